@@ -1,0 +1,1 @@
+"""One thin module a command; the only place that prints or exits."""

@@ -1,0 +1,1 @@
+"""Labelled sites and their splits."""

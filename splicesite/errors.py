@@ -1,0 +1,19 @@
+"""The errors that a user can cause and mend."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the file and the line where they are known."""
+
+    def __init__(self, cause: str, file: object = None, line: int | None = None) -> None:
+        place = "" if file is None else f"{file}: " if line is None else f"{file}, line {line}: "
+        super().__init__(place + cause)
+
+
+class UsageError(ValueError):
+    """Options that are out of range or don't go together."""
+
+
+def quote(value: str | bytes, limit: int = 40) -> str:
+    """A piece of the user's input, short and on one line, for a message."""
+    text = value[: 4 * limit].decode("utf-8", "replace") if isinstance(value, bytes) else value
+    return repr(text if len(text) <= limit else text[:limit] + "…")

@@ -1,0 +1,1 @@
+"""Scanning a genome, and the effect of a variant."""

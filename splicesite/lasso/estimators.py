@@ -1,0 +1,257 @@
+"""The scikit-learn estimators: three families of penalty, each with two losses.
+
+scikit-learn reads an estimator's parameters from its signature, so each family spells out the shared ones.
+"""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy.special import expit
+from sklearn.base import ClassifierMixin, RegressorMixin
+from sklearn.utils.multiclass import check_classification_targets
+
+from splicesite.arrays import Floats
+from splicesite.lasso.estimator_base import Check, PathEstimator, number_in, one_of, whole_from
+from splicesite.lasso.losses import LogisticLoss, SquaredLoss
+from splicesite.lasso.methods import Method
+from splicesite.lasso.weights import GROUP_NORMS, OVERLAP_RULES, WeightRule, adaptive_group_weights
+
+_GROUPS = """
+    groups : one label a column, or lists of column numbers or names, which may overlap
+        None puts each column in a group of its own.
+    weights_in_folds : bool
+        Recompute the weights inside each fold. False takes them from all the data, as the paper does."""
+
+_SHARED = """
+    cv : int, splitter or iterable of (train, test)
+        A number gives shuffled folds, stratified for a classifier, and no more of them than the data allow.
+    scoring : "deviance", "cor_max", a scikit-learn scorer or its name
+    selection : "best" or "1se"
+        The best mean score, or the largest penalty within one standard error of it.
+    alpha : float, or one a stage
+        Fixed penalties. Nothing is selected.
+    alphas : list of floats, or one list a stage
+        A grid of your own.
+    n_alphas, alpha_min_ratio : int, float
+        The automatic grid, which is extended while the best score is at its end.
+    early_stop : bool
+        End the automatic grid once the folds agree that the best penalty is well behind.
+    penalty_factor : one number a column
+        0 leaves a column unpenalised, and infinity leaves it out.
+    standardize : bool
+        Penalise the coefficients of columns scaled to unit variance. `coef_` is on your scale either way.
+    tol, max_iter : float, int
+        The allowed violation of the optimality conditions, relative to the null model's largest gradient,
+        and the most Newton iterations for one penalty.
+    n_jobs, random_state : int
+        Threads over the folds, and the seed that shuffles them.
+
+    Attributes
+    ----------
+    coef_, intercept_, alpha_ : the chosen model and its penalty
+    alphas_, coef_path_ : the last stage's path, one row a penalty
+    weights_ : the last stage's penalty weights, which come from the stage before it
+    groups_ : the groups as arrays of column numbers
+    stages_ : for each stage, its alpha, coef, weights, alphas, coef_path, intercept_path and cv_scores
+    """
+
+_COADAPTIVE = f"""
+
+    A Lasso, then a Lasso with the weights sqrt(|G|) / ||b_G|| from it. With no groups it is the Adaptive Lasso.
+
+    Parameters
+    ----------{_GROUPS}
+    weight_rule : "min", "sum", "overlap-norm" or a function of (coef, groups) that returns one weight a column
+        How a column in several groups is weighted.
+    overlap_penalty : float
+        Above zero, the penalised form of "overlap-norm".
+    group_norm, trim : "l2", "trimmed" or "winsorised"; float
+        Drop, or cap, the largest `trim` share of each group's squared coefficients.
+    n_stages : int{_SHARED}"""
+
+_GROUP = f"""
+
+    Overlapping groups give the latent Overlapping Group Lasso.
+
+    Parameters
+    ----------{_GROUPS}
+    adaptive : bool
+        The Adaptive Group Lasso: a second stage with each group's weight divided by its norm in the first.
+    sparse, l1_ratio : bool, float
+        The Sparse Group Lasso, with this share of the penalty on single coefficients.{_SHARED}"""
+
+_LASSO = f"""
+
+    Parameters
+    ----------{_SHARED}"""
+
+
+class _Regressor(RegressorMixin, PathEstimator):
+    _loss = SquaredLoss()
+
+    def _read_target(self, y: Any, weight: Floats | None) -> Floats:
+        target = np.asarray(y, float)
+        if not np.isfinite(target).all():
+            raise ValueError("Input y contains NaN or infinity.")
+        return target
+
+    def predict(self, X: Any) -> Floats:
+        return self._linear_predictor(X)
+
+
+class _Classifier(ClassifierMixin, PathEstimator):
+    _loss = LogisticLoss()
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        return tags
+
+    def _read_target(self, y: Any, weight: Floats | None) -> Floats:
+        if weight is not None:
+            check_classification_targets(y)
+            self.classes_ = np.unique(y)
+            if len(self.classes_) > 2:
+                raise ValueError(f"Only binary classification is supported, and y has {len(self.classes_)} classes.")
+            if len(np.unique(y[weight > 0])) < 2:
+                raise ValueError("y has only one class with any weight, and a classifier needs two.")
+        elif not np.isin(y, self.classes_).all():
+            raise ValueError("The validation set has a class that y does not.")
+        return (y == self.classes_[1]).astype(float)
+
+    def decision_function(self, X: Any) -> Floats:
+        """The log odds of `classes_[1]`."""
+        return self._linear_predictor(X)
+
+    def predict_proba(self, X: Any) -> Floats:
+        return expit(np.multiply.outer(self.decision_function(X), [-1.0, 1.0]))
+
+    def predict(self, X: Any) -> Any:
+        is_second = self.decision_function(X) > 0
+        return self.classes_[is_second.astype(int)]
+
+
+class _Lasso(PathEstimator):
+    def __init__(
+        self,
+        *,
+        cv: Any = 10,
+        scoring: Any = "deviance",
+        selection: str = "best",
+        alpha: Any = None,
+        alphas: Any = None,
+        n_alphas: int = 100,
+        alpha_min_ratio: float = 1e-3,
+        early_stop: bool = True,
+        penalty_factor: Any = None,
+        standardize: bool = True,
+        tol: float = 1e-6,
+        max_iter: int = 200,
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self._keep(locals())
+
+    def _method(self) -> Method:
+        return Method()
+
+
+class _GroupLasso(PathEstimator):
+    _checks: ClassVar[dict[str, Check]] = PathEstimator._checks | {"l1_ratio": number_in(0, 1)}
+
+    def __init__(
+        self,
+        groups: Any = None,
+        *,
+        adaptive: bool = False,
+        sparse: bool = False,
+        l1_ratio: float = 0.95,
+        weights_in_folds: bool = True,
+        cv: Any = 10,
+        scoring: Any = "deviance",
+        selection: str = "best",
+        alpha: Any = None,
+        alphas: Any = None,
+        n_alphas: int = 100,
+        alpha_min_ratio: float = 1e-3,
+        early_stop: bool = True,
+        penalty_factor: Any = None,
+        standardize: bool = True,
+        tol: float = 1e-6,
+        max_iter: int = 200,
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self._keep(locals())
+
+    def _method(self) -> Method:
+        if not self.sparse and self.l1_ratio not in (0, 0.95):
+            raise ValueError("l1_ratio belongs to the Sparse Group Lasso: set sparse=True as well.")
+        return Method(self.l1_ratio if self.sparse else 0.0, 2 if self.adaptive else 1, adaptive_group_weights)
+
+
+class _CoadaptiveLasso(PathEstimator):
+    _checks: ClassVar[dict[str, Check]] = PathEstimator._checks | {
+        "weight_rule": (lambda rule: callable(rule) or rule in OVERLAP_RULES, f"a function or in {OVERLAP_RULES}"),
+        "overlap_penalty": number_in(0, np.inf),
+        "group_norm": one_of(*GROUP_NORMS),
+        "trim": number_in(0, 0.999),
+        "n_stages": whole_from(1),
+    }
+
+    def __init__(
+        self,
+        groups: Any = None,
+        *,
+        weight_rule: Any = "min",
+        overlap_penalty: float = 0.0,
+        group_norm: str = "l2",
+        trim: float = 0.1,
+        n_stages: int = 2,
+        weights_in_folds: bool = True,
+        cv: Any = 10,
+        scoring: Any = "deviance",
+        selection: str = "best",
+        alpha: Any = None,
+        alphas: Any = None,
+        n_alphas: int = 100,
+        alpha_min_ratio: float = 1e-3,
+        early_stop: bool = True,
+        penalty_factor: Any = None,
+        standardize: bool = True,
+        tol: float = 1e-6,
+        max_iter: int = 200,
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+    ) -> None:
+        self._keep(locals())
+
+    def _method(self) -> Method:
+        if callable(self.weight_rule):
+            return Method(1.0, self.n_stages, self.weight_rule)
+        rule = WeightRule(self.weight_rule, self.group_norm, self.trim, self.overlap_penalty)
+        return Method(1.0, self.n_stages, rule)
+
+
+class CoadaptiveLassoRegressor(_Regressor, _CoadaptiveLasso):
+    __doc__ = "The Co-adaptive Lasso with squared loss." + _COADAPTIVE
+
+
+class CoadaptiveLassoClassifier(_Classifier, _CoadaptiveLasso):
+    __doc__ = "The Co-adaptive Lasso with logistic loss, for two classes." + _COADAPTIVE
+
+
+class GroupLassoRegressor(_Regressor, _GroupLasso):
+    __doc__ = "The Group Lasso with squared loss." + _GROUP
+
+
+class GroupLassoClassifier(_Classifier, _GroupLasso):
+    __doc__ = "The Group Lasso with logistic loss, for two classes." + _GROUP
+
+
+class LassoRegressor(_Regressor, _Lasso):
+    __doc__ = "The Lasso with squared loss." + _LASSO
+
+
+class LassoClassifier(_Classifier, _Lasso):
+    __doc__ = "The Lasso with logistic loss, for two classes." + _LASSO

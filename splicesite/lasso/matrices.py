@@ -1,0 +1,137 @@
+"""What the solver asks of a design matrix, and the dense and sparse answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from splicesite.arrays import Floats, Ints
+from splicesite.compiled import kernel
+
+GramBlocks = Callable[[Ints, Ints], Floats]
+
+
+class Matrix(Protocol):
+    """An n × p matrix X known only by its products."""
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+
+    def dot(self, coef: Floats) -> Floats:
+        """X @ coef."""
+
+    def tdot(self, values: Floats) -> Floats:
+        """X.T @ values."""
+
+    def square_sums(self, weight: Floats) -> Floats:
+        """The diagonal of X.T W X."""
+
+    def gram(self, weight: Floats) -> GramBlocks:
+        """A function from two lists of columns, which may repeat, to that block of X.T W X."""
+
+    def gram_cost(self, n_columns: int) -> float:
+        """The work of a square block of that size, counted in pairs of `dot` and `tdot`."""
+
+    def take(self, rows: Ints) -> "Matrix":
+        """The matrix of these rows."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Weighted rows. For the logistic loss, `target` is the share of a row's weight that is positive."""
+
+    matrix: Matrix
+    target: Floats
+    weight: Floats
+
+    def compact(self) -> "Sample":
+        """The same sample without its rows of weight zero."""
+        rows = np.flatnonzero(self.weight)
+        if len(rows) == len(self.weight):
+            return self
+        return Sample(self.matrix.take(rows), self.target[rows], self.weight[rows])
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """Each column's weighted standard deviation; zero for a column that is constant up to rounding."""
+        share = self.weight / self.weight.sum()
+        squares = self.matrix.square_sums(share)
+        variance = squares - self.matrix.tdot(share) ** 2
+        return np.sqrt(np.where(variance > 1e-12 * squares, variance, 0.0))
+
+
+class DenseMatrix:
+    """Stored column by column, so that sparse coefficients and Gram blocks touch only their own columns."""
+
+    def __init__(self, array: Floats) -> None:
+        self._columns = np.require(array.T, np.float64, ["C", "W"])
+        self.shape = (array.shape[0], array.shape[1])
+
+    def dot(self, coef: Floats) -> Floats:
+        result = np.zeros(self.shape[0])
+        _add_columns(self._columns, coef, result)
+        return result
+
+    def tdot(self, values: Floats) -> Floats:
+        return self._columns @ values
+
+    def square_sums(self, weight: Floats) -> Floats:
+        return np.einsum("ji,ji,i->j", self._columns, self._columns, weight)
+
+    def gram(self, weight: Floats) -> GramBlocks:
+        def block(left: Ints, right: Ints) -> Floats:
+            weighted = self._columns[left] * weight
+            if 2 * len(right) > self.shape[1] and len(left) < 64:  # cheaper than copying most of the matrix
+                return (self._columns @ weighted.T)[right].T
+            return weighted @ self._columns[right].T
+
+        return block
+
+    def gram_cost(self, n_columns: int) -> float:
+        return n_columns**2 / (12 * self.shape[1])
+
+    def take(self, rows: Ints) -> "DenseMatrix":
+        return DenseMatrix(self._columns.take(rows, axis=1).T)
+
+
+@kernel
+def _add_columns(columns: Floats, coef: Floats, result: Floats) -> None:
+    for j in range(len(coef)):
+        value = coef[j]
+        if value != 0.0:
+            column = columns[j]
+            for i in range(len(result)):
+                result[i] += value * column[i]
+
+
+class SparseMatrix:
+    """Any SciPy sparse matrix. Only Gram blocks of the working set are ever dense."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array.tocsc().astype(np.float64, copy=False)
+        self.shape = (array.shape[0], array.shape[1])
+
+    def dot(self, coef: Floats) -> Floats:
+        return self._array @ coef
+
+    def tdot(self, values: Floats) -> Floats:
+        return self._array.T @ values
+
+    def square_sums(self, weight: Floats) -> Floats:
+        return self._array.multiply(self._array).T @ weight
+
+    def gram(self, weight: Floats) -> GramBlocks:
+        def block(left: Ints, right: Ints) -> Floats:
+            weighted = self._array[:, left]
+            weighted.data = weighted.data * weight[weighted.indices]
+            return (weighted.T @ self._array[:, right]).toarray()
+
+        return block
+
+    def gram_cost(self, n_columns: int) -> float:
+        return 2 + self._array.nnz / self.shape[0] * (n_columns / self.shape[1]) ** 2
+
+    def take(self, rows: Ints) -> "SparseMatrix":
+        return SparseMatrix(self._array[rows])

@@ -1,0 +1,137 @@
+"""The paper's methods, each a first penalty and a way to reweight it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from splicesite.arrays import Floats, Ints
+from splicesite.lasso.losses import Loss
+from splicesite.lasso.matrices import Sample
+from splicesite.lasso.penalties import Penalty, group_penalty, lasso_penalty
+from splicesite.lasso.selection import Fold, Grid, Trace, trace_path
+from splicesite.lasso.solver import PathSolver, Solution, SolverSettings
+from splicesite.lasso.weights import WeightFunction, WeightRule, adaptive_group_weights
+
+
+@dataclass(frozen=True)
+class Method:
+    """`l1_ratio` is 1 for the Lasso, whose weights are one a column, and less for a group penalty."""
+
+    l1_ratio: float = 1.0
+    n_stages: int = 1
+    reweight: WeightFunction = field(default_factory=WeightRule)
+
+
+def _own_size(coef: Floats, groups: Sequence[Ints]) -> Floats:
+    with np.errstate(divide="ignore"):
+        return 1 / np.abs(coef)
+
+
+METHODS = {
+    "coadaptive": Method(n_stages=2),
+    "lasso": Method(),
+    "adaptive": Method(n_stages=2, reweight=_own_size),
+    "group": Method(l1_ratio=0.0),
+    "adaptive-group": Method(l1_ratio=0.0, n_stages=2, reweight=adaptive_group_weights),
+    "sparse-group": Method(l1_ratio=0.95),
+}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A path, the place chosen on it, and the weights that its penalty had on the whole sample."""
+
+    trace: Trace
+    index: int
+    weights: Floats
+
+    @property
+    def solution(self) -> Solution:
+        return self.trace.solutions[self.index]
+
+    @property
+    def strength(self) -> float:
+        return float(self.trace.strengths[self.index])
+
+
+@dataclass
+class Fitter:
+    """Fits methods to one sample. Methods that start alike share their first stage."""
+
+    sample: Sample
+    loss: Loss
+    groups: Sequence[Ints]
+    folds: Sequence[Fold]
+    # One grid a stage; the last serves any further stages.
+    grids: Sequence[Grid] = (Grid(),)
+    settings: SolverSettings = field(default_factory=SolverSettings)
+    factors: Floats | None = None
+    jobs: int = 1
+    _first_traces: dict[float, Trace] = field(default_factory=dict, init=False)
+
+    def fit(self, method: Method, one_standard_error: bool = False, weights_in_folds: bool = True) -> list[Stage]:
+        weights = np.ones(self.sample.matrix.shape[1] if method.l1_ratio == 1 else len(self.groups))
+        if method.l1_ratio not in self._first_traces:
+            self._first_traces[method.l1_ratio] = self._trace(method, 0, weights, [weights] * len(self.folds))
+        trace = self._first_traces[method.l1_ratio]
+        stages = [Stage(trace, trace.choose(one_standard_error), weights)]
+        for number in range(1, method.n_stages):
+            last = stages[-1]
+            weights = self._reweight(method, self.sample, last.solution)
+            fold_weights = [
+                self._reweight(method, fold.train, path[last.index]) if weights_in_folds else weights
+                for fold, path in zip(self.folds, last.trace.fold_solutions, strict=True)
+            ]
+            trace = self._trace(method, number, weights, fold_weights)
+            stages.append(Stage(trace, trace.choose(one_standard_error), weights))
+        return stages
+
+    def _reweight(self, method: Method, sample: Sample, solution: Solution) -> Floats:
+        coef = solution.coef * (sample.deviations if self.settings.standardize else 1.0)
+        if self.factors is not None:
+            coef[self.factors == 0] = 0.0  # an unpenalised column is no evidence for its group
+        weights = np.asarray(method.reweight(coef, self.groups), float)
+        if method.l1_ratio == 1 and (weights.shape != coef.shape or not (weights >= 0).all()):
+            raise ValueError(f"The weight rule must return {len(coef)} weights from 0 to infinity, one a column.")
+        return weights
+
+    def _penalty(self, method: Method, weights: Floats) -> Penalty:
+        factors = np.ones(self.sample.matrix.shape[1]) if self.factors is None else self.factors
+        if method.l1_ratio < 1:
+            return group_penalty(self.groups, weights, factors, method.l1_ratio)
+        return lasso_penalty(factors * np.where((factors == 0) | np.isinf(factors), 1.0, weights))
+
+    def _trace(self, method: Method, number: int, weights: Floats, fold_weights: list[Floats]) -> Trace:
+        # The products are small: BLAS threads only slow them, and would make results depend on the core count.
+        with _thread_pools().limit(limits=1, user_api="blas"):
+            penalty = self._penalty(method, weights)
+            whole = PathSolver(self.sample, self.loss, penalty, self.settings)
+            solvers = [
+                whole
+                if fold.train is self.sample
+                else PathSolver(
+                    fold.train, self.loss, penalty if own is weights else self._penalty(method, own), self.settings
+                )
+                for fold, own in zip(self.folds, fold_weights, strict=True)
+            ]
+            return trace_path(whole, solvers, self.folds, self.grids[min(number, len(self.grids) - 1)], self.jobs)
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
+
+
+def shortcomings(stages: Sequence[Stage]) -> list[str]:
+    """What the caller should be warned of, the folds' troubles included."""
+    messages = []
+    for number, stage in enumerate(stages, 1):
+        if count := stage.trace.unconverged:
+            messages.append(f"Stage {number}: {count} fits, folds included, did not reach the optimality conditions.")
+        if stage.trace.ends_too_soon and stage.index >= len(stage.trace.strengths) - 3:
+            messages.append(f"Stage {number}: the chosen penalty is at the end of the grid; a smaller may do better.")
+    return messages

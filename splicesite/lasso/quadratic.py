@@ -1,0 +1,75 @@
+"""The quadratic model of the loss on a working set of slots."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from splicesite.arrays import Floats, Ints
+from splicesite.compiled import kernel
+from splicesite.lasso.matrices import Matrix
+from splicesite.lasso.penalties import NEEDED, Penalty
+
+# Keeps the model strictly convex with duplicate columns or p > n. It shapes the steps, never the solution.
+_DAMPING = 1e-10
+
+
+class QuadraticModel(ABC):
+    """The Hessian at fixed row curvatures, with the intercept eliminated. The working set only grows."""
+
+    def __init__(self, matrix: Matrix, penalty: Penalty, scale: Floats, curvature: Floats) -> None:
+        self.penalty = penalty
+        self._scale = scale
+        self._gram = matrix.gram(curvature)
+        self.intercept_curvature = float(curvature.sum())
+        self._all_means = matrix.tdot(curvature)[penalty.columns] * scale / self.intercept_curvature
+        self._absent = np.ones(len(penalty.l2), bool)
+        self.blocks: Ints = np.empty(0, np.int64)
+        self.slots: Ints = np.empty(0, np.int64)
+        self.means: Floats = np.empty(0)
+        self.hessian: Floats = np.empty((0, 0))
+
+    def include(self, need: Ints) -> None:
+        """Make room for the needed blocks. If that takes any work, take the near ones in the same pass."""
+        if not (self._absent & (need == NEEDED)).any():
+            return
+        entering = self._absent & (need > 0)
+        self._absent &= ~entering
+        new = np.flatnonzero(entering[self.penalty.block_of_slot])
+        old = len(self.slots)
+        self.blocks = np.concatenate([self.blocks, np.flatnonzero(entering)])
+        self.slots = np.concatenate([self.slots, new])
+        self.means = self._all_means[self.slots]
+        if len(self.slots) > len(self.hessian):
+            # An odd row length keeps a column's entries out of the same cache set.
+            room = min(len(self.penalty.columns), len(self.slots) * 3 // 2 + 32) | 1
+            grown = np.empty((room, room))
+            grown[:old, :old] = self.hessian[:old, :old]
+            self.hessian = grown
+        columns = self.penalty.columns[self.slots]
+        block = np.ascontiguousarray(self._gram(columns[old:], columns))
+        _store_rows(self.hessian, block, self._scale[self.slots], self.means, self.intercept_curvature)
+        self._extend(old)
+
+    @abstractmethod
+    def _extend(self, old: int) -> None:
+        """Take note of the slots from `old` on."""
+
+    @abstractmethod
+    def minimise(self, gradient: Floats, coef: Floats, strength: float, tolerance: float) -> Floats:
+        """Minimise gradient'(x - coef) + (x - coef)'H(x - coef) / 2 + strength penalty(x) on the working set."""
+
+
+@kernel
+def _store_rows(hessian: Floats, block: Floats, scale: Floats, means: Floats, total: float) -> None:
+    size = len(scale)
+    old = size - len(block)
+    for i in range(old, size):
+        source, row = block[i - old], hessian[i]
+        factor, centre = scale[i], total * means[i]
+        for j in range(size):
+            row[j] = source[j] * factor * scale[j] - centre * means[j]
+        uncentred = source[i] * factor**2
+        row[i] = max(row[i], 0.0) + _DAMPING * uncentred if uncentred > 0.0 else total
+    for j in range(old):
+        for i in range(old, size):
+            hessian[j, i] = hessian[i, j]

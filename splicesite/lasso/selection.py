@@ -1,0 +1,155 @@
+"""Tracing a path on held-out folds, and choosing a strength on it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from splicesite.arrays import Bools, Floats
+from splicesite.lasso.losses import Loss
+from splicesite.lasso.matrices import Sample
+from splicesite.lasso.metrics import rank
+from splicesite.lasso.solver import PathSolver, Solution
+
+# Higher is better.
+Judge = Callable[[Solution], float]
+
+_BATCH = 5
+_FURTHEST_EXTENSION = 1e-4
+
+
+@dataclass(frozen=True)
+class Fold:
+    """A fixed validation set is one fold whose `train` is the whole sample."""
+
+    train: Sample
+    held: Sample
+    judge: Judge
+
+
+def judged_fold(train: Sample, held: Sample, loss: Loss, criterion: str) -> Fold:
+    """A fold judged by "cor_max", or by "deviance", whose mean is negated."""
+    positive, share = held.weight * held.target, held.weight / held.weight.sum()
+    negative = held.weight - positive
+
+    def judge(solution: Solution) -> float:
+        predictor = solution.predict(held.matrix)
+        if criterion == "cor_max":
+            return float(rank(predictor, positive, negative).cor_max())
+        return -2 * loss.evaluate(predictor, held.target, share)[0]
+
+    return Fold(train, held, judge)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`size` strengths, evenly spaced in the logarithm from the largest useful one down to `depth` of it.
+
+    The grid goes on while the best score is at its end. With `early_stop`, it ends once the folds agree that the
+    best is well behind. A grid of `given` strengths is used as it is.
+    """
+
+    size: int = 100
+    depth: float = 1e-3
+    early_stop: bool = True
+    given: Sequence[float] | None = None
+
+    def strengths(self, largest: float) -> Floats:
+        if self.given is not None:
+            return np.unique(np.asarray(self.given, float))[::-1]
+        if largest == 0:
+            return np.array([np.inf])
+        step = np.log(self.depth) / (self.size - 1)
+        return largest * np.exp(step * np.arange(self.size + int(np.log(_FURTHEST_EXTENSION) / step)))
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A path on the whole sample and on each fold. `scores` is folds × strengths."""
+
+    strengths: Floats
+    solutions: list[Solution]
+    fold_solutions: list[list[Solution]]
+    scores: Floats
+    fold_shares: Floats
+
+    @property
+    def mean(self) -> Floats:
+        return self.fold_shares @ self.scores
+
+    @property
+    def standard_error(self) -> Floats:
+        return _standard_error(self.scores, self.fold_shares)
+
+    @property
+    def unconverged(self) -> int:
+        return sum(not solution.converged for path in (self.solutions, *self.fold_solutions) for solution in path)
+
+    @property
+    def ends_too_soon(self) -> bool:
+        return bool(len(self.scores)) and _still_rising(self.mean)
+
+    def choose(self, one_standard_error: bool = False, allowed: Bools | None = None) -> int:
+        """The best strength, or the largest within one standard error of it. Ties go to the larger."""
+        if not len(self.scores):
+            return len(self.strengths) - 1
+        mean = self.mean if allowed is None else np.where(allowed, self.mean, -np.inf)
+        best = int(mean.argmax())
+        return int(np.argmax(mean >= mean[best] - self.standard_error[best])) if one_standard_error else best
+
+
+def trace_path(
+    whole: PathSolver, solvers: Sequence[PathSolver], folds: Sequence[Fold], grid: Grid, jobs: int = 1
+) -> Trace:
+    """Walk all the solvers down one grid together. `whole` may be one of the folds' `solvers`."""
+    strengths = grid.strengths(whole.largest_strength)
+    walkers = [*solvers] if whole in solvers else [*solvers, whole]
+    judges = [fold.judge for fold in folds] + [None] * (len(walkers) - len(folds))
+    paths: list[list[Solution]] = [[] for _ in walkers]
+    shares = np.array([fold.held.weight.sum() for fold in folds], float)
+    shares /= shares.sum() if folds else 1.0
+    scores, done = np.empty((len(folds), 0)), 0
+    with Parallel(min(jobs, len(walkers)), backend="threading") as parallel:
+        while done < len(strengths) and not _has_ended(grid, strengths, scores, shares):
+            batch = strengths[done : min(done + _BATCH, grid.size) if done < grid.size else done + _BATCH]
+            work = [(solver, judge, batch, path) for solver, judge, path in zip(walkers, judges, paths, strict=True)]
+            found = [_walk(*job) for job in work] if jobs == 1 else parallel(delayed(_walk)(*job) for job in work)
+            scores = np.hstack([scores, np.reshape(found[: len(folds)], (len(folds), len(batch)))])
+            done += len(batch)
+    return Trace(strengths[:done], paths[walkers.index(whole)], paths[: len(folds)], scores, shares)
+
+
+def _walk(solver: PathSolver, judge: Judge | None, strengths: Floats, path: list[Solution]) -> Any:
+    path.extend(solver.solve(strength) for strength in strengths)
+    scores = [] if judge is None else [judge(solution) for solution in path[-len(strengths) :]]
+    if not np.isfinite(scores).all():
+        raise ValueError("The score of a held-out fold is not finite. Use fewer folds, or another way of scoring.")
+    return scores
+
+
+def _has_ended(grid: Grid, strengths: Floats, scores: Floats, shares: Floats) -> bool:
+    done = scores.shape[1]
+    if grid.given is not None or not done:
+        return False
+    mean = shares @ scores
+    if done >= grid.size:
+        return not _still_rising(mean)
+    if not grid.early_stop or len(shares) < 3:
+        return False
+    best = mean.argmax()
+    fall = scores[:, best] - scores[:, -1]
+    return bool(strengths[done - 1] <= strengths[best] / 2 and shares @ fall > 2 * _standard_error(fall, shares))
+
+
+def _still_rising(mean: Floats) -> bool:
+    """Whether the last few strengths added a share of the path's whole gain that could matter."""
+    if len(mean) < 2:
+        return False
+    earlier = mean[: -min(3, len(mean) - 1)].max()
+    return bool(mean.max() - earlier > 1e-5 * (mean.max() - mean[0]))
+
+
+def _standard_error(scores: Floats, shares: Floats) -> Floats:
+    return np.sqrt(shares @ (scores - shares @ scores) ** 2 / max(len(shares) - 1, 1))

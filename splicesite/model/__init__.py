@@ -1,0 +1,1 @@
+"""A trained model: its scores, its explanations and its file."""

@@ -1,0 +1,1 @@
+"""Protocols that turn labelled sites into a run of models and results."""
