@@ -27,11 +27,11 @@ class LatticeMatrix:
         _spread(self._n_axes, self._columns, coef, self._rows, result)
         return result
 
-    def tdot(self, values: Floats) -> Floats:
-        return _marginals(self._n_axes, self._rows, values).take(self._columns)
+    def tdot(self, values: Floats, columns: Ints) -> Floats:
+        return _marginals(self._n_axes, self._rows, values).take(self._columns[columns])
 
     def square_sums(self, weight: Floats) -> Floats:
-        return self.tdot(weight)
+        return self.tdot(weight, np.arange(self.shape[1]))
 
     def gram(self, weight: Floats) -> Callable[[Ints, Ints], Floats]:
         marginals = _marginals(self._n_axes, self._rows, weight)

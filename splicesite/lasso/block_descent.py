@@ -12,6 +12,9 @@ _PASSES_IN_BLOCK = 2
 
 
 class BlockDescentModel(QuadraticModel):
+    # A sweep waits on memory, so single precision is twice as fast. The damping covers its rounding.
+    _dtype = np.float32
+    _damping = 5e-6
     _metric: Floats = np.empty(0)
 
     def _extend(self, old: int) -> None:
@@ -146,7 +149,7 @@ def _mixing_weights(products: Floats, count: int) -> Floats:
     system, weights = np.empty((count, count)), np.ones(count)
     for i in range(count):
         for j in range(count):
-            system[i, j] = products[i, j] * (1.0 + 1e-10 if i == j else 1.0)
+            system[i, j] = products[i, j] * (1.0 + 1e-7 if i == j else 1.0)
     for i in range(count):
         for other in range(count):
             if other != i:

@@ -22,8 +22,8 @@ class Matrix(Protocol):
     def dot(self, coef: Floats) -> Floats:
         """X @ coef."""
 
-    def tdot(self, values: Floats) -> Floats:
-        """X.T @ values."""
+    def tdot(self, values: Floats, columns: Ints) -> Floats:
+        """X[:, columns].T @ values."""
 
     def square_sums(self, weight: Floats) -> Floats:
         """The diagonal of X.T W X."""
@@ -58,7 +58,7 @@ class Sample:
         """Each column's weighted standard deviation; zero for a column that is constant up to rounding."""
         share = self.weight / self.weight.sum()
         squares = self.matrix.square_sums(share)
-        variance = squares - self.matrix.tdot(share) ** 2
+        variance = squares - self.matrix.tdot(share, np.arange(len(squares))) ** 2
         return np.sqrt(np.where(variance > 1e-12 * squares, variance, 0.0))
 
 
@@ -74,18 +74,21 @@ class DenseMatrix:
         _add_columns(self._columns, coef, result)
         return result
 
-    def tdot(self, values: Floats) -> Floats:
-        return self._columns @ values
+    def tdot(self, values: Floats, columns: Ints) -> Floats:
+        if 3 * len(columns) > self.shape[1]:
+            return (self._columns @ values)[columns]
+        return self._columns[columns] @ values
 
     def square_sums(self, weight: Floats) -> Floats:
         return np.einsum("ji,ji,i->j", self._columns, self._columns, weight)
 
     def gram(self, weight: Floats) -> GramBlocks:
         def block(left: Ints, right: Ints) -> Floats:
-            weighted = self._columns[left] * weight
-            if 2 * len(right) > self.shape[1] and len(left) < 64:  # cheaper than copying most of the matrix
-                return (self._columns @ weighted.T)[right].T
-            return weighted @ self._columns[right].T
+            weighted = self._columns[np.resize(left, -(-len(left) // 4) * 4)]
+            weighted *= weight
+            result = np.empty((len(weighted), len(right)))
+            _multiply_columns(weighted, self._columns, right, result)
+            return result[: len(left)]
 
         return block
 
@@ -106,6 +109,23 @@ def _add_columns(columns: Floats, coef: Floats, result: Floats) -> None:
                 result[i] += value * column[i]
 
 
+@kernel
+def _multiply_columns(left: Floats, columns: Floats, right: Ints, result: Floats) -> None:
+    """left @ columns[right].T in tiles of 4 × 2. BLAS would first copy the columns, which costs more than this."""
+    for first in range(0, len(left), 32):
+        for j in range(0, len(right), 2):
+            k = min(j + 1, len(right) - 1)
+            u, v = columns[right[j]], columns[right[k]]
+            for i in range(first, min(first + 32, len(left)), 4):
+                a, b, c, d = left[i], left[i + 1], left[i + 2], left[i + 3]
+                au = bu = cu = du = av = bv = cv = dv = 0.0
+                for n in range(len(u)):
+                    au, bu, cu, du = au + a[n] * u[n], bu + b[n] * u[n], cu + c[n] * u[n], du + d[n] * u[n]
+                    av, bv, cv, dv = av + a[n] * v[n], bv + b[n] * v[n], cv + c[n] * v[n], dv + d[n] * v[n]
+                result[i, j], result[i + 1, j], result[i + 2, j], result[i + 3, j] = au, bu, cu, du
+                result[i, k], result[i + 1, k], result[i + 2, k], result[i + 3, k] = av, bv, cv, dv
+
+
 class SparseMatrix:
     """Any SciPy sparse matrix. Only Gram blocks of the working set are ever dense."""
 
@@ -116,8 +136,8 @@ class SparseMatrix:
     def dot(self, coef: Floats) -> Floats:
         return self._array @ coef
 
-    def tdot(self, values: Floats) -> Floats:
-        return self._array.T @ values
+    def tdot(self, values: Floats, columns: Ints) -> Floats:
+        return (self._array.T @ values)[columns]
 
     def square_sums(self, weight: Floats) -> Floats:
         return self._array.multiply(self._array).T @ weight

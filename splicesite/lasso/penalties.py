@@ -11,7 +11,7 @@ from splicesite.compiled import kernel
 
 FAR, NEAR, NEEDED = 0, 1, 2
 # A block at zero is near if it would enter once the penalty fell to this share.
-_NEAR_SHARE = 0.85
+_NEAR_SHARE = 0.9
 
 
 @dataclass(frozen=True)

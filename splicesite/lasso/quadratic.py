@@ -9,24 +9,25 @@ from splicesite.compiled import kernel
 from splicesite.lasso.matrices import Matrix
 from splicesite.lasso.penalties import NEEDED, Penalty
 
-# Keeps the model strictly convex with duplicate columns or p > n. It shapes the steps, never the solution.
-_DAMPING = 1e-10
-
 
 class QuadraticModel(ABC):
     """The Hessian at fixed row curvatures, with the intercept eliminated. The working set only grows."""
+
+    _dtype: type = np.float64
+    # Keeps the model strictly convex with duplicate columns or p > n. It shapes the steps, never the solution.
+    _damping = 1e-10
 
     def __init__(self, matrix: Matrix, penalty: Penalty, scale: Floats, curvature: Floats) -> None:
         self.penalty = penalty
         self._scale = scale
         self._gram = matrix.gram(curvature)
         self.intercept_curvature = float(curvature.sum())
-        self._all_means = matrix.tdot(curvature)[penalty.columns] * scale / self.intercept_curvature
+        self._all_means = matrix.tdot(curvature, penalty.columns) * scale / self.intercept_curvature
         self._absent = np.ones(len(penalty.l2), bool)
         self.blocks: Ints = np.empty(0, np.int64)
         self.slots: Ints = np.empty(0, np.int64)
         self.means: Floats = np.empty(0)
-        self.hessian: Floats = np.empty((0, 0))
+        self.hessian: Floats = np.empty((0, 0), self._dtype)
 
     def include(self, need: Ints) -> None:
         """Make room for the needed blocks. If that takes any work, take the near ones in the same pass."""
@@ -42,12 +43,12 @@ class QuadraticModel(ABC):
         if len(self.slots) > len(self.hessian):
             # An odd row length keeps a column's entries out of the same cache set.
             room = min(len(self.penalty.columns), len(self.slots) * 3 // 2 + 32) | 1
-            grown = np.empty((room, room))
+            grown = np.empty((room, room), self._dtype)
             grown[:old, :old] = self.hessian[:old, :old]
             self.hessian = grown
         columns = self.penalty.columns[self.slots]
         block = np.ascontiguousarray(self._gram(columns[old:], columns))
-        _store_rows(self.hessian, block, self._scale[self.slots], self.means, self.intercept_curvature)
+        _store_rows(self.hessian, block, self._scale[self.slots], self.means, self.intercept_curvature, self._damping)
         self._extend(old)
 
     @abstractmethod
@@ -60,7 +61,7 @@ class QuadraticModel(ABC):
 
 
 @kernel
-def _store_rows(hessian: Floats, block: Floats, scale: Floats, means: Floats, total: float) -> None:
+def _store_rows(hessian: Floats, block: Floats, scale: Floats, means: Floats, total: float, damping: float) -> None:
     size = len(scale)
     old = size - len(block)
     for i in range(old, size):
@@ -69,7 +70,8 @@ def _store_rows(hessian: Floats, block: Floats, scale: Floats, means: Floats, to
         for j in range(size):
             row[j] = source[j] * factor * scale[j] - centre * means[j]
         uncentred = source[i] * factor**2
-        row[i] = max(row[i], 0.0) + _DAMPING * uncentred if uncentred > 0.0 else total
-    for j in range(old):
-        for i in range(old, size):
-            hessian[j, i] = hessian[i, j]
+        row[i] = max(row[i], 0.0) + damping * uncentred if uncentred > 0.0 else total
+    for first in range(old, size, 16):  # a few rows at a time, so that the transposed reads stay in cache
+        for j in range(old):
+            for i in range(first, min(first + 16, size)):
+                hessian[j, i] = hessian[i, j]

@@ -140,7 +140,7 @@ def _has_ended(grid: Grid, strengths: Floats, scores: Floats, shares: Floats) ->
         return False
     best = mean.argmax()
     fall = scores[:, best] - scores[:, -1]
-    return bool(strengths[done - 1] <= strengths[best] / 2 and shares @ fall > 2 * _standard_error(fall, shares))
+    return bool(strengths[done - 1] <= strengths[best] / 1.5 and shares @ fall > 3 * _standard_error(fall, shares))
 
 
 def _still_rising(mean: Floats) -> bool:

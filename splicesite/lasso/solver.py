@@ -180,4 +180,4 @@ class PathSolver:
         return _Point(coef, intercept, predictor, loss, derivative, self.penalty.value(coef))
 
     def _gradient(self, point: _Point) -> Floats:
-        return self._matrix.tdot(point.derivative)[self.penalty.columns] * self._scale
+        return self._matrix.tdot(point.derivative, self.penalty.columns) * self._scale

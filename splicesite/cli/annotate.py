@@ -1,0 +1,61 @@
+"""Say what each variant of a VCF does to splice sites. For research use."""
+
+import logging
+from argparse import ArgumentParser, Namespace
+
+from splicesite.cli import common
+from splicesite.names import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
+
+log = logging.getLogger(__name__)
+
+EXAMPLES = (
+    "calls.vcf.gz --genome genome.fa --annotation genes.gtf -o annotated.vcf.gz",
+    "calls.vcf --genome genome.fa --format tsv",
+)
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add, bits = parser.add_argument, common.number(0)
+    add("vcf", metavar="VCF", help="plain or compressed; it needs no index and no sorting")
+    common.add_genome(parser, required=True)
+    common.add_models(parser, "donor and acceptor")
+    add("--format", choices=("vcf", "tsv"), default="vcf", help="vcf adds INFO/SPLICESITE; tsv has one row an effect")
+    add("--min-drop", type=bits, default=MIN_DROP, metavar="BITS", help="the least fall in score that is 'weakened'")
+    add(
+        "--min-gain",
+        type=bits,
+        default=MIN_GAIN,
+        metavar="BITS",
+        help="the least rise, to the model's threshold or above, that is a 'gain'",
+    )
+    add(
+        "--min-percentile",
+        type=float,
+        default=MIN_PERCENTILE,
+        metavar="P",
+        help="an unannotated site counts only from this percentile of true sites up",
+    )
+    add("--strict", action="store_true", help="make any allele that can't be judged an error")
+    common.add_output(parser)
+
+
+def run(options: Namespace) -> None:
+    from splicesite.formats.output import refuse_inputs
+    from splicesite.genome.annotate import annotate
+    from splicesite.genome.effects import EFFECTS
+    from splicesite.genome.haplotypes import STATUSES
+
+    refuse_inputs([options.output], common.model_files(options.model))
+    passed = ("genome", "annotation", "min_drop", "min_gain", "min_percentile", "min_intron", "strict")
+    effects = annotate(
+        options.vcf,
+        *options.model,
+        **{name: getattr(options, name) for name in passed},
+        progress=common.progress(options),
+    )
+    effects.write(options.output, options.format)
+    counts = effects.counts
+    statuses = ", ".join(f"{counts[name]:,} {name}" for name in STATUSES if counts[name]) or "none"
+    found = ", ".join(f"{counts[name]:,} {name}" for name in EFFECTS[1:])
+    level = logging.WARNING if options.quiet and counts["ok"] + counts["no_gene"] < counts["alleles"] else logging.INFO
+    log.log(level, "%s alleles: %s. Alleles with an effect: %s.", f"{counts['alleles']:,}", statuses, found)

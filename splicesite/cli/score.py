@@ -1,0 +1,63 @@
+"""Score candidate sites."""
+
+import os
+import re
+from argparse import ArgumentParser, Namespace
+from itertools import groupby
+
+from splicesite.cli import common
+
+EXAMPLES = ("CAGGTAAGT 'AAG|GTATTG'", "candidates.csv --model acceptor -o scores.tsv")
+
+
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs",
+        nargs="*",
+        metavar="FILE|SEQUENCE",
+        help="sequences, or a list, FASTA, CSV, TSV or Excel file (default: standard input)",
+    )
+    parser.add_argument("--model", default="donor", metavar="M", help=common.MODEL_HELP)
+    parser.add_argument(
+        "--prior",
+        type=common.number(0, 1),
+        metavar="P",
+        help="the share of true sites among your candidates (default: as in the model's data)",
+    )
+    common.add_output(parser)
+    common.add_table_options(parser, "id")
+
+
+def _is_sequence(argument: str) -> bool:
+    """Anything else is taken for a file, so that a mistyped name is reported as one."""
+    if argument == "-" or os.path.exists(argument) or re.search(r"[.\\]|/.*/", argument):
+        return False
+    return 2 * len(re.findall("[ACGTUNRYSWKMBDHV]", argument.upper())) > len(argument) and (
+        argument.isupper() or 10 * len(re.findall("[ACGTUN|/]", argument.upper())) > 7 * len(argument)
+    )
+
+
+def run(options: Namespace) -> None:
+    import sys
+
+    import numpy as np
+
+    from splicesite.errors import UsageError
+    from splicesite.formats.output import open_output
+    from splicesite.formats.records import batches, read_records, spans_of
+    from splicesite.formats.text import open_source
+    from splicesite.model.file import load_model
+    from splicesite.model.score_table import ScoreWriter
+
+    if not options.inputs and sys.stdin.isatty():
+        raise UsageError("give sequences or a file to score, as in: splicesite score CAGGTAAGT")
+    inputs, model = options.inputs or ["-"], load_model(options.model)
+    with open_output(options.output, [*inputs, *common.model_files([options.model])]) as write:
+        writer = ScoreWriter(model, write, options.prior, options.strict)
+        for are_sequences, group in groupby(inputs, _is_sequence):
+            if are_sequences:
+                texts = [text.strip().encode(errors="replace") for text in group]
+                writer.add(None, batches(None, np.arange(len(texts)), spans_of(texts)))
+            for path in () if are_sequences else group:
+                with open_source(path, options.encoding) as source:
+                    writer.add(source.name, read_records(source, common.table_options(options)))

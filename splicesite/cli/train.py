@@ -1,0 +1,121 @@
+"""Fit and select models, and write them with their report."""
+
+import logging
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from splicesite.cli import common
+from splicesite.names import METHOD_TITLES
+
+log = logging.getLogger(__name__)
+
+EXAMPLES = (
+    "",
+    "--data example --repeats 10",
+    "--genome genome.fa.gz --annotation genes.gff3 --site acceptor --out run",
+)
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add, count = parser.add_argument, common.whole(1)
+    add(
+        "--data",
+        metavar="auto|memset|example|PATH",
+        help="PATH is MEMset's archive or folder, or your labelled sites (default: auto, which is MEMset or, failing that, the example)",
+    )
+    common.add_genome(parser)
+    add(
+        "--test-region",
+        action="append",
+        default=[],
+        metavar="R",
+        help="a contig or NAME:START-END to hold out; may be repeated (default: the last fifth of the true sites)",
+    )
+    add("--site", choices=("donor", "acceptor"), default="donor", help="the kind of site")
+    add(
+        "--protocol",
+        choices=("paper", "full"),
+        help="(default: paper for the donors of MEMset or the example, otherwise full)",
+    )
+    add("--wide", action="store_true", help="add about 100 bases of context on each side")
+    add(
+        "--window",
+        type=count,
+        nargs=2,
+        metavar=("EXON", "INTRON"),
+        help="bases on each side (default: 3 6 for donors, 3 20 for acceptors)",
+    )
+    add(
+        "--method",
+        nargs="+",
+        action="extend",
+        choices=METHOD_TITLES,
+        metavar="NAME",
+        help=f"{', '.join(METHOD_TITLES)} (default: the first five under the paper's protocol, otherwise coadaptive)",
+    )
+    add(
+        "--order",
+        type=int,
+        choices=range(1, 5),
+        default=3,
+        metavar="N",
+        help="the most positions in an interaction, 1 to 4",
+    )
+    add("--include-t", action="store_true", help="give T columns of its own: the paper's over-specified coding")
+    add("--max-variables", type=count, metavar="N", help="choose among models with at most N variables")
+    add("--max-groups", type=count, metavar="N", help="choose among models with at most N groups")
+    common.add_seed(parser, "the splits and the bootstrap")
+    add("--repeats", type=count, default=1, metavar="N", help="splits to average over; the first gives the models")
+    common.add_jobs(parser)
+    add("--out", default="splicesite-run", metavar="DIR", help="the run folder")
+    common.add_table_options(parser, "label")
+
+
+def run(options: Namespace) -> None:
+    import os
+
+    from splicesite.formats import run_folder
+    from splicesite.formats.output import refuse_inputs
+    from splicesite.formats.text import display_name
+
+    targets = [os.path.join(options.out, name) for name in run_folder.ALL_FILES]
+    refuse_inputs(targets, [options.data, options.genome, options.annotation])
+    run_folder.check_replaceable(options.out)
+
+    from splicesite.report.page import report_files
+    from splicesite.training.run import run_files
+    from splicesite.training.train import train
+
+    passed = ("genome", "annotation", "min_intron", "site", "window", "wide", "order", "include_t", "protocol")
+    passed_too = ("max_variables", "max_groups", "seed", "repeats", "strict")
+    fitted = train(
+        options.data,
+        **{name: getattr(options, name) for name in passed + passed_too},
+        test_regions=options.test_region,
+        methods=options.method,
+        jobs=common.jobs(options),
+        table=common.table_options(options),
+        progress=common.progress(options),
+    )
+    fitted.results["command"] = display_name(options.command_line)
+    log.info("Drawing the report.")
+    run_folder.replace_run(options.out, run_files(fitted) | report_files(fitted.results, fitted.model))
+    print(_table(fitted.results), flush=True)
+    log.info("Wrote %s and %s.", *(os.path.join(options.out, name) for name in ("model.json", "report.html")))
+
+
+def _table(results: dict[str, Any]) -> str:
+    from splicesite.report.findings import over_splits
+
+    methods, data, settings = results["methods"], results["data"], results["settings"]
+    has_paper = any("paper_cor_max" in method for method in methods.values())
+    rows = []
+    for name, method in methods.items():
+        mean = over_splits(method)
+        test = f"{mean['test']:.4f}" + f" ± {mean['deviation']:.4f}" * (settings["repeats"] > 1)
+        paper = f"{method['paper_cor_max']:.3f}" if "paper_cor_max" in method else "-"
+        sizes = f"{mean['n_variables']:.0f}", f"{mean['n_groups']:.0f}"
+        rows.append([METHOD_TITLES[name], f"{mean['validation']:.4f}", test, *sizes] + [paper] * has_paper)
+    title = f"cor_max for {data['site']}s on {data['name']}, {settings['protocol']} protocol"
+    title += f", means over {settings['repeats']} splits" * (settings["repeats"] > 1)
+    return f"{title}\n{common.table(rows, ['Method', 'Validation', 'Test', 'Variables', 'Groups'] + ['Paper'] * has_paper)}"

@@ -1,0 +1,85 @@
+"""Labelled sites, and a data set made of them."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from splicesite.arrays import Bools, Codes, Floats, Ints
+from splicesite.errors import InputError
+from splicesite.features.alphabet import pack, unpack
+from splicesite.features.window import Window
+
+LEAST_TO_TRAIN = 30
+LEAST_TO_TEST = 5
+_LONGEST_MERGED = 10
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Whole windows, core included. Each decoy stands for `decoy_weight` of the population it was sampled from.
+
+    Sites from a genome are in order along it, and neighbours must stay on one side of any split.
+    """
+
+    windows: Codes
+    is_true: Bools
+    decoy_weight: float = 1.0
+    in_genome_order: bool = False
+
+    @property
+    def n_true(self) -> int:
+        return int(np.count_nonzero(self.is_true))
+
+    @property
+    def n_decoys(self) -> int:
+        return len(self.is_true) - self.n_true
+
+    @property
+    def prior(self) -> float:
+        return self.n_true / (self.n_true + self.n_decoys * self.decoy_weight)
+
+    def take(self, rows: Ints) -> "Sites":
+        return replace(self, windows=self.windows[rows], is_true=self.is_true[rows])
+
+    def counts(self) -> dict[str, float]:
+        return {"true": self.n_true, "decoys": self.n_decoys, "decoy_weight": self.decoy_weight}
+
+    def require(self, least: int, purpose: str, name: str) -> None:
+        if min(self.n_true, self.n_decoys) < least:
+            found = f"{self.n_true:,} true sites and {self.n_decoys:,} decoys"
+            raise InputError(f"too few sites to {purpose}: there are {found}, and {least} of each are needed", name)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """`core_counts` is how often each dinucleotide is the core in the training part's introns, where that is known."""
+
+    name: str
+    description: str
+    window: Window
+    train: Sites
+    test: Sites
+    sha256: str
+    core_counts: Ints | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Windows with the number of true sites and of decoys that each stands for."""
+
+    windows: Codes
+    true: Floats
+    decoys: Floats
+
+    @classmethod
+    def of(cls, windows: Codes, is_true: Bools, weight: Floats | float = 1.0) -> "Counts":
+        """Short windows are merged, so that later work doesn't grow with the number of rows."""
+        true, decoys = is_true * weight, ~is_true * weight
+        if windows.shape[1] > _LONGEST_MERGED:
+            return cls(windows, true, decoys)
+        cells = pack(windows)
+        true, decoys = np.bincount(cells, true), np.bincount(cells, decoys)
+        present = np.flatnonzero(true + decoys)
+        return cls(unpack(present, windows.shape[1]), true[present], decoys[present])

@@ -1,0 +1,70 @@
+"""From what `--data` names to sites."""
+
+import logging
+import os
+
+import numpy as np
+
+from splicesite.data import memset
+from splicesite.data.example import read_example
+from splicesite.data.labelled import checksum, read_sites
+from splicesite.data.sites import LEAST_TO_TEST, LEAST_TO_TRAIN, Dataset, Sites
+from splicesite.data.splits import holdout_split
+from splicesite.errors import UsageError
+from splicesite.features.window import Window
+from splicesite.formats.table_layout import TableOptions
+from splicesite.formats.text import Path, open_source
+from splicesite.progress import Progress
+
+log = logging.getLogger(__name__)
+
+_TEST_SHARE = 0.25
+
+
+def load_dataset(
+    data: Path, window: Window, options: TableOptions, strict: bool, seed: int, progress: Progress
+) -> Dataset:
+    """Training and test sites. A user's file has a quarter of each class held out."""
+    found = _load(data, window, options, strict, False, progress)
+    if isinstance(found, Dataset):
+        return found
+    name, sites = found
+    sites.require(max(round(LEAST_TO_TRAIN / (1 - _TEST_SHARE)), LEAST_TO_TEST), "train and test a model", name)
+    train, test = holdout_split(sites, _TEST_SHARE, np.random.default_rng([seed, 0, 1]))
+    name = os.path.basename(name)
+    return Dataset(name + " (file)" * (name in ("memset", "example")), name, window, train, test, checksum(sites))
+
+
+def load_test_sites(
+    data: Path, window: Window, options: TableOptions, strict: bool, progress: Progress
+) -> tuple[str, Sites]:
+    """The test part of MEMset or the example, or the whole of a user's file; with the data's name."""
+    found = _load(data, window, options, strict, True, progress)
+    return (found.name, found.test) if isinstance(found, Dataset) else (os.path.basename(found[0]), found[1])
+
+
+def _load(
+    data: Path, window: Window, options: TableOptions, strict: bool, any_core: bool, progress: Progress
+) -> Dataset | tuple[str, Sites]:
+    if data in ("auto", "memset"):
+        from splicesite.data.download import UnavailableError, fetch_memset
+
+        memset.require_standard(window, "MEMset")
+        try:
+            return memset.read_download(fetch_memset(progress), window)
+        except UnavailableError as error:
+            if data == "memset" or window.site != "donor":
+                raise
+            log.warning("MEMset could not be downloaded (%s). Using the bundled example instead.", error.reasons)
+            return read_example()
+    if data == "example":
+        if window.site != "donor":
+            raise UsageError("the example holds donors only; for acceptors, use MEMset or --genome")
+        memset.require_standard(window, "the example")
+        return read_example()
+    if os.path.isdir(data):
+        return memset.read_folder(data, window)
+    with open_source(data, options.encoding) as source:
+        if memset.is_archive(source):
+            return memset.read_archive(source, window)
+        return source.name, read_sites(source, window, options, strict, any_core)

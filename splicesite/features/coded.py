@@ -1,0 +1,150 @@
+"""The design matrix of a window too long for a lattice, stored as the table cells that each row reads.
+
+X = B T. A row of B marks a few cells, and the sparse T says which columns each cell adds to. An acceptor's row is
+21 small numbers, where it has about 140 non-zero entries.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from splicesite.arrays import Codes, Floats, Ints
+from splicesite.compiled import kernel
+from splicesite.features.lookups import Lookup
+from splicesite.features.strand import Windows
+
+_ROWS_AT_ONCE = 1 << 14
+
+
+def cell_map(lookups: Sequence[Lookup], n_columns: int) -> Any:
+    """T, with the tables' cells end to end."""
+    cells, columns, offset = [], [], 0
+    for lookup in lookups:
+        grid = np.arange(offset, offset + 4**lookup.n_axes, dtype=np.int32).reshape([4] * lookup.n_axes)
+        for number, levels in lookup.entries:
+            cells.append(np.ravel(grid[lookup.selector(levels)]))
+            columns.append(np.full(len(cells[-1]), number, np.int32))
+        offset += grid.size
+    places = np.concatenate(cells), np.concatenate(columns)
+    return sparse.csc_array((np.ones(len(places[0])), places), shape=(offset, n_columns))
+
+
+@dataclass(frozen=True)
+class CodedMatrix:
+    """Read k of row i is the cell `offsets[k] + cells[i, k]`."""
+
+    cells: Ints
+    offsets: Ints
+    cell_map: Any
+
+    @classmethod
+    def of(cls, windows: Codes, lookups: Sequence[Lookup], mapping: Any) -> "CodedMatrix":
+        sizes = np.array([4**lookup.n_axes for lookup in lookups])
+        offsets = np.repeat(np.cumsum(sizes) - sizes, [len(lookup.reads) for lookup in lookups]).astype(np.uint32)
+        cells = np.empty((len(windows), len(offsets)), np.uint16)
+        for first in range(0, len(windows), _ROWS_AT_ONCE):
+            part = Windows.of_rows(windows[first : first + _ROWS_AT_ONCE])
+            cells[first : first + len(part)] = np.array([read(part) for own in lookups for read in own.reads]).T
+        return cls(cells, offsets, mapping)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.cells), self.cell_map.shape[1]
+
+    def dot(self, coef: Floats) -> Floats:
+        result = np.empty(len(self.cells))
+        _gather(self.cells, self.offsets, self.cell_map @ coef, result)
+        return result
+
+    def tdot(self, values: Floats, columns: Ints) -> Floats:
+        sums = np.zeros(self.cell_map.shape[0])
+        _scatter(self.cells, self.offsets, values, sums)
+        return (self.cell_map.T @ sums)[columns]
+
+    def square_sums(self, weight: Floats) -> Floats:
+        return self._products(weight, np.arange(self.shape[1]), 0)[1]
+
+    def gram(self, weight: Floats) -> Callable[[Ints, Ints], Floats]:
+        def block(left: Ints, right: Ints) -> Floats:
+            columns = np.concatenate([np.unique(left), np.setdiff1d(right, left)])
+            place = np.empty(self.shape[1], np.int64)
+            place[columns] = np.arange(len(columns))
+            n_left = len(np.unique(left))
+            products, squares = self._products(weight, columns, n_left)
+            products[:, :n_left] += products[:, :n_left].T + np.diag(squares[:n_left])
+            return products[np.ix_(place[left], place[right])]
+
+        return block
+
+    def _products(self, weight: Floats, columns: Ints, n_left: int) -> tuple[Floats, Floats]:
+        mapping = self.cell_map[:, columns].tocsr()
+        products, squares = np.zeros((n_left, len(columns))), np.zeros(len(columns))
+        parts = mapping.indptr.astype(np.uint32), mapping.indices.astype(np.uint32), mapping.data
+        _accumulate(self.cells, self.offsets, *parts, weight, products, squares)
+        return products, squares
+
+    def gram_cost(self, n_columns: int) -> float:
+        return 8 + n_columns / 50
+
+    def take(self, rows: Ints) -> "CodedMatrix":
+        return replace(self, cells=self.cells[rows])
+
+    def to_sparse(self) -> Any:
+        n_rows, n_reads = self.cells.shape
+        marks = np.ones(self.cells.size), (self.cells + self.offsets).ravel(), np.arange(n_rows + 1) * n_reads
+        return sparse.csr_array(sparse.csr_array(marks, shape=(n_rows, self.cell_map.shape[0])) @ self.cell_map)
+
+
+@kernel
+def _gather(cells: Ints, offsets: Ints, table: Floats, result: Floats) -> None:
+    for i in range(len(cells)):
+        total = 0.0
+        for k in range(len(offsets)):
+            total += table[offsets[k] + cells[i, k]]
+        result[i] = total
+
+
+@kernel
+def _scatter(cells: Ints, offsets: Ints, values: Floats, sums: Floats) -> None:
+    for i in range(len(cells)):
+        value = values[i]
+        for k in range(len(offsets) if value != 0.0 else 0):
+            sums[offsets[k] + cells[i, k]] += value
+
+
+@kernel
+def _accumulate(
+    cells: Ints,
+    offsets: Ints,
+    pointers: Ints,
+    columns: Ints,
+    amounts: Floats,
+    weight: Floats,
+    products: Floats,
+    squares: Floats,
+) -> None:
+    """The diagonal of X'WX, and the part above it of its first len(products) rows."""
+    dense = np.zeros(len(squares))
+    present, values = np.empty(len(squares) + 1, np.uint32), np.empty(len(squares) + 1)
+    for i in range(len(cells)):
+        if weight[i] == 0.0:
+            continue
+        for k in range(len(offsets)):
+            cell = offsets[k] + cells[i, k]
+            for entry in range(pointers[cell], pointers[cell + np.uint32(1)]):
+                dense[columns[entry]] += amounts[entry]
+        count = np.uint64(0)
+        for j in range(len(dense)):
+            present[count], values[count] = j, dense[j]
+            count += np.uint64(dense[j] != 0.0)
+            dense[j] = 0.0
+        for a in range(count):
+            scaled = weight[i] * values[a]
+            squares[present[a]] += scaled * values[a]
+            if present[a] < len(products):
+                row = products[present[a]]
+                for b in range(np.uint64(a + 1), count):
+                    row[present[b]] += scaled * values[b]

@@ -1,0 +1,112 @@
+"""Which columns a model may use, how they are grouped, and their matrix on given windows."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, product
+from math import comb
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from splicesite.arrays import Codes, Ints
+from splicesite.errors import InputError, UsageError, quote
+from splicesite.features.alphabet import BASES, pack
+from splicesite.features.candidates import explain_status, read_candidates
+from splicesite.features.coded import CodedMatrix, cell_map
+from splicesite.features.lattice import MAX_AXES, LatticeMatrix
+from splicesite.features.lookups import Lookup, fold
+from splicesite.features.terms import MAX_ORDER, Bases, Term
+from splicesite.features.wide import wide_terms, wide_window
+from splicesite.features.window import STANDARD_WINDOWS, Window
+
+MAX_COLUMNS = 20_000
+
+
+@dataclass(frozen=True)
+class Design:
+    window: Window
+    terms: Sequence[Term]
+
+    @cached_property
+    def group_numbers(self) -> Ints:
+        numbers: dict[str, int] = {}
+        return np.array([numbers.setdefault(term.group, len(numbers)) for term in self.terms])
+
+    @cached_property
+    def groups(self) -> list[Ints]:
+        return [np.flatnonzero(self.group_numbers == number) for number in range(self.group_numbers.max() + 1)]
+
+    @cached_property
+    def _lattice_columns(self) -> Ints | None:
+        """Each term as a cell of the lattice, if the window and the terms allow one."""
+        free = self.window.free_indexes
+        if len(free) > MAX_AXES:
+            return None
+        cells = np.full((len(self.terms), len(free)), 3, np.uint8)
+        for cell, term in zip(cells, self.terms, strict=True):
+            if not isinstance(term, Bases) or "T" in term.bases:
+                return None
+            for position, base in zip(term.positions, term.bases, strict=True):
+                cell[free.index(self.window.index(position))] = BASES.index(base)
+        return pack(cells)
+
+    @cached_property
+    def _folded(self) -> tuple[list[Lookup], Any]:
+        lookups = fold(self.terms, self.window, motif_axes=5)
+        return lookups, cell_map(lookups, len(self.terms))
+
+    @property
+    def is_short(self) -> bool:
+        """Whether windows repeat so often that rows are better counted than listed."""
+        return len(self.window.free_indexes) <= MAX_AXES
+
+    def matrix(self, windows: Codes) -> LatticeMatrix | CodedMatrix:
+        if self._lattice_columns is None:
+            return self.coded_matrix(windows)
+        free = self.window.free_indexes
+        return LatticeMatrix(len(free), pack(windows[:, free]), self._lattice_columns)
+
+    def coded_matrix(self, windows: Codes) -> CodedMatrix:
+        return CodedMatrix.of(windows, *self._folded)
+
+
+def make_design(window: Window, order: int = 3, include_t: bool = False, wide: bool = False) -> Design:
+    """Products of up to `order` indicators. Past 8 free positions, products of three or more must be adjacent."""
+    if not 1 <= order <= MAX_ORDER:
+        raise UsageError(f"the order must be from 1 to {MAX_ORDER}")
+    positions = [window.position(index) for index in window.free_indexes]
+    letters, n = BASES if include_t else BASES[:3], len(positions)
+    everywhere = {size: size <= 2 or n <= MAX_AXES for size in range(1, order + 1)}
+    count = sum((comb(n, size) if free else n - size + 1) * len(letters) ** size for size, free in everywhere.items())
+    if count > MAX_COLUMNS:
+        raise UsageError(f"this window and order give {count:,} columns, above the limit of {MAX_COLUMNS:,}")
+    terms: list[Term] = []
+    for size, free in everywhere.items():
+        sets = combinations(positions, size) if free else (tuple(positions[i : i + size]) for i in range(n - size + 1))
+        terms += [Bases(chosen, "".join(bases)) for chosen in sets for bases in product(letters, repeat=size)]
+    return Design(wide_window(window), terms + wide_terms(window)) if wide else Design(window, terms)
+
+
+class DesignMatrix(NamedTuple):
+    """`X` is a SciPy CSR array, unscaled. `columns` and `groups` hold each column's name and its group's."""
+
+    X: Any
+    columns: list[str]
+    groups: list[str]
+
+
+def design_matrix(
+    sequences: Iterable[str], *, site: str = "donor", order: int = 3, include_t: bool = False, wide: bool = False
+) -> DesignMatrix:
+    """The columns that `train` fits, for use with the estimators or any other solver."""
+    if site not in STANDARD_WINDOWS:
+        raise UsageError(f"the site must be donor or acceptor, not {site!r}")
+    design = make_design(STANDARD_WINDOWS[site], order, include_t, wide)
+    texts = [sequences] if isinstance(sequences, str) else list(sequences)
+    found = read_candidates(np.array([text.strip().encode() for text in texts], "S"), design.window)
+    for row in np.flatnonzero(found.status)[:1]:
+        reason = explain_status(found.status[row], texts[row], design.window)
+        raise InputError(f"sequence {row + 1}, {quote(texts[row])}: {reason}")
+    X = design.coded_matrix(found.windows).to_sparse()
+    return DesignMatrix(X, [str(term) for term in design.terms], [term.group for term in design.terms])

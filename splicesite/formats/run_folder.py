@@ -1,0 +1,124 @@
+"""A run's folder: replacing its files all together, and no others.
+
+New files are written to a hidden folder inside it, which is renamed once it is complete, and only then moved into
+place. If the process is killed among those moves, the next one to open the folder finishes them.
+"""
+
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path as Folder
+from typing import Any
+
+from splicesite.errors import InputError
+from splicesite.formats.documents import read_document
+from splicesite.formats.text import Path, display_name
+from splicesite.names import FIGURE_NAMES, METHOD_TITLES
+
+FORMAT, VERSION = "splicesite-run", 1
+REPORT_FILES = ["report.html", *(f"figures/{name}.{kind}" for name in FIGURE_NAMES for kind in ("png", "svg", "csv"))]
+_READY = ".splicesite-ready"
+_STALE_LIST = "stale.txt"
+
+
+def _run_files(methods: Any) -> list[str]:
+    return [*(f"models/{name}.json" for name in METHOD_TITLES if name in methods), "model.json", "results.json"]
+
+
+ALL_FILES = REPORT_FILES + _run_files(METHOD_TITLES)
+
+
+def read_results(folder: Path) -> dict[str, Any]:
+    _finish_moves(Folder(folder))
+    return read_document(Folder(folder) / "results.json", FORMAT, VERSION, "results")
+
+
+def check_replaceable(folder: Path) -> list[str]:
+    """The files that an earlier run left. Stops if a run would overwrite anything else."""
+    root = Folder(folder)
+    nearest = next(path for path in (root, *root.absolute().parents) if path.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError("not a folder that can be written to; choose another with --out", display_name(nearest))
+    _finish_moves(root)
+    for name in ("models", "figures"):
+        if (root / name).exists() and not (root / name).is_dir():
+            raise InputError("a run needs this name for a folder; choose another with --out", display_name(root / name))
+    present = [name for name in ALL_FILES if os.path.lexists(root / name)]
+    try:
+        methods = read_results(root).get("methods") if present else {}
+    except InputError:
+        methods = None
+    if not isinstance(methods, dict) or any((root / name).is_dir() for name in present):
+        cause = "this is not part of a run that can be read, and would be overwritten; move it, or use --out"
+        raise InputError(cause, display_name(root / present[-1]))
+    return [name for name in present if name in REPORT_FILES + _run_files(methods)]
+
+
+def replace_run(folder: Path, files: dict[str, bytes]) -> None:
+    """Write a run, and remove what is left of the one before it."""
+    write_files(folder, files, [name for name in check_replaceable(folder) if name not in files])
+
+
+def write_files(folder: Path, files: dict[str, bytes], stale: list[str]) -> None:
+    root = Folder(folder)
+    is_new = not root.exists()
+    root.mkdir(parents=True, exist_ok=True)
+    staging = Folder(tempfile.mkdtemp(".partial", ".splicesite-", root))
+    try:
+        for name, content in {**files, _STALE_LIST: "\n".join(stale).encode()}.items():
+            with open(staging / _staged(name), "wb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+        for name in files:
+            (root / name).parent.mkdir(exist_ok=True)
+        with _signals_held():
+            _finish_moves(root)
+            staging.rename(root / _READY)
+            _finish_moves(root)
+    except OSError as error:
+        error.filename = os.fspath(folder)
+        raise
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+        with suppress(OSError):
+            if is_new:
+                root.rmdir()  # only succeeds if nothing was written
+
+
+def _staged(name: str) -> str:
+    return name.replace("/", "-") + ".new"
+
+
+def _finish_moves(root: Folder) -> None:
+    ready = root / _READY
+    if not ready.is_dir():
+        return
+    listed = ready / _staged(_STALE_LIST)
+    stale = listed.read_text(errors="replace").split() if listed.exists() else []
+    for name in ALL_FILES:
+        with suppress(FileNotFoundError):
+            if name in stale:
+                (root / name).unlink()
+            else:
+                (ready / _staged(name)).replace(root / name)
+    shutil.rmtree(ready, ignore_errors=True)
+
+
+@contextmanager
+def _signals_held() -> Iterator[None]:
+    """Let Ctrl-C and a polite kill wait until the block is over."""
+    caught: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before = {number: signal.signal(number, lambda got, _: caught.append(got)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+        for got in caught[:1]:
+            signal.raise_signal(got)

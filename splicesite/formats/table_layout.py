@@ -1,0 +1,179 @@
+"""Working out, from a table's first lines, its delimiter, its header and what its columns hold."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from splicesite.errors import InputError, quote
+
+TRUE_LABELS = ("1", "1.0", "1,0", "+1", "true", "t", "yes", "y", "positive", "5", "3")
+FALSE_LABELS = ("0", "0.0", "0,0", "-1", "false", "f", "no", "n", "negative", "decoy")
+BLANKS = "blanks"
+
+_NAMES = {
+    "sequence": ("sequence", "sequences", "seq", "dna", "window", "kmer", "9mer", "7mer", "23mer", "21mer"),
+    "id": ("id", "ids", "name", "identifier", "seqid", "sequenceid", "siteid", "sitename"),
+    "label": ("label", "labels", "class", "y", "target", "true", "issite", "istrue"),
+}
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """Settles what a file leaves open. A column is its header, or its number from 1."""
+
+    sequence_column: str | None = None
+    id_column: str | None = None
+    label_column: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`delimiter` is None for a plain list. `n_skipped` lines of titles and header come before the rows."""
+
+    delimiter: str | None
+    n_columns: int
+    sequence: int
+    id: int | None
+    label: int | None
+    n_skipped: int
+    n_titles: int
+
+
+def looks_like_sequence(cell: str) -> bool:
+    letters = re.sub(r"[|/^\s]", "", cell).upper()
+    return len(letters) >= 5 and sum(letter in "ACGTUN" for letter in letters) > 0.7 * len(letters)
+
+
+def split_line(line: str, delimiter: str | None) -> list[str]:
+    if delimiter == BLANKS:
+        return line.split()
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter or "\0", skipinitialspace=True))
+    except csv.Error:
+        cells = [line]
+    return [cell.strip() for cell in cells] or [""]
+
+
+def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bool) -> Layout:
+    """`lines` are the first lines of the file, blank ones and comments included."""
+    delimiter = _find_delimiter([line for line in lines if line.strip() and not line.lstrip().startswith("#")])
+    # A header may hide behind a comment sign, so comments stay in view until it is found.
+    rows = [split_line(line, delimiter) for line in lines]
+    is_content = [any(row) and not line.lstrip().startswith("#") for row, line in zip(rows, lines, strict=True)]
+    content = [number for number, keep in enumerate(is_content) if keep]
+    start = next((n for n in content if any(map(looks_like_sequence, rows[n]))), len(rows))
+    body = [rows[n] for n in content if n >= start]
+    width = Counter(map(len, body or [rows[n] for n in content] or [[""]])).most_common(1)[0][0]
+    names = {*_NAMES["sequence"], _key(options.sequence_column or "sequence")}
+    named = [n for n in range(min(start + 1, len(rows))) if names & set(map(_key, rows[n]))]
+    named = [n for n in named if (is_content[n] or len(rows[n]) == width) and (n < start or options.sequence_column)]
+    named = [n for n in named if not (options.sequence_column or "").isdigit() or n < start]
+    header = rows[named[-1]] if named else []
+    columns = _Columns(name, header, body, width)
+    sequence = columns.sequence(options.sequence_column)
+    wordy = [n for n in content if n < start and len(rows[n]) > sequence and _is_word(rows[n][sequence])]
+    last_skipped = named[-1] if named else wordy[-1] if wordy and body else -1
+    if not named and last_skipped >= 0 and len(rows[last_skipped]) >= width:
+        columns = _Columns(name, rows[last_skipped], body, width)
+    for n in content:  # a title with too few cells to be a row
+        if last_skipped < n < start and body and len(rows[n]) <= sequence:
+            last_skipped = n
+    label = columns.label(options.label_column, sequence) if labelled else None
+    identity = columns.id(options.id_column, sequence, label)
+    n_titles = sum(n <= last_skipped and n not in named[-1:] for n in content)
+    return Layout(delimiter, width, sequence, identity, label, last_skipped + 1, n_titles)
+
+
+def _key(cell: str) -> str:
+    return re.sub(r"[\W_]", "", cell.casefold())
+
+
+def _is_word(cell: str) -> bool:
+    """Text that no one meant as a sequence, or as a missing one."""
+    return bool(re.search(r"[^ACGTUNX\W]", cell.upper())) and _key(cell) not in ("null", "none")
+
+
+def _find_delimiter(lines: list[str]) -> str | None:
+    """The one that sets a sequence apart on most lines, and then gives most lines the same number of cells."""
+
+    def merit(delimiter: str | None) -> tuple[int, int]:
+        rows = [split_line(line, delimiter) for line in lines]
+        clean = [row for row in rows if any(re.fullmatch(r"[A-Za-z|/^ ]+", c) and looks_like_sequence(c) for c in row)]
+        widths = Counter(len(row) for row in clean or rows if len(row) > 1)
+        return len(clean), max(widths.values(), default=0)
+
+    best = max(("\t", ",", ";"), key=merit)
+    found, regular = merit(best)
+    if 2 * regular >= max(found, 1) and found:
+        return best
+    if merit(BLANKS)[0] > merit(None)[0] or (not found and not regular and merit(BLANKS)[0]):
+        return BLANKS
+    if sum(sum(map(looks_like_sequence, line.split())) > 1 for line in lines) > len(lines) / 2:
+        return BLANKS
+    return best if not found and regular else None
+
+
+@dataclass(frozen=True)
+class _Columns:
+    file: str
+    header: list[str]
+    body: list[list[str]]
+    width: int
+
+    def sequence(self, chosen: str | None) -> int:
+        named = self._named("sequence", chosen)
+        if named is not None or self.width == 1:
+            return named or 0
+        found = [c for c in range(self.width) if 2 * sum(map(looks_like_sequence, self._cells(c))) > len(self.body)]
+        return self._only(found, "sequence")
+
+    def label(self, chosen: str | None, sequence: int) -> int:
+        named = self._named("label", chosen)
+        if named is not None:
+            return named
+        others = [c for c in range(self.width) if c != sequence]
+        known = {*TRUE_LABELS, *FALSE_LABELS}
+        found = [c for c in others if {cell.lower() for cell in self._cells(c)} <= known]
+        return self._only(others if len(others) == 1 else found, "label")
+
+    def id(self, chosen: str | None, sequence: int, label: int | None) -> int | None:
+        named = self._named("id", chosen)
+        if named is not None:
+            return named
+        others = [c for c in range(self.width) if c not in (sequence, label) and any(self._cells(c))]
+        if self.header:
+            likely = [c for c in others if re.search(r"(\b|_)(id|name)$", self._title(c).casefold())]
+            others = likely or [c for c in others if c == 0 and _key(self._title(c)) not in _NAMES["label"]]
+        return others[0] if others else None
+
+    def _cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.body if column < len(row)]
+
+    def _title(self, column: int) -> str:
+        return self.header[column] if column < len(self.header) else ""
+
+    def _named(self, role: str, chosen: str | None) -> int | None:
+        # R writes its row names with no header cell above them.
+        shift = int(bool(self.header) and len(self.header) == self.width - 1 and self._has_row_names())
+        keys = [""] * shift + [_key(cell) for cell in self.header]
+        for wanted in [_key(chosen)] if chosen else _NAMES[role]:
+            if wanted in keys:
+                return self._only([column for column, key in enumerate(keys) if key == wanted], role)
+        if chosen is None:
+            return None
+        if chosen.isdecimal() and 1 <= int(chosen) <= self.width:
+            return int(chosen) - 1
+        raise InputError(f"--{role}-column {quote(chosen)} is not a header or a number up to {self.width}", self.file)
+
+    def _has_row_names(self) -> bool:
+        named = [column for column, cell in enumerate(self.header) if _key(cell) in _NAMES["sequence"]]
+        return bool(named) and not any(map(looks_like_sequence, self._cells(named[0])))
+
+    def _only(self, found: list[int], role: str) -> int:
+        if len(found) == 1:
+            return found[0]
+        listed = " and ".join(f"{column + 1} {self._title(column)[:30]}".strip() for column in found[:4])
+        cause = f"columns {listed} could each hold the {role}s" if found else f"no column of {role}s was found"
+        raise InputError(f"{cause}; choose one with --{role}-column", self.file)

@@ -1,0 +1,128 @@
+"""A model's JSON file. docs/formats.md describes it."""
+
+import json
+import os
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from splicesite.arrays import Floats
+from splicesite.errors import InputError
+from splicesite.features.alphabet import BASES
+from splicesite.features.terms import Bases, parse_term
+from splicesite.features.window import Window
+from splicesite.formats.documents import read_document
+from splicesite.formats.text import Path, display_name
+from splicesite.model.model import N_QUANTILES, Model
+from splicesite.names import SHIPPED_MODELS
+
+FORMAT, VERSION = "splicesite-model", 1
+MAX_TERMS = 20_000
+MAX_STRETCHES = 100
+_MAX_BITS = 1e6
+_DINUCLEOTIDES = ["".join(pair) for pair in product(BASES, repeat=2)]
+
+
+def shipped_path(name: str) -> str:
+    return os.path.join(os.path.dirname(__file__), "shipped", f"{name}.json")
+
+
+def model_path(name_or_path: Path) -> Path:
+    if isinstance(name_or_path, str) and name_or_path in SHIPPED_MODELS:
+        return shipped_path(name_or_path)
+    return os.path.join(name_or_path, "model.json") if os.path.isdir(name_or_path) else name_or_path
+
+
+def load_model(name_or_path: Path = "donor") -> Model:
+    """A shipped model by its name, a model file, or the main model of a run folder."""
+    path = model_path(name_or_path)
+    if not os.path.exists(path):
+        raise InputError(f"no such file, and no shipped model ({', '.join(SHIPPED_MODELS)})", display_name(path))
+    return from_document(read_document(path, FORMAT, VERSION, "model"), display_name(path))
+
+
+def as_model(model: Model | Path) -> Model:
+    return model if isinstance(model, Model) else load_model(model)
+
+
+def from_document(document: dict[str, Any], name: str) -> Model:
+    try:
+        return _build(document)
+    except KeyError as error:
+        raise InputError(f"the model is damaged: it has no {error}", name) from None
+    except (ValueError, TypeError, AttributeError, OverflowError) as error:
+        raise InputError(f"the model is damaged: {error}", name) from None
+
+
+def _numbers(values: Any, key: str, shape: tuple[int, ...], low: float = -_MAX_BITS, high: float = _MAX_BITS) -> Floats:
+    array = np.array(values, object)
+    if array.shape != shape or not all(type(value) in (int, float) and low <= value <= high for value in array.flat):
+        amount = " × ".join(map(str, shape)) + " numbers" if shape else "a number"
+        raise ValueError(f"{key!r} must be {amount} from {low:g} to {high:g}")
+    return array.astype(float)
+
+
+def _build(document: dict[str, Any]) -> Model:
+    sides = document["window"]["exon"], document["window"]["intron"]
+    if not all(type(side) is int for side in sides):
+        raise ValueError("the window's exon and intron must be whole numbers")
+    window = Window(document["site"], *sides)
+    entries = document["terms"]
+    if not isinstance(entries, list) or len(entries) > MAX_TERMS:
+        raise ValueError(f"'terms' must be a list of at most {MAX_TERMS:,}")
+    terms = [parse_term(entry["term"], window) for entry in entries]
+    if len(set(terms)) < len(terms):
+        raise ValueError("a term is listed twice")
+    if len({(term.first, term.last) for term in terms if not isinstance(term, Bases)}) > MAX_STRETCHES:
+        raise ValueError(f"its terms use more than {MAX_STRETCHES} stretches")
+    means = [0 if isinstance(term, Bases) else entry["decoy_mean"] for term, entry in zip(terms, entries, strict=True)]
+    background = _numbers(document["decoy_bases"], "decoy_bases", (window.length, 4), 0, 1)
+    quantiles = _numbers(document["true_site_quantiles"], "true_site_quantiles", (N_QUANTILES,))
+    if (np.diff(quantiles) < 0).any() or (np.abs(background.sum(axis=1) - 1) > 0.01).any():
+        raise ValueError("'true_site_quantiles' must rise, and each row of 'decoy_bases' must sum to 1")
+    if not isinstance(document["name"], str) or not isinstance(document["provenance"], dict):
+        raise ValueError("'name' must be text and 'provenance' an object")
+    return Model(
+        name=document["name"].encode(errors="replace").decode(),
+        window=window,
+        terms=terms,
+        coefficients=_numbers([entry["bits"] for entry in entries], "bits", (len(terms),)),
+        intercept=float(_numbers(document["intercept"], "intercept", ())),
+        threshold=float(_numbers(document["threshold"], "threshold", ())),
+        prior=float(_numbers(document["prior"], "prior", (), 1e-12, 1 - 1e-12)),
+        core_offsets=_numbers([document["core_offsets"][core] for core in _DINUCLEOTIDES], "core_offsets", (16,)),
+        quantiles=quantiles,
+        base_background=background,
+        term_background=_numbers(means, "decoy_mean", (len(terms),), 0),
+        provenance=document["provenance"],
+    )
+
+
+def to_json(model: Model) -> str:
+    """One key, or one term, a line."""
+    terms = [
+        {"term": str(term), "bits": bits} | ({} if isinstance(term, Bases) else {"decoy_mean": mean})
+        for term, bits, mean in zip(
+            model.terms, model.coefficients.tolist(), model.term_background.tolist(), strict=True
+        )
+    ]
+    document = {
+        "format": FORMAT,
+        "format_version": VERSION,
+        "name": model.name,
+        "site": model.site,
+        "window": {"exon": model.window.exon, "intron": model.window.intron},
+        "provenance": model.provenance,
+        "threshold": model.threshold,
+        "prior": model.prior,
+        "intercept": model.intercept,
+        "core_offsets": dict(zip(_DINUCLEOTIDES, model.core_offsets.tolist(), strict=True)),
+        "terms": terms,
+        "decoy_bases": model.base_background.tolist(),
+        "true_site_quantiles": model.quantiles.tolist(),
+    }
+    texts = {key: json.dumps(value, allow_nan=False) for key, value in document.items()}
+    texts["terms"] = "[" + ",".join(f"\n    {json.dumps(term)}" for term in terms) + "\n  ]"
+    texts["provenance"] = json.dumps(model.provenance, indent=2).replace("\n", "\n  ")
+    return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in texts.items()) + "\n}\n"

@@ -1,0 +1,100 @@
+"""Scoring a stream of candidates into the table that `score` writes."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from splicesite.arrays import Ints
+from splicesite.errors import InputError, quote
+from splicesite.features.candidates import OK, STATUSES, WRONG_LENGTH, Candidates, explain_status, read_candidates
+from splicesite.features.wide import wide_window
+from splicesite.features.window import STANDARD_WINDOWS, Window
+from splicesite.formats.columns import choice, decimal, integer, join_rows, safe_cells
+from splicesite.formats.output import Write
+from splicesite.formats.records import Records
+from splicesite.model.model import Model
+
+log = logging.getLogger(__name__)
+
+HEADER = b"id\tsequence\tscore\tprobability\tpercentile\tcall\tstatus\n"
+
+
+def describe_fault(found: Candidates, row: int, window: Window) -> str:
+    text = found.texts[row].decode(errors="replace")
+    reason = f"{quote(text)}: {explain_status(found.status[row], text, window)}"
+    for site, standard in STANDARD_WINDOWS.items():
+        for name, other in ((site, standard), (f"{site}-wide", wide_window(standard))):
+            if found.status[row] == WRONG_LENGTH and len(text) in (other.length, other.length - 2):
+                return f"{reason}; that length fits --model {name}"
+    return reason
+
+
+@dataclass
+class ScoreWriter:
+    """Writes one row for each record. `name` is their file's, or None for arguments."""
+
+    model: Model
+    write: Write
+    prior: float | None = None
+    strict: bool = False
+    n_rows: int = field(default=0, init=False)
+
+    def add(self, name: str | None, batches: Iterable[Records]) -> None:
+        counts, n_odd_cores = np.zeros(len(STATUSES), np.int64), 0
+        first_fault: tuple[str, int] | None = None
+        window = self.model.window
+        for records in batches:
+            found = read_candidates(records.sequences, window)
+            counts += np.bincount(found.status, minlength=len(STATUSES)) if found.status.any() else _all_ok(found)
+            n_odd_cores += np.count_nonzero(~window.has_core(found.windows) & (found.status == OK))
+            if first_fault is None and found.status.any():
+                row = int(np.argmax(found.status > 0))
+                first_fault = describe_fault(found, row, window), int(records.lines[row])
+                if self.strict:
+                    raise InputError(first_fault[0], name, first_fault[1])
+            self._write(records, found)
+        if not counts[OK]:
+            cause, line = first_fault or ("there are no sequences", None)
+            raise InputError(f"nothing could be scored; {cause}", name, line)
+        place = f"{name}: " if name else ""
+        if first_fault:
+            reasons = ", ".join(f"{n:,} {status}" for status, n in zip(STATUSES[1:], counts[1:], strict=True) if n)
+            first = f"; the first is on line {first_fault[1]}" if name else ""
+            log.warning(
+                "%s%s of %s rows have no score (%s)%s.",
+                place,
+                f"{counts[1:].sum():,}",
+                f"{counts.sum():,}",
+                reasons,
+                first,
+            )
+        if counts[OK] >= 5 and n_odd_cores > counts[OK] / 2:
+            log.warning(
+                "%smost windows have no %s after base %d. Check their strand and alignment.",
+                place,
+                window.core,
+                window.core_start,
+            )
+
+    def _write(self, records: Records, found: Candidates) -> None:
+        model, n_rows = self.model, len(found.status)
+        scores = model._score_candidates(found)
+        cells = [
+            integer(np.arange(self.n_rows + 1, self.n_rows + n_rows + 1))
+            if records.ids is None
+            else safe_cells(records.ids),
+            safe_cells(found.texts) if found.status.any() else [found.texts],
+            decimal(scores, 4),
+            decimal(model.probability(scores, prior=self.prior), 6),
+            decimal(model.percentile(scores), 1),
+            choice(["false", "true", "NA"], (scores >= model.threshold) + 2 * (found.status != OK)),
+            choice(STATUSES, found.status),
+        ]
+        self.write((b"" if self.n_rows else HEADER) + join_rows(cells, n_rows))
+        self.n_rows += n_rows
+
+
+def _all_ok(found: Candidates) -> Ints:
+    return np.array([len(found.status)] + [0] * (len(STATUSES) - 1))

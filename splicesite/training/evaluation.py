@@ -1,0 +1,98 @@
+"""Measuring models on labelled sites."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from splicesite.arrays import Floats
+from splicesite.data.annotated import genome_sites
+from splicesite.data.reference import open_reference
+from splicesite.names import MIN_INTRON
+from splicesite.data.sites import Counts
+from splicesite.data.sources import load_test_sites
+from splicesite.errors import UsageError
+from splicesite.features.window import Window
+from splicesite.formats.table_layout import TableOptions
+from splicesite.formats.text import Path, display_name
+from splicesite.lasso.metrics import METRICS, bootstrap, interval, rank
+from splicesite.model.file import as_model
+from splicesite.model.model import Model, score_rows
+from splicesite.progress import Progress, silent
+
+_CURVE_POINTS = 300
+_CALIBRATION_EDGES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
+
+
+def assess(scores: Sequence[Floats], counts: Counts, decoy_weight: float, seed: int) -> list[dict[str, Any]]:
+    """Each metric with its 95% interval and, after the first set of scores, its paired difference from the first."""
+    draws = bootstrap(scores, counts.true, counts.decoys, decoy_weight, seed)
+    results: list[dict[str, Any]] = []
+    for own, drawn in zip(scores, draws, strict=True):
+        ranking = rank(own, counts.true, counts.decoys * decoy_weight)
+        result: dict[str, Any] = {name: float(getattr(ranking, name)()) for name in METRICS}
+        result["intervals"] = {name: interval(drawn[name]) for name in METRICS}
+        if results:
+            result["minus_first"] = {
+                name: {"value": result[name] - results[0][name], "interval": interval(drawn[name] - draws[0][name])}
+                for name in METRICS
+            }
+        results.append(result)
+    return results
+
+
+def curves(scores: Floats, counts: Counts, decoy_weight: float) -> dict[str, list[float]]:
+    points = rank(scores, counts.true, counts.decoys * decoy_weight).curves()
+    kept = np.unique(np.linspace(0, len(points["recall"]) - 1, _CURVE_POINTS).round().astype(int))
+    return {name: np.round(values[kept], 6).tolist() for name, values in points.items()}
+
+
+def calibration(model: Model, scores: Floats, counts: Counts, decoy_weight: float) -> list[dict[str, float]]:
+    """Predicted against observed share of true sites, in bins of probability, at these sites' own prior."""
+    weight = counts.true + counts.decoys * decoy_weight
+    predicted = model.probability(scores, prior=counts.true.sum() / weight.sum())
+    bins = np.searchsorted(_CALIBRATION_EDGES, predicted)
+    sums = zip(*(np.bincount(bins, values) for values in (weight, weight * predicted, counts.true)), strict=True)
+    return [
+        {"sites": total, "predicted": mean / total, "observed": true / total} for total, mean, true in sums if total
+    ]
+
+
+def evaluate(
+    *models: Model | Path,
+    data: Path | None = None,
+    genome: Path | None = None,
+    annotation: Path | None = None,
+    regions: Sequence[str] = (),
+    min_intron: int = MIN_INTRON,
+    seed: int = 0,
+    strict: bool = False,
+    table: TableOptions | None = None,
+    progress: Progress = silent,
+) -> dict[str, Any]:
+    """Measure models of one kind of site on the same sites: labelled `data`, or a `genome` and its annotation."""
+    loaded = [as_model(model) for model in models or ["donor"]]
+    if (data is None) == (genome is None) or (genome is None and (annotation or regions)):
+        raise UsageError("give either --data, or --genome with its --annotation and any --region")
+    if len({model.site for model in loaded}) > 1:
+        raise UsageError("donor and acceptor models can't be measured on the same sites")
+    window = Window(loaded[0].site, max(m.window.exon for m in loaded), max(m.window.intron for m in loaded))
+    if genome is not None:
+        with open_reference(genome, annotation, min_intron) as reference:
+            name, sites = display_name(genome), genome_sites(reference, window, regions, seed)
+    elif data is not None:
+        name, sites = load_test_sites(data, window, table or TableOptions(), strict, progress)
+    sites.require(2, "measure a model", name)
+    counts = Counts.of(sites.windows, sites.is_true)
+    scores = [
+        score_rows(model, counts.windows[:, window.junction - model.window.junction :][:, : model.window.length])
+        for model in loaded
+    ]
+    results = zip(loaded, scores, assess(scores, counts, sites.decoy_weight, seed), strict=True)
+    return {
+        "data": {"name": name, "site": window.site, **sites.counts()},
+        "models": [
+            {"name": model.name, **result, "calibration": calibration(model, own, counts, sites.decoy_weight)}
+            for model, own, result in results
+        ],
+    }

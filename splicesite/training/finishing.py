@@ -1,0 +1,90 @@
+"""From a point on a path to a model: calibration, threshold, percentiles, core offsets and background."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from splicesite.arrays import Floats
+from splicesite.data.example import human_core_counts
+from splicesite.data.sites import Dataset
+from splicesite.features.alphabet import encode, pack
+from splicesite.features.design import Design
+from splicesite.features.terms import Bases
+from splicesite.lasso.calibration import platt_line
+from splicesite.lasso.methods import Fitter, Stage
+from splicesite.lasso.metrics import best_threshold
+from splicesite.model.model import N_QUANTILES, Model, score_rows
+
+# A small annotation has seen few rare cores, so it borrows this many introns' worth of human shares.
+_BORROWED_INTRONS = 1000
+_BACKGROUND_DECOYS = 200_000
+
+
+def held_out_classes(fitter: Fitter) -> tuple[Floats, Floats]:
+    """The weight of true sites and of decoys in each held-out row, with the folds end to end."""
+    true = np.concatenate([fold.held.weight * fold.held.target for fold in fitter.folds])
+    return true, np.concatenate([fold.held.weight for fold in fitter.folds]) - true
+
+
+def held_out_predictor(fitter: Fitter, stage: Stage, index: int) -> Floats:
+    paths = zip(fitter.folds, stage.trace.fold_solutions, strict=True)
+    return np.concatenate([path[index].predict(fold.held.matrix) for fold, path in paths])
+
+
+@dataclass(frozen=True)
+class Finisher:
+    dataset: Dataset
+    design: Design
+
+    def model(self, name: str, fitter: Fitter, stage: Stage, provenance: dict[str, Any]) -> Model:
+        true, decoys = held_out_classes(fitter)
+        predictor = held_out_predictor(fitter, stage, stage.index)
+        slope, level = platt_line(predictor, true, decoys)
+        # Log odds at the held-out ratio, less that ratio, is a likelihood ratio.
+        slope, level = slope / math.log(2), (level - math.log(true.sum() / decoys.sum())) / math.log(2)
+        solution, sample = stage.solution, fitter.sample
+        terms = [self.design.terms[column] for column in solution.columns]
+        decoy_weight = sample.weight * (1 - sample.target)
+        means = sample.matrix.tdot(decoy_weight / decoy_weight.sum(), solution.columns)
+        model = Model(
+            name=name,
+            window=self.design.window,
+            terms=terms,
+            coefficients=np.round(slope * solution.values, 7),
+            intercept=round(slope * solution.intercept + level, 7),
+            threshold=round(slope * best_threshold(predictor, true, decoys) + level, 7),
+            prior=self.dataset.train.prior,
+            core_offsets=self._core_offsets,
+            quantiles=np.zeros(N_QUANTILES),
+            base_background=self._base_background,
+            term_background=np.round(means * [not isinstance(term, Bases) for term in terms], 6),
+            provenance=provenance,
+        )
+        scores = score_rows(model, self.dataset.train.windows[self.dataset.train.is_true])
+        quantiles = np.quantile(scores, np.arange(1, N_QUANTILES + 1) / N_QUANTILES, method="inverted_cdf")
+        # Rounded down, so that a site counts the true sites that it ties with.
+        return replace(model, quantiles=np.floor(quantiles * 1e4 - 1e-6) / 1e4)
+
+    @cached_property
+    def _core_offsets(self) -> Floats:
+        """log2 of each dinucleotide's share of annotated introns, over the usual core's."""
+        window = self.design.window
+        counts = human_core_counts(window.site) + 0.5
+        if self.dataset.core_counts is not None:
+            counts = self.dataset.core_counts + _BORROWED_INTRONS * counts / counts.sum()
+        return np.round(np.log2(counts / counts[pack(encode(window.core))]), 4)
+
+    @cached_property
+    def _base_background(self) -> Floats:
+        sites = self.dataset.train
+        rows = np.flatnonzero(~sites.is_true)
+        decoys = sites.windows[rows[:: max(len(rows) // _BACKGROUND_DECOYS, 1)]]
+        return np.round(base_shares(decoys), 5)
+
+
+def base_shares(windows: Any) -> Floats:
+    """Indexes × ACGT."""
+    return np.array([np.bincount(column, minlength=4) for column in windows.T]) / len(windows)

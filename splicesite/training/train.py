@@ -1,0 +1,81 @@
+"""The way in to training: settle the options, load the data, fit."""
+
+import logging
+from collections.abc import Sequence
+
+from splicesite.data.annotated import genome_dataset
+from splicesite.data.reference import open_reference
+from splicesite.names import MIN_INTRON
+from splicesite.data.sites import LEAST_TO_TEST, LEAST_TO_TRAIN
+from splicesite.data.sources import load_dataset
+from splicesite.errors import UsageError
+from splicesite.features.design import make_design
+from splicesite.features.window import STANDARD_WINDOWS, Window
+from splicesite.formats.table_layout import TableOptions
+from splicesite.formats.text import Path
+from splicesite.names import METHOD_TITLES
+from splicesite.progress import Progress, silent
+from splicesite.training.protocols import PROTOCOLS
+from splicesite.training.run import PAPER_COR_MAX, Run, Settings, fit_run
+
+log = logging.getLogger(__name__)
+
+
+def train(
+    data: Path | None = None,
+    *,
+    genome: Path | None = None,
+    annotation: Path | None = None,
+    test_regions: Sequence[str] = (),
+    min_intron: int = MIN_INTRON,
+    site: str = "donor",
+    window: tuple[int, int] | None = None,
+    wide: bool = False,
+    order: int = 3,
+    include_t: bool = False,
+    protocol: str | None = None,
+    methods: Sequence[str] | None = None,
+    max_variables: int | None = None,
+    max_groups: int | None = None,
+    seed: int = 0,
+    repeats: int = 1,
+    jobs: int = 1,
+    strict: bool = False,
+    table: TableOptions | None = None,
+    progress: Progress = silent,
+) -> Run:
+    """Fit, select and measure. The arguments are the `train` command's options; `window` is (exon, intron)."""
+    methods, test_regions = ([value] if isinstance(value, str) else value or [] for value in (methods, test_regions))
+    for given, known in (([site], STANDARD_WINDOWS), ([protocol or "full"], PROTOCOLS), (methods, METHOD_TITLES)):
+        for unknown in sorted(set(given) - set(known)):
+            raise UsageError(f"{unknown!r} is not one of {', '.join(known)}")
+    if genome is not None and data is not None:
+        raise UsageError("give --data or --genome, not both")
+    if genome is None and (annotation is not None or test_regions):
+        raise UsageError("--annotation and --test-region need --genome")
+    if wide and window:
+        raise UsageError("--wide has a window of its own, so it doesn't go with --window")
+    if seed < 0 or any(value is not None and value < 1 for value in (repeats, jobs, max_variables, max_groups)):
+        raise UsageError("the seed must be 0 or more, and repeats, jobs and budgets 1 or more")
+    try:
+        core_window = Window(site, *window) if window else STANDARD_WINDOWS[site]
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    design = make_design(core_window, order, include_t, wide)
+
+    if genome is None:
+        dataset = load_dataset(data or "auto", design.window, table or TableOptions(), strict, seed, progress)
+    else:
+        with open_reference(genome, annotation, min_intron) as reference:
+            dataset = genome_dataset(reference, design.window, test_regions, seed)
+    dataset.train.require(LEAST_TO_TRAIN, "train on", dataset.description)
+    dataset.test.require(LEAST_TO_TEST, "test on", dataset.description)
+    sizes = [f"{sites.n_true:,} true sites and {sites.n_decoys:,} decoys" for sites in (dataset.train, dataset.test)]
+    log.info("Data: %s. %s to train, %s to test.", dataset.description, *sizes)
+
+    is_papers_task = genome is None and site == "donor" and dataset.name in ("memset", "example")
+    protocol = protocol or ("paper" if is_papers_task else "full")
+    chosen = methods or (PAPER_COR_MAX if protocol == "paper" else ["coadaptive"])
+    ordered = tuple(sorted(dict.fromkeys(chosen), key=lambda name: name != "coadaptive"))
+    settings = Settings(protocol, ordered, order, include_t, wide, seed, repeats, max_variables, max_groups)
+    return fit_run(dataset, design, settings, jobs, progress)
