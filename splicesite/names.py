@@ -1,4 +1,4 @@
-"""Names and defaults that the command line, the training code and the report share. Nothing heavy is imported for them."""
+"""Names and defaults that several layers share. Nothing heavy is imported for them."""
 
 METHOD_TITLES = {
     "coadaptive": "Co-adaptive Lasso",
@@ -31,5 +31,5 @@ FIGURE_NAMES = (
 # Shorter gaps between exons are frameshifts or alignment artefacts.
 MIN_INTRON = 20
 # The defaults of `annotate`. docs/variants.md says how they were chosen.
-MIN_DROP = MIN_GAIN = 2.0
+MIN_DROP = MIN_GAIN = 2.9
 MIN_PERCENTILE = 5.0

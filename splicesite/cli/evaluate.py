@@ -66,4 +66,5 @@ def _text(results: dict[str, Any]) -> str:
             row.append(cell(model[name], model["intervals"][name]))
             if "minus_first" in model:
                 row.append(cell(model["minus_first"][name]["value"], model["minus_first"][name]["interval"], "+"))
-    return f"{data['name']}: {data['true']:,} true {data['site']}s and {data['decoys']:,} decoys\n{common.table(rows, header)}"
+    title = f"{data['name']}: {data['true']:,} true {data['site']}s and {data['decoys']:,} decoys"
+    return f"{title}\n{common.table(rows, header)}"

@@ -16,7 +16,7 @@ def add_options(parser: ArgumentParser) -> None:
         action="extend",
         choices=SCENARIO_NAMES,
         metavar="NAME",
-        help=f"{', '.join(SCENARIO_NAMES)} (default: all)",
+        help=f"{', '.join(SCENARIO_NAMES)} (default: all but the last)",
     )
     add("--repeats", type=common.whole(1), default=100, metavar="N", help="draws of each scenario")
     common.add_seed(parser, "the draws")

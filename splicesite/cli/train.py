@@ -21,7 +21,7 @@ def add_options(parser: ArgumentParser) -> None:
     add(
         "--data",
         metavar="auto|memset|example|PATH",
-        help="PATH is MEMset's archive or folder, or your labelled sites (default: auto, which is MEMset or, failing that, the example)",
+        help="PATH is MEMset's archive or folder, or your labelled sites (default: auto, MEMset or else the example)",
     )
     common.add_genome(parser)
     add(
@@ -37,7 +37,7 @@ def add_options(parser: ArgumentParser) -> None:
         choices=("paper", "full"),
         help="(default: paper for the donors of MEMset or the example, otherwise full)",
     )
-    add("--wide", action="store_true", help="add about 100 bases of context on each side")
+    add("--wide", action="store_true", help="add the context: 150 bases of exon and about 100 of intron")
     add(
         "--window",
         type=count,
@@ -118,4 +118,5 @@ def _table(results: dict[str, Any]) -> str:
         rows.append([METHOD_TITLES[name], f"{mean['validation']:.4f}", test, *sizes] + [paper] * has_paper)
     title = f"cor_max for {data['site']}s on {data['name']}, {settings['protocol']} protocol"
     title += f", means over {settings['repeats']} splits" * (settings["repeats"] > 1)
-    return f"{title}\n{common.table(rows, ['Method', 'Validation', 'Test', 'Variables', 'Groups'] + ['Paper'] * has_paper)}"
+    header = ["Method", "Validation", "Test", "Variables", "Groups"] + ["Paper"] * has_paper
+    return f"{title}\n{common.table(rows, header)}"

@@ -39,6 +39,7 @@ class CodedMatrix:
     cells: Ints
     offsets: Ints
     cell_map: Any
+    gram_rows: int = 20_000
 
     @classmethod
     def of(cls, windows: Codes, lookups: Sequence[Lookup], mapping: Any) -> "CodedMatrix":
@@ -87,7 +88,7 @@ class CodedMatrix:
         return products, squares
 
     def gram_cost(self, n_columns: int) -> float:
-        return 8 + n_columns / 50
+        return (8 + n_columns / 20) * min(self.gram_rows / len(self.cells), 1) + 4
 
     def take(self, rows: Ints) -> "CodedMatrix":
         return replace(self, cells=self.cells[rows])

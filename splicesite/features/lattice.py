@@ -18,6 +18,8 @@ MAX_AXES = 8
 class LatticeMatrix:
     """`rows` and `columns` are cells: numbers in base 4, with the first position highest."""
 
+    gram_rows = None
+
     def __init__(self, n_axes: int, rows: Ints, columns: Ints) -> None:
         self._n_axes, self._rows, self._columns = n_axes, rows.astype(np.uint32), columns.astype(np.uint32)
         self.shape = (len(rows), len(columns))

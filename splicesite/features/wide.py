@@ -2,7 +2,9 @@
 
 Long stretches get motifs of up to four bases, and short ones, which have fewer occurrences to learn from, up to
 three. Stretches nest, so a motif has one effect throughout and corrections nearer the junction. The motifs of one
-length in one stretch form a group. These stretches were chosen by cross-validation on training data.
+length in one stretch form a group. The donor's stretches were chosen by cross-validation on training data, and
+the acceptor's mirror them, with the branch point and the pyrimidine tract added. The exon side is the longer one
+because 150 bases often reach an exon's other end.
 """
 
 from itertools import product
@@ -25,18 +27,18 @@ class _Context(NamedTuple):
 
 _CONTEXTS = {
     "donor": _Context(
-        Window("donor", 100, 100),
+        Window("donor", 150, 100),
         (*range(-8, -3), *range(7, 12)),
         long=((-100, 97), (-100, -7), (7, 97)),
-        short=((-100, -61), (-60, -31), (-30, -7), (-60, -7), (7, 20), (7, 50), (21, 50), (51, 97)),
-        frames=((-26, -3), (-50, -3), (-74, -3), (-98, -3)),
+        short=((-150, -101), (-100, -61), (-60, -31), (-30, -7), (-60, -7), (7, 20), (7, 50), (21, 50), (51, 97)),
+        frames=((-26, -3), (-50, -3), (-74, -3), (-98, -3), (-146, -3)),
     ),
     "acceptor": _Context(
-        Window("acceptor", 100, 110),
+        Window("acceptor", 150, 110),
         (*range(-25, -20), *range(4, 9)),
         long=((-110, 97), (-110, -6), (1, 97), (-40, -21)),
-        short=((-110, -61), (-60, -41), (-20, -6), (-60, -6), (1, 25), (1, 55), (26, 55), (56, 97)),
-        frames=((1, 24), (1, 48), (1, 72), (1, 96)),
+        short=((-110, -61), (-60, -41), (-20, -6), (-60, -6), (1, 25), (1, 55), (26, 55), (56, 97), (98, 147)),
+        frames=((1, 24), (1, 48), (1, 72), (1, 96), (1, 144)),
     ),
 }
 

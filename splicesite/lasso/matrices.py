@@ -34,6 +34,10 @@ class Matrix(Protocol):
     def gram_cost(self, n_columns: int) -> float:
         """The work of a square block of that size, counted in pairs of `dot` and `tdot`."""
 
+    @property
+    def gram_rows(self) -> int | None:
+        """If set, a Hessian from a sample of this many rows is good enough, and much cheaper."""
+
     def take(self, rows: Ints) -> "Matrix":
         """The matrix of these rows."""
 
@@ -64,6 +68,8 @@ class Sample:
 
 class DenseMatrix:
     """Stored column by column, so that sparse coefficients and Gram blocks touch only their own columns."""
+
+    gram_rows = None
 
     def __init__(self, array: Floats) -> None:
         self._columns = np.require(array.T, np.float64, ["C", "W"])
@@ -128,6 +134,8 @@ def _multiply_columns(left: Floats, columns: Floats, right: Ints, result: Floats
 
 class SparseMatrix:
     """Any SciPy sparse matrix. Only Gram blocks of the working set are ever dense."""
+
+    gram_rows = None
 
     def __init__(self, array: Any) -> None:
         self._array = array.tocsc().astype(np.float64, copy=False)

@@ -20,6 +20,8 @@ class QuadraticModel(ABC):
     def __init__(self, matrix: Matrix, penalty: Penalty, scale: Floats, curvature: Floats) -> None:
         self.penalty = penalty
         self._scale = scale
+        if matrix.gram_rows is not None and np.count_nonzero(curvature) > matrix.gram_rows:
+            curvature = _thinned(curvature, matrix.gram_rows)
         self._gram = matrix.gram(curvature)
         self.intercept_curvature = float(curvature.sum())
         self._all_means = matrix.tdot(curvature, penalty.columns) * scale / self.intercept_curvature
@@ -58,6 +60,15 @@ class QuadraticModel(ABC):
     @abstractmethod
     def minimise(self, gradient: Floats, coef: Floats, strength: float, tolerance: float) -> Floats:
         """Minimise gradient'(x - coef) + (x - coef)'H(x - coef) / 2 + strength penalty(x) on the working set."""
+
+
+def _thinned(curvature: Floats, n_rows: int) -> Floats:
+    """Keep about `n_rows` rows, evenly spaced by their share of the curvature and weighted up to stand for the rest."""
+    chance = curvature
+    for _ in range(8):
+        chance = np.minimum(chance * n_rows / chance.sum(), 1.0)
+    is_kept = np.diff(np.floor(np.cumsum(chance)), prepend=0.0) > 0
+    return np.divide(curvature, chance, out=np.zeros(len(chance)), where=is_kept)
 
 
 @kernel

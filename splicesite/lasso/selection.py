@@ -16,7 +16,8 @@ from splicesite.lasso.solver import PathSolver, Solution
 # Higher is better.
 Judge = Callable[[Solution], float]
 
-_BATCH = 5
+# The walkers meet to compare scores each time the strength has fallen by about this factor.
+_BATCH_SPAN = 1.25
 _FURTHEST_EXTENSION = 1e-4
 
 
@@ -55,6 +56,12 @@ class Grid:
     depth: float = 1e-3
     early_stop: bool = True
     given: Sequence[float] | None = None
+
+    def batch_end(self, done: int) -> int:
+        if self.given is not None:
+            return len(self.given)
+        end = done + max(round(-np.log(_BATCH_SPAN) / np.log(self.depth) * (self.size - 1)), 1)
+        return min(end, self.size) if done < self.size else end
 
     def strengths(self, largest: float) -> Floats:
         if self.given is not None:
@@ -113,7 +120,7 @@ def trace_path(
     scores, done = np.empty((len(folds), 0)), 0
     with Parallel(min(jobs, len(walkers)), backend="threading") as parallel:
         while done < len(strengths) and not _has_ended(grid, strengths, scores, shares):
-            batch = strengths[done : min(done + _BATCH, grid.size) if done < grid.size else done + _BATCH]
+            batch = strengths[done : grid.batch_end(done)]
             work = [(solver, judge, batch, path) for solver, judge, path in zip(walkers, judges, paths, strict=True)]
             found = [_walk(*job) for job in work] if jobs == 1 else parallel(delayed(_walk)(*job) for job in work)
             scores = np.hstack([scores, np.reshape(found[: len(folds)], (len(folds), len(batch)))])

@@ -8,7 +8,6 @@ import numpy as np
 from splicesite.arrays import Floats
 from splicesite.data.annotated import genome_sites
 from splicesite.data.reference import open_reference
-from splicesite.names import MIN_INTRON
 from splicesite.data.sites import Counts
 from splicesite.data.sources import load_test_sites
 from splicesite.errors import UsageError
@@ -18,6 +17,7 @@ from splicesite.formats.text import Path, display_name
 from splicesite.lasso.metrics import METRICS, bootstrap, interval, rank
 from splicesite.model.file import as_model
 from splicesite.model.model import Model, score_rows
+from splicesite.names import MIN_INTRON
 from splicesite.progress import Progress, silent
 
 _CURVE_POINTS = 300

@@ -18,7 +18,7 @@ from splicesite.lasso.solver import SolverSettings
 _LOSS = LogisticLoss()
 # Long windows cost time for each row, so their decoys are thinned to this many.
 _MOST_LISTED_DECOYS = 200_000
-_MOST_WIDE_DECOYS = 120_000
+_MOST_WIDE_DECOYS = 80_000
 
 
 def as_sample(design: Design, counts: Counts) -> Sample:
@@ -40,7 +40,7 @@ def paper_protocol(dataset: Dataset, design: Design, random: np.random.Generator
     fit_rows, held_rows = paper_split(sites, dataset.test.n_decoys / dataset.test.n_true, random)
     fit, held = (_sample_of(design, sites, rows) for rows in (fit_rows, held_rows))
     # The second stage's weights spread its useful penalties over more decades.
-    grids = [Grid(100, 1e-3), Grid(100, 1e-5)] if design.is_short else [Grid(40, 3e-3), Grid(40, 1e-4)]
+    grids = [Grid(100, 1e-3), Grid(100, 1e-4)] if design.is_short else [Grid(40, 3e-3), Grid(40, 1e-4)]
     fitter = Fitter(fit, _LOSS, design.groups, [judged_fold(fit, held, _LOSS, "cor_max")], grids, _settings(design))
     sizes = {"fit": fit_rows, "validation": held_rows}
     return fitter, {

@@ -13,7 +13,7 @@ from tabulate import tabulate
 from splicesite.errors import UsageError
 from splicesite.formats.output import replacing
 from splicesite.lasso.simulation import COEFFICIENTS, SCENARIOS, run_draw
-from splicesite.names import METHOD_TITLES
+from splicesite.names import METHOD_TITLES, SCENARIO_NAMES
 from splicesite.progress import Progress, silent
 
 _TITLES = {
@@ -35,7 +35,7 @@ def simulate(
 
     Finished draws are kept in the folder `state`, and a later call takes them from there.
     """
-    chosen = list(dict.fromkeys(map(str, scenarios or SCENARIOS)))
+    chosen = list(dict.fromkeys(map(str, scenarios or SCENARIO_NAMES[:-1])))
     if repeats < 1 or not set(chosen) <= set(SCENARIOS):
         raise UsageError(f"simulate needs one repeat or more, of scenarios among {', '.join(SCENARIOS)}")
     draws = [(name, kind, seed, number) for number in range(repeats) for name in chosen for kind in COEFFICIENTS]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from splicesite.data.annotated import genome_dataset
 from splicesite.data.reference import open_reference
-from splicesite.names import MIN_INTRON
 from splicesite.data.sites import LEAST_TO_TEST, LEAST_TO_TRAIN
 from splicesite.data.sources import load_dataset
 from splicesite.errors import UsageError
@@ -13,7 +12,7 @@ from splicesite.features.design import make_design
 from splicesite.features.window import STANDARD_WINDOWS, Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path
-from splicesite.names import METHOD_TITLES
+from splicesite.names import METHOD_TITLES, MIN_INTRON
 from splicesite.progress import Progress, silent
 from splicesite.training.protocols import PROTOCOLS
 from splicesite.training.run import PAPER_COR_MAX, Run, Settings, fit_run

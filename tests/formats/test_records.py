@@ -1,0 +1,133 @@
+import bz2
+import gzip
+import io
+import lzma
+
+import numpy as np
+import pytest
+from openpyxl import Workbook
+
+from splicesite.formats import text as text_module
+from splicesite.formats.columns import decimal, integer, join_rows
+from tests.helpers import rows_of
+
+ROWS = [("NA", "CAGGTAAGT"), ("007", "AAGGTATTG"), ("Müller", "TTTGTAATA")]
+CLEAN = "id,sequence\n" + "".join(f"{name},{sequence}\n" for name, sequence in ROWS)
+
+
+def lines(pattern, header=""):
+    return header + "".join(
+        pattern.format(id=name, seq=s, low=s.lower().replace("t", "u"), a=s[:3], b=s[3:]) for name, s in ROWS
+    )
+
+
+def workbook():
+    book, stream = Workbook(), io.BytesIO()
+    for row in [["My candidates"], [], ["ID", "Sequence"], *ROWS]:
+        book.active.append(row)
+    book.save(stream)
+    return stream.getvalue()
+
+
+FORMS = {
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
+    **{module.__name__: module.compress(CLEAN.encode()) for module in (gzip, bz2, lzma)},
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "no final newline": CLEAN[:-1],
+    "blank lines": "\n" + CLEAN.replace("\n", "\n\n,\n"),
+    "comments": '# one, "two\n' + CLEAN.replace("007", '# it"s\n007'),
+    "title": "Candidates, June\n\n" + CLEAN,
+    "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "commented header": "#" + CLEAN,
+    "quotes": lines('"{id}", "{seq}"\n', '"id","sequence"\n'),
+    "padded": lines(" {id} \t {seq} \n", " ID \t SEQ \n"),
+    "reordered": lines('1,5;{seq};"a;\nb";{id}\n', "x;Sequence;note;Name\n"),
+    "no header": lines("{id}\t{seq}\n"),
+    "unknown header": lines("{id},{seq}\n", "variant,ref9\n"),
+    "spaces": lines("{id}  {seq}\n"),
+    "row names": lines("9\t{id}\t{seq}\n", "id\tsequence\n"),
+    "rna with marks": lines("{id},{low}\n").replace("cag", "cag|"),
+    "fasta": lines(">{id} a note\n{seq}\n"),
+    "wrapped fasta": lines("> {id}\n{a}\n{b}\n\n", "; old comment\n"),
+    "workbook": workbook(),
+}
+
+
+@pytest.mark.parametrize("chunk_size", [7, 1 << 20])
+@pytest.mark.parametrize("form", FORMS)
+def test_ordinary_files_give_the_clean_result(cli, put, monkeypatch, form, chunk_size):
+    expected = cli("score", put("clean.csv", CLEAN)).out
+    assert [(row["id"], row["sequence"]) for row in rows_of(expected)] == ROWS
+    monkeypatch.setattr(text_module, "CHUNK_SIZE", chunk_size)
+    assert cli("score", put("café file", FORMS[form])).out == expected
+
+
+@pytest.mark.parametrize("pattern", ["{1}\n", "s{0},{1}\n", '"s{0}",{1}\n', ">s{0}\n{1}\n"])
+def test_rows_and_line_numbers_survive_block_edges(cli, put, monkeypatch, pattern):
+    monkeypatch.setattr(text_module, "CHUNK_SIZE", 333)
+    sequences = ["CAGGTNAGT" if k == 700 else ("CAGGTAAGT", "CAGAAGT")[k % 2] for k in range(900)]
+    path = put("many", "".join(pattern.format(k, sequence) for k, sequence in enumerate(sequences)))
+    done = cli("score", path)
+    assert [row["sequence"] for row in rows_of(done.out)] == sequences and "1 of 900 rows have no score" in done.err
+    strict = cli("score", path, "--strict")
+    assert strict.code == 1 and f"many, line {700 * pattern.count(chr(10)) + 1}: 'CAGGTNAGT'" in strict.err
+
+
+def test_a_bad_first_row_is_a_row_and_not_a_header(cli, put):
+    for first in ("a,NNN", "a,", "a,CAGGTXAGT", "a,NA"):
+        assert [row["id"] for row in rows_of(cli("score", put("t", f"{first}\nb,CAGGTAAGT\n")).out)] == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (gzip.compress(CLEAN.encode() * 999)[:-30], "cut short"),
+        (b"\x1f\x8b" + bytes(range(200)), "damaged"),
+        (bytes(range(256)), "binary"),
+        (b"PK\x03\x04 nothing", "not a readable Excel"),
+        ("", "no sequences"),
+        ("id,sequence\n", "no sequences"),
+        ("##fileformat=VCFv4.2\n", "this is a VCF"),
+        ("ref,alt\nCAGGTAAGT,CAGGTAAAT\n", "--sequence-column"),
+        ('id,sequence\n"a,CAGGTAAGT\nb,CAGGTAAGT\n', "line 2: a quotation mark is never closed"),
+        ('id,sequence\n"a,CAGGTAAGT\n"b,CAGGTAAGT\n', "line 2: a quotation mark"),
+        ("TTTTTTTTTTTTTTTTTCAGGTA\n", "--model acceptor"),
+        (">chr1\n" + "A" * 200_000, "use scan"),
+    ],
+    ids=lambda value: value if len(value) < 30 and isinstance(value, str) else "",
+)
+def test_bad_files_get_one_line(cli, put, tmp_path, content, message):
+    done = cli("score", put("bad", content), "-o", tmp_path / "out")
+    assert done.code == 1 and message in done.err and "bad" in done.err and done.err.count("\n") == 1
+    assert [path.name for path in tmp_path.iterdir()] == ["bad"]
+
+
+def test_options_settle_what_is_ambiguous(cli, put):
+    path = put("t", "ref,alt,who\nCAGGTAAGT,CAGGTAAAT,Łoś\n".encode("cp1250"))
+    for column in ("ALT", "2"):
+        (row,) = rows_of(
+            cli("score", path, "--sequence-column", column, "--id-column", "who", "--encoding", "cp1250").out
+        )
+        assert (row["id"], row["sequence"]) == ("Łoś", "CAGGTAAAT")
+
+
+def test_an_endless_line_is_refused(cli, put, monkeypatch):
+    monkeypatch.setattr(text_module, "MAX_LINE", 1 << 20)
+    assert "line 2: the line is longer" in cli("score", put("long", "CAGGTAAGT\n" + "A" * (3 << 20))).err
+
+
+def test_users_text_stays_text(cli, put):
+    table = 'id,sequence\n=1+1,CAGGTAAGT\n-5,@SUM(A1)\n"a\tb",CAGGTAAGT\n"""=x",CAGGTAAGT\n'
+    rows = rows_of(cli("score", put("t", table)).out)
+    assert [row["id"] for row in rows] == ["'=1+1", "-5", "a b", '"=x'] and rows[1]["sequence"] == "'@SUM(A1)"
+
+
+@pytest.mark.parametrize("scale", [1e-4, 1, 30, 1e4])
+def test_numbers_are_written_as_python_writes_them(scale):
+    random = np.random.default_rng(0)
+    values, counts = random.normal(size=500) * scale, random.integers(0, 10 ** random.integers(1, 12, 500))
+    expected = "".join(
+        f"{round(v, 4) + 0.0:.4f}\t{round(v, 6) + 0.0:.6f}\t{n}\n" for v, n in zip(values.tolist(), counts, strict=True)
+    )
+    assert join_rows([decimal(values, 4), decimal(values, 6), integer(counts)], 500).decode() == expected

@@ -1,0 +1,66 @@
+"""Plain functions that tests share."""
+
+import csv
+import io
+
+import numpy as np
+
+from splicesite.data.example import read_example
+from splicesite.features.alphabet import decode
+
+
+def reverse_complement(text):
+    return text[::-1].translate(str.maketrans("ACGTacgt", "TGCAtgca"))
+
+
+def random_dna(random, length, letters="ACGT"):
+    return "".join(random.choice(list(letters), length))
+
+
+def fasta(contigs, width=60):
+    return "".join(
+        f">{name}\n" + "".join(f"{text[i : i + width]}\n" for i in range(0, len(text), width))
+        for name, text in contigs.items()
+    )
+
+
+def vcf(records):
+    lines = [f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t.\t.\n" for chrom, pos, ref, alt in records]
+    return "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n" + "".join(lines)
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text), delimiter="\t"))
+
+
+def gtf(genes):
+    return "".join(
+        f'{contig}\ttest\texon\t{start + 1}\t{end}\t.\t{strand}\t.\tgene_id "{name}"; transcript_id "{name}.1";\n'
+        for contig, strand, name, exons in genes
+        for start, end in exons
+    )
+
+
+def simulated_genome(seed, n_contigs, n_genes):
+    """Random sequence with genes on alternate strands, whose donors are real 9-mers. Returns contigs and genes."""
+    random = np.random.default_rng(seed)
+    sites = read_example().train
+    donors = sites.windows[sites.is_true]
+    contigs, genes = {}, []
+    for contig in (f"chr{number + 1}" for number in range(n_contigs)):
+        text = random_dna(random, 250)
+        for number in range(n_genes):
+            gene, exons = "", []
+            for is_last in (False, False, False, True):
+                donor = decode(random.choice(donors))
+                exon = random_dna(random, random.integers(60, 120)) + donor[:3]
+                exons.append((len(gene), len(gene) + len(exon)))
+                acceptor = random_dna(random, 16, "TTTCC") + random_dna(random, 1) + "CAG"
+                gene += exon + ("" if is_last else donor[3:] + random_dna(random, random.integers(70, 160)) + acceptor)
+            strand = "+-"[number % 2]
+            if strand == "-":
+                gene, exons = reverse_complement(gene), sorted((len(gene) - b, len(gene) - a) for a, b in exons)
+            genes.append((contig, strand, f"{contig}g{number}", [(len(text) + a, len(text) + b) for a, b in exons]))
+            text += gene + random_dna(random, 250)
+        contigs[contig] = text
+    return contigs, genes
