@@ -127,11 +127,11 @@ def _collect(
         cores = cores[_within(own, cores) == inside]
         is_true = np.isin(cores, annotated)
         keep = is_true | (random.random(len(cores)) < rate)
-        n_decoys += np.count_nonzero(~is_true)
-        n_sampled += np.count_nonzero(keep & ~is_true)
+        n_decoys += int(np.count_nonzero(~is_true))
+        n_sampled += int(np.count_nonzero(keep & ~is_true))
         windows = reference.windows(contig, strand, cores[keep], window.core_start, window.length)
         readable = windows.max(axis=1, initial=0) < 4
-        n_unreadable += np.count_nonzero(~readable)
+        n_unreadable += int(np.count_nonzero(~readable))
         parts.append(windows[readable])
         labels.append(is_true[keep][readable])
         places.append(cores[keep][readable] + (ranks[contig] << 40))

@@ -76,7 +76,8 @@ class Counts:
     @classmethod
     def of(cls, windows: Codes, is_true: Bools, weight: Floats | float = 1.0) -> "Counts":
         """Short windows are merged, so that later work doesn't grow with the number of rows."""
-        true, decoys = is_true * weight, ~is_true * weight
+        true: Floats = is_true * weight
+        decoys: Floats = ~is_true * weight
         if windows.shape[1] > _LONGEST_MERGED:
             return cls(windows, true, decoys)
         cells = pack(windows)

@@ -38,7 +38,7 @@ class Design:
         return [np.flatnonzero(self.group_numbers == number) for number in range(self.group_numbers.max() + 1)]
 
     @cached_property
-    def _lattice_columns(self) -> Ints | None:
+    def lattice_columns(self) -> Ints | None:
         """Each term as a cell of the lattice, if the window and the terms allow one."""
         free = self.window.free_indexes
         if len(free) > MAX_AXES:
@@ -62,10 +62,10 @@ class Design:
         return len(self.window.free_indexes) <= MAX_AXES
 
     def matrix(self, windows: Codes) -> LatticeMatrix | CodedMatrix:
-        if self._lattice_columns is None:
+        if self.lattice_columns is None:
             return self.coded_matrix(windows)
         free = self.window.free_indexes
-        return LatticeMatrix(len(free), pack(windows[:, free]), self._lattice_columns)
+        return LatticeMatrix(len(free), pack(windows[:, free]), self.lattice_columns)
 
     def coded_matrix(self, windows: Codes) -> CodedMatrix:
         return CodedMatrix.of(windows, *self._folded)

@@ -74,7 +74,8 @@ class Windows:
     def open_frames(self, starts: range) -> Ints:
         """How many of the three frames have no stop codon beginning at these indexes."""
         stops = self._strand.stop_within(len(starts) // 3).view(np.uint8)
-        return 3 - sum(stops[starts[0] + frame :].take(self._starts) for frame in range(3))
+        first, second, third = (stops[starts[0] + frame :].take(self._starts) for frame in range(3))
+        return 3 - first - second - third
 
 
 def as_runs(indexes: Sequence[int]) -> tuple[tuple[int, int], ...]:

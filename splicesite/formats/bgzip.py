@@ -59,7 +59,7 @@ class BgzipReader:
         self._stream.seek(self._packed_starts[number])
         try:
             return isal_zlib.decompress(self._stream.read(self._packed_starts[number + 1] - self._stream.tell()), 31)
-        except isal_zlib.error:
+        except Exception:  # ISA-L's error class is not exported as a type
             raise ValueError("a bgzip block is damaged") from None
 
     def read_at(self, offset: int, size: int) -> bytes:

@@ -58,6 +58,7 @@ def split_line(line: str, delimiter: str | None) -> list[str]:
 
 def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bool) -> Layout:
     """`lines` are the first lines of the file, blank ones and comments included."""
+    lines, last_lines = _join_quoted(lines)
     delimiter = _find_delimiter([line for line in lines if line.strip() and not line.lstrip().startswith("#")])
     # A header may hide behind a comment sign, so comments stay in view until it is found.
     rows = [split_line(line, delimiter) for line in lines]
@@ -83,7 +84,22 @@ def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bo
     label = columns.label(options.label_column, sequence) if labelled else None
     identity = columns.id(options.id_column, sequence, label)
     n_titles = sum(n <= last_skipped and n not in named[-1:] for n in content)
-    return Layout(delimiter, width, sequence, identity, label, last_skipped + 1, n_titles)
+    return Layout(
+        delimiter, width, sequence, identity, label, last_lines[last_skipped] + 1 if last_skipped >= 0 else 0, n_titles
+    )
+
+
+def _join_quoted(lines: list[str]) -> tuple[list[str], list[int]]:
+    """Make one line of a row with a line break in a quoted cell. Also returns where each row ends."""
+    joined, last_lines, first = [], [], 0
+    while first < len(lines):
+        last = first
+        if lines[first].count('"') % 2 and re.search(r'(^|[\t,;]) *"[^"]*$', lines[first]) and lines[first][0] != "#":
+            last = next((n for n in range(first + 1, len(lines)) if lines[n].count('"') % 2), first)
+        joined.append(" ".join(lines[first : last + 1]))
+        last_lines.append(last)
+        first = last + 1
+    return joined, last_lines
 
 
 def _key(cell: str) -> str:

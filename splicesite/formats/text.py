@@ -27,6 +27,7 @@ _BYTE_ORDER_MARKS = (
 )
 # The DOS end-of-file mark, and the byte-order marks that concatenating files leaves at the start of a line.
 _DEBRIS = re.compile(rb"\x1a\n*\Z|^\xef\xbb\xbf", re.MULTILINE)
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def display_name(path: Path) -> str:
@@ -153,7 +154,7 @@ class Source:
     def blocks(self, keep_bytes: bool = False) -> Iterator[tuple[int, bytes]]:
         """Runs of whole lines, each with its first line's number and a final line feed.
 
-        Unless `keep_bytes`, a line that isn't UTF-8 is read as Windows-1252.
+        Unless `keep_bytes`, a byte that isn't UTF-8 is read as Windows-1252.
         """
         number, size = 1, 0
         pending: list[bytes] = []
@@ -176,16 +177,16 @@ class Source:
             return block
         block = _DEBRIS.sub(b"", block)
         block += b"" if block.endswith(b"\n") else b"\n"
-        return block if keep_bytes else b"\n".join(self.decode(line).encode() for line in block.split(b"\n"))
+        return block if keep_bytes else self.decode(block).encode()
 
-    def decode(self, line: bytes) -> str:
+    def decode(self, text: bytes) -> str:
         try:
-            return line.decode()
+            return text.decode()
         except UnicodeDecodeError:
             if not self._guessed_code_page:
                 self._guessed_code_page = True
-                log.warning("%s is not UTF-8, so its letters are read as Windows-1252.", self.name)
-            return line.decode("cp1252", "replace")
+                log.warning("%s is not UTF-8, so it is read as Windows-1252. For a table, see --encoding.", self.name)
+            return text.decode(errors="surrogateescape").translate(_WINDOWS_1252)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         for first, block in self.blocks():

@@ -81,7 +81,7 @@ class EffectFormatter:
             return words([""], -(values < 0).astype(np.int64)) + integer(values)
 
         scores = rows["ref_score"], rows["alt_score"], rows["alt_score"] - rows["ref_score"]
-        cells = [
+        cells: list[Cell] = [
             [b""],
             words(SITES, rows["site"]),
             words(STRANDS, rows["strand"]),

@@ -206,13 +206,13 @@ class Scan:
 
     def _bed(self, found: _Found) -> bytes:
         rank = np.rint(10 * self._per_model(found, Model.percentile)).astype(np.int64)
-        place = [[found.contig.encode()], integer(found.starts), integer(found.starts + 2)]
+        place: list[Cell] = [[found.contig.encode()], integer(found.starts), integer(found.starts + 2)]
         site, strand = self._words(found, lambda s: s.model.site), self._words(found, lambda s: s.strand)
         return join_rows([*place, site, integer(rank), strand, decimal(found.scores, 4)], len(rank))
 
     def _tsv(self, found: _Found) -> bytes:
         is_called = self._per_model(found, lambda model, scores: scores >= model.threshold).astype(np.int64)
-        cells = [
+        cells: list[Cell] = [
             [safe_cell(found.contig).encode()],
             integer(found.starts),
             integer(found.starts + 2),
@@ -228,7 +228,7 @@ class Scan:
         """The offset counts the bases to the left of the junction, and the score is in half bits."""
         shifts = np.array([0 if intron_is_right(model.site, strand) else 2 for model, strand, _ in self._searches])
         halves = np.rint(2 * found.scores).astype(np.int64)
-        cells = [
+        cells: list[Cell] = [
             [found.contig.encode()],
             integer(found.starts + shifts[found.searches]),
             self._words(found, lambda s: f"{s.strand}\t{s.model.site[0].upper()}"),

@@ -62,7 +62,8 @@ class PathEstimator(BaseEstimator):
         raise NotImplementedError
 
     def _keep(self, arguments: dict[str, Any]) -> None:
-        vars(self).update((name, value) for name, value in arguments.items() if name not in ("self", "__class__"))
+        for name in arguments.keys() - {"self"}:
+            setattr(self, name, arguments[name])
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -132,6 +132,6 @@ def shortcomings(stages: Sequence[Stage]) -> list[str]:
     for number, stage in enumerate(stages, 1):
         if count := stage.trace.unconverged:
             messages.append(f"Stage {number}: {count} fits, folds included, did not reach the optimality conditions.")
-        if stage.trace.ends_too_soon and stage.index >= len(stage.trace.strengths) - 3:
+        if stage.trace.ends_too_soon(stage.index):
             messages.append(f"Stage {number}: the chosen penalty is at the end of the grid; a smaller may do better.")
     return messages

@@ -45,7 +45,7 @@ class QuadraticModel(ABC):
         if len(self.slots) > len(self.hessian):
             # An odd row length keeps a column's entries out of the same cache set.
             room = min(len(self.penalty.columns), len(self.slots) * 3 // 2 + 32) | 1
-            grown = np.empty((room, room), self._dtype)
+            grown: Floats = np.empty((room, room), self._dtype)
             grown[:old, :old] = self.hessian[:old, :old]
             self.hessian = grown
         columns = self.penalty.columns[self.slots]

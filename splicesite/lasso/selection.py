@@ -18,6 +18,8 @@ Judge = Callable[[Solution], float]
 
 # The walkers meet to compare scores each time the strength has fallen by about this factor.
 _BATCH_SPAN = 1.25
+# Strengths within this factor of the last are at the end of the grid.
+_END_SPAN = 1.2
 _FURTHEST_EXTENSION = 1e-4
 
 
@@ -94,9 +96,9 @@ class Trace:
     def unconverged(self) -> int:
         return sum(not solution.converged for path in (self.solutions, *self.fold_solutions) for solution in path)
 
-    @property
-    def ends_too_soon(self) -> bool:
-        return bool(len(self.scores)) and _still_rising(self.mean)
+    def ends_too_soon(self, chosen: int) -> bool:
+        is_at_end = self.strengths[chosen] <= _END_SPAN * self.strengths[-1]
+        return bool(len(self.scores) and is_at_end and _still_rising(self.strengths, self.mean))
 
     def choose(self, one_standard_error: bool = False, allowed: Bools | None = None) -> int:
         """The best strength, or the largest within one standard error of it. Ties go to the larger."""
@@ -142,7 +144,7 @@ def _has_ended(grid: Grid, strengths: Floats, scores: Floats, shares: Floats) ->
         return False
     mean = shares @ scores
     if done >= grid.size:
-        return not _still_rising(mean)
+        return not _still_rising(strengths[:done], mean)
     if not grid.early_stop or len(shares) < 3:
         return False
     best = mean.argmax()
@@ -150,11 +152,9 @@ def _has_ended(grid: Grid, strengths: Floats, scores: Floats, shares: Floats) ->
     return bool(strengths[done - 1] <= strengths[best] / 1.5 and shares @ fall > 3 * _standard_error(fall, shares))
 
 
-def _still_rising(mean: Floats) -> bool:
+def _still_rising(strengths: Floats, mean: Floats) -> bool:
     """Whether the last few strengths added a share of the path's whole gain that could matter."""
-    if len(mean) < 2:
-        return False
-    earlier = mean[: -min(3, len(mean) - 1)].max()
+    earlier = mean[strengths > _END_SPAN * strengths[-1]].max(initial=mean[0])
     return bool(mean.max() - earlier > 1e-5 * (mean.max() - mean[0]))
 
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from splicesite.arrays import Ints
 from splicesite.errors import InputError, quote
 from splicesite.features.candidates import OK, STATUSES, WRONG_LENGTH, Candidates, explain_status, read_candidates
 from splicesite.features.wide import wide_window
 from splicesite.features.window import STANDARD_WINDOWS, Window
-from splicesite.formats.columns import choice, decimal, integer, join_rows, safe_cells
+from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cells
 from splicesite.formats.output import Write
 from splicesite.formats.records import Records
 from splicesite.model.model import Model
@@ -47,8 +46,8 @@ class ScoreWriter:
         window = self.model.window
         for records in batches:
             found = read_candidates(records.sequences, window)
-            counts += np.bincount(found.status, minlength=len(STATUSES)) if found.status.any() else _all_ok(found)
-            n_odd_cores += np.count_nonzero(~window.has_core(found.windows) & (found.status == OK))
+            counts += np.bincount(found.status, minlength=len(STATUSES))
+            n_odd_cores += int(np.count_nonzero(~window.has_core(found.windows) & (found.status == OK)))
             if first_fault is None and found.status.any():
                 row = int(np.argmax(found.status > 0))
                 first_fault = describe_fault(found, row, window), int(records.lines[row])
@@ -81,7 +80,7 @@ class ScoreWriter:
     def _write(self, records: Records, found: Candidates) -> None:
         model, n_rows = self.model, len(found.status)
         scores = model._score_candidates(found)
-        cells = [
+        cells: list[Cell] = [
             integer(np.arange(self.n_rows + 1, self.n_rows + n_rows + 1))
             if records.ids is None
             else safe_cells(records.ids),
@@ -94,7 +93,3 @@ class ScoreWriter:
         ]
         self.write((b"" if self.n_rows else HEADER) + join_rows(cells, n_rows))
         self.n_rows += n_rows
-
-
-def _all_ok(found: Candidates) -> Ints:
-    return np.array([len(found.status)] + [0] * (len(STATUSES) - 1))

@@ -1,5 +1,6 @@
 """The report's sentences and tables, computed from a run's results."""
 
+from operator import itemgetter
 from statistics import fmean, stdev
 from typing import Any
 
@@ -71,9 +72,7 @@ def smallest_near_best(methods: dict[str, Any]) -> tuple[float, dict[str, dict[s
     for name, method in methods.items():
         near = [point for point in method["path"] if point["validation"]["cor_max"] >= best - NEAR_BEST]
         near.sort(key=lambda point: -point["validation"]["cor_max"])
-        found[name] = {
-            size: min(near, key=lambda p, size=size: p[size], default=None) for size in ("n_variables", "n_groups")
-        }  # type: ignore[misc]
+        found[name] = {size: min(near, key=itemgetter(size), default=None) for size in ("n_variables", "n_groups")}
     return best, found
 
 

@@ -31,7 +31,8 @@ def write_report(folder: Path) -> None:
 
 
 def report_files(results: dict[str, Any], model: Model) -> dict[str, bytes]:
-    drawn, images = {}, {}
+    drawn: dict[str, bytes] = {}
+    images = {}
     with house_style():
         for name, drawing in _drawings(results, model).items():
             if drawing is not None:

@@ -131,7 +131,9 @@ def draw_letters(axes: Axes, heights: Floats) -> None:
             height, glyph = column[base], _glyph(BASES[base])
             if abs(height) > 1e-3:
                 low = edges[height > 0] + min(height, 0)
-                paths.append(Path(glyph.vertices * np.array([0.9, abs(height)]) + [x - 0.45, low], glyph.codes))
+                paths.append(
+                    Path(np.multiply(glyph.vertices, [0.9, abs(height)]) + np.array([x - 0.45, low]), glyph.codes)
+                )
                 colours.append(BASE_COLOURS[base])
                 edges[height > 0] += height
     letters = PathCollection(paths, facecolors=colours, linewidths=0, transform=axes.transData)

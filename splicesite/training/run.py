@@ -74,7 +74,8 @@ def fit_run(dataset: Dataset, design: Design, settings: Settings, jobs: int, pro
     finisher = Finisher(dataset, design)
     data = {"name": dataset.name, "description": dataset.description, "sha256": dataset.sha256}
     data_facts = data | {"train": dataset.train.counts()} | dataset.details
-    models, methods = {}, {}
+    models: dict[str, Model] = {}
+    methods: dict[str, Any] = {}
     with progress("Fitting", len(settings.methods) * settings.repeats) as advance:
         fitter, sizes = split.fitter(0, jobs)
         for name in settings.methods:
@@ -156,7 +157,9 @@ class _Split:
         trace = stages[-1].trace
         sizes = np.array([self._size(solution.columns) for solution in trace.solutions])
         budget = [np.inf if most is None else most for most in (self.settings.max_variables, self.settings.max_groups)]
-        stages[-1] = replace(stages[-1], index=trace.choose(allowed=(sizes <= budget).all(axis=1)))
+        stages[-1] = replace(
+            stages[-1], index=trace.choose(allowed=(sizes[:, 0] <= budget[0]) & (sizes[:, 1] <= budget[1]))
+        )
         is_empty = not len(stages[-1].solution.columns)
         return stages, shortcomings(stages) + ["No term was chosen, so every site gets the same score."] * is_empty
 

@@ -112,6 +112,11 @@ def test_options_settle_what_is_ambiguous(cli, put):
         assert (row["id"], row["sequence"]) == ("Łoś", "CAGGTAAAT")
 
 
+def test_a_line_break_in_the_first_rows_id_and_a_stray_byte(cli, put):
+    rows = rows_of(cli("score", put("t", b'"a\nb",CAGGTAAGT\n\xe9 \xc3\xa9,CAGGTAAGT\n')).out)
+    assert [row["id"] for row in rows] == ["a b", "é é"]
+
+
 def test_an_endless_line_is_refused(cli, put, monkeypatch):
     monkeypatch.setattr(text_module, "MAX_LINE", 1 << 20)
     assert "line 2: the line is longer" in cli("score", put("long", "CAGGTAAGT\n" + "A" * (3 << 20))).err

@@ -153,6 +153,12 @@ def test_warnings_get_out_of_the_folds_and_a_short_grid_is_extended():
     assert len(LassoRegressor(n_alphas=5, alpha_min_ratio=0.7).fit(X, Y).alphas_) > 5
 
 
+@pytest.mark.filterwarnings("error")
+def test_stopping_early_on_a_coarse_grid_changes_nothing_and_is_no_cause_to_warn():
+    early, whole = (LassoRegressor(n_alphas=15, early_stop=stop).fit(X[:40], Y[:40]) for stop in (True, False))
+    assert early.alpha_ == whole.alpha_ and len(early.alphas_) < len(whole.alphas_)
+
+
 def test_pipeline_and_grid_search():
     pipeline = make_pipeline(StandardScaler(), CoadaptiveLassoClassifier(GROUPS, cv=3))
     search = GridSearchCV(pipeline, {"coadaptivelassoclassifier__group_norm": ["l2", "trimmed"]}, cv=2).fit(X, LABELS)

@@ -1,0 +1,153 @@
+"""Whole commands beside their yardsticks: median time and peak memory. Inputs are made in a temporary folder."""
+
+import gzip
+import os
+import shlex
+import statistics
+import subprocess
+import sys
+import tempfile
+from argparse import ArgumentParser
+from pathlib import Path
+
+import numpy as np
+
+# A child's peak memory starts from its parent's, so a small process does the measuring.
+_STOPWATCH = """
+import os, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp("sh", ["sh", "-c", sys.argv[1]], os.environ), 0)
+print(time.perf_counter() - started, usage.ru_maxrss / 1024)
+sys.exit(status != 0)
+"""
+OURS = shlex.quote(str(Path(sys.executable).with_name("splicesite"))) + " --quiet"
+
+
+class Bench:
+    """Commands run in a folder where `data` and `maxentscan` are links."""
+
+    def __init__(self, folder: Path, repeats: int) -> None:
+        self.folder, self.repeats = folder, repeats
+        self.chr20 = b"".join(gzip.decompress((folder / "data/chr20/20.fa.gz").read_bytes()).split(b"\n")[1:])
+
+    def measure(self, title: str, command: str, repeats: int | None = None) -> float:
+        stopwatch = [sys.executable, "-S", "-c", _STOPWATCH, f"({command}) > out.tmp"]
+        runs = [subprocess.check_output(stopwatch, cwd=self.folder).split() for _ in range(repeats or self.repeats)]
+        seconds = statistics.median(float(run[0]) for run in runs)
+        print(f"{title}: {seconds:.3f} s, {max(float(run[1]) for run in runs):.0f} MB", flush=True)
+        return seconds
+
+    def write_9mers(self, name: str, count: int) -> None:
+        lines = np.frombuffer(b"ACGT", np.uint8)[np.random.default_rng(0).integers(4, size=(count, 10), dtype=np.uint8)]
+        lines[:, [3, 4, 9]] = list(b"GT\n")
+        lines.tofile(self.folder / name)
+
+    def write_snvs(self, name: str, count: int, contigs: list[str]) -> None:
+        random, bases = np.random.default_rng(0), np.frombuffer(self.chr20, np.uint8)
+        usable = np.flatnonzero(np.isin(bases, list(b"ACGT")))
+        with open(self.folder / name, "w") as stream:
+            stream.write("##fileformat=VCFv4.2\n" + "".join(f"##contig=<ID={contig}>\n" for contig in contigs))
+            stream.write("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n")
+            for contig in contigs:
+                places = np.sort(random.choice(usable, count // len(contigs)))
+                refs, picks = bases[places].tobytes().decode(), random.integers(3, size=len(places)).tolist()
+                rows = zip((places + 1).tolist(), refs, picks, strict=True)
+                stream.writelines(
+                    f"{contig}\t{p}\t.\t{r}\t{'ACGT'.replace(r, '')[k]}\t.\tPASS\t.\n" for p, r, k in rows
+                )
+
+    def write_copies(self, name: str, contigs: list[str]) -> None:
+        genes = gzip.decompress((self.folder / "data/chr20/gencode.gtf.gz").read_bytes()).decode().splitlines(True)
+        with open(self.folder / f"{name}.fa", "wb") as fasta, open(self.folder / f"{name}.gtf", "w") as gtf:
+            for contig in contigs:
+                fasta.write(b">%s\n%s\n" % (contig.encode(), self.chr20))
+                gtf.writelines(contig + line[2:].replace('"ENS', f'"{contig}ENS') for line in genes)
+
+    def train(self) -> None:
+        command = f"{OURS} train --data data/memset/MEMset.tar.gz"
+        self.measure("train, first ever", f"NUMBA_CACHE_DIR=numba MPLCONFIGDIR=mpl {command}", 1)
+        self.measure("train", f"NUMBA_CACHE_DIR=numba MPLCONFIGDIR=mpl {command}")
+
+    def score(self) -> None:
+        self.write_9mers("9mers", 2_000_000)
+        own = self.measure("score, 2 million", f"{OURS} score 9mers -o scores.tsv")
+        if (self.folder / "maxentscan").exists():
+            rival = self.measure(
+                "score5.pl", f"cd maxentscan && perl score5.pl {shlex.quote(str(self.folder / '9mers'))}"
+            )
+            print(f"== score is {rival / own:.1f} times as fast")
+        own = self.measure("score, one", f"{OURS} score CAGGTAAGT", 21)
+        yardstick = self.measure("import numpy", shlex.join([sys.executable, "-c", "import numpy"]), 21)
+        print(f"== {own / yardstick:.2f} times its time")
+
+    def scan(self) -> None:
+        yardstick = self.measure("gzip -dc", "gzip -dc data/chr20/20.fa.gz > /dev/null")
+        for options in ("--model donor", "--model donor-wide", "--model donor-wide --jobs 2"):
+            own = self.measure(f"scan {options}", f"{OURS} scan data/chr20/20.fa.gz {options} -o sites.bed")
+            print(f"== {own / yardstick:.1f} times its time")
+
+    def annotate(self) -> None:
+        self.write_snvs("snvs.vcf", 1_000_000, ["20"])
+        yardstick = self.measure("bcftools view", "bcftools view snvs.vcf -o viewed.vcf")
+        files = "--genome data/chr20/20.fa.gz --annotation data/chr20/gencode.gtf.gz"
+        own = self.measure("annotate, 1 million", f"{OURS} annotate snvs.vcf {files} -o annotated.vcf")
+        print(f"== {own / yardstick:.1f} times its time")
+
+    def scaling(self) -> None:
+        """Ten times the input, and a genome of human size made of copies of chromosome 20."""
+        self.write_9mers("more", 20_000_000)
+        self.measure("score, 20 million", f"{OURS} score more -o scores.tsv", 1)
+        for copies in (1, 10):
+            self.write_copies("copies", [f"c{k}" for k in range(copies)])
+            self.measure(f"scan, plain FASTA, {copies} × chr20", f"{OURS} scan copies.fa -o sites.bed", 1)
+        contigs = [f"c{k}" for k in range(50)]
+        self.write_copies("copies", contigs)
+        self.write_snvs("more.vcf", 10_000_000, contigs)
+        command = f"{OURS} annotate more.vcf --genome copies.fa --annotation copies.gtf -o annotated.vcf"
+        self.measure("annotate, 10 million on 3.15 Gb with no index", command, 1)
+        for copies in (1, 10):
+            code = _FIT.format(copies=copies)
+            print(
+                f"fit of {copies} × MEMset's rows:",
+                subprocess.check_output([sys.executable, "-c", code], cwd=self.folder, text=True),
+                end="",
+            )
+
+
+_FIT = """
+import time, numpy as np
+from dataclasses import replace
+from splicesite import TableOptions
+from splicesite.data.sources import load_dataset
+from splicesite.features.design import make_design
+from splicesite.features.window import STANDARD_WINDOWS
+from splicesite.lasso.methods import METHODS
+from splicesite.training.protocols import paper_protocol
+data = load_dataset("data/memset/MEMset.tar.gz", STANDARD_WINDOWS["donor"], TableOptions(), True, 0, None)
+data = replace(data, train=data.train.take(np.tile(np.arange(len(data.train.is_true)), {copies})))
+for _ in range(2):
+    started = time.perf_counter()
+    paper_protocol(data, make_design(data.window), np.random.default_rng(0), 1)[0].fit(METHODS["coadaptive"])
+print(f"{{time.perf_counter() - started:.2f}} s")
+"""
+
+
+def main() -> None:
+    parts = ("train", "score", "scan", "annotate", "scaling")
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the data folder that docs/development.md describes")
+    parser.add_argument("--maxentscan", type=Path, help="a folder with MaxEntScan's score5.pl and its tables")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("data", "maxentscan"):
+            if getattr(options, name):
+                os.symlink(getattr(options, name).resolve(), Path(folder) / name)
+        bench = Bench(Path(folder), options.repeats)
+        for part in options.only:
+            getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main()

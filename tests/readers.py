@@ -1,0 +1,86 @@
+"""Each reader, driven to its end on given bytes. The fuzzer and its kept cases share this."""
+
+import io
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from splicesite import InputError, TableOptions, annotate, load_model, scan
+from splicesite.data.labelled import read_sites
+from splicesite.data.reference import open_reference
+from splicesite.formats.records import read_records
+from splicesite.formats.text import Source
+from splicesite.model.file import from_document, to_json
+from splicesite.model.score_table import ScoreWriter
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+GENOME, GENES, VARIANTS = (EXAMPLES / name for name in ("genome.fa", "genes.gtf", "variants.vcf"))
+DONOR = load_model("donor")
+_SMALL = replace(
+    DONOR, terms=DONOR.terms[:30:6], coefficients=DONOR.coefficients[:5], term_background=DONOR.term_background[:5]
+)
+_DOCUMENT = json.loads(to_json(_SMALL))
+_BULKY = {key: _DOCUMENT[key] for key in ("true_site_quantiles", "provenance")}
+
+
+def _table(path):
+    ScoreWriter(DONOR, len).add("f", read_records(Source(io.BytesIO(path.read_bytes()), "f"), TableOptions()))
+
+
+def _model(path):
+    try:
+        document = _BULKY | json.loads(path.read_bytes())
+    except (ValueError, TypeError, RecursionError):
+        return load_model(path)
+    model = from_document(document, "f")
+    return model.explain("A" * model.window.length)
+
+
+def _index(path):
+    path.with_name("g.fa").write_bytes(b">a\nACGTAC\nGTACGT\nAC\n>b x\nGGTAAG\n")
+    path.replace(path.with_name("g.fa.fai"))
+    with open_reference(path.with_name("g.fa")) as reference:
+        return [reference.fetch(name, -2, length) for name, length in reference.genome.lengths.items()]
+
+
+def _vcf(path):
+    for form in ("vcf", "tsv"):
+        annotate(path, DONOR, genome=GENOME).write("/dev/null", form)
+
+
+READERS = {
+    "table": _table,
+    "labelled": lambda path: read_sites(
+        Source(io.BytesIO(path.read_bytes()), "f"), DONOR.window, TableOptions(), False
+    ),
+    "fasta": lambda path: scan(path, DONOR, min_score=-99).write("/dev/null", "tsv"),
+    "index": _index,
+    "annotation": lambda path: annotate(VARIANTS, DONOR, genome=GENOME, annotation=path).write("/dev/null"),
+    "vcf": _vcf,
+    "model": _model,
+}
+_TABLES = [
+    b'title\nid,sequence,label\n"a",CAG|GTAAGT,1\n#c\nb,cagaagt,no\n',
+    b"> 5\ncagaagt\n>0 x\nCAG\nGTAAGT\n",
+    b"CAGGTAAGT 1\n",
+]
+_GFF = b"chr1\t.\tmRNA\t1\t500\t.\t+\t.\tID=t;Parent=g\nchr1\t.\texon\t1\t357\t.\t+\t.\tParent=t,u\nchr1\t.\tCDS\t400\t500\t.\t+\t.\tParent=t\n"
+SEEDS = {
+    "table": _TABLES,
+    "labelled": _TABLES,
+    "fasta": [b">a b\nCAGGTAAGTN\r\nacttacctg\n;c\n>c\nGT\n"],
+    "index": [b"a\t14\t3\t6\t7\nb\t6\t25\t6\t7\n"],
+    "annotation": [GENES.read_bytes()[:400], _GFF],
+    "vcf": [VARIANTS.read_bytes()],
+    "model": [json.dumps({key: value for key, value in _DOCUMENT.items() if key not in _BULKY}).encode()],
+}
+
+
+def survives(target, data, folder):
+    """True if the bytes were read, and False if they were refused with a message."""
+    (folder / "input").write_bytes(data)
+    try:
+        READERS[target](folder / "input")
+    except InputError:
+        return False
+    return True

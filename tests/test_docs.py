@@ -1,0 +1,53 @@
+"""The manual's examples run, and print what the manual shows."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import splicesite
+from splicesite.cli.main import COMMANDS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
+def test_commands(cli, page):
+    """A shown output is compared word by word, and "..." ends the comparison."""
+    for example in "".join(blocks(page, "console")).split("$ splicesite ")[1:]:
+        command, _, shown = example.partition("\n")
+        done, wanted = cli(*shlex.split(command)), shown.partition("...")[0].split()
+        assert done.code == 0 and done.out.split()[: len(wanted) if "..." in shown else None] == wanted, command
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_python(page, capsys):
+    """What a line prints is shown in the comment after it."""
+    code = "".join(blocks(page, "python"))
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
+
+
+def test_the_public_interface_is_listed(cli):
+    python, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("python.md", "commands.md"))
+    assert [name for name in splicesite.__all__ if f"`{name}" not in python or not getattr(splicesite, name)] == []
+    flags = {flag for command in COMMANDS for flag in re.findall(r"--[a-z][a-z-]+", cli(command, "--help").out)}
+    assert [flag for flag in flags if not re.search(f"{flag}(?![a-z-])", commands)] == []
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))]
+    assert links and [link for page, link in links if not (page.parent / link).exists()] == []

@@ -1,0 +1,33 @@
+"""Files that a release wrote must open, whole, for ever. Add a sample for each new version; never edit an old one."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import splicesite
+from splicesite.formats import run_folder
+from splicesite.model import file
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+@pytest.mark.parametrize("version", range(1, file.VERSION + 1))
+def test_models(version):
+    model = splicesite.load_model(SAMPLES / f"model-{version}.json")
+    expected = json.loads((SAMPLES / f"model-{version}.scores.json").read_text())
+    table = model.score_table(expected["sequence"])
+    for column in ("score", "probability", "percentile", "call"):
+        assert table[column].tolist() == pytest.approx(expected[column])
+    assert model.explain(expected["sequence"][0]).baseline == pytest.approx(expected["baseline"])
+    assert model.provenance["settings"]["seed"] == 0
+
+
+@pytest.mark.parametrize("version", range(1, run_folder.VERSION + 1))
+def test_run_folders(version, tmp_path):
+    run = shutil.copytree(SAMPLES / f"run-{version}", tmp_path / "run")
+    splicesite.write_report(run)
+    for name, method in json.loads((run / "results.json").read_text())["methods"].items():
+        assert f"{method['test']['cor_max']:.4f}" in (run / "report.html").read_text("utf-8")
+        assert len(splicesite.load_model(run / f"models/{name}.json").terms) == method["n_variables"]
