@@ -51,7 +51,7 @@ def splice_problems(archive: Path, grouped: bool) -> tuple[dict, dict]:
 
 
 def dense_problem(group_size: int) -> dict:
-    """The paper's fourth scenario, centred so that no solver needs an intercept; down to 1e-2, as is usual for p > n."""
+    """The paper's fourth scenario, centred so that no solver needs an intercept. 1e-2 is the usual depth for p > n."""
     random = np.random.default_rng(0)
     X = random.normal(size=(500, 2000))
     X = (X - X.mean(axis=0)) / X.std(axis=0)

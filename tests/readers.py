@@ -64,7 +64,8 @@ _TABLES = [
     b"> 5\ncagaagt\n>0 x\nCAG\nGTAAGT\n",
     b"CAGGTAAGT 1\n",
 ]
-_GFF = b"chr1\t.\tmRNA\t1\t500\t.\t+\t.\tID=t;Parent=g\nchr1\t.\texon\t1\t357\t.\t+\t.\tParent=t,u\nchr1\t.\tCDS\t400\t500\t.\t+\t.\tParent=t\n"
+_GFF = b"chr1\t.\tmRNA\t1\t500\t.\t+\t.\tID=t;Parent=g\n"
+_GFF += b"chr1\t.\texon\t1\t357\t.\t+\t.\tParent=t,u\nchr1\t.\tCDS\t400\t500\t.\t+\t.\tParent=t\n"
 SEEDS = {
     "table": _TABLES,
     "labelled": _TABLES,

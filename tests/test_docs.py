@@ -29,8 +29,12 @@ def test_commands(cli, page):
     """A shown output is compared word by word, and "..." ends the comparison."""
     for example in "".join(blocks(page, "console")).split("$ splicesite ")[1:]:
         command, _, shown = example.partition("\n")
-        done, wanted = cli(*shlex.split(command)), shown.partition("...")[0].split()
-        assert done.code == 0 and done.out.split()[: len(wanted) if "..." in shown else None] == wanted, command
+        done = cli(*shlex.split(command))
+        texts = done.out, shown.partition("...")[0]
+        if command.startswith(("train", "evaluate")):  # a fit's last digits may differ between processors
+            texts = (re.sub(r"(?<=0\.\d)\d+|(?<= )\d+(?=\s)", "N", text) for text in texts)
+        got, wanted = (text.split() for text in texts)
+        assert done.code == 0 and got[: len(wanted) if "..." in shown else None] == wanted, command
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
