@@ -72,6 +72,7 @@ def effects(ref, alt, model, strand, genes, min_drop, min_gain):
             wanted, others = (usual, ref[core : core + 2]), twins(core, ref, alt)
             before, after = score(ref, core), best(alt, others, wanted)
             effect = verdict(before, after) if any(alt[c : c + 2] in wanted for c in others) else "loss"
+            effect = "none" if effect == "gain" and growth > 0 else effect
             rows.append((core + tip + 1, 0, name, genes is not None, effect, before, after))
         new = []
         for core in changed(alt):

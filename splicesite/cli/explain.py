@@ -1,8 +1,10 @@
 """List the terms that add up to a score, or to the difference between two."""
 
+import os
 from argparse import ArgumentParser, Namespace
 
 from splicesite.cli import common
+from splicesite.errors import UsageError
 
 EXAMPLES = ("CAGGTAAGT", "CAGGTAAGT CAGGTAAAT --plot change.png")
 
@@ -26,6 +28,8 @@ def run(options: Namespace) -> None:
     from splicesite.formats.output import open_output, refuse_inputs
     from splicesite.model.file import load_model
 
+    if options.plot and os.path.realpath(options.plot) == os.path.realpath(options.output):
+        raise UsageError("--plot and --output name the same file")
     found, inputs = (
         load_model(options.model).explain(options.sequence, options.alt),
         common.model_files([options.model]),

@@ -50,6 +50,9 @@ def run(options: Namespace) -> None:
     )
     sites.write(options.output, options.format)
     counts = [f"{sites.counts[name]:,}" for name in ("bases", "scored", "reported", "ambiguous_base", "contig_end")]
-    log.info("%s bases: %s sites scored, %s reported. Passed over %s near an N and %s at a contig's end.", *counts)
+    level = logging.WARNING if options.quiet and sites.counts["ambiguous_base"] else logging.INFO
+    log.log(
+        level, "%s bases: %s sites scored, %s reported. Passed over %s near an N and %s at a contig's end.", *counts
+    )
     if not sites.counts["scored"]:
         log.warning("No site could be scored: check the region, and that the sequences are longer than the window.")

@@ -11,7 +11,7 @@ from splicesite.arrays import Bools, Codes, Ints
 from splicesite.data.labelled import checksum
 from splicesite.data.reference import Reference
 from splicesite.data.sites import Dataset, Sites
-from splicesite.errors import InputError, UsageError, quote
+from splicesite.errors import InputError, UsageError
 from splicesite.features.alphabet import encode, pack, reverse_complement
 from splicesite.features.window import Window
 from splicesite.formats.contigs import ContigMatcher, Region, some_names
@@ -57,8 +57,7 @@ def _resolve(texts: Sequence[str], reference: Reference) -> list[Region]:
     match, regions = ContigMatcher(reference.genome.lengths), []
     for region in map(Region.parse, texts):
         if (contig := match(region.contig)) is None:
-            known = some_names(reference.genome.lengths)
-            raise InputError(f"there is no contig {quote(region.contig)}; it has {known}", reference.genome.name)
+            raise InputError(region.not_found(reference.genome.lengths), reference.genome.name)
         regions.append(replace(region, contig=contig))
     return regions
 

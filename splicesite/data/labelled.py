@@ -22,6 +22,7 @@ _REASONS = (*STATUSES, "unknown_label", "other_core")
 
 def read_sites(source: Source, window: Window, options: TableOptions, strict: bool, any_core: bool = False) -> Sites:
     """Rows that can't be used are counted and left out or, if `strict`, are an error."""
+    meanings = _MEANING | {b"3" if window.site == "donor" else b"5": -1}
     windows, labels = [], []
     dropped: Counter[str] = Counter()
     first_fault: tuple[str, int] | None = None
@@ -31,7 +32,7 @@ def read_sites(source: Source, window: Window, options: TableOptions, strict: bo
         assert texts is not None
         keys = texts.view(np.uint8) if texts.itemsize == 1 else texts  # numbers sort far faster than text
         _, example, which = np.unique(keys, return_index=True, return_inverse=True)
-        meaning = np.array([_MEANING.get(text.lower(), -1) for text in texts[example].tolist()])[which]
+        meaning = np.array([meanings.get(text.lower(), -1) for text in texts[example].tolist()])[which]
         status = np.where((found.status == 0) & (meaning < 0), _REASONS.index("unknown_label"), found.status)
         if not any_core:
             status[(status == 0) & ~window.has_core(found.windows)] = _REASONS.index("other_core")
@@ -56,7 +57,7 @@ def read_sites(source: Source, window: Window, options: TableOptions, strict: bo
 
 def _describe(status: int, sequence: bytes, label: bytes, window: Window) -> str:
     if _REASONS[status] == "unknown_label":
-        return f"the label {quote(label)} is not 1/0, true/false, yes/no or MEMset's 5, 3 and 0"
+        return f"the label {quote(label)} is not 1/0, true/false, yes/no or MEMset's for a {window.site} model"
     if _REASONS[status] == "other_core":
         return f"{quote(sequence)} has no {window.core} after base {window.core_start}"
     hint = " (see --site and --window)" if status == WRONG_LENGTH else ""

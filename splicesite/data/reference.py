@@ -99,6 +99,10 @@ class Reference:
                 "where nearly all should be: the annotation seems to belong to another assembly",
                 self.annotation_name,
             )
+        if canonical < _LEAST_CANONICAL_SHARE * total:
+            log.warning(
+                "%s: only %d of %d introns are GT..AG. Is it this genome's?", self.annotation_name, canonical, total
+            )
         return canonical, total
 
 
@@ -129,6 +133,7 @@ def _place(
     introns: dict[tuple[str, str], set[tuple[int, int, int]]] = defaultdict(set)
     spliced: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
     unknown: dict[str, int] = defaultdict(int)
+    n_overhanging = 0
     for transcript in transcripts:
         contig = match(transcript.contig)
         if contig is None:
@@ -136,6 +141,7 @@ def _place(
             continue
         key, exons = (contig, transcript.strand), transcript.exons
         start, end = exons[0][0], exons[-1][1]
+        n_overhanging += end > genome.lengths[contig]
         gene = numbers[key].setdefault((transcript.gene_id, transcript.gene_name), len(numbers[key]))
         if gene == len(spans[key]):
             spans[key].append([start, end])
@@ -151,6 +157,8 @@ def _place(
         log.warning(
             "%s: passed over %s transcripts on contigs not in the genome (%s).", name, count, some_names(unknown)
         )
+    if n_overhanging:
+        log.warning("%s: %s transcripts run past the end of their contig.", name, f"{n_overhanging:,}")
     order = {contig: rank for rank, contig in enumerate(genome.lengths)}
     return {
         key: Genes(

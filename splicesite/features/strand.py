@@ -7,7 +7,9 @@ import numpy as np
 
 from splicesite.arrays import Bools, Codes, Ints
 
-_STOP_CODONS = (0b110000, 0b110010, 0b111000)
+_LONGEST_RUN = 8
+# TAA, TAG and TGA, as the first three bases of a quad.
+_STOP_CODONS = (0b11000000, 0b11001000, 0b11100000)
 
 
 class Strand:
@@ -28,11 +30,18 @@ class Strand:
         quads += pairs[2:]
         return quads
 
+    @cached_property
+    def octets(self) -> Ints:
+        """The eight bases from each place on."""
+        octets = np.left_shift(self.quads, 8, dtype=np.uint16)
+        octets[:-4] |= self.quads[4:]
+        return octets
+
     def stop_within(self, n_codons: int) -> Bools:
         """Whether any of the `n_codons` codons from each place on is a stop."""
         if n_codons not in self._stops:
             if n_codons == 1:
-                codons = self.quads >> 2
+                codons = self.quads & np.uint8(0b11111100)
                 found = (codons == _STOP_CODONS[0]) | (codons == _STOP_CODONS[1]) | (codons == _STOP_CODONS[2])
             else:
                 half, shift = self.stop_within((n_codons + 1) // 2), 3 * (n_codons // 2)
@@ -56,7 +65,7 @@ class Windows:
         return len(self._starts)
 
     def cells(self, runs: Sequence[tuple[int, int]]) -> Ints:
-        """The bases of some runs, each an index and a length of up to 4, as one number of up to 16 bits."""
+        """The bases of some runs, each an index and a length, as one number of up to 16 bits."""
         number = self._run(*runs[0])
         for run in runs[1:]:
             number = number << 2 * run[1]
@@ -65,10 +74,9 @@ class Windows:
 
     def _run(self, index: int, length: int) -> Ints:
         if (index, length) not in self._runs:
-            if length == 4:
-                self._runs[index, 4] = self._strand.quads[index:].take(self._starts).astype(np.uint16)
-            else:
-                self._runs[index, length] = self._run(index, 4) >> 2 * (4 - length)
+            whole = length == _LONGEST_RUN
+            found = self._strand.octets[index:].take(self._starts) if whole else self._run(index, _LONGEST_RUN)
+            self._runs[index, length] = found if whole else found >> 2 * (_LONGEST_RUN - length)
         return self._runs[index, length]
 
     def open_frames(self, starts: range) -> Ints:
@@ -81,7 +89,7 @@ class Windows:
 def as_runs(indexes: Sequence[int]) -> tuple[tuple[int, int], ...]:
     runs: list[tuple[int, int]] = []
     for index in indexes:
-        if runs and sum(runs[-1]) == index and runs[-1][1] < 4:
+        if runs and sum(runs[-1]) == index and runs[-1][1] < _LONGEST_RUN:
             runs[-1] = runs[-1][0], runs[-1][1] + 1
         else:
             runs.append((index, 1))

@@ -55,10 +55,13 @@ def read_annotation(source: Source) -> Iterator[Transcript]:
     if kind and "GTF" not in kind:
         raise InputError(f"this is {kind}, not a GTF or GFF3 annotation", source.name, 1)
     collector = _Collector(source.name)
+    in_fasta = False
     for number, line in source.lines():
-        if line.startswith(("##FASTA", ">")):
-            break
         fields = line.split("\t", 8)
+        # Rows can follow the sequence where files have been joined.
+        in_fasta = len(fields) < 9 and (in_fasta or line.startswith(("##FASTA", ">")))
+        if in_fasta:
+            continue
         if line.lstrip()[:1] in ("", "#") or line.startswith(("track ", "browser ")):
             continue
         if len(fields) < 9:

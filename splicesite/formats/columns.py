@@ -67,7 +67,10 @@ def integer(values: Ints) -> Cell:
 
 @cache
 def _whole_parts(absent: bytes) -> Texts:
-    return np.array([f"{sign}{number}." for sign in ("", "-") for number in range(100)] + [absent.decode()], "S4")
+    return np.array(
+        [f"{sign}{number}." for sign, end in (("-", 100), ("", 1000)) for number in range(end)] + [absent.decode()],
+        "S4",
+    )
 
 
 def decimal(values: Floats, places: int, absent: bytes = b"NA") -> Cell:
@@ -76,14 +79,14 @@ def decimal(values: Floats, places: int, absent: bytes = b"NA") -> Cell:
     scaled = np.rint(values * 10**places)
     scaled[missing] = 0
     size = np.abs(scaled)
-    if size.max(initial=0) >= 100 * 10**places:
+    if scaled.min(initial=0) <= -100 * 10**places or scaled.max(initial=0) >= 1000 * 10**places:
         texts = np.array([b"%.*f" % (places, value) for value in (scaled / 10**places + 0.0).tolist()], "S")
         texts[missing] = absent
         return [texts]
     units = size.astype(np.int64)
     whole = units // 10**places
     fraction = units - whole * 10**places
-    parts = [(_whole_parts(absent), whole + 100 * (scaled < 0))]
+    parts = [(_whole_parts(absent), whole + 100 * (scaled >= 0))]
     if places > 4:
         high = fraction // 10_000
         parts += [(_digits(places - 4), high), (_digits(4), fraction - high * 10_000)]

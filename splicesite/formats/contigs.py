@@ -52,6 +52,11 @@ class Region:
                 return cls(found[1] or found[2], start - 1, end)
         raise UsageError(f"the region {quote(text)} is not NAME or NAME:START-END with 1 ≤ START ≤ END")
 
+    def not_found(self, names: Iterable[str]) -> str:
+        names = list(names)
+        hint = "; write a name with a colon as {NAME}" * any(name.startswith(f"{self.contig}:") for name in names)
+        return f"there is no contig {quote(self.contig)}; it has {some_names(names)}{hint}"
+
     def __str__(self) -> str:
         if self.end == _NO_END:
             return f"{self.contig}:{self.start + 1}-" if self.start else self.contig

@@ -15,7 +15,8 @@ Write = Callable[[bytes], Any]
 
 def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path | None]) -> None:
     """Stop if an output is one of the inputs under any name, standard input and output included."""
-    read = {_identity(path, sys.stdin) for path in inputs if path is not None} - {None}
+    named = [os.fspath(path) for path in inputs if path is not None]
+    read = {_identity(path + index, sys.stdin) for path in named for index in ("", ".fai", ".gzi")} - {None}
     for output in outputs:
         if _identity(output, sys.stdout) in read:
             name = "standard output" if str(output) == "-" else display_name(output)
@@ -33,7 +34,9 @@ def _identity(path: Path, standard: IO[str]) -> tuple[int, int] | None:
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is complete and on disk."""
-    is_descriptor = os.path.abspath(path).startswith(("/dev/stdout", "/dev/fd/", "/proc/self/fd/"))
+    if not os.path.basename(path):
+        raise UsageError(f"{os.fspath(path)!r} is not the name of a file to write")
+    is_descriptor = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"))
     if is_descriptor or (os.path.exists(path) and not os.path.isfile(path)):  # these can't be replaced
         with _blaming(path), open(path, "ab") as stream:
             yield stream

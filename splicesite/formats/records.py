@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from splicesite.arrays import Ints, Texts
 from splicesite.errors import InputError, quote
 from splicesite.formats.columns import byte_matrix
-from splicesite.formats.table_layout import BLANKS, Layout, TableOptions, find_layout, looks_like_sequence
+from splicesite.formats.table_layout import BLANKS, Layout, TableOptions, find_layout, is_comment, looks_like_sequence
 from splicesite.formats.text import Source, describe_format
 
 log = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ def read_records(source: Source, options: TableOptions, labelled: bool = False) 
     n_lines = _HEAD_LINES + (comments[0].count(b"\n") if comments else 0)
     head = [line[:10_000].decode(errors="ignore") for line in start.split(b"\n", n_lines)[:-1]]
     first = next((n for n, line in enumerate(head) if line.lstrip().startswith(">")), None)
-    if first is not None and not any(map(looks_like_sequence, re.split(r"[\s,;]", _uncommented(head[:first])))):
+    if first is not None and _is_fasta(head, first):
         reader, n_skipped = _Reader(source.name), first
         reader.n_titles = sum(bool(_uncommented([line]).strip()) for line in head[:first])
         parse = reader.fasta
@@ -67,6 +67,13 @@ def read_records(source: Source, options: TableOptions, labelled: bool = False) 
     if reader.n_titles or reader.n_comments:
         passed = f"{reader.n_titles:,} title or header lines and {reader.n_comments:,} comment lines"
         log.warning("%s: passed over %s.", source.name, passed)
+
+
+def _is_fasta(head: list[str], first_header: int) -> bool:
+    """Not if rows come before that line, or if it is only the title of a table."""
+    before, after = _uncommented(head[:first_header]), _uncommented(head[first_header + 1 :]).strip()
+    is_title = re.match(r"[^>\n]*[\t,;]", after) and "\n>" not in after
+    return not is_title and not any(map(looks_like_sequence, re.split(r"[\s,;]", before)))
 
 
 def _uncommented(lines: list[str]) -> str:
@@ -206,7 +213,7 @@ class _Reader:
             nonlocal taken, row_starts
             for line in lines:
                 taken += 1
-                if taken == row_starts + 1 and line.lstrip().startswith("#"):
+                if taken == row_starts + 1 and is_comment(line):
                     self.n_comments += 1
                     row_starts = taken
                 else:

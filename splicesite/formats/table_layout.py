@@ -1,11 +1,14 @@
 """Working out, from a table's first lines, its delimiter, its header and what its columns hold."""
 
 import csv
+import logging
 import re
 from collections import Counter
 from dataclasses import dataclass
 
 from splicesite.errors import InputError, quote
+
+log = logging.getLogger(__name__)
 
 TRUE_LABELS = ("1", "1.0", "1,0", "+1", "true", "t", "yes", "y", "positive", "5", "3")
 FALSE_LABELS = ("0", "0.0", "0,0", "-1", "false", "f", "no", "n", "negative", "decoy")
@@ -43,7 +46,9 @@ class Layout:
 
 def looks_like_sequence(cell: str) -> bool:
     letters = re.sub(r"[|/^\s]", "", cell).upper()
-    return len(letters) >= 5 and sum(letter in "ACGTUN" for letter in letters) > 0.7 * len(letters)
+    if len(letters) < 7:  # "count" and "mutant" come close
+        return _is_plain_dna(letters)
+    return sum(letter in "ACGTUN" for letter in letters) > 0.7 * len(letters)
 
 
 def split_line(line: str, delimiter: str | None) -> list[str]:
@@ -56,37 +61,57 @@ def split_line(line: str, delimiter: str | None) -> list[str]:
     return [cell.strip() for cell in cells] or [""]
 
 
+def is_comment(line: str) -> bool:
+    """Ids such as #12, and a spreadsheet's #N/A, start rows and not comments."""
+    return line.lstrip().startswith("#") and not re.match(r"\s*#(\d+|N/A|[A-Z/0]+[!?])[\t,;]", line)
+
+
 def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bool) -> Layout:
     """`lines` are the first lines of the file, blank ones and comments included."""
     lines, last_lines = _join_quoted(lines)
-    delimiter = _find_delimiter([line for line in lines if line.strip() and not line.lstrip().startswith("#")])
-    # A header may hide behind a comment sign, so comments stay in view until it is found.
+    delimiter = _find_delimiter([line for line in lines if line.strip() and not is_comment(line)])
     rows = [split_line(line, delimiter) for line in lines]
-    is_content = [any(row) and not line.lstrip().startswith("#") for row, line in zip(rows, lines, strict=True)]
-    content = [number for number, keep in enumerate(is_content) if keep]
-    start = next((n for n in content if any(map(looks_like_sequence, rows[n]))), len(rows))
+    content = [n for n, row in enumerate(rows) if any(row) and not is_comment(lines[n])]
+    names = {*_NAMES["sequence"], _key(options.sequence_column or "sequence")}
+    # A header may hide behind a comment sign, and may hold a word that is spelt much like DNA.
+    could_be_header = [bool(names & set(map(_key, row))) and not any(map(_is_plain_dna, row)) for row in rows]
+    start = next((n for n in content if any(map(looks_like_sequence, rows[n])) and not could_be_header[n]), len(rows))
     body = [rows[n] for n in content if n >= start]
     width = Counter(map(len, body or [rows[n] for n in content] or [[""]])).most_common(1)[0][0]
-    names = {*_NAMES["sequence"], _key(options.sequence_column or "sequence")}
-    named = [n for n in range(min(start + 1, len(rows))) if names & set(map(_key, rows[n]))]
-    named = [n for n in named if (is_content[n] or len(rows[n]) == width) and (n < start or options.sequence_column)]
-    named = [n for n in named if not (options.sequence_column or "").isdigit() or n < start]
-    header = rows[named[-1]] if named else []
-    columns = _Columns(name, header, body, width)
+    named = [n for n in range(start) if could_be_header[n] and (n in content or len(rows[n]) == width)][-1:]
+    columns = _Columns(name, rows[named[0]] if named else [], body, width)
     sequence = columns.sequence(options.sequence_column)
-    wordy = [n for n in content if n < start and len(rows[n]) > sequence and _is_word(rows[n][sequence])]
-    last_skipped = named[-1] if named else wordy[-1] if wordy and body else -1
+    leading = [n for n in content if n < start and body and (not named or n > named[0])]
+    last_skipped = named[0] if named else _guess_header(rows, leading, sequence, width)
     if not named and last_skipped >= 0 and len(rows[last_skipped]) >= width:
         columns = _Columns(name, rows[last_skipped], body, width)
-    for n in content:  # a title with too few cells to be a row
-        if last_skipped < n < start and body and len(rows[n]) <= sequence:
-            last_skipped = n
     label = columns.label(options.label_column, sequence) if labelled else None
     identity = columns.id(options.id_column, sequence, label)
-    n_titles = sum(n <= last_skipped and n not in named[-1:] for n in content)
-    return Layout(
-        delimiter, width, sequence, identity, label, last_lines[last_skipped] + 1 if last_skipped >= 0 else 0, n_titles
-    )
+    if columns.has_row_names():
+        log.warning("%s: the header is one cell short, so the first column is taken for R's row names.", name)
+    n_titles = sum(n <= last_skipped and n not in named for n in content)
+    n_skipped = last_lines[last_skipped] + 1 if last_skipped >= 0 else 0
+    return Layout(delimiter, width, sequence, identity, label, n_skipped, n_titles)
+
+
+def _guess_header(rows: list[list[str]], leading: list[int], sequence: int, width: int) -> int:
+    """The last of the lines before the first sequence that is a title or a header, and not a bad row; or −1."""
+    last = -1
+    for n in leading:
+        row = rows[n]
+        if len(row) > sequence and not _is_word(row[sequence]) and sum(map(bool, row)) == width:
+            break
+        if len(row) > sequence and _is_word(row[sequence]):
+            last = n
+            if sum(map(bool, row)) == width and (width > 1 or " " not in row[0]):
+                break  # a table has one header at most
+        elif len(row) <= sequence:
+            last = n
+    return last
+
+
+def _is_plain_dna(cell: str) -> bool:
+    return bool(re.fullmatch(r"[ACGTU|/^]{5,}", cell.upper()))
 
 
 def _join_quoted(lines: list[str]) -> tuple[list[str], list[int]]:
@@ -94,7 +119,11 @@ def _join_quoted(lines: list[str]) -> tuple[list[str], list[int]]:
     joined, last_lines, first = [], [], 0
     while first < len(lines):
         last = first
-        if lines[first].count('"') % 2 and re.search(r'(^|[\t,;]) *"[^"]*$', lines[first]) and lines[first][0] != "#":
+        if (
+            lines[first].count('"') % 2
+            and re.search(r'(^|[\t,;]) *"[^"]*$', lines[first])
+            and not is_comment(lines[first])
+        ):
             last = next((n for n in range(first + 1, len(lines)) if lines[n].count('"') % 2), first)
         joined.append(" ".join(lines[first : last + 1]))
         last_lines.append(last)
@@ -108,7 +137,8 @@ def _key(cell: str) -> str:
 
 def _is_word(cell: str) -> bool:
     """Text that no one meant as a sequence, or as a missing one."""
-    return bool(re.search(r"[^ACGTUNX\W]", cell.upper())) and _key(cell) not in ("null", "none")
+    is_iupac = re.fullmatch(r"[ACGTUNRYSWKMBDHV]{7,}", cell.upper())
+    return bool(re.search(r"[^ACGTUNX\W]", cell.upper())) and not is_iupac and _key(cell) not in ("null", "none", "nd")
 
 
 def _find_delimiter(lines: list[str]) -> str | None:
@@ -171,9 +201,7 @@ class _Columns:
         return self.header[column] if column < len(self.header) else ""
 
     def _named(self, role: str, chosen: str | None) -> int | None:
-        # R writes its row names with no header cell above them.
-        shift = int(bool(self.header) and len(self.header) == self.width - 1 and self._has_row_names())
-        keys = [""] * shift + [_key(cell) for cell in self.header]
+        keys = [""] * self.has_row_names() + [_key(cell) for cell in self.header]
         for wanted in [_key(chosen)] if chosen else _NAMES[role]:
             if wanted in keys:
                 return self._only([column for column, key in enumerate(keys) if key == wanted], role)
@@ -183,7 +211,10 @@ class _Columns:
             return int(chosen) - 1
         raise InputError(f"--{role}-column {quote(chosen)} is not a header or a number up to {self.width}", self.file)
 
-    def _has_row_names(self) -> bool:
+    def has_row_names(self) -> bool:
+        """R writes its row names with no header cell above them."""
+        if len(self.header) != self.width - 1:
+            return False
         named = [column for column, cell in enumerate(self.header) if _key(cell) in _NAMES["sequence"]]
         return bool(named) and not any(map(looks_like_sequence, self._cells(named[0])))
 

@@ -138,7 +138,7 @@ class Source:
         try:
             "".encode(encoding or "utf-8")
             decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
-        except LookupError:
+        except (LookupError, UnicodeError):
             raise UsageError(f"--encoding {encoding} is not a known encoding") from None
         while True:
             chunk = self.read(CHUNK_SIZE)
@@ -221,8 +221,8 @@ def describe_format(head: bytes) -> str | None:
     signs = {
         rb"##fileformat=VCF|#CHROM\sPOS": "a VCF",
         rb"##gff-version|(#.*\n)*([^\t\n]+\t){3}\d+\t\d+\t[^\t\n]+\t[-+.?]\t": "a GTF or GFF annotation",
-        rb"LOCUS  ": "a GenBank file",
-        rb"ID   ": "an EMBL file",
+        rb"LOCUS  .* \d+ bp": "a GenBank file",
+        rb"ID   .*; \d+ BP": "an EMBL file",
         rb"@.*\n[A-Za-z]+\r?\n\+": "FASTQ",
         rb">": "FASTA",
         rb"(?i:<!doctype html|<html)": "a web page",

@@ -52,6 +52,7 @@ class VcfReader:
                     )
                 self.header += [line] if line.strip() else []
                 if line.upper().startswith(b"#CHROM"):
+                    self._n_tabs = line.rstrip().count(b"\t")
                     self._blocks = chain([(first + count, block.split(b"\n", count)[-1])], self._blocks)
                     return
         raise InputError("this is not a VCF: it has no #CHROM header line", source.name)
@@ -63,13 +64,17 @@ class VcfReader:
 
     def batches(self) -> Iterator[Variants]:
         rows: list[list[bytes]] = []
-        size = 0
+        size, last = 0, None
         for first, block in self._blocks:
             rows += self._split(first, block)
+            if text := block.rstrip():
+                last = first + text.count(b"\n"), text[text.rfind(b"\n") + 1 :]
             size += len(block)
             if len(rows) >= _BATCH_RECORDS or size >= _BATCH_BYTES:
                 yield from _variants(rows)
                 rows, size = [], 0
+        if last and self._n_tabs > 8 and last[1].count(b"\t") < self._n_tabs:
+            raise InputError("the last record has fewer columns than the header; is the file cut?", self._name, last[0])
         yield from _variants(rows)
 
     def _split(self, first: int, block: bytes) -> list[list[bytes]]:

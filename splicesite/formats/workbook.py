@@ -5,6 +5,7 @@ import io
 import logging
 import warnings
 import zipfile
+from typing import Any
 
 from openpyxl import load_workbook
 
@@ -28,14 +29,27 @@ def workbook_as_text(source: Source) -> Source:
             sheets = load_workbook(packed, read_only=True, data_only=True).worksheets
             for sheet in sheets:
                 sheet.reset_dimensions()  # some writers record them wrongly
-                rows = [["" if cell is None else cell for cell in row] for row in sheet.iter_rows(values_only=True)]
-                if any(cell != "" for row in rows for cell in row):
+                rows = [_texts(row) for row in sheet.iter_rows()]
+                if any(rows):
                     width = max(map(len, rows))
+                    if width * sum(map(bool, rows)) > MAX_WORKBOOK // 8:
+                        raise ValueError("a stray cell far to the right makes the sheet too large")
                     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-                    writer.writerows(row + [""] * (width - len(row)) for row in rows)
+                    writer.writerows(row and row + [""] * (width - len(row)) for row in rows)
                     break
     except Exception as error:  # zipfile, the XML parser and openpyxl each raise their own
         raise InputError(f"a zip file, but not a readable Excel workbook ({error})", source.name) from None
     if len(sheets) > 1:
         log.warning("%s has %d sheets; only %r is read.", source.name, len(sheets), sheet.title)
     return Source(io.BytesIO(text.getvalue().encode()), source.name)
+
+
+def _texts(cells: Any) -> list[str]:
+    """A row as the sheet shows it, where a format such as 000 makes 7 the id 007. Empty cells at its end are dropped."""
+    texts = []
+    for cell in cells:
+        is_padded = type(cell.value) is int and set(cell.number_format) == {"0"}
+        texts.append("" if cell.value is None else str(cell.value).zfill(len(cell.number_format) * is_padded))
+    while texts and not texts[-1]:
+        texts.pop()
+    return texts

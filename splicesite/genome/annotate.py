@@ -129,6 +129,7 @@ class _Judge:
         self._reach = max(model.window.length for model in job.models) - 1
         self.counts: Counter[str] = Counter()
         self._unknown: dict[str, None] = {}
+        self._seen: set[int] = set()
         self._first_mismatch = ""
 
     def run(self, batches: Iterator[Variants]) -> Iterator[tuple[Variants, Ints]]:
@@ -136,21 +137,33 @@ class _Judge:
         held = None
         with self._job.progress("Annotating", None) as advance:
             for variants in chain(batches, [None]):
-                if variants is None and self.counts["alleles"] == self.counts["unknown_contig"] > 0:
-                    genome = self._reference.genome
-                    found = f"it has {some_names(self._unknown)}, and {genome.name} has {some_names(genome.lengths)}"
-                    raise InputError(f"no contig matches the genome: {found}", self._name)
+                if variants is None:
+                    self._check_contigs()
                 if held:
                     yield held
                     advance(len(held[0].fields))
                 held = None if variants is None else (variants, self._judge(variants))
-        if self._unknown:
-            log.warning("%s: contigs not in the genome: %s.", self._name, some_names(self._unknown))
         if self._first_mismatch:
             log.warning("%s: some REF alleles differ from the genome, first at %s.", self._name, self._first_mismatch)
 
+    def _check_contigs(self) -> None:
+        genome, annotation = self._reference.genome, self._reference.annotation_name
+        if self._unknown and not self._seen:
+            found = f"it has {some_names(self._unknown)}, and {genome.name} has {some_names(genome.lengths)}"
+            raise InputError(f"no contig matches the genome: {found}", self._name)
+        if self._unknown:
+            log.warning("%s: contigs not in the genome: %s.", self._name, some_names(self._unknown))
+        with_genes = dict.fromkeys(contig for contig, _ in self._reference.genes or ())
+        bare = [name for number in sorted(self._seen) if (name := self.coordinates.names[number]) not in with_genes]
+        if with_genes and bare and len(bare) == len(self._seen):
+            found = f"it has {some_names(bare)}, and {annotation} has {some_names(with_genes)}"
+            raise InputError(f"no contig matches the annotation: {found}", self._name)
+        if with_genes and bare:
+            log.warning("%s has no genes on %s, so variants there are not judged.", annotation, some_names(bare))
+
     def _judge(self, variants: Variants) -> Ints:
         contigs = self.coordinates.contig_numbers(variants.chrom)
+        self._seen.update(np.flatnonzero(np.bincount(contigs[contigs >= 0])).tolist())
         status = np.zeros(len(contigs), np.int64)
         parts = [blank_rows(np.empty(0, np.int64))]
         for built in build_haplotypes(variants, contigs, self._reference, self.coordinates, self._reach, status):

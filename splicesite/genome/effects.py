@@ -128,6 +128,8 @@ class Comparison:
         )
         alt_scores = _best(scores, works)
         effect = np.where(np.isnan(ref_scores), NONE, self._effect(model, ref_scores, alt_scores))
+        if h.growth > 0:  # the site has only been pushed along
+            effect[effect == GAIN] = NONE
         effect[~works.any(axis=0)] = LOSS
         is_unreadable = np.isnan(ref_scores) | (np.isnan(alt_scores) & exists.any(axis=0))
         runs_off = self._ref.duplex.runs_off(model.window, self._strand, rows * self._ref.width + columns)

@@ -12,7 +12,7 @@ from splicesite.arrays import Floats, Ints
 from splicesite.errors import InputError, UsageError, quote
 from splicesite.features.alphabet import OUTSIDE, TRANSLATION
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
-from splicesite.formats.contigs import ContigMatcher, Region, plain_name, some_names
+from splicesite.formats.contigs import ContigMatcher, Region, plain_name
 from splicesite.formats.fasta import Piece, read_fasta
 from splicesite.formats.genome import has_usable_index, open_genome
 from splicesite.formats.output import open_output
@@ -25,7 +25,7 @@ from splicesite.progress import Progress, silent
 
 log = logging.getLogger(__name__)
 
-TILE = 1 << 19
+TILE = 1 << 18
 _TSV_HEADER = b"chrom\tstart\tend\tsite\tstrand\tcore\tmodel\tscore\tprobability\tpercentile\tcall\n"
 
 
@@ -143,7 +143,7 @@ class Scan:
             with open_genome(self._fasta, TRANSLATION) as genome:
                 contig = ContigMatcher(genome.lengths)(region.contig)
                 if contig is None:
-                    raise self._no_contig(region, genome.lengths)
+                    raise InputError(region.not_found(genome.lengths), genome.name)
                 end = min(region.end + self._margin, genome.lengths[contig])
                 for start in range(max(region.start - self._margin, 0), end, TILE):
                     yield Piece(contig, start, genome.fetch(contig, start, min(start + TILE, end)))
@@ -168,11 +168,7 @@ class Scan:
             elif chosen == region.contig:
                 return
         if chosen is None:
-            raise self._no_contig(region, names)
-
-    def _no_contig(self, region: Region, names: Iterable[str]) -> InputError:
-        cause = f"there is no contig {quote(region.contig)}; it has {some_names(names)}"
-        return InputError(cause, display_name(self._fasta))
+            raise InputError(region.not_found(names), display_name(self._fasta))
 
     def _search(self, tile: _Tile) -> _Found:
         duplex, region = Duplex(np.frombuffer(tile.bases, np.uint8)), self._region or Region(tile.contig)

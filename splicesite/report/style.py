@@ -106,7 +106,7 @@ def label_positions(axes: Axes, window: Window, indexes: Sequence[int], labels: 
     """An x axis whose unit k is `indexes[k]`, with the junction marked."""
     positions = [window.position(index) for index in indexes]
     step = 1 if len(positions) <= 14 else 2 if len(positions) <= 26 else 5 if len(positions) <= 70 else 25
-    ticks = [k for k, p in enumerate(positions) if p % step == (step == 2)]
+    ticks = [k for k, p in enumerate(positions) if p % step == 0]
     axes.set_xticks(ticks, [signed(positions[k]) if labels else "" for k in ticks])
     axes.set_xlim(-0.5, len(indexes) - 0.5)
     axes.axvline(sum(p < 0 for p in positions) - 0.5, color="black", linewidth=1, linestyle=(0, (3, 2)))
@@ -156,7 +156,7 @@ def draw_base_map(axes: Axes, values: Floats, label: str) -> None:
 
 
 def add_colour_bar(axes: Axes, mesh: Any, label: str) -> None:
-    box = axes.get_position()
-    bar = axes.figure.colorbar(mesh, cax=axes.figure.add_axes((box.x1 + 0.015, box.y0, 0.02, box.height)))
+    box, inch = axes.get_position(), axes.figure.dpi / axes.figure.bbox.width
+    bar = axes.figure.colorbar(mesh, cax=axes.figure.add_axes((box.x1 + 0.1 * inch, box.y0, 0.13 * inch, box.height)))
     bar.set_label(label)
     bar.outline.set_visible(False)

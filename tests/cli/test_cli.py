@@ -1,5 +1,6 @@
 import gzip
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -52,6 +53,8 @@ def test_version_and_quiet(cli, toy):
         "evaluate --data example --model donor --model acceptor",
         "scan g.fa --region c:9-3",
         "explain CAGGTAAGT --plot a.doc",
+        "explain CAGGTAAGT --plot a.svg -o a.svg",
+        "score CAGGTAAGT -o folder/",
     ],
 )
 def test_misuse_exits_with_2_and_one_line(cli, tmp_path, monkeypatch, arguments):
@@ -86,8 +89,18 @@ def test_a_closed_pipe_is_quiet(put):
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
+@posix_only
+def test_closed_streams_and_a_log_as_the_output(tmp_path):
+    score = f"{shlex.join(PROGRAM)} score"
+    script = f"(echo earlier >&2; {score} CAGGTAAGT -o /dev/stderr >&-; {score} <&-) 2>>log"
+    subprocess.run(script, shell=True, cwd=tmp_path)
+    lines = (tmp_path / "log").read_text().splitlines()
+    assert lines[0] == "earlier" and lines[2].endswith("ok") and "no sequences" in lines[3] and len(lines) == 4
+
+
 def test_an_output_that_is_an_input_is_refused(cli, put, tmp_path):
     path = put("in.fa", ">a\nCAGGTAAGT\n")
+    assert cli("scan", path, "-o", put("in.fa.fai", "index")).code == 2
     os.link(path, tmp_path / "other")
     for command in (
         ["score", path],

@@ -49,6 +49,8 @@ def test_bad_rows_are_counted_or_refused(caplog):
     )
     with pytest.raises(InputError, match="f, line 3: the label 'maybe'"):
         labelled(text, strict=True)
+    with pytest.raises(InputError, match="the label '3'"):
+        labelled("> 5\ncagaagt\n> 3\ncagaagt\n", strict=True)
     with pytest.raises(InputError, match="--label-column"):
         labelled("CAGGTAAGT,1,0\nTTTGTAATA,0,0\n")
 

@@ -103,7 +103,16 @@ EXONS = [(0, 10), (50, 90)]
 @pytest.mark.parametrize(
     ("rows", "expected"),
     [
-        ([("exon", 51, 90, "Parent=t"), ("exon", 1, 10, "Parent=t"), *GENE, "##FASTA\n>c\nAC\n"], [("A;B", EXONS)]),
+        (
+            [
+                ("exon", 51, 90, "Parent=t"),
+                ("exon", 1, 10, "Parent=t"),
+                "##FASTA\n>c\nAC\n",
+                *GENE,
+                "##FASTA\n>c\nAC\n",
+            ],
+            [("A;B", EXONS)],
+        ),
         (
             [*GENE, ("mRNA", 1, 90, "ID=u;Parent=gene:g"), ("exon", 1, 10, "Parent=t,u"), ("exon", 51, 90, "Parent=t")],
             [("A;B", EXONS), ("A;B", EXONS[:1])],

@@ -45,6 +45,9 @@ FORMS = {
     "reordered": lines('1,5;{seq};"a;\nb";{id}\n', "x;Sequence;note;Name\n"),
     "no header": lines("{id}\t{seq}\n"),
     "unknown header": lines("{id},{seq}\n", "variant,ref9\n"),
+    "words like DNA": lines("1,{seq},{id},x\n", "count,sequence,id,Contact\n"),
+    "like EMBL": lines("{id}   {seq}\n", "ID   sequence\n"),
+    "title like FASTA": "> June\n" + CLEAN,
     "spaces": lines("{id}  {seq}\n"),
     "row names": lines("9\t{id}\t{seq}\n", "id\tsequence\n"),
     "rna with marks": lines("{id},{low}\n").replace("cag", "cag|"),
@@ -75,7 +78,7 @@ def test_rows_and_line_numbers_survive_block_edges(cli, put, monkeypatch, patter
 
 
 def test_a_bad_first_row_is_a_row_and_not_a_header(cli, put):
-    for first in ("a,NNN", "a,", "a,CAGGTXAGT", "a,NA"):
+    for first in ("a,NNN", "a,n.d.", "a,MAGGTRAGW", "a,", "a,CAGGTXAGT", "a,NA"):
         assert [row["id"] for row in rows_of(cli("score", put("t", f"{first}\nb,CAGGTAAGT\n")).out)] == ["a", "b"]
 
 
@@ -115,6 +118,21 @@ def test_options_settle_what_is_ambiguous(cli, put):
 def test_a_line_break_in_the_first_rows_id_and_a_stray_byte(cli, put):
     rows = rows_of(cli("score", put("t", b'"a\nb",CAGGTAAGT\n\xe9 \xc3\xa9,CAGGTAAGT\n')).out)
     assert [row["id"] for row in rows] == ["a b", "é é"]
+
+
+def test_ids_that_start_with_a_hash_and_bad_rows_below_a_guessed_header(cli, put):
+    table = "who,what\nb,failed\n#1,CAGGTAAGT\n#N/A,CAGGTAAGT\n#off,CAGGTAAGT\n"
+    assert [row["id"] for row in rows_of(cli("score", put("t", table)).out)] == ["b", "#1", "#N/A"]
+
+
+def test_a_workbook_with_a_padded_number_and_a_stray_cell(cli, tmp_path):
+    book = Workbook()
+    for row in [["id", "sequence"], [7, "CAGGTAAGT"]]:
+        book.active.append(row)
+    book.active["A2"].number_format = "000"
+    book.active["XFD99999"] = "stray"
+    book.save(tmp_path / "b.xlsx")
+    assert rows_of(cli("score", tmp_path / "b.xlsx").out)[0]["id"] == "007"
 
 
 def test_an_endless_line_is_refused(cli, put, monkeypatch):

@@ -195,6 +195,7 @@ def test_each_oddity_has_its_own_reason(judge):
         (vcf([("c", pos, "G", "T") for pos in range(1, 40)]), "same assembly"),
         (vcf([("c", 5, "C", "T"), ("c", "5.0", "C", "T")]), "line 4: POS is '5.0'"),
         (vcf([("c", 5, "C", "T")]) + "c\t6\t.\tT", "line 4: a record needs 8"),
+        (vcf([("c", 5, "C", "T")]).replace("INFO", "INFO\tFORMAT\tS"), "line 3: .* is the file cut"),
         (vcf([]) * 2, "line 3: a header line"),
         ("c\t5\t.\tC\tT\t.\t.\t.\n", "line 1: .* before any #CHROM"),
     ],
@@ -202,6 +203,15 @@ def test_each_oddity_has_its_own_reason(judge):
 def test_a_vcf_that_cannot_be_used_writes_nothing(cli, put, content, message):
     done = cli("annotate", put("v.vcf", content), "--genome", put("g.fa", fasta({"c": GENE})))
     assert (done.code, done.out) == (1, "") and re.search(message, done.err)
+
+
+def test_contigs_and_introns_that_the_annotation_does_not_fit(cli, put):
+    genes = gtf([("c", "+", "G", [(0, 70), (140, 9999)])])
+    files = ["--genome", put("g.fa", fasta({"c": GENE, "d": GENE})), "--annotation", put("a.gtf", genes)]
+    done = cli("annotate", put("v.vcf", vcf([("d", 64, "G", "A")])), *files)
+    assert done.code == 1 and "no contig matches the annotation: it has 'd'" in done.err
+    done = cli("annotate", put("v.vcf", vcf([("c", 64, "G", "A"), ("d", 64, "G", "A")])), *files)
+    assert all(part in done.err for part in ("no genes on 'd'", "0 of 1 introns", "1 transcripts run past"))
 
 
 def test_everything_else_passes_through_and_a_second_run_replaces_the_field(cli, put, tmp_path, monkeypatch):
