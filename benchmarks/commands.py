@@ -12,6 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
+from splicesite import load_model
+from splicesite.names import SHIPPED_MODELS
+
 # A child's peak memory starts from its parent's, so a small process does the measuring.
 _STOPWATCH = """
 import os, sys, time
@@ -67,6 +70,18 @@ class Bench:
         command = f"{OURS} train --data data/memset/MEMset.tar.gz"
         self.measure("train, first ever", f"NUMBA_CACHE_DIR=numba MPLCONFIGDIR=mpl {command}", 1)
         self.measure("train", f"NUMBA_CACHE_DIR=numba MPLCONFIGDIR=mpl {command}")
+
+    def models(self) -> None:
+        script = shlex.join([sys.executable, str(Path(__file__).resolve().parents[1] / "data_scripts/build_models.py")])
+        data = "--memset data/memset/MEMset.tar.gz --genome data/chr20/20.fa.gz --annotation data/chr20/gencode.gtf.gz"
+        for name in SHIPPED_MODELS:
+            self.measure(f"training {name}", f"{script} {data} --model {name} --out .", 1)
+            rebuilt, shipped = (load_model(source).coefficients for source in (self.folder / f"{name}.json", name))
+            print(
+                "   as shipped:",
+                rebuilt.shape == shipped.shape and np.allclose(rebuilt, shipped, atol=1e-4),
+                flush=True,
+            )
 
     def score(self) -> None:
         self.write_9mers("9mers", 2_000_000)
@@ -133,13 +148,14 @@ print(f"{{time.perf_counter() - started:.2f}} s")
 
 
 def main() -> None:
-    parts = ("train", "score", "scan", "annotate", "scaling")
+    parts = ("train", "score", "scan", "annotate", "scaling", "models")
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the data folder that docs/development.md describes")
     parser.add_argument("--maxentscan", type=Path, help="a folder with MaxEntScan's score5.pl and its tables")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     options = parser.parse_args()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     with tempfile.TemporaryDirectory() as folder:
         for name in ("data", "maxentscan"):
             if getattr(options, name):

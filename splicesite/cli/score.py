@@ -44,7 +44,8 @@ def run(options: Namespace) -> None:
 
     from splicesite.errors import UsageError
     from splicesite.formats.output import open_output
-    from splicesite.formats.records import batches, read_records, spans_of
+    from splicesite.formats.records import batches, read_records
+    from splicesite.formats.spans import Spans
     from splicesite.formats.text import open_source
     from splicesite.model.file import load_model
     from splicesite.model.score_table import ScoreWriter
@@ -57,7 +58,7 @@ def run(options: Namespace) -> None:
         for are_sequences, group in groupby(inputs, _is_sequence):
             if are_sequences:
                 texts = [text.strip().encode(errors="replace") for text in group]
-                writer.add(None, batches(None, np.arange(len(texts)), spans_of(texts)))
+                writer.add(None, batches(None, np.arange(len(texts)), Spans.of(texts)))
             for path in () if are_sequences else group:
                 with open_source(path, options.encoding) as source:
                     writer.add(source.name, read_records(source, common.table_options(options)))

@@ -3,16 +3,15 @@
 import csv
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from splicesite.arrays import Ints, Texts
 from splicesite.errors import InputError, quote
-from splicesite.formats.columns import byte_matrix
+from splicesite.formats.spans import Spans
 from splicesite.formats.table_layout import BLANKS, Layout, TableOptions, find_layout, is_comment, looks_like_sequence
 from splicesite.formats.text import Source, describe_format
 
@@ -24,8 +23,6 @@ _MAX_BATCH_BYTES = 8 << 20
 _END_MARK = "\0"
 
 Blocks = Iterator[tuple[int, bytes]]
-# A buffer, and where each row's cell starts and ends in it.
-Spans = tuple[Ints, Ints, Ints]
 
 
 @dataclass(frozen=True)
@@ -80,43 +77,20 @@ def _uncommented(lines: list[str]) -> str:
     return "\n".join(line for line in lines if not line.lstrip().startswith(("#", ";")))
 
 
-def spans_of(cells: Sequence[bytes]) -> Spans:
-    lengths = np.fromiter(map(len, cells), np.int64, len(cells))
-    ends = np.cumsum(lengths)
-    return np.frombuffer(b"".join(cells), np.uint8), ends - lengths, ends
-
-
 def batches(name: str | None, lines: Ints, *columns: Spans | None) -> Iterator[Records]:
     """Cut the cells out, in smaller batches where one long cell would make a batch's array huge."""
     if not len(lines):
         return
-    lengths = np.max([ends - starts for _, starts, ends in filter(None, columns)], axis=0)
+    lengths = np.max([spans.lengths for spans in filter(None, columns)], axis=0)
     if lengths.max() > MAX_CELL:
         cause = f"a sequence or id is longer than the limit of {MAX_CELL:,} characters; for a genome, use scan"
         raise InputError(cause, name, int(lines[lengths.argmax()]))
     step = max(_MAX_BATCH_BYTES // max(int(lengths.max()), 1), 1)
     for first in range(0, len(lines), step):
         rows = slice(first, first + step)
-        cut = [None if spans is None else _cut(spans[0], spans[1][rows], spans[2][rows]) for spans in columns]
+        cut = [None if spans is None else spans.take(rows).padded() for spans in columns]
         assert cut[0] is not None
         yield Records(lines[rows], cut[0], *cut[1:])
-
-
-def _cut(buffer: Ints, starts: Ints, ends: Ints) -> Texts:
-    lengths = ends - starts
-    width = max(int(lengths.max()), 1)
-    if starts.max() + width > len(buffer):
-        buffer = np.concatenate([buffer, np.zeros(width, np.uint8)])
-    texts = sliding_window_view(buffer, width).view(f"S{width}")[:, 0][starts]
-    if lengths.min() < width:
-        byte_matrix(texts)[:] *= np.arange(width) < lengths[:, None]
-    return texts
-
-
-def _line_spans(block: bytes) -> Spans:
-    buffer = np.frombuffer(block, np.uint8)
-    ends = np.flatnonzero(buffer == ord("\n"))
-    return buffer, np.concatenate([[0], ends + 1])[:-1], ends
 
 
 def _has_none(block: bytes, characters: bytes) -> bool:
@@ -145,15 +119,15 @@ class _Reader:
         yield from self._fasta_block(number, pending)
 
     def _fasta_block(self, first: int, block: bytes) -> Iterator[Records]:
-        buffer, starts, ends = _line_spans(block)
+        buffer, starts, ends = Spans.of_lines(block)
         is_header = buffer[starts] == ord(">")
         if len(starts) % 2 == 0 and is_header[::2].all() and not is_header[1::2].any() and _has_none(block, b"\t#;"):
             id_starts = starts[::2] + 1 + (buffer[starts[::2] + 1] == ord(" "))
             if not (buffer[id_starts] == ord(" ")).any():
                 spaces = np.append(np.flatnonzero(buffer == ord(" ")), len(buffer))
-                ids = buffer, id_starts, np.minimum(ends[::2], spaces[np.searchsorted(spaces, id_starts)])
+                ids = Spans(buffer, id_starts, np.minimum(ends[::2], spaces[np.searchsorted(spaces, id_starts)]))
                 lines = first + np.arange(0, len(starts), 2)
-                yield from batches(self.name, lines, (buffer, starts[1::2], ends[1::2]), ids)
+                yield from batches(self.name, lines, Spans(buffer, starts[1::2], ends[1::2]), ids)
                 return
         numbers: list[int] = []
         names: list[bytes] = []
@@ -169,7 +143,7 @@ class _Reader:
                 raise InputError(f"{quote(line)} comes before the first '>' header", self.name, number)
             elif line:
                 parts[-1].append(line.encode())
-        yield from batches(self.name, np.array(numbers), spans_of([b"".join(p) for p in parts]), spans_of(names))
+        yield from batches(self.name, np.array(numbers), Spans.of([b"".join(p) for p in parts]), Spans.of(names))
 
     def table(self, blocks: Blocks) -> Iterator[Records]:
         assert self._layout is not None
@@ -188,7 +162,7 @@ class _Reader:
         unusual = b'"# \t'.replace((layout.delimiter or "\0").encode(), b"")
         if layout.delimiter == BLANKS or not block or not _has_none(block, unusual):
             return None
-        buffer, starts, ends = _line_spans(block)
+        buffer, starts, ends = Spans.of_lines(block)
         edges = np.empty((len(starts), 0), np.int64)
         if layout.delimiter:
             marks = np.flatnonzero(buffer == ord(layout.delimiter))
@@ -201,7 +175,7 @@ class _Reader:
         wanted = (layout.sequence, layout.id, layout.label)
         if (ends - starts < layout.n_columns).any() or max(column or 0 for column in wanted) >= len(cell_ends):
             return None
-        spans = [None if column is None else (buffer, cell_starts[column], cell_ends[column]) for column in wanted]
+        spans = [None if column is None else Spans(buffer, cell_starts[column], cell_ends[column]) for column in wanted]
         return first + np.arange(len(starts)), *spans
 
     def _careful_block(self, layout: Layout, first: int, block: bytes) -> tuple[tuple, int | None]:
@@ -242,7 +216,7 @@ class _Reader:
         except csv.Error:
             cause = f"a cell is longer than the limit of {MAX_CELL:,} characters, or a quotation mark is never closed"
             raise InputError(cause, self.name, first + row_starts) from None
-        spans = [None if column is None else spans_of(kept) for column, kept in zip(wanted, cells, strict=True)]
+        spans = [None if column is None else Spans.of(kept) for column, kept in zip(wanted, cells, strict=True)]
         return (np.array(numbers), *spans), None if finished else row_starts
 
     def _refuse_swallowed_rows(self, row: list[str], layout: Layout, number: int) -> None:

@@ -1,6 +1,5 @@
 """The effect of each allele of a VCF on splice sites."""
 
-import gc
 import logging
 import math
 from collections import Counter
@@ -86,9 +85,9 @@ class VariantEffects:
         if format not in ("vcf", "tsv"):
             raise UsageError("the format must be vcf or tsv")
         job = self._job
-        with open_output(path, job[:3]) as write, self._open() as (reader, formatter, batches), _collector_paused():
+        with open_output(path, job[:3]) as write, self._open() as (reader, formatter, batches):
             made = f"splicesite {__version__}, models {' and '.join(escape(model.name) for model in job.models)}"
-            header = TSV_HEADER if format == "tsv" else reader.header_with(INFO_KEY, [info_definition(made)])
+            header = TSV_HEADER if format == "tsv" else reader.header_with(info_definition(made))
             for variants, rows in batches:
                 write(header + (formatter.tsv(variants, rows) if format == "tsv" else formatter.vcf(variants, rows)))
                 header = b""
@@ -100,25 +99,13 @@ class VariantEffects:
         if [str(path) for path in job[:3]].count("-") > 1:
             raise UsageError("only one input can be standard input")
         with open_source(job.vcf) as source:
-            reader = VcfReader(source)
+            reader = VcfReader(source, INFO_KEY)
             with open_reference(job.genome, job.annotation, job.min_intron) as reference:
                 reference.check_introns(_INTRONS_TO_CHECK)
                 judge = _Judge(job, reference)
                 self.counts = judge.counts
                 formatter = EffectFormatter(judge.index.names if judge.index else [], judge.coordinates)
                 yield reader, formatter, judge.run(reader.batches())
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Records are many small lists and no cycles; looking for cycles among them takes a third of the run."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class _Judge:
@@ -141,7 +128,7 @@ class _Judge:
                     self._check_contigs()
                 if held:
                     yield held
-                    advance(len(held[0].fields))
+                    advance(len(held[0].info.starts))
                 held = None if variants is None else (variants, self._judge(variants))
         if self._first_mismatch:
             log.warning("%s: some REF alleles differ from the genome, first at %s.", self._name, self._first_mismatch)
@@ -162,8 +149,10 @@ class _Judge:
             log.warning("%s has no genes on %s, so variants there are not judged.", annotation, some_names(bare))
 
     def _judge(self, variants: Variants) -> Ints:
-        contigs = self.coordinates.contig_numbers(variants.chrom)
-        self._seen.update(np.flatnonzero(np.bincount(contigs[contigs >= 0])).tolist())
+        numbers = self.coordinates.contig_numbers(variants.contigs)
+        self._seen.update(numbers[numbers >= 0].tolist())
+        self._unknown |= dict.fromkeys(name for name, n in zip(variants.contigs, numbers, strict=True) if n < 0)
+        contigs = numbers[variants.contig]
         status = np.zeros(len(contigs), np.int64)
         parts = [blank_rows(np.empty(0, np.int64))]
         for built in build_haplotypes(variants, contigs, self._reference, self.coordinates, self._reach, status):
@@ -191,16 +180,13 @@ class _Judge:
 
     def _count(self, variants: Variants, status: Ints, sites: Ints) -> None:
         def place(allele: int) -> str:
-            return f"{variants.chrom[allele].decode(errors='replace')[:60]}:{variants.pos[allele]}"
+            return f"{variants.contigs[variants.contig[allele]][:60]}:{variants.pos[allele]}"
 
         counts = self.counts
         counts.update({name: n for name, n in zip(STATUSES, np.bincount(status).tolist(), strict=False) if n})
         counts["alleles"] += len(status)
         for effect in set(np.unique(sites["effect"]).tolist()) - {NONE}:
             counts[EFFECTS[effect]] += len(np.unique(sites["allele"][sites["effect"] == effect]))
-        if len(self._unknown) < 5:
-            unknown = np.flatnonzero(status == STATUS["unknown_contig"]).tolist()
-            self._unknown |= dict.fromkeys(variants.chrom[allele].decode(errors="replace") for allele in unknown)
         differs = (status == STATUS["ref_mismatch"]) | (status == STATUS["outside_contig"])
         self._first_mismatch = self._first_mismatch or (place(int(differs.argmax())) if differs.any() else "")
         wrong = counts["ref_mismatch"] + counts["outside_contig"]

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from splicesite.arrays import Ints, Texts
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
+from splicesite.formats.spans import Spans
 from splicesite.formats.vcf import Variants, escape, with_info
 from splicesite.genome.duplex import STRANDS
 from splicesite.genome.effects import EFFECTS, SITES, blank_rows
@@ -71,7 +71,7 @@ class EffectFormatter:
             for absent, safe in kinds.items()
         }
 
-    def _lines(self, rows: Ints, separator: bytes, absent: str) -> list[bytes]:
+    def _lines(self, rows: Ints, separator: bytes, absent: str) -> Spans:
         """Each row from `site` on, with a separator before it."""
 
         def words(known: Sequence[str], index: Ints) -> Cell:
@@ -93,35 +93,30 @@ class EffectFormatter:
             words(["false", "true"], rows["annotated"]),
             number(rows["inserted"]),
         ]
-        return join_rows(cells, len(rows), separator).split(b"\n")[:-1]
+        return Spans.of_lines(join_rows(cells, len(rows), separator))
 
-    def _tails(self, rows: Ints, separator: bytes, absent: str) -> list[bytes]:
+    def _tails(self, rows: Ints, separator: bytes, absent: str) -> Spans:
         # Most rows have no site, and differ only in their status.
         every_status = np.arange(len(STATUSES))
         has_site = rows["site"] >= 0
-        lines = self._lines(
-            np.concatenate([blank_rows(every_status, status=every_status), rows[has_site]]), separator, absent
-        )
+        distinct = np.concatenate([blank_rows(every_status, status=every_status), rows[has_site]])
         index = np.where(has_site, len(STATUSES) + np.cumsum(has_site) - 1, rows["status"])
-        return np.array(lines, object).take(index).tolist()
+        return self._lines(distinct, separator, absent).take(index)
 
     def vcf(self, variants: Variants, rows: Ints) -> bytes:
-        escaped = {alt: escape(alt.decode(errors="replace")).encode() or b"." for alt in set(variants.alt)}
-        alts = np.array(list(map(escaped.__getitem__, variants.alt)), object).take(rows["allele"]).tolist()
-        is_last = np.diff(variants.record[rows["allele"]], append=-1) != 0
-        ends = np.array([b",", b"\n"], object).take(is_last.view(np.uint8)).tolist()
-        joined = b"".join(chain.from_iterable(zip(alts, self._tails(rows, b"|", "."), ends, strict=True)))
-        return with_info(variants.fields, INFO_KEY, joined.split(b"\n")[:-1])
+        return with_info(variants, INFO_KEY, rows["allele"], self._tails(rows, b"|", "."))
 
     def tsv(self, variants: Variants, rows: Ints) -> bytes:
-        safe = {
-            text: safe_cell(text.decode(errors="replace")).encode()
-            for text in {*variants.chrom, *variants.ref, *variants.alt}
-        }
-        chrom, ref, alt, pos = variants.chrom, variants.ref, variants.alt, variants.pos.tolist()
+        contigs = [safe_cell(name).encode() for name in variants.contigs]
+        alleles = rows["allele"]
+        refs, alts = variants.ref.take(alleles).listed(), variants.alt.take(alleles).listed()
+        safe = {text: safe_cell(text.decode(errors="replace")).encode() for text in {*refs, *alts}}
+        places = variants.contig[alleles].tolist(), variants.pos[alleles].tolist()
         return b"".join(
-            b"%s\t%d\t%s\t%s%s\n" % (safe[chrom[n]], pos[n], safe[ref[n]], safe[alt[n]], tail)
-            for n, tail in zip(rows["allele"].tolist(), self._tails(rows, b"\t", "NA"), strict=True)
+            b"%s\t%d\t%s\t%s%s\n" % (contigs[contig], pos, safe[ref], safe[alt], tail)
+            for contig, pos, ref, alt, tail in zip(
+                *places, refs, alts, self._tails(rows, b"\t", "NA").listed(), strict=True
+            )
         )
 
     def tuples(self, variants: Variants, rows: Ints) -> Iterator[Effect]:
@@ -129,13 +124,11 @@ class EffectFormatter:
             rows, self._positions(rows).tolist(), self._effects(rows).tolist(), strict=True
         ):
             allele, has_site = row["allele"], row["site"] >= 0
-            chrom, ref, alt = (
-                column[allele].decode(errors="replace") for column in (variants.chrom, variants.ref, variants.alt)
-            )
+            ref, alt = (spans.text(allele).decode(errors="replace") for spans in (variants.ref, variants.alt))
             scores = float(row["ref_score"]), float(row["alt_score"]), float(row["alt_score"] - row["ref_score"])
             ref_score, alt_score, delta = (None if math.isnan(value) else value for value in scores)
             yield Effect(
-                chrom,
+                variants.contigs[variants.contig[allele]],
                 int(variants.pos[allele]),
                 ref,
                 alt,

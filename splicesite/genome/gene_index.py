@@ -5,15 +5,9 @@ import numpy as np
 from splicesite.arrays import Bools, Ints
 from splicesite.data.reference import Genes
 from splicesite.features.window import CORES
+from splicesite.formats.spans import expand_ranges
 from splicesite.genome.duplex import STRANDS
 from splicesite.genome.haplotypes import Coordinates
-
-
-def expand_ranges(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:
-    """Every pair of a range's number and a value in it."""
-    sizes = np.maximum(ends - firsts, 0)
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    return owners, np.arange(len(owners)) + (firsts - np.cumsum(sizes) + sizes)[owners]
 
 
 class GeneIndex:

@@ -13,7 +13,7 @@ from splicesite.arrays import Bools, Codes, Ints
 from splicesite.data.reference import Reference
 from splicesite.features.alphabet import INVALID, OUTSIDE, TRANSLATION
 from splicesite.formats.contigs import ContigMatcher
-from splicesite.formats.records import spans_of
+from splicesite.formats.spans import Spans
 from splicesite.formats.vcf import Variants
 
 STATUSES = (
@@ -50,12 +50,9 @@ class Coordinates:
         self.offsets = np.cumsum(self.lengths + _CONTIG_GAP) - self.lengths
         self._match = ContigMatcher(self.names)
 
-    def contig_numbers(self, names: Sequence[bytes]) -> Ints:
+    def contig_numbers(self, names: Sequence[str]) -> Ints:
         """−1 for a name that the genome doesn't have."""
-        known = {
-            name: self.numbers.get(self._match(name.decode(errors="replace").strip()) or "", -1) for name in set(names)
-        }
-        return np.fromiter(map(known.__getitem__, names), np.int64, len(names))
+        return np.array([self.numbers.get(self._match(name.strip()) or "", -1) for name in names])
 
 
 @dataclass(frozen=True)
@@ -90,7 +87,7 @@ def build_haplotypes(
         _encode(texts, status) for texts in (variants.ref, variants.alt)
     )
     for allele in np.flatnonzero(status).tolist():
-        status[allele] = STATUS[_kind_of_oddity(variants.alt[allele]) or STATUSES[status[allele]]]
+        status[allele] = STATUS[_kind_of_oddity(variants.alt.text(allele)) or STATUSES[status[allele]]]
     is_outside = (variants.pos < 1) | (variants.pos + ref_lengths - 1 > coordinates.lengths[contigs])
     status[is_outside & (status == 0)] = STATUS["outside_contig"]
     status[contigs < 0] = STATUS["unknown_contig"]
@@ -148,9 +145,10 @@ def _run_of_equals(first: Codes, second: Codes) -> Ints:
     return np.where(differs[np.arange(len(run)), run], run, differs.shape[1])
 
 
-def _encode(texts: Sequence[bytes], status: Ints) -> tuple[Codes, Ints, Ints]:
-    buffer, starts, ends = spans_of(texts)
-    codes = np.frombuffer(buffer.tobytes().translate(TRANSLATION), np.uint8)
+def _encode(texts: Spans, status: Ints) -> tuple[Codes, Ints, Ints]:
+    ends = np.cumsum(texts.lengths)
+    starts = ends - texts.lengths
+    codes = np.frombuffer(texts.joined().tobytes().translate(TRANSLATION), np.uint8)
     odd = np.flatnonzero(codes > 3)
     owners = np.searchsorted(ends, odd, "right")
     status[owners] = np.maximum(status[owners], STATUS["ambiguous_allele"])

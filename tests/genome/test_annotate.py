@@ -216,7 +216,7 @@ def test_contigs_and_introns_that_the_annotation_does_not_fit(cli, put):
 
 def test_everything_else_passes_through_and_a_second_run_replaces_the_field(cli, put, tmp_path, monkeypatch):
     monkeypatch.setattr(text_module, "CHUNK_SIZE", 50)
-    monkeypatch.setattr(vcf_module, "_BATCH_RECORDS", 1)
+    monkeypatch.setattr(vcf_module, "_BATCH_BYTES", 1)
     header = b"##fileformat=VCFv4.2\n##note=caf\xe9\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\tS\n"
     body = b"chrM\t148\t.\tA\tT\t1.50\t.\tXSPLICESITE=\xe9;FLAG\tGT\t0|1\n"
     body += b"chrM\t64\tNA\tg\tA,<DUP:TANDEM>\t.\t.\t.\tGT\t1/2\n"

@@ -95,6 +95,7 @@ def test_every_path_meets_its_optimality_conditions(splice_problem, name):
     (fitter, X), mix = splice_problem, METHODS[name].l1_ratio
     share, y = fitter.sample.weight / fitter.sample.weight.sum(), fitter.sample.target
     scale = np.sqrt(share @ X - (share @ X) ** 2)
+    scale[scale == 0] = 1  # a column that no row has
     tolerance = 1.01 * fitter.settings.tol * np.abs(X.T @ (share * (y - share @ y)) / scale).max()
     stage = fitter.fit(METHODS[name])[-1]
     groups = np.arange(X.shape[1])[:, None] if mix == 1 else fitter.groups

@@ -1,0 +1,76 @@
+"""Many pieces of one buffer of text, handled as arrays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from splicesite.arrays import Ints, Texts
+from splicesite.formats.columns import byte_matrix
+
+
+def expand_ranges(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """Every pair of a range's number and a value in it."""
+    sizes = np.maximum(ends - firsts, 0)
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    return owners, np.arange(len(owners)) + (firsts - np.cumsum(sizes) + sizes)[owners]
+
+
+class Spans(NamedTuple):
+    buffer: Ints
+    starts: Ints
+    ends: Ints
+
+    @classmethod
+    def of(cls, texts: Sequence[bytes]) -> "Spans":
+        lengths = np.fromiter(map(len, texts), np.int64, len(texts))
+        ends = np.cumsum(lengths)
+        return cls(np.frombuffer(b"".join(texts), np.uint8), ends - lengths, ends)
+
+    @classmethod
+    def of_lines(cls, block: bytes) -> "Spans":
+        buffer = np.frombuffer(block, np.uint8)
+        ends = np.flatnonzero(buffer == ord("\n"))
+        return cls(buffer, np.concatenate([[0], ends + 1])[:-1], ends)
+
+    @property
+    def lengths(self) -> Ints:
+        return self.ends - self.starts
+
+    def take(self, rows: Ints | slice) -> "Spans":
+        return Spans(self.buffer, self.starts[rows], self.ends[rows])
+
+    def text(self, row: int) -> bytes:
+        return self.buffer[self.starts[row] : self.ends[row]].tobytes()
+
+    def listed(self) -> list[bytes]:
+        whole = self.buffer.tobytes()
+        return [whole[start:end] for start, end in zip(self.starts.tolist(), self.ends.tolist(), strict=True)]
+
+    def joined(self) -> Ints:
+        lengths = self.lengths
+        places = np.repeat(self.starts - np.cumsum(lengths) + lengths, lengths)
+        places += np.arange(len(places))
+        return self.buffer.take(places)
+
+    def padded(self) -> Texts:
+        """As wide as the longest piece, which the caller must keep within reason."""
+        buffer, lengths = self.buffer, self.lengths
+        width = max(int(lengths.max()), 1)
+        if self.starts.max() + width > len(buffer):
+            buffer = np.concatenate([buffer, np.zeros(width, np.uint8)])
+        texts = sliding_window_view(buffer, width).view(f"S{width}")[:, 0][self.starts]
+        if lengths.min() < width:
+            byte_matrix(texts)[:] *= np.arange(width) < lengths[:, None]
+        return texts
+
+
+def interleave(*streams: tuple[Ints, Ints]) -> bytes:
+    """Each stream is its bytes and one length a row. Row by row, take that much from each stream in turn."""
+    lengths = np.column_stack([own for _, own in streams])
+    source = np.repeat(np.tile(np.arange(len(streams), dtype=np.uint8), len(lengths)), lengths.ravel())
+    merged = np.empty(len(source), np.uint8)
+    for number, (data, _) in enumerate(streams):
+        merged[source == number] = data
+    return merged.tobytes()
