@@ -7,6 +7,7 @@ every penalty, and the fastest of its input forms.
 import subprocess
 import sys
 import tempfile
+import timeit
 from argparse import ArgumentParser
 from contextlib import suppress
 from dataclasses import dataclass
@@ -121,13 +122,22 @@ class Race:
         print(f"{title}: {name} not accurate within {self.patience:g} s (at tolerance {tol:g})", flush=True)
         return np.inf
 
-    def heat(self, title: str, problem: dict, entries: list[tuple[str, dict, dict[str, list[str]]]]) -> None:
+    def heat(self, title: str, problem: dict, entries: list[tuple[str, dict, dict[str, list[str]]]]) -> float:
+        """Returns the best peer's time on the first entry."""
+        bests = []
         best = self.best_known(problem)
         own = self.time(title, problem, best, "splicesite", ["dense"])
         for suffix, theirs, peers in entries:
             times = {name: self.time(title + suffix, theirs, best, name, forms) for name, forms in peers.items()}
             fastest = min(times, key=times.get)
             print(f"== {title}{suffix}: {times[fastest] / own:.1f} times as fast as {fastest}", flush=True)
+            bests.append(times[fastest])
+        return bests[0]
+
+    def whole_train(self, archive: Path, peer_seconds: float) -> None:
+        command = [sys.executable, "-m", "splicesite", "-q", "train", "--data", archive, "--out", self.folder / "run"]
+        times = timeit.repeat(lambda: subprocess.check_output(command), number=1, repeat=self.repeats + 1)[1:]
+        print(f"== train: {np.median(times):.2f} s, {peer_seconds / np.median(times):.1f} times as fast as that path")
 
 
 def main() -> None:
@@ -154,7 +164,9 @@ def main() -> None:
                     {"glmnet": ["sparse", "dense"]} if work == "lasso" else {}
                 )
                 unweighted = {"skglm": ["sparse"], "celer": ["sparse"]} if work == "lasso" else {}
-                race.heat(work, rows, [(", rows", rows, peers | unweighted), (", merged", merged, peers)])
+                on_rows = race.heat(work, rows, [(", rows", rows, peers | unweighted), (", merged", merged, peers)])
+                if work == "group":
+                    race.whole_train(options.memset, on_rows)
 
 
 if __name__ == "__main__":

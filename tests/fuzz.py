@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing of the readers, outside CI: python tests/fuzz.py TARGET -max_total_time=60
 
-It needs atheris. Bad input may raise InputError, and nothing else. Keep each case it finds in test_fuzz_cases.py.
+It needs atheris. Bad input may raise InputError, and nothing else. Keep each case that it finds as a test.
 """
 
 import logging

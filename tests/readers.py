@@ -1,4 +1,4 @@
-"""Each reader, driven to its end on given bytes. The fuzzer and its kept cases share this."""
+"""Each reader, driven to its end on given bytes. The fuzzer and test_mutants.py share this."""
 
 import io
 import json

@@ -7,6 +7,7 @@ side by side with their zero padding, which is then squeezed out.
 import re
 from collections.abc import Sequence
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from splicesite.arrays import Floats, Ints, Texts
 
 Cell = list[Texts | bytes]
 
+# Few enough to stay in the processor's cache while each piece is filled in.
+_BYTES_AT_ONCE = 1 << 18
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]")
 _PLAIN_NUMBER = re.compile(r"[-+]?\d*\.?\d*")
 
@@ -23,14 +26,20 @@ def join_rows(cells: Sequence[Cell], n_rows: int, separator: bytes = b"\t") -> b
     pieces = [piece for cell in cells for piece in (*cell, separator)]
     pieces[-1] = b"\n"
     template = b"".join(piece if isinstance(piece, bytes) else bytes(piece.itemsize) for piece in pieces)
-    rows = bytearray(template) * n_rows
-    offset = 0
-    for piece in pieces:
-        if not isinstance(piece, bytes) and n_rows:
-            kind = f"u{piece.itemsize}" if piece.itemsize in (1, 2, 4, 8) else f"V{piece.itemsize}"
-            np.ndarray(n_rows, kind, rows, offset, (len(template),))[:] = piece.view(kind)
-        offset += len(piece) if isinstance(piece, bytes) else piece.itemsize
-    return bytes(rows.translate(None, b"\0"))
+    offsets = accumulate((len(piece) if isinstance(piece, bytes) else piece.itemsize for piece in pieces), initial=0)
+    varying = [
+        (offset, piece.view(f"u{piece.itemsize}" if piece.itemsize in (1, 2, 4, 8) else f"V{piece.itemsize}"))
+        for offset, piece in zip(offsets, pieces, strict=False)
+        if not isinstance(piece, bytes)
+    ]
+    step, texts = max(_BYTES_AT_ONCE // len(template), 1), []
+    for first in range(0, n_rows, step):
+        count = min(step, n_rows - first)
+        rows = bytearray(template) * count
+        for offset, values in varying:
+            np.ndarray(count, values.dtype, rows, offset, (len(template),))[:] = values[first : first + count]
+        texts.append(rows.translate(None, b"\0"))
+    return b"".join(texts)
 
 
 def choice(words: Sequence[str], index: Ints) -> Cell:

@@ -6,17 +6,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from splicesite.arrays import Codes, Floats, Ints, Texts
 from splicesite.errors import InputError, quote
+from splicesite.features.alphabet import unpack
 from splicesite.features.candidates import OK, STATUSES, WRONG_LENGTH, Candidates, explain_status, read_candidates
+from splicesite.features.strand import Windows
 from splicesite.features.wide import wide_window
 from splicesite.features.window import STANDARD_WINDOWS, Window
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cells
 from splicesite.formats.output import Write
 from splicesite.formats.records import Records
-from splicesite.model.model import Model
+from splicesite.formats.spans import Spans
+from splicesite.model.model import Model, score_rows
 
 log = logging.getLogger(__name__)
 
+_LONGEST_REMEMBERED, _WORTH_REMEMBERING = 9, 1000
 HEADER = b"id\tsequence\tscore\tprobability\tpercentile\tcall\tstatus\n"
 
 
@@ -39,6 +44,9 @@ class ScoreWriter:
     prior: float | None = None
     strict: bool = False
     n_rows: int = field(default=0, init=False)
+    # For each window seen, its place in `_texts`. Place 0 means not seen.
+    _places: Ints = field(default_factory=lambda: np.empty(0, np.int32), init=False)
+    _texts: Texts = field(default_factory=lambda: np.array([b""]), init=False)
 
     def add(self, name: str | None, batches: Iterable[Records]) -> None:
         counts, n_odd_cores = np.zeros(len(STATUSES), np.int64), 0
@@ -78,18 +86,39 @@ class ScoreWriter:
             )
 
     def _write(self, records: Records, found: Candidates) -> None:
-        model, n_rows = self.model, len(found.status)
-        scores = model._score_candidates(found)
-        cells: list[Cell] = [
-            integer(np.arange(self.n_rows + 1, self.n_rows + n_rows + 1))
-            if records.ids is None
-            else safe_cells(records.ids),
-            safe_cells(found.texts) if found.status.any() else [found.texts],
+        n_rows = len(found.status)
+        numbers = np.arange(self.n_rows + 1, self.n_rows + n_rows + 1)
+        cells: list[Cell] = [integer(numbers) if records.ids is None else safe_cells(records.ids)]
+        if found.status.any():
+            cells += [safe_cells(found.texts), *self._results(self.model._score_candidates(found), found.status)]
+        elif self.model.window.length <= _LONGEST_REMEMBERED and n_rows > _WORTH_REMEMBERING:
+            cells += [[found.texts], [self._remembered(found.windows)]]
+        else:
+            cells += [[found.texts], *self._results(score_rows(self.model, found.windows), found.status)]
+        self.write((b"" if self.n_rows else HEADER) + join_rows(cells, n_rows))
+        self.n_rows += n_rows
+
+    def _results(self, scores: Floats, status: Ints) -> list[Cell]:
+        model = self.model
+        return [
             decimal(scores, 4),
             decimal(model.probability(scores, prior=self.prior), 6),
             decimal(model.percentile(scores), 1),
-            choice(["false", "true", "NA"], (scores >= model.threshold) + 2 * (found.status != OK)),
-            choice(STATUSES, found.status),
+            choice(["false", "true", "NA"], (scores >= model.threshold) + 2 * (status != OK)),
+            choice(STATUSES, status),
         ]
-        self.write((b"" if self.n_rows else HEADER) + join_rows(cells, n_rows))
-        self.n_rows += n_rows
+
+    def _remembered(self, windows: Codes) -> Texts:
+        """Short windows recur, so each one's results are formatted once."""
+        length = windows.shape[1]
+        if not len(self._places):
+            self._places = np.zeros(4**length, np.int32)
+        keys = Windows.of_rows(windows).cells([(0, length - 1)]).astype(np.intp) * 4 + windows[:, -1]
+        places = self._places.take(keys)
+        if not places.all():
+            new = np.unique(keys[places == 0])
+            results = self._results(score_rows(self.model, unpack(new, length)), np.zeros(len(new), np.uint8))
+            self._places[new] = len(self._texts) + np.arange(len(new))
+            self._texts = np.concatenate([self._texts, Spans.of_lines(join_rows(results, len(new))).padded()])
+            places = self._places.take(keys)
+        return self._texts.take(places)

@@ -9,7 +9,7 @@ from openpyxl import Workbook
 
 from splicesite.formats import text as text_module
 from splicesite.formats.columns import decimal, integer, join_rows
-from tests.helpers import rows_of
+from tests.helpers import random_dna, rows_of
 
 ROWS = [("NA", "CAGGTAAGT"), ("007", "AAGGTATTG"), ("Müller", "TTTGTAATA")]
 CLEAN = "id,sequence\n" + "".join(f"{name},{sequence}\n" for name, sequence in ROWS)
@@ -75,6 +75,16 @@ def test_rows_and_line_numbers_survive_block_edges(cli, put, monkeypatch, patter
     assert [row["sequence"] for row in rows_of(done.out)] == sequences and "1 of 900 rows have no score" in done.err
     strict = cli("score", path, "--strict")
     assert strict.code == 1 and f"many, line {700 * pattern.count(chr(10)) + 1}: 'CAGGTNAGT'" in strict.err
+
+
+def test_a_long_file_scores_as_its_rows_do_alone(cli, put, monkeypatch):
+    random = np.random.default_rng(0)
+    path = put("many", "".join(f"{random_dna(random, 6)}AGT\n" for _ in range(5000)))
+    outputs = []
+    for chunk_size in (15_000, 500):
+        monkeypatch.setattr(text_module, "CHUNK_SIZE", chunk_size)
+        outputs.append(cli("score", path).out)
+    assert outputs[0] == outputs[1] and outputs[0].count("\n") == 5001
 
 
 def test_a_bad_first_row_is_a_row_and_not_a_header(cli, put):
