@@ -29,7 +29,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith("splicesite."):
             self.said = True
-            log.info("Compiling the solver for this machine. It takes some seconds, and happens once.")
+            log.info("Compiling solver code for this machine. It takes some seconds, and is kept for later runs.")
 
     def on_end(self, ended: Any) -> None:
         """Only the start is announced."""

@@ -71,7 +71,7 @@ SEEDS = {
     "labelled": _TABLES,
     "fasta": [b">a b\nCAGGTAAGTN\r\nacttacctg\n;c\n>c\nGT\n"],
     "index": [b"a\t14\t3\t6\t7\nb\t6\t25\t6\t7\n"],
-    "annotation": [GENES.read_bytes()[:400], _GFF],
+    "annotation": [b"".join(GENES.read_bytes().splitlines(True)[:4]), _GFF],
     "vcf": [VARIANTS.read_bytes()],
     "model": [json.dumps({key: value for key, value in _DOCUMENT.items() if key not in _BULKY}).encode()],
 }

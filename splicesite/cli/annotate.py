@@ -45,6 +45,7 @@ def run(options: Namespace) -> None:
     from splicesite.genome.effects import EFFECTS
     from splicesite.genome.haplotypes import STATUSES
 
+    common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))
     passed = ("genome", "annotation", "min_drop", "min_gain", "min_percentile", "min_intron", "strict")
     effects = annotate(

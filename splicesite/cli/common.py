@@ -1,5 +1,6 @@
 """Options and output that several commands share."""
 
+import logging
 import math
 import os
 import sys
@@ -81,6 +82,14 @@ def table_options(options: Namespace) -> "TableOptions":
     from splicesite.formats.table_layout import TableOptions
 
     return TableOptions(**{key: getattr(options, key, None) for key in TableOptions.__dataclass_fields__})
+
+
+def note_format(options: Namespace) -> None:
+    """The name of an output doesn't choose its format, which can surprise."""
+    if options.output.removesuffix(".gz").endswith(".tsv") and options.format in ("vcf", "bed"):
+        logging.getLogger(__name__).warning(
+            "%s will hold %s; --format tsv writes a table.", options.output, options.format.upper()
+        )
 
 
 def model_files(names: Sequence[str]) -> list[Any]:

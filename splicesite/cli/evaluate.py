@@ -61,7 +61,7 @@ def _text(results: dict[str, Any]) -> str:
     data, models = results["data"], results["models"]
     header, rows = ["Metric (95% interval)"], [[title] for title in METRIC_TITLES.values()]
     for model in models:
-        header += [model["name"]] + [f"less {models[0]['name']}"] * ("minus_first" in model)
+        header += [model["name"]] + [f"{model['name']} − {models[0]['name']}"] * ("minus_first" in model)
         for row, name in zip(rows, METRIC_TITLES, strict=True):
             row.append(cell(model[name], model["intervals"][name]))
             if "minus_first" in model:

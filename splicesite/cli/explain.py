@@ -38,7 +38,7 @@ def run(options: Namespace) -> None:
     listed, rest = found.contributions[:shown], found.contributions[shown:]
     rows = [("total", "change" if found.alt else "score", found.total), *(("term", *row) for row in listed)]
     if rest:
-        rows.append(("term", f"{len(rest)} smaller terms", sum(bits for _, bits in rest)))
+        rows.append(("term", f"{len(rest)} other terms", sum(bits for _, bits in rest)))
     bases = zip(found.positions, found.sequence, found.alt or found.sequence, found.base_shares, strict=True)
     rows += [
         ("base", f"{old}{place:+d}" + f" > {new}{place:+d}" * (old != new), bits) for place, old, new, bits in bases

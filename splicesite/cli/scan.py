@@ -38,6 +38,7 @@ def run(options: Namespace) -> None:
     from splicesite.formats.output import refuse_inputs
     from splicesite.genome.scan import scan
 
+    common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))
     sites = scan(
         options.fasta,

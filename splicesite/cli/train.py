@@ -80,7 +80,10 @@ def run(options: Namespace) -> None:
 
     targets = [os.path.join(options.out, name) for name in run_folder.ALL_FILES]
     refuse_inputs(targets, [options.data, options.genome, options.annotation])
-    run_folder.check_replaceable(options.out)
+    if "results.json" in run_folder.check_replaceable(options.out):
+        earlier = run_folder.read_results(options.out).get("data")
+        if isinstance(earlier, dict) and earlier.get("site") != options.site:
+            log.warning("This will replace the %s run in %s; --out keeps them apart.", earlier.get("site"), options.out)
 
     from splicesite.report.page import report_files
     from splicesite.training.run import run_files

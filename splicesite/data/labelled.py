@@ -50,7 +50,7 @@ def read_sites(source: Source, window: Window, options: TableOptions, strict: bo
         raise InputError(f"no row is a labelled site; {cause}", source.name, line)
     if first_fault:
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.items())
-        left_out = f"left out {dropped.total():,} rows ({reasons}); the first is on line {first_fault[1]}"
+        left_out = f"rows left out: {dropped.total():,} ({reasons}); the first is on line {first_fault[1]}"
         log.warning("%s: %s, %s.", source.name, left_out, first_fault[0])
     return Sites(np.concatenate(windows), np.concatenate(labels))
 

@@ -27,6 +27,7 @@ class Variants:
     contigs: list[str]
     contig: Ints
     pos: Ints
+    id: Spans
     ref: Spans
     alt: Spans
 
@@ -115,7 +116,7 @@ def _parse_regular(text: bytes) -> Variants | None:
     if (lasts - firsts < 7).any():
         return None
     chrom = Spans(buffer, np.concatenate([[0], breaks[lasts[:-1]] + 1]), breaks[firsts])
-    pos, ref, alt, info = (Spans(buffer, breaks[firsts + k - 1] + 1, breaks[firsts + k]) for k in (1, 3, 4, 7))
+    pos, name, ref, alt, info = (Spans(buffer, breaks[firsts + k - 1] + 1, breaks[firsts + k]) for k in (1, 2, 3, 4, 7))
     if (buffer[chrom.starts] == ord("#")).any() or chrom.lengths.max() > _MAX_CONTIG_NAME:
         return None
     if pos.lengths.min() < 1 or pos.lengths.max() > _MAX_DIGITS:
@@ -137,9 +138,16 @@ def _parse_regular(text: bytes) -> Variants | None:
     alleles = Spans(
         buffer, np.sort(np.concatenate([alt.starts, commas + 1])), np.sort(np.concatenate([alt.ends, commas]))
     )
-    decoded = [name.decode(errors="replace") for name in contigs.tolist()]
+    decoded = [text.decode(errors="replace") for text in contigs.tolist()]
     return Variants(
-        info, record, decoded, numbers[np.cumsum(is_new) - 1][record], positions[record], ref.take(record), alleles
+        info,
+        record,
+        decoded,
+        numbers[np.cumsum(is_new) - 1][record],
+        positions[record],
+        name.take(record),
+        ref.take(record),
+        alleles,
     )
 
 

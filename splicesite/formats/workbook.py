@@ -45,7 +45,7 @@ def workbook_as_text(source: Source) -> Source:
 
 
 def _texts(cells: Any) -> list[str]:
-    """A row as the sheet shows it, where a format such as 000 makes 7 the id 007. Empty cells at its end are dropped."""
+    """A row as the sheet shows it, where a format such as 000 makes 7 the id 007. Empty cells at its end go."""
     texts = []
     for cell in cells:
         is_padded = type(cell.value) is int and set(cell.number_format) == {"0"}

@@ -19,7 +19,7 @@ from splicesite.formats.output import open_output
 from splicesite.formats.text import Path, display_name, open_source
 from splicesite.formats.vcf import Variants, VcfReader, escape
 from splicesite.genome.duplex import STRANDS
-from splicesite.genome.effect_text import INFO_KEY, TSV_HEADER, Effect, EffectFormatter, info_definition
+from splicesite.genome.effect_text import INFO_KEY, TSV_HEADER, Effect, EffectFormatter, Judged, info_definition
 from splicesite.genome.effects import EFFECTS, NONE, Comparison, Cutoffs, blank_rows
 from splicesite.genome.gene_index import GeneIndex
 from splicesite.genome.haplotypes import STATUS, STATUSES, Coordinates, build_haplotypes, gaps_nearby
@@ -77,8 +77,8 @@ class VariantEffects:
 
     def __iter__(self) -> Iterator[Effect]:
         with self._open() as (_, formatter, batches):
-            for variants, rows in batches:
-                yield from formatter.tuples(variants, rows)
+            for judged in batches:
+                yield from formatter.tuples(judged)
 
     def write(self, path: Path, format: str = "vcf") -> None:
         """Write "vcf" or "tsv" to a file, or to "-". A name that ends in .gz gets bgzip."""
@@ -88,13 +88,13 @@ class VariantEffects:
         with open_output(path, job[:3]) as write, self._open() as (reader, formatter, batches):
             made = f"splicesite {__version__}, models {' and '.join(escape(model.name) for model in job.models)}"
             header = TSV_HEADER if format == "tsv" else reader.header_with(info_definition(made))
-            for variants, rows in batches:
-                write(header + (formatter.tsv(variants, rows) if format == "tsv" else formatter.vcf(variants, rows)))
+            for judged in batches:
+                write(header + (formatter.tsv(judged) if format == "tsv" else formatter.vcf(judged)))
                 header = b""
             write(header)
 
     @contextmanager
-    def _open(self) -> Iterator[tuple[VcfReader, EffectFormatter, Iterator[tuple[Variants, Ints]]]]:
+    def _open(self) -> Iterator[tuple[VcfReader, EffectFormatter, Iterator[Judged]]]:
         job = self._job
         if [str(path) for path in job[:3]].count("-") > 1:
             raise UsageError("only one input can be standard input")
@@ -102,6 +102,10 @@ class VariantEffects:
             reader = VcfReader(source, INFO_KEY)
             with open_reference(job.genome, job.annotation, job.min_intron) as reference:
                 reference.check_introns(_INTRONS_TO_CHECK)
+                if len(job.models) == 1:
+                    log.info("Only %ss are judged. A second --model adds the other kind of site.", job.models[0].site)
+                if reference.genes is None:
+                    log.info("With no annotation, any site-like sequence counts, and most is never spliced.")
                 judge = _Judge(job, reference)
                 self.counts = judge.counts
                 formatter = EffectFormatter(judge.index.names if judge.index else [], judge.coordinates)
@@ -119,7 +123,7 @@ class _Judge:
         self._seen: set[int] = set()
         self._first_mismatch = ""
 
-    def run(self, batches: Iterator[Variants]) -> Iterator[tuple[Variants, Ints]]:
+    def run(self, batches: Iterator[Variants]) -> Iterator[Judged]:
         """Each batch is held until the next is read, so that a short file that must be refused writes nothing."""
         held = None
         with self._job.progress("Annotating", None) as advance:
@@ -128,8 +132,8 @@ class _Judge:
                     self._check_contigs()
                 if held:
                     yield held
-                    advance(len(held[0].info.starts))
-                held = None if variants is None else (variants, self._judge(variants))
+                    advance(len(held.variants.info.starts))
+                held = None if variants is None else self._judge(variants)
         if self._first_mismatch:
             log.warning("%s: some REF alleles differ from the genome, first at %s.", self._name, self._first_mismatch)
 
@@ -148,12 +152,13 @@ class _Judge:
         if with_genes and bare:
             log.warning("%s has no genes on %s, so variants there are not judged.", annotation, some_names(bare))
 
-    def _judge(self, variants: Variants) -> Ints:
+    def _judge(self, variants: Variants) -> Judged:
         numbers = self.coordinates.contig_numbers(variants.contigs)
         self._seen.update(numbers[numbers >= 0].tolist())
         self._unknown |= dict.fromkeys(name for name, n in zip(variants.contigs, numbers, strict=True) if n < 0)
         contigs = numbers[variants.contig]
         status = np.zeros(len(contigs), np.int64)
+        windows: list[bytes] = []
         parts = [blank_rows(np.empty(0, np.int64))]
         for built in build_haplotypes(variants, contigs, self._reference, self.coordinates, self._reach, status):
             stretch = (
@@ -164,7 +169,9 @@ class _Judge:
             for strand in STRANDS:
                 wanted = self.index.touches_gene(strand, *stretch) if self.index else np.ones_like(is_relevant)
                 if wanted.any():
-                    comparison = Comparison(built.take(np.flatnonzero(wanted)), strand, self.index, self._job.cutoffs)
+                    comparison = Comparison(
+                        built.take(np.flatnonzero(wanted)), strand, self.index, self._job.cutoffs, windows
+                    )
                     parts += map(comparison.rows, self._job.models)
                 is_relevant |= wanted
             status[built.alleles] = np.where(is_relevant, gaps_nearby(built, self._reach), STATUS["no_gene"])
@@ -176,7 +183,7 @@ class _Judge:
         self._count(variants, status, sites)
         own = np.flatnonzero(needs_row)
         rows = np.concatenate([sites, blank_rows(own, status=status[own])])
-        return rows.take(np.argsort(rows["allele"], kind="stable"))
+        return Judged(variants, rows.take(np.argsort(rows["allele"], kind="stable")), [*windows, b""])
 
     def _count(self, variants: Variants, status: Ints, sites: Ints) -> None:
         def place(allele: int) -> str:

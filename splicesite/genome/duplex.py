@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from splicesite.arrays import Codes, Floats, Ints
-from splicesite.features.alphabet import OUTSIDE, encode, reverse_complement
+from splicesite.features.alphabet import BASES, OUTSIDE, encode, reverse_complement
 from splicesite.features.strand import Strand
 from splicesite.features.window import Window
 from splicesite.model.model import Model, score_at
@@ -59,6 +59,12 @@ class Duplex:
             before = np.searchsorted(self._gaps, lefts, "right")
             scores[(before % 2 == 1) | (np.searchsorted(self._gaps, lefts + length) > before)] = np.nan
         return scores
+
+    def texts(self, window: Window, strand: str, cores: Ints) -> list[bytes]:
+        """Windows of bases alone, read along the strand."""
+        codes = self.codes[(cores - reach_left(window, strand))[:, None] + np.arange(window.length)]
+        letters = np.frombuffer(BASES.encode(), np.uint8).take(codes if strand == "+" else reverse_complement(codes))
+        return letters.view(f"S{window.length}").ravel().tolist()
 
     def runs_off(self, window: Window, strand: str, cores: Ints) -> Ints:
         lefts = cores - reach_left(window, strand)

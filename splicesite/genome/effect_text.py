@@ -37,13 +37,24 @@ class Effect(NamedTuple):
     status: str
     annotated: bool | None
     inserted: int | None
+    id: str
+    ref_window: str | None
+    alt_window: str | None
+
+
+class Judged(NamedTuple):
+    """`windows` ends with an empty text, which is where a row's −1 points."""
+
+    variants: Variants
+    rows: Ints
+    windows: list[bytes]
 
 
 TSV_HEADER = "\t".join(Effect._fields).encode() + b"\n"
 
 
 def info_definition(made_by: str) -> bytes:
-    description = f"Effects on splice sites, from {made_by}. Format: {'|'.join(Effect._fields[3:])}"
+    description = f"Effects on splice sites, from {made_by}. Format: {'|'.join(Effect._fields[3:-3])}"
     return b'##INFO=<ID=%s,Number=.,Type=String,Description="%s">' % (INFO_KEY, description.replace("\\", "/").encode())
 
 
@@ -103,23 +114,31 @@ class EffectFormatter:
         index = np.where(has_site, len(STATUSES) + np.cumsum(has_site) - 1, rows["status"])
         return self._lines(distinct, separator, absent).take(index)
 
-    def vcf(self, variants: Variants, rows: Ints) -> bytes:
+    def vcf(self, judged: Judged) -> bytes:
+        variants, rows, _ = judged
         return with_info(variants, INFO_KEY, rows["allele"], self._tails(rows, b"|", "."))
 
-    def tsv(self, variants: Variants, rows: Ints) -> bytes:
-        contigs = [safe_cell(name).encode() for name in variants.contigs]
+    def tsv(self, judged: Judged) -> bytes:
+        variants, rows, windows = judged
         alleles = rows["allele"]
-        refs, alts = variants.ref.take(alleles).listed(), variants.alt.take(alleles).listed()
-        safe = {text: safe_cell(text.decode(errors="replace")).encode() for text in {*refs, *alts}}
-        places = variants.contig[alleles].tolist(), variants.pos[alleles].tolist()
-        return b"".join(
-            b"%s\t%d\t%s\t%s%s\n" % (contigs[contig], pos, safe[ref], safe[alt], tail)
-            for contig, pos, ref, alt, tail in zip(
-                *places, refs, alts, self._tails(rows, b"\t", "NA").listed(), strict=True
-            )
-        )
 
-    def tuples(self, variants: Variants, rows: Ints) -> Iterator[Effect]:
+        def safe(texts: list[bytes]) -> Iterator[bytes]:
+            cells = {text: safe_cell(text.decode(errors="replace")).encode() for text in set(texts)}
+            return map(cells.__getitem__, texts)
+
+        contigs = [safe_cell(name).encode() for name in variants.contigs]
+        columns = [
+            [contigs[number] for number in variants.contig[alleles].tolist()],
+            variants.pos[alleles].tolist(),
+            *(safe(spans.take(alleles).listed()) for spans in (variants.ref, variants.alt)),
+            self._tails(rows, b"\t", "NA").listed(),
+            safe(variants.id.take(alleles).listed()),
+            *([windows[place] or b"NA" for place in rows[name].tolist()] for name in ("ref_window", "alt_window")),
+        ]
+        return b"".join(b"%s\t%d\t%s\t%s%s\t%s\t%s\t%s\n" % cells for cells in zip(*columns, strict=True))
+
+    def tuples(self, judged: Judged) -> Iterator[Effect]:
+        variants, rows, windows = judged
         for row, position, effect in zip(
             rows, self._positions(rows).tolist(), self._effects(rows).tolist(), strict=True
         ):
@@ -143,4 +162,7 @@ class EffectFormatter:
                 STATUSES[row["status"]],
                 bool(row["annotated"]) if has_site else None,
                 int(row["inserted"]) if has_site else None,
+                variants.id.text(allele).decode(errors="replace"),
+                windows[row["ref_window"]].decode() or None,
+                windows[row["alt_window"]].decode() or None,
             )

@@ -15,19 +15,19 @@ EFFECTS = ("none", "loss", "weakened", "gain")
 NONE, LOSS, WEAKENED, GAIN = range(len(EFFECTS))
 SITES = ("donor", "acceptor")
 
-# One line of output. A field that doesn't apply is −1 or NaN.
+# One line of output. A field that doesn't apply is −1 or NaN. A window is its place in a list of texts.
 ROW = np.dtype(
     [
         (name, np.int64)
         for name in ("allele", "site", "strand", "place", "inserted", "gene", "annotated", "effect", "status")
     ]
-    + [("ref_score", float), ("alt_score", float)]
+    + [("ref_window", np.int32), ("alt_window", np.int32), ("ref_score", float), ("alt_score", float)]
 )
 
 
 def blank_rows(alleles: Ints, **fields: object) -> Ints:
     rows = np.empty(len(alleles), ROW)
-    rows[:] = (-1, -1, -1, -1, -1, -1, -1, NONE, STATUS["ok"], np.nan, np.nan)
+    rows[:] = (-1, -1, -1, -1, -1, -1, -1, NONE, STATUS["ok"], -1, -1, np.nan, np.nan)
     rows["allele"] = alleles
     for name, values in fields.items():
         rows[name] = values
@@ -58,7 +58,10 @@ class _Side(NamedTuple):
 class Comparison:
     """Sites are given as a row of the haplotypes and the column of the core's leftmost base."""
 
-    def __init__(self, haplotypes: Haplotypes, strand: str, index: GeneIndex | None, cutoffs: Cutoffs) -> None:
+    def __init__(
+        self, haplotypes: Haplotypes, strand: str, index: GeneIndex | None, cutoffs: Cutoffs, windows: list[bytes]
+    ) -> None:
+        self._windows = windows
         self._h, self._strand, self._index, self._cutoffs = haplotypes, strand, index, cutoffs
         self._ref = _Side(Duplex(haplotypes.ref.ravel()), haplotypes.ref.shape[1], haplotypes.ref_end)
         self._alt = _Side(Duplex(haplotypes.alt.ravel()), haplotypes.alt.shape[1], haplotypes.alt_end)
@@ -70,6 +73,14 @@ class Comparison:
 
     def _score(self, model: Model, side: _Side, rows: Ints, columns: Ints) -> Floats:
         return side.duplex.score(model, self._strand, rows * side.width + columns)
+
+    def _keep_windows(self, model: Model, side: _Side, rows: Ints, columns: Ints, scores: Floats) -> Ints:
+        """Add the windows that have a score to the list, and return their places in it."""
+        scored = np.flatnonzero(~np.isnan(scores))
+        places = np.full(len(scores), -1)
+        places[scored] = len(self._windows) + np.arange(len(scored))
+        self._windows += side.duplex.texts(model.window, self._strand, (rows * side.width + columns)[scored])
+        return places
 
     def _core(self, side: _Side, rows: Ints, columns: Ints) -> Ints:
         return side.duplex.pairs[rows * side.width + columns]
@@ -122,11 +133,11 @@ class Comparison:
             rows, places, genes = self._index.sites_within(model.site, self._strand, h.origin + firsts, h.origin + ends)
             columns = places - h.origin[rows]
             ref_scores = self._score(model, self._ref, rows, columns)
-        _, exists, scores, cores = self._counterparts(model, self._ref, self._alt, rows, columns)
+        twins, exists, scores, cores = self._counterparts(model, self._ref, self._alt, rows, columns)
         works = (cores == self._core(self._ref, rows, columns)) | (
             cores == core_number(model.window.core, self._strand)
         )
-        alt_scores = _best(scores, works)
+        alt_scores, alt_columns = _best(scores, twins, works)
         effect = np.where(np.isnan(ref_scores), NONE, self._effect(model, ref_scores, alt_scores))
         if h.growth > 0:  # the site has only been pushed along
             effect[effect == GAIN] = NONE
@@ -139,6 +150,8 @@ class Comparison:
             inserted=0,
             gene=genes,
             annotated=self._index is not None,
+            ref_window=self._keep_windows(model, self._ref, rows, columns, ref_scores),
+            alt_window=self._keep_windows(model, self._alt, rows, alt_columns, alt_scores),
             ref_score=ref_scores,
             alt_score=alt_scores,
             effect=effect,
@@ -151,7 +164,7 @@ class Comparison:
         rows, columns, alt_scores = self._changed_sites(model, self._alt)
         origins, exists, scores, cores = self._counterparts(model, self._alt, self._ref, rows, columns)
         had_core = cores == core_number(model.window.core, self._strand)
-        ref_scores = _best(scores, had_core)
+        ref_scores, ref_columns = _best(scores, origins, had_core)
         # The intron's end base: where it lies on the reference, or how far into the inserted bases.
         tip = columns + (not intron_is_right(model.site, self._strand))
         matched_end = np.minimum(h.ref_end, h.alt_end)[rows]
@@ -171,6 +184,8 @@ class Comparison:
             inserted=inserted[which],
             gene=genes,
             annotated=0,
+            ref_window=self._keep_windows(model, self._ref, rows, ref_columns, ref_scores)[which],
+            alt_window=self._keep_windows(model, self._alt, rows, columns, alt_scores)[which],
             ref_score=ref_scores[which],
             alt_score=alt_scores[which],
             effect=self._effect(model, ref_scores, alt_scores)[which],
@@ -194,6 +209,8 @@ class Comparison:
         return np.where(delta <= -self._cutoffs.min_drop, WEAKENED, np.where(is_gain, GAIN, NONE))
 
 
-def _best(scores: Floats, preferred: Bools) -> Floats:
-    """The higher of two counterparts' scores, among the preferred ones if there are any."""
-    return np.fmax(*np.where(preferred | ~preferred.any(axis=0), scores, np.nan))
+def _best(scores: Floats, columns: Ints, preferred: Bools) -> tuple[Floats, Ints]:
+    """The score and the column of the better of two counterparts, among the preferred ones if there are any."""
+    left, right = np.where(preferred | ~preferred.any(axis=0), scores, np.nan)
+    best = np.fmax(left, right)
+    return best, np.where(best == left, columns[0], columns[1])

@@ -1,7 +1,7 @@
 """What all the scikit-learn estimators share: checking input, making folds, and fitting."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self
@@ -117,7 +117,12 @@ class PathEstimator(BaseEstimator):
     def _factors(self, n_columns: int) -> Floats | None:
         if self.penalty_factor is None:
             return None
-        factors = np.asarray(self.penalty_factor, float)
+        given, names = self.penalty_factor, list(getattr(self, "feature_names_in_", range(n_columns)))
+        if isinstance(given, Mapping) or (hasattr(given, "loc") and any(isinstance(key, str) for key in given.index)):
+            for unknown in sorted(set(given.keys()) - set(names), key=str):
+                raise ValueError(f"penalty_factor names the column {unknown!r}, but X has no such column.")
+            given = [given.get(name, 1.0) for name in names]
+        factors = np.asarray(given, float)
         if factors.shape != (n_columns,) or not (factors >= 0).all():
             raise ValueError(f"penalty_factor must be {n_columns} numbers from 0 to infinity, one a column.")
         return factors

@@ -19,8 +19,9 @@ def parse_groups(groups: Any, n_columns: int, names: Sequence[str] | None = None
             raise ValueError("A dict of groups must map each group's name to a list of its columns.")
     if not _is_collection(groups):
         raise ValueError(f"groups must be one label a column, or lists of columns, not {groups!r}.")
-    if names is not None and hasattr(groups, "loc") and set(groups.index) == set(names):
-        groups = groups.loc[list(names)]  # a Series of labels keyed by column name
+    is_series_of_labels = hasattr(groups, "loc") and not any(map(_is_collection, groups))
+    if names is not None and is_series_of_labels and set(groups.index) & set(names):
+        groups = groups.reindex(list(names))
     entries = list(groups)
     nested = [_is_collection(entry) for entry in entries]
     if entries and all(nested):

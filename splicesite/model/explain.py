@@ -1,5 +1,6 @@
 """Why a sequence scores as it does."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
@@ -8,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.arrays import Codes, Floats
-from splicesite.errors import InputError, quote
+from splicesite.errors import InputError
 from splicesite.features.alphabet import decode, pack
-from splicesite.features.candidates import explain_status
 from splicesite.features.strand import Windows
 from splicesite.features.terms import Bases, Motif, OpenFrames, stretch
 from splicesite.features.window import Window
 from splicesite.model.effects import position_effects
 from splicesite.model.model import Model, score_rows
+from splicesite.model.score_table import describe_fault
+
+log = logging.getLogger(__name__)
 
 BASELINE = "average decoy"
 _NEGLIGIBLE = 1e-13
@@ -53,6 +56,8 @@ class _Part(NamedTuple):
 
 def explain(model: Model, sequence: str, alt: str | None = None) -> Explanation:
     codes = _window_of(model, sequence)
+    if not any(model.window.has_core(_window_of(model, text)[None])[0] for text in (sequence, alt or sequence)):
+        log.warning("There is no %s after base %d. Check the strand.", model.window.core, model.window.core_start)
     parts = dict(_parts(model, codes))
     total, baseline = float(score_rows(model, codes[None])[0]), parts[BASELINE].bits
     shares = np.sum([part.shares for part in parts.values()], axis=0)
@@ -75,7 +80,7 @@ def explain(model: Model, sequence: str, alt: str | None = None) -> Explanation:
 def _window_of(model: Model, sequence: str) -> Codes:
     found = model._read([sequence])
     if found.status[0]:
-        raise InputError(f"{quote(sequence)}: {explain_status(found.status[0], sequence.strip(), model.window)}")
+        raise InputError(describe_fault(found, 0, model.window))
     return found.windows[0]
 
 

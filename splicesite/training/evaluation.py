@@ -1,5 +1,7 @@
 """Measuring models on labelled sites."""
 
+import logging
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +21,8 @@ from splicesite.model.file import as_model
 from splicesite.model.model import Model, score_rows
 from splicesite.names import MIN_INTRON
 from splicesite.progress import Progress, silent
+
+log = logging.getLogger(__name__)
 
 _CURVE_POINTS = 300
 _CALIBRATION_EDGES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
@@ -58,6 +62,17 @@ def calibration(model: Model, scores: Floats, counts: Counts, decoy_weight: floa
     ]
 
 
+def _warn_if_trained_on(model: Model, genome: Path) -> None:
+    data = model.provenance.get("data")
+    if (
+        isinstance(data, dict)
+        and data.get("name") == os.path.basename(genome)
+        and isinstance(data.get("test_regions"), list)
+    ):
+        options = " ".join(f"--region {region}" for region in data["test_regions"])
+        log.warning("%s was trained on a genome of this name, which flatters it. It held out: %s", model.name, options)
+
+
 def evaluate(
     *models: Model | Path,
     data: Path | None = None,
@@ -78,6 +93,8 @@ def evaluate(
         raise UsageError("donor and acceptor models can't be measured on the same sites")
     window = Window(loaded[0].site, max(m.window.exon for m in loaded), max(m.window.intron for m in loaded))
     if genome is not None:
+        for model in () if regions else loaded:
+            _warn_if_trained_on(model, genome)
         with open_reference(genome, annotation, min_intron) as reference:
             name, sites = display_name(genome), genome_sites(reference, window, regions, seed)
     elif data is not None:

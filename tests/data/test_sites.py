@@ -45,7 +45,8 @@ def test_labels_in_every_form(text):
 def test_bad_rows_are_counted_or_refused(caplog):
     text = "sequence,label\nCAGGTAAGT,1\nCAGGTAAGT,maybe\nCAGGCAAGT,1\nCAGGTNAGT,0\n"
     assert (
-        len(labelled(text).is_true) == 1 and "3 rows (1 unknown_label, 1 other_core, 1 ambiguous_base)" in caplog.text
+        len(labelled(text).is_true) == 1
+        and "left out: 3 (1 unknown_label, 1 other_core, 1 ambiguous_base)" in caplog.text
     )
     with pytest.raises(InputError, match="f, line 3: the label 'maybe'"):
         labelled(text, strict=True)

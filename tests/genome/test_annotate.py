@@ -104,9 +104,12 @@ def test_equals_a_naive_reference_however_alleles_are_spelt(judge, annotated, mo
         )
         for (s, ref, alt), (a, b) in zip(edits, pads, strict=True)
     ]
-    found = defaultdict(list)
+    found, loaded = defaultdict(list), list(map(splicesite.load_model, models))
     for row in judge(list(dict.fromkeys(records)), text, genes * annotated, models=models, min_drop=1.5, min_gain=1.0):
         if row.site:
+            model = loaded[row.site != "donor"]
+            scores = [text and model.score(text)[0] for text in (row.ref_window, row.alt_window)]
+            assert scores == [row.ref_score, row.alt_score]
             found[row.pos, row.ref, row.alt].append(
                 (
                     row.site,
@@ -120,7 +123,6 @@ def test_equals_a_naive_reference_however_alleles_are_spelt(judge, annotated, mo
                     row.alt_score,
                 )
             )
-    loaded = list(map(splicesite.load_model, models))
     for (start, ref, alt), record in zip(edits, records, strict=True):
         expected = []
         for model, strand in [(model, strand) for model in loaded for strand in "+-"]:
@@ -235,7 +237,8 @@ def test_everything_else_passes_through_and_a_second_run_replaces_the_field(cli,
         and b",<DUP%3ATANDEM>|" in once.read_bytes()
     )
     assert without_our_field(once.read_bytes()) == header + body
-    assert rows_of(cli("annotate", once, *files, "--format", "tsv").out)[0]["gene"] == "'=A;B,C| D%"
+    row = rows_of(cli("annotate", once, *files, "--format", "tsv").out)[1]
+    assert [row[key] for key in ("gene", "id", "alt_window")] == ["'=A;B,C| D%", "NA", "CAGATAAGT"]
 
 
 def without_our_field(text):
@@ -265,7 +268,7 @@ def test_real_vcfs_and_bcftools(cli, shared, tool, tmp_path, name):
     subprocess.run([tool("bcftools"), "norm", "-m-", "-f", genome, "-o", normalised, alleles], check=True)
     for options in ({}, {"annotation": files[3]}):
         before, after = (
-            sorted(map(str, (row[4:] for row in splicesite.annotate(path, genome=genome, **options))))
+            sorted(map(str, ((row[4:15], row[16:]) for row in splicesite.annotate(path, genome=genome, **options))))
             for path in (source, normalised)
         )
         assert before == after

@@ -107,6 +107,16 @@ def test_penalty_factors_free_and_exclude_columns(kind):
     assert np.flatnonzero(coef).tolist() == [20] and coef[20] == pytest.approx(np.polyfit(X[:, 20], Y, 1)[0], rel=1e-4)
 
 
+def test_penalty_factors_with_names_are_matched_by_name():
+    frame = pd.DataFrame(X[:, :3], columns=["a", "b", "c"])
+    for factors in ({"a": np.inf}, pd.Series({"c": 1, "b": 1, "a": np.inf})):
+        assert np.flatnonzero(LassoRegressor(penalty_factor=factors).fit(frame, Y).coef_).tolist() == [1, 2]
+    with pytest.raises(ValueError, match="column 'd'"):
+        LassoRegressor(penalty_factor={"d": 0}).fit(frame, Y)
+    with pytest.raises(ValueError, match="no label for column 1"):
+        GroupLassoRegressor(pd.Series({"c": 1, "a": 1, "d": 2})).fit(frame, Y)
+
+
 def test_validation_set_with_cor_max_and_with_a_scorer():
     held, truth = X[60:], LABELS[60:] == "yes"
     for scoring, metric in (("cor_max", splicesite.cor_max), ("roc_auc", roc_auc_score)):

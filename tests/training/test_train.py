@@ -73,6 +73,7 @@ def test_a_genome_becomes_a_model_and_a_report(cli, toy, tmp_path, options):
     measured = json.loads(cli("evaluate", *source, "--model", tmp_path, "--region", "chr5", "--json").out)["models"][0]
     assert list(results["methods"]) == ["coadaptive"] and results["settings"]["protocol"] == "full"
     assert measured["roc_auc"] == results["methods"]["coadaptive"]["test"]["roc_auc"] > 0.9
+    assert "held out: --region chr5" in cli("evaluate", *source, "--model", tmp_path).err
     assert "data:image/svg" in (tmp_path / "report.html").read_text()
 
 
