@@ -113,5 +113,6 @@ def context(model: Model) -> Drawing | None:
     axes.set_yticks(range(len(rows)), [str(row[0]).replace("-", "−") for row in rows], fontsize=9)
     axes.axvline(0, color="black", linewidth=0.8)
     axes.set(xlabel="Bits for each occurrence", ylim=(-0.7, len(rows) - 0.3), axisbelow=True)
+    axes.locator_params(axis="x", nbins=6)
     axes.grid(True, axis="x")
     return Drawing(figure, [("term", "bits"), *((str(term), bits) for term, bits, _ in reversed(rows))])
