@@ -115,6 +115,9 @@ class Bench:
         for copies in (1, 10):
             self.write_copies("copies", [f"c{k}" for k in range(copies)])
             self.measure(f"scan, plain FASTA, {copies} × chr20", f"{OURS} scan copies.fa -o sites.bed", 1)
+        self.write_snvs("more.vcf", 10_000_000, ["20"])
+        files = "--genome data/chr20/20.fa.gz --annotation data/chr20/gencode.gtf.gz"
+        self.measure("annotate, 10 million on chr20", f"{OURS} annotate more.vcf {files} -o annotated.vcf", 1)
         contigs = [f"c{k}" for k in range(50)]
         self.write_copies("copies", contigs)
         self.write_snvs("more.vcf", 10_000_000, contigs)
@@ -142,8 +145,10 @@ data = load_dataset("data/memset/MEMset.tar.gz", STANDARD_WINDOWS["donor"], Tabl
 data = replace(data, train=data.train.take(np.tile(np.arange(len(data.train.is_true)), {copies})))
 for _ in range(2):
     started = time.perf_counter()
-    paper_protocol(data, make_design(data.window), np.random.default_rng(0), 1)[0].fit(METHODS["coadaptive"])
-print(f"{{time.perf_counter() - started:.2f}} s")
+    fitter = paper_protocol(data, make_design(data.window), np.random.default_rng(0), 1)[0]
+    counted = time.perf_counter()
+    fitter.fit(METHODS["coadaptive"])
+print(f"{{counted - started:.2f}} s to split and count, {{time.perf_counter() - counted:.2f}} s to fit")
 """
 
 
