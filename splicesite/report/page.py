@@ -2,6 +2,7 @@
 
 import base64
 import os
+import warnings
 from importlib.resources import files
 from typing import Any
 
@@ -15,7 +16,7 @@ from splicesite.model.file import load_model
 from splicesite.model.model import Model
 from splicesite.names import METHOD_TITLES, METRIC_TITLES
 from splicesite.report import accuracy_figures, findings, model_figures
-from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style
+from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style, name_data
 
 
 def write_report(folder: Path) -> None:
@@ -33,9 +34,11 @@ def write_report(folder: Path) -> None:
 def report_files(results: dict[str, Any], model: Model) -> dict[str, bytes]:
     drawn: dict[str, bytes] = {}
     images = {}
-    with house_style():
+    with house_style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # from a file's name in another script
         for name, drawing in _drawings(results, model).items():
             if drawing is not None:
+                drawing = name_data(drawing, results["data"]["name"])
                 drawn |= {f"figures/{name}.{kind}": encode_figure(drawing.figure, kind) for kind in ("png", "svg")}
                 drawn[f"figures/{name}.csv"] = encode_table(drawing.table)
                 images[name] = "data:image/svg+xml;base64," + base64.b64encode(drawn[f"figures/{name}.svg"]).decode()

@@ -19,6 +19,7 @@ from matplotlib.textpath import TextPath
 from splicesite.arrays import Floats
 from splicesite.features.alphabet import BASES
 from splicesite.features.window import Window
+from splicesite.formats.columns import safe_cell
 
 # Okabe and Ito's colours, safe for colour-blind readers, each with a marker and a dash for print.
 METHOD_STYLES: dict[str, dict[str, Any]] = {
@@ -71,7 +72,7 @@ def canvas(
     gap: float = 0.45,
 ) -> tuple[Figure, list[Axes]]:
     """Stacked panels, with sizes in inches. Fixed margins spare the second drawing that automatic layout needs."""
-    bottom = 0.55
+    bottom = 0.62
     height = top + sum(heights) + gap * (len(heights) - 1) + bottom
     figure, panels, edge = Figure((width, height)), [], height - top
     for own in heights:
@@ -90,6 +91,14 @@ def encode_figure(figure: Figure, kind: str) -> bytes:
     stream = io.BytesIO()
     figure.savefig(stream, format=kind, **options[kind])
     return stream.getvalue()
+
+
+def name_data(drawing: Drawing, name: str) -> Drawing:
+    """A figure or its numbers may travel alone, so each says which data it shows."""
+    shown = "".join(filter(str.isprintable, "MEMset" if name == "memset" else name))[:50]
+    drawing.figure.text(0.995, 0.005, f"Data: {shown}", ha="right", va="bottom", fontsize=6.5, color=MUTED)
+    header, *rows = drawing.table
+    return Drawing(drawing.figure, [(*header, "data"), *((*row, safe_cell(name)) for row in rows)])
 
 
 def encode_table(table: list[Sequence[Any]]) -> bytes:

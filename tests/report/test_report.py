@@ -28,7 +28,8 @@ def test_report_draws_the_same_files_again(cli, run, example_run):
 
 def test_figures_numbers_are_the_runs(example_run):
     methods = json.loads((example_run / "results.json").read_text())["methods"]
-    rows = csv.DictReader((example_run / "figures/sparsity_groups.csv").read_text().splitlines())
+    rows = list(csv.DictReader((example_run / "figures/sparsity_groups.csv").read_text().splitlines()))
+    assert rows[0]["data"] == "example" and "Data: example" in (example_run / "figures/roc.svg").read_text("utf-8")
     assert {row["method"]: int(row["n_groups"]) for row in rows if row["chosen"] == "1"} == {
         name: m["n_groups"] for name, m in methods.items()
     }
