@@ -93,6 +93,12 @@ def batches(name: str | None, lines: Ints, *columns: Spans | None) -> Iterator[R
         yield Records(lines[rows], cut[0], *cut[1:])
 
 
+def _keep_inner_quotes(line: str, delimiter: str) -> str:
+    """In a cell such as `"a" b` the marks are part of the text, but the csv module would drop them."""
+    pattern = rf'(?<![^{delimiter}])(?:"(?:[^"]|"")*+" *(?![^{delimiter}\n])|("[^"{delimiter}]*"[^{delimiter}\n]+))'
+    return re.sub(pattern, lambda cell: '"' + cell[1].replace('"', '""') + '"' if cell[1] else cell[0], line)
+
+
 def _has_none(block: bytes, characters: bytes) -> bool:
     return block.isascii() and not any(character in block for character in characters)
 
@@ -190,6 +196,8 @@ class _Reader:
                 if taken == row_starts + 1 and is_comment(line):
                     self.n_comments += 1
                     row_starts = taken
+                elif '"' in line and taken == row_starts + 1 and layout.delimiter != BLANKS:
+                    yield _keep_inner_quotes(line, layout.delimiter or "\x1f")
                 else:
                     yield line
             yield _END_MARK

@@ -145,6 +145,11 @@ def test_a_workbook_with_a_padded_number_and_a_stray_cell(cli, tmp_path):
     assert rows_of(cli("score", tmp_path / "b.xlsx").out)[0]["id"] == "007"
 
 
+def test_quotation_marks_inside_an_id_stay(cli, put):
+    table = 'id,sequence\n"a" x,CAGGTAAGT\n"b,""c"" d" ,CAGGTAAGT\n5" e,CAGGTAAGT\n'
+    assert [row["id"] for row in rows_of(cli("score", put("t", table)).out)] == ['"a" x', 'b,"c" d', '5" e']
+
+
 def test_an_endless_line_is_refused(cli, put, monkeypatch):
     monkeypatch.setattr(text_module, "MAX_LINE", 1 << 20)
     assert "line 2: the line is longer" in cli("score", put("long", "CAGGTAAGT\n" + "A" * (3 << 20))).err
