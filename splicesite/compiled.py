@@ -11,16 +11,28 @@ log = logging.getLogger(__name__)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered so that they vectorise, but infinities and NaN keep their meaning.
-_OPTIONS = {"nogil": True, "fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
-
 
 def kernel(function: Function) -> Function:
-    """Compile on first use. Numba caches beside the source or, if that is read-only, in the user's cache."""
+    """Compile on first use, with the arithmetic exactly as written. Long sums go fastest through `np.dot`."""
+    return _compile(function, fastmath=False)
+
+
+def reordering_kernel(function: Function) -> Function:
+    """A kernel whose sums may be reordered, so that they vectorise. Only Python may call it.
+
+    Numba optimises a copy of a kernel into each kernel that calls it, and which copy runs depends on whether it was
+    just compiled or came from the cache. Copies that round differently would set a first run apart from the next.
+    """
+    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def _compile(function: Function, fastmath: bool | set[str]) -> Function:
+    """Numba caches beside the source or, if that is read-only, in the user's cache."""
+    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither place can be written
-        return numba.njit(**_OPTIONS)(function)
+        return numba.njit(**options)(function)
 
 
 class _CompileNotice(event.Listener):

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from splicesite.arrays import Codes, Floats, Ints
-from splicesite.compiled import kernel
+from splicesite.compiled import kernel, reordering_kernel
 from splicesite.features.lookups import Lookup
 from splicesite.features.strand import Windows
 
@@ -99,7 +99,7 @@ class CodedMatrix:
         return sparse.csr_array(sparse.csr_array(marks, shape=(n_rows, self.cell_map.shape[0])) @ self.cell_map)
 
 
-@kernel
+@reordering_kernel
 def _gather(cells: Ints, offsets: Ints, table: Floats, result: Floats) -> None:
     for i in range(len(cells)):
         total = 0.0

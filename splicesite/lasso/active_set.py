@@ -71,11 +71,7 @@ def _solve_transposed(factor: Floats, used: int, vectors: Floats) -> None:
 @kernel
 def _solve(factor: Floats, used: int, vector: Floats) -> None:
     for i in range(used - 1, -1, -1):
-        row, rest = factor[i, i + 1 : used], vector[i + 1 : used]
-        total = 0.0
-        for j in range(len(row)):
-            total += row[j] * rest[j]
-        vector[i] = (vector[i] - total) / factor[i, i]
+        vector[i] = (vector[i] - np.dot(factor[i, i + 1 : used], vector[i + 1 : used])) / factor[i, i]
 
 
 @kernel
@@ -90,9 +86,7 @@ def _append(hessian: Floats, factor: Floats, owner: Ints, used: int, entering: I
         column = columns[k]
         for other in range(k + 1):
             before = columns[other]
-            total = 0.0
-            for i in range(used + other):
-                total += column[i] * before[i]
+            total = np.dot(column[: used + other], before[: used + other])
             entry = hessian[entering[k], entering[other]]
             if other < k:
                 column[used + other] = (entry - total) / before[used + other]
@@ -178,10 +172,7 @@ def _minimise(
         count = 0
         for s in range(size):
             if sign[s] == 0.0:
-                slope = gradient[s]
-                row = hessian[s]
-                for j in range(size if turn else 0):
-                    slope += row[j] * moved[j]
+                slope = gradient[s] + (np.dot(hessian[s, :size], moved) if turn else 0.0)
                 if (x[s] != 0.0 or abs(slope) > l1[s] + tolerance) and used + count < len(factor):
                     sign[s] = np.sign(x[s]) if x[s] != 0.0 else -np.sign(slope)
                     residual[s] = slope + l1[s] * sign[s]

@@ -91,15 +91,15 @@ def _sweep(hessian: Floats, metric: Floats, bounds: Ints, l1: Floats, l2: Floats
     largest = 0.0
     for g in range(len(l2)):
         first, last = bounds[g], bounds[g + 1]
-        own = change[first:last]
+        own, block = change[first:last], pulled[first:last]
         for turn in range(_PASSES_IN_BLOCK):
             for i in range(first, last):
-                row = hessian[i, first:last]
-                total = slope[i]
-                for j in range(len(own) if turn else 0):
-                    total += row[j] * own[j]
-                pulled[i] = metric[i] * (x[i] + change[i]) - total
-            _shrink(pulled[first:last], metric[first:last], l1[first:last], l2[g])
+                pulled[i] = metric[i] * (x[i] + change[i]) - slope[i]
+            for i in range(len(own) if turn else 0):
+                amount, row = own[i], hessian[first + i, first:last]
+                for j in range(len(block)):
+                    block[j] -= amount * row[j]
+            _shrink(block, metric[first:last], l1[first:last], l2[g])
             squares = 0.0
             for i in range(first, last):
                 change[i] = pulled[i] - x[i]
@@ -193,10 +193,7 @@ def _minimise(
             move[i] = (x[i] - move[i]) * np.sqrt(metric[i])
             points[newest, i], slopes[newest, i] = x[i], slope[i]
         for other in range(count):
-            total = 0.0
-            for i in range(size):
-                total += move[i] * moves[other, i]
-            products[newest, other] = products[other, newest] = total
+            products[newest, other] = products[other, newest] = np.dot(move, moves[other])
         # The gradient is affine in x, so a mixture of points has the same mixture of gradients.
         weights = _mixing_weights(products, count)
         mixed_x, mixed_slope = np.zeros(size), np.zeros(size)

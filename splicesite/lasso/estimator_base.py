@@ -17,6 +17,7 @@ from sklearn.utils import Bunch, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from splicesite.arrays import Floats, Ints
+from splicesite.lasso.blas import one_blas_thread
 from splicesite.lasso.groups import parse_groups
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.matrices import DenseMatrix, Sample, SparseMatrix
@@ -70,6 +71,7 @@ class PathEstimator(BaseEstimator):
         tags.input_tags.sparse = True
         return tags
 
+    @one_blas_thread()
     def fit(self, X: Any, y: Any, sample_weight: Any = None, *, validation: tuple[Any, ...] | None = None) -> Self:
         """Fit the paths and choose a penalty at each stage.
 
@@ -96,7 +98,7 @@ class PathEstimator(BaseEstimator):
         stages = fitter.fit(method, self.selection == "1se", getattr(self, "weights_in_folds", True))
         for message in shortcomings(stages):
             advice = "Raise max_iter or tol." if "optimality" in message else "Add smaller values to alphas."
-            warnings.warn(f"{message} {advice}", ConvergenceWarning, stacklevel=2)
+            warnings.warn(f"{message} {advice}", ConvergenceWarning, stacklevel=3)
         self._set_solution(stages[-1].solution, centre)
         self.alpha_ = stages[-1].strength
         self.groups_ = groups

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from splicesite.arrays import Floats, Ints
-from splicesite.compiled import kernel
+from splicesite.compiled import kernel, reordering_kernel
 
 GramBlocks = Callable[[Ints, Ints], Floats]
 
@@ -115,7 +115,7 @@ def _add_columns(columns: Floats, coef: Floats, result: Floats) -> None:
                 result[i] += value * column[i]
 
 
-@kernel
+@reordering_kernel
 def _multiply_columns(left: Floats, columns: Floats, right: Ints, result: Floats) -> None:
     """left @ columns[right].T in tiles of 4 × 2. BLAS would first copy the columns, which costs more than this."""
     for first in range(0, len(left), 32):

@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from splicesite.arrays import Floats, Ints
+from splicesite.lasso.blas import one_blas_thread
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.penalties import Penalty, group_penalty, lasso_penalty
@@ -73,6 +71,7 @@ class Fitter:
     jobs: int = 1
     _first_traces: dict[float, Trace] = field(default_factory=dict, init=False)
 
+    @one_blas_thread()
     def fit(self, method: Method, one_standard_error: bool = False, weights_in_folds: bool = True) -> list[Stage]:
         weights = np.ones(self.sample.matrix.shape[1] if method.l1_ratio == 1 else len(self.groups))
         if method.l1_ratio not in self._first_traces:
@@ -106,24 +105,17 @@ class Fitter:
         return lasso_penalty(factors * np.where((factors == 0) | np.isinf(factors), 1.0, weights))
 
     def _trace(self, method: Method, number: int, weights: Floats, fold_weights: list[Floats]) -> Trace:
-        # The products are small: BLAS threads only slow them, and would make results depend on the core count.
-        with _thread_pools().limit(limits=1, user_api="blas"):
-            penalty = self._penalty(method, weights)
-            whole = PathSolver(self.sample, self.loss, penalty, self.settings)
-            solvers = [
-                whole
-                if fold.train is self.sample
-                else PathSolver(
-                    fold.train, self.loss, penalty if own is weights else self._penalty(method, own), self.settings
-                )
-                for fold, own in zip(self.folds, fold_weights, strict=True)
-            ]
-            return trace_path(whole, solvers, self.folds, self.grids[min(number, len(self.grids) - 1)], self.jobs)
-
-
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
+        penalty = self._penalty(method, weights)
+        whole = PathSolver(self.sample, self.loss, penalty, self.settings)
+        solvers = [
+            whole
+            if fold.train is self.sample
+            else PathSolver(
+                fold.train, self.loss, penalty if own is weights else self._penalty(method, own), self.settings
+            )
+            for fold, own in zip(self.folds, fold_weights, strict=True)
+        ]
+        return trace_path(whole, solvers, self.folds, self.grids[min(number, len(self.grids) - 1)], self.jobs)
 
 
 def shortcomings(stages: Sequence[Stage]) -> list[str]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from splicesite.arrays import Floats, Ints
-from splicesite.compiled import kernel
+from splicesite.compiled import reordering_kernel
 
 FAR, NEAR, NEEDED = 0, 1, 2
 # A block at zero is near if it would enter once the penalty fell to this share.
@@ -94,7 +94,7 @@ def group_penalty(groups: Sequence[Ints], group_weights: Floats, factors: Floats
     )
 
 
-@kernel
+@reordering_kernel
 def _value(coef: Floats, l1: Floats, bounds: Ints, l2: Floats) -> float:
     total = 0.0
     for s in range(len(coef)):
@@ -108,7 +108,7 @@ def _value(coef: Floats, l1: Floats, bounds: Ints, l2: Floats) -> float:
     return total
 
 
-@kernel
+@reordering_kernel
 def _check(
     gradient: Floats, coef: Floats, strength: float, l1: Floats, bounds: Ints, l2: Floats, need: Ints
 ) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from splicesite.arrays import Floats, Ints
+from splicesite.lasso.blas import one_blas_thread
 from splicesite.lasso.losses import SquaredLoss
 from splicesite.lasso.matrices import DenseMatrix, Sample
 from splicesite.lasso.methods import METHODS, Fitter
@@ -66,6 +67,7 @@ SCENARIOS = {
 }
 
 
+@one_blas_thread()
 def run_draw(scenario_name: str, coefficients: str, seed: int, number: int) -> dict[str, dict[str, float]]:
     """The squared estimation error of each method under each selection, on one draw with a stream of its own."""
     scenario = SCENARIOS[scenario_name]

@@ -13,6 +13,7 @@ from splicesite.data.sites import Counts, Dataset
 from splicesite.features.design import Design
 from splicesite.formats import run_folder
 from splicesite.formats.text import Path
+from splicesite.lasso.blas import one_blas_thread
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import METHODS, Fitter, Stage, shortcomings
 from splicesite.lasso.metrics import rank
@@ -67,6 +68,7 @@ def run_files(run: Run) -> dict[str, bytes]:
     return {name: text.encode() for name, text in texts.items()}
 
 
+@one_blas_thread()
 def fit_run(dataset: Dataset, design: Design, settings: Settings, jobs: int, progress: Progress) -> Run:
     counts = Counts.of(dataset.test.windows, dataset.test.is_true)
     test = as_sample(design, replace(counts, decoys=counts.decoys * dataset.test.decoy_weight))
