@@ -12,13 +12,13 @@ from tabulate import tabulate
 
 import splicesite
 from splicesite.data.annotated import genome_sites
-from splicesite.data.reference import open_reference
 from splicesite.data.sites import Counts
 from splicesite.data.sources import load_test_sites
 from splicesite.features.alphabet import encode
 from splicesite.features.window import STANDARD_WINDOWS
+from splicesite.genes.reference import open_reference
 from splicesite.model.model import score_rows
-from splicesite.progress import silent
+from splicesite.support.progress import silent
 from splicesite.training.evaluation import assess, calibration
 
 SITES = ("donor", "acceptor")

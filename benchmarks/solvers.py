@@ -21,7 +21,7 @@ from splicesite.data.splits import paper_split
 from splicesite.features.alphabet import pack
 from splicesite.features.design import make_design
 from splicesite.features.window import STANDARD_WINDOWS
-from splicesite.progress import silent
+from splicesite.support.progress import silent
 
 ACCURACY = 1e-6
 # The exponent of the first tolerance to try.

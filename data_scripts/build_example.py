@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from splicesite.data.annotated import genome_dataset
-from splicesite.data.reference import open_reference
 from splicesite.features.alphabet import decode, pack, unpack
 from splicesite.features.window import STANDARD_WINDOWS
+from splicesite.genes.reference import open_reference
 
 TEST_REGION = "20:44000001-"
 MEMSET_DECOYS_PER_TRUE = 179_438 / 8_415

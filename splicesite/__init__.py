@@ -10,11 +10,8 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from splicesite.errors import InputError, UsageError
     from splicesite.features.design import design_matrix
     from splicesite.formats.table_layout import TableOptions
-    from splicesite.genome.annotate import annotate
-    from splicesite.genome.scan import scan
     from splicesite.lasso.estimators import (
         CoadaptiveLassoClassifier,
         CoadaptiveLassoRegressor,
@@ -29,18 +26,21 @@ if TYPE_CHECKING:
     from splicesite.model.model import Model
     from splicesite.report.explanation_figure import plot_explanation
     from splicesite.report.page import write_report
+    from splicesite.scanning.scan import scan
+    from splicesite.support.errors import InputError, UsageError
     from splicesite.training.evaluation import evaluate
     from splicesite.training.run import Run
     from splicesite.training.simulations import simulate
     from splicesite.training.train import train
+    from splicesite.variants.annotate import annotate
 
 _HOMES = {
-    "InputError": "errors",
-    "UsageError": "errors",
+    "InputError": "support.errors",
+    "UsageError": "support.errors",
     "design_matrix": "features.design",
     "TableOptions": "formats.table_layout",
-    "annotate": "genome.annotate",
-    "scan": "genome.scan",
+    "annotate": "variants.annotate",
+    "scan": "scanning.scan",
     "CoadaptiveLassoClassifier": "lasso.estimators",
     "CoadaptiveLassoRegressor": "lasso.estimators",
     "GroupLassoClassifier": "lasso.estimators",

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from splicesite import InputError, TableOptions, annotate, load_model, scan
 from splicesite.data.labelled import read_sites
-from splicesite.data.reference import open_reference
 from splicesite.formats.records import read_records
 from splicesite.formats.text import Source
+from splicesite.genes.reference import open_reference
 from splicesite.model.file import from_document, to_json
 from splicesite.model.score_table import ScoreWriter
 

@@ -41,9 +41,9 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from splicesite.formats.output import refuse_inputs
-    from splicesite.genome.annotate import annotate
-    from splicesite.genome.effects import EFFECTS
-    from splicesite.genome.haplotypes import STATUSES
+    from splicesite.variants.annotate import annotate
+    from splicesite.variants.effects import EFFECTS
+    from splicesite.variants.haplotypes import STATUSES
 
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from splicesite.names import MIN_INTRON, SHIPPED_MODELS
-from splicesite.progress import Advance, Progress, silent
+from splicesite.support.progress import Advance, Progress, silent
 
 if TYPE_CHECKING:
     from splicesite.formats.table_layout import TableOptions

@@ -4,7 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from splicesite.cli import common
-from splicesite.errors import UsageError
+from splicesite.support.errors import UsageError
 
 EXAMPLES = ("CAGGTAAGT", "CAGGTAAGT CAGGTAAAT --plot change.png")
 

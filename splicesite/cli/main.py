@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from splicesite import __version__
-from splicesite.errors import InputError, UsageError
+from splicesite.support.errors import InputError, UsageError
 
 # Each module describes its options with light imports, and imports what does the work only when it runs.
 COMMANDS = ("train", "score", "explain", "evaluate", "report", "scan", "annotate", "simulate")

@@ -36,7 +36,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from splicesite.formats.output import refuse_inputs
-    from splicesite.genome.scan import scan
+    from splicesite.scanning.scan import scan
 
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))

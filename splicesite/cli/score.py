@@ -42,13 +42,13 @@ def run(options: Namespace) -> None:
 
     import numpy as np
 
-    from splicesite.errors import UsageError
     from splicesite.formats.output import open_output
     from splicesite.formats.records import batches, read_records
     from splicesite.formats.spans import Spans
     from splicesite.formats.text import open_source
     from splicesite.model.file import load_model
     from splicesite.model.score_table import ScoreWriter
+    from splicesite.support.errors import UsageError
 
     if not options.inputs and sys.stdin.isatty():
         raise UsageError("give sequences or a file to score, as in: splicesite score CAGGTAAGT")

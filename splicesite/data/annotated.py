@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from splicesite.arrays import Bools, Codes, Ints
 from splicesite.data.labelled import checksum
-from splicesite.data.reference import Reference
 from splicesite.data.sites import Dataset, Sites
-from splicesite.errors import InputError, UsageError
 from splicesite.features.alphabet import encode, pack, reverse_complement
 from splicesite.features.window import Window
 from splicesite.formats.contigs import ContigMatcher, Region, some_names
+from splicesite.genes.reference import Reference
+from splicesite.support.arrays import Bools, Codes, Ints
+from splicesite.support.errors import InputError, UsageError
 
 log = logging.getLogger(__name__)
 

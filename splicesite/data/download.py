@@ -11,9 +11,9 @@ from urllib.error import HTTPError
 
 from platformdirs import user_cache_dir
 
-from splicesite.errors import InputError
 from splicesite.formats.output import replacing
-from splicesite.progress import Progress, silent
+from splicesite.support.errors import InputError
+from splicesite.support.progress import Progress, silent
 
 log = logging.getLogger(__name__)
 

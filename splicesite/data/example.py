@@ -6,11 +6,11 @@ from importlib.resources import files
 
 import numpy as np
 
-from splicesite.arrays import Ints
 from splicesite.data.labelled import checksum
 from splicesite.data.sites import Dataset, Sites
 from splicesite.features.alphabet import encode
 from splicesite.features.window import STANDARD_WINDOWS
+from splicesite.support.arrays import Ints
 
 DESCRIPTION = "the bundled example (donors of GRCh37 chromosome 20, annotated by GENCODE)"
 _FOLDER = files("splicesite.data") / "bundled"

@@ -7,12 +7,12 @@ from collections import Counter
 import numpy as np
 
 from splicesite.data.sites import Sites
-from splicesite.errors import InputError, quote
 from splicesite.features.candidates import STATUSES, WRONG_LENGTH, explain_status, read_candidates
 from splicesite.features.window import Window
 from splicesite.formats.records import read_records
 from splicesite.formats.table_layout import FALSE_LABELS, TRUE_LABELS, TableOptions
 from splicesite.formats.text import Source
+from splicesite.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from splicesite.data.labelled import checksum, read_sites
 from splicesite.data.sites import Dataset, Sites
-from splicesite.errors import InputError, UsageError
 from splicesite.features.window import STANDARD_WINDOWS, Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path, Source, display_name, open_source
+from splicesite.support.errors import InputError, UsageError
 
 MAX_UNPACKED = 256 << 20
 DESCRIPTION = "MEMset (Yeo and Burge, 2004)"

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.arrays import Bools, Codes, Floats, Ints
-from splicesite.errors import InputError
 from splicesite.features.alphabet import pack, unpack
 from splicesite.features.window import Window
+from splicesite.support.arrays import Bools, Codes, Floats, Ints
+from splicesite.support.errors import InputError
 
 LEAST_TO_TRAIN = 30
 LEAST_TO_TEST = 5

@@ -10,11 +10,11 @@ from splicesite.data.example import read_example
 from splicesite.data.labelled import checksum, read_sites
 from splicesite.data.sites import LEAST_TO_TEST, LEAST_TO_TRAIN, Dataset, Sites
 from splicesite.data.splits import holdout_split
-from splicesite.errors import UsageError
 from splicesite.features.window import Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path, open_source
-from splicesite.progress import Progress
+from splicesite.support.errors import UsageError
+from splicesite.support.progress import Progress
 
 log = logging.getLogger(__name__)
 

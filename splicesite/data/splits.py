@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
 from splicesite.data.sites import Sites
+from splicesite.support.arrays import Floats, Ints
 
 _BLOCKS_A_FOLD = 4
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splicesite.arrays import Codes, Ints
+from splicesite.support.arrays import Codes, Ints
 
 BASES = "ACGT"
 AMBIGUOUS, OUTSIDE, INVALID = 4, 5, 255

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splicesite.arrays import Codes, Ints, Texts
 from splicesite.features.alphabet import INVALID, TRANSLATION
 from splicesite.features.window import Window
+from splicesite.support.arrays import Codes, Ints, Texts
 
 STATUSES = ("ok", "empty", "invalid_character", "wrong_length", "ambiguous_base", "misplaced_junction")
 OK, EMPTY, INVALID_CHARACTER, WRONG_LENGTH, AMBIGUOUS_BASE, MISPLACED_JUNCTION = range(len(STATUSES))

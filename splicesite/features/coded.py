@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from splicesite.arrays import Codes, Floats, Ints
-from splicesite.compiled import kernel, reordering_kernel
 from splicesite.features.lookups import Lookup
 from splicesite.features.strand import Windows
+from splicesite.support.arrays import Codes, Floats, Ints
+from splicesite.support.compiled import kernel, reordering_kernel
 
 _ROWS_AT_ONCE = 1 << 14
 

@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from splicesite.arrays import Codes, Ints
-from splicesite.errors import InputError, UsageError, quote
 from splicesite.features.alphabet import BASES, pack
 from splicesite.features.candidates import explain_status, read_candidates
 from splicesite.features.coded import CodedMatrix, cell_map
@@ -19,6 +17,8 @@ from splicesite.features.lookups import Lookup, fold
 from splicesite.features.terms import MAX_ORDER, Bases, Term
 from splicesite.features.wide import wide_terms, wide_window
 from splicesite.features.window import STANDARD_WINDOWS, Window
+from splicesite.support.arrays import Codes, Ints
+from splicesite.support.errors import InputError, UsageError, quote
 
 MAX_COLUMNS = 20_000
 

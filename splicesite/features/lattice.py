@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
-from splicesite.compiled import kernel
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.compiled import kernel
 
 MAX_AXES = 8
 

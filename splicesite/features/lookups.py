@@ -9,11 +9,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from splicesite.arrays import Ints
 from splicesite.features.alphabet import BASES
 from splicesite.features.strand import Windows, as_runs
 from splicesite.features.terms import Bases, Motif, OpenFrames, Term, stretch
 from splicesite.features.window import Window
+from splicesite.support.arrays import Ints
 
 _MOST_AXES = 7
 _BLOCK = 3

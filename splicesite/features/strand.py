@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from splicesite.arrays import Bools, Codes, Ints
+from splicesite.support.arrays import Bools, Codes, Ints
 
 _LONGEST_RUN = 8
 # TAA, TAG and TGA, as the first three bases of a quad.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splicesite.arrays import Codes
 from splicesite.features.alphabet import encode
+from splicesite.support.arrays import Codes
 
 CORES = {"donor": "GT", "acceptor": "AG"}
 MAX_SIDE = 1000

@@ -9,8 +9,8 @@ from itertools import chain
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from splicesite.errors import InputError, quote
 from splicesite.formats.text import Source, describe_format
+from splicesite.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)
 

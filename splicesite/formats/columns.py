@@ -11,7 +11,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints, Texts
+from splicesite.support.arrays import Floats, Ints, Texts
 
 Cell = list[Texts | bytes]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
-from splicesite.errors import UsageError, quote
+from splicesite.support.errors import UsageError, quote
 
 _NO_END = 1 << 62
 

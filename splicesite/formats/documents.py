@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from splicesite.errors import InputError
 from splicesite.formats.text import Path, open_source
+from splicesite.support.errors import InputError
 
 MAX_DOCUMENT = 32 << 20
 

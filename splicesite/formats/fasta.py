@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from splicesite.errors import InputError, quote
 from splicesite.formats.text import Source, describe_format
+from splicesite.support.errors import InputError, quote
 
 INVALID = 255
 SPACES = b"\n\r \t\x1a"

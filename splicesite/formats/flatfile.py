@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from splicesite.errors import InputError, quote
 from splicesite.formats.annotation import Transcript, merged
 from splicesite.formats.fasta import INVALID, Piece
 from splicesite.formats.text import Source, describe_format
+from splicesite.support.errors import InputError, quote
 
 FLAT_FORMATS = {"a GenBank file": "genbank", "an EMBL file": "embl"}
 _RNAS = ("mRNA", "ncRNA", "misc_RNA", "precursor_RNA")

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from functools import partial
 from typing import IO, NamedTuple, Protocol
 
-from splicesite.errors import InputError, quote
 from splicesite.formats.fasta import INVALID, Piece, read_fasta
 from splicesite.formats.text import Path, display_name, is_bgzip, open_source
+from splicesite.support.errors import InputError, quote
 
 ReadAt = Callable[[int, int], bytes]
 

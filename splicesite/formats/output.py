@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from splicesite.errors import UsageError
 from splicesite.formats.text import Path, display_name
+from splicesite.support.errors import UsageError
 
 Write = Callable[[bytes], Any]
 

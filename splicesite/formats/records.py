@@ -9,11 +9,11 @@ from itertools import chain
 
 import numpy as np
 
-from splicesite.arrays import Ints, Texts
-from splicesite.errors import InputError, quote
 from splicesite.formats.spans import Spans
 from splicesite.formats.table_layout import BLANKS, Layout, TableOptions, find_layout, is_comment, looks_like_sequence
 from splicesite.formats.text import Source, describe_format
+from splicesite.support.arrays import Ints, Texts
+from splicesite.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)
 

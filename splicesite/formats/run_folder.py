@@ -14,10 +14,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path as Folder
 from typing import Any
 
-from splicesite.errors import InputError
 from splicesite.formats.documents import read_document
 from splicesite.formats.text import Path, display_name
 from splicesite.names import FIGURE_NAMES, METHOD_TITLES
+from splicesite.support.errors import InputError
 
 FORMAT, VERSION = "splicesite-run", 1
 REPORT_FILES = ["report.html", *(f"figures/{name}.{kind}" for name in FIGURE_NAMES for kind in ("png", "svg", "csv"))]

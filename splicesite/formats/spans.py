@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from splicesite.arrays import Ints, Texts
 from splicesite.formats.columns import byte_matrix
+from splicesite.support.arrays import Ints, Texts
 
 
 def expand_ranges(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:

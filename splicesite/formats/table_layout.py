@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from splicesite.errors import InputError, quote
+from splicesite.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)
 

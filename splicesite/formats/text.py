@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
-from splicesite.errors import InputError, UsageError
+from splicesite.support.errors import InputError, UsageError
 
 log = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ from itertools import chain
 
 import numpy as np
 
-from splicesite.arrays import Ints
-from splicesite.errors import InputError, quote
 from splicesite.formats.spans import Spans, expand_ranges, interleave
 from splicesite.formats.text import Source, describe_format
+from splicesite.support.arrays import Ints
+from splicesite.support.errors import InputError, quote
 
 _BATCH_BYTES = 2 << 20
 _MAX_DIGITS = 12

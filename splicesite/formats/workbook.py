@@ -9,8 +9,8 @@ from typing import Any
 
 from openpyxl import load_workbook
 
-from splicesite.errors import InputError
 from splicesite.formats.text import Source
+from splicesite.support.errors import InputError
 
 log = logging.getLogger(__name__)
 

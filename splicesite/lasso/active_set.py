@@ -8,9 +8,9 @@ place in the factor into a row of the identity, so nothing has to move.
 import numpy as np
 from scipy.linalg import lapack
 
-from splicesite.arrays import Floats, Ints
-from splicesite.compiled import kernel
 from splicesite.lasso.quadratic import QuadraticModel
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.compiled import kernel
 
 _VACANT = -1
 

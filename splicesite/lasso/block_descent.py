@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
-from splicesite.compiled import kernel
 from splicesite.lasso.quadratic import QuadraticModel
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.compiled import kernel
 
 _MEMORY = 12
 _MAX_SWEEPS = 500

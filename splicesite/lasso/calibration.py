@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from splicesite.arrays import Floats
 from splicesite.lasso.losses import LogisticLoss
+from splicesite.support.arrays import Floats
 
 
 def platt_line(predictor: Floats, positive: Floats, negative: Floats) -> tuple[float, float]:

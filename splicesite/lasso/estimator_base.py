@@ -16,14 +16,14 @@ from sklearn.model_selection import KFold, StratifiedKFold, check_cv
 from sklearn.utils import Bunch, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from splicesite.arrays import Floats, Ints
-from splicesite.lasso.blas import one_blas_thread
 from splicesite.lasso.groups import parse_groups
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.matrices import DenseMatrix, Sample, SparseMatrix
 from splicesite.lasso.methods import Fitter, Method, Stage, shortcomings
 from splicesite.lasso.selection import Fold, Grid, judged_fold
 from splicesite.lasso.solver import Solution, SolverSettings
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.blas import one_blas_thread
 
 _ARRAY_RULES: dict[str, Any] = {"accept_sparse": ("csr", "csc"), "dtype": np.float64}
 

@@ -10,11 +10,11 @@ from scipy.special import expit
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.utils.multiclass import check_classification_targets
 
-from splicesite.arrays import Floats
 from splicesite.lasso.estimator_base import Check, PathEstimator, number_in, one_of, whole_from
 from splicesite.lasso.losses import LogisticLoss, SquaredLoss
 from splicesite.lasso.methods import Method
 from splicesite.lasso.weights import GROUP_NORMS, OVERLAP_RULES, WeightRule, adaptive_group_weights
+from splicesite.support.arrays import Floats
 
 _GROUPS = """
     groups : one label a column, or lists of column numbers or names, which may overlap

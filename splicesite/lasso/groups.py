@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.arrays import Ints
+from splicesite.support.arrays import Ints
 
 
 def parse_groups(groups: Any, n_columns: int, names: Sequence[str] | None = None) -> list[Ints]:

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from splicesite.arrays import Floats
+from splicesite.support.arrays import Floats
 
 
 class Loss(Protocol):

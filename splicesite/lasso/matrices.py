@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
-from splicesite.compiled import kernel, reordering_kernel
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.compiled import kernel, reordering_kernel
 
 GramBlocks = Callable[[Ints, Ints], Floats]
 

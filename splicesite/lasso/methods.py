@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
-from splicesite.lasso.blas import one_blas_thread
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.penalties import Penalty, group_penalty, lasso_penalty
 from splicesite.lasso.selection import Fold, Grid, Trace, trace_path
 from splicesite.lasso.solver import PathSolver, Solution, SolverSettings
 from splicesite.lasso.weights import WeightFunction, WeightRule, adaptive_group_weights
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.blas import one_blas_thread
 
 
 @dataclass(frozen=True)

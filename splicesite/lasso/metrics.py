@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
+from splicesite.support.arrays import Floats, Ints
 
 METRICS = ("cor_max", "average_precision", "roc_auc", "top_k_accuracy")
 

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
-from splicesite.compiled import reordering_kernel
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.compiled import reordering_kernel
 
 FAR, NEAR, NEEDED = 0, 1, 2
 # A block at zero is near if it would enter once the penalty fell to this share.

@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
-from splicesite.compiled import kernel
 from splicesite.lasso.matrices import Matrix
 from splicesite.lasso.penalties import NEEDED, Penalty
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.compiled import kernel
 
 
 class QuadraticModel(ABC):

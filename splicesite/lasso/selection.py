@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
-from splicesite.arrays import Bools, Floats
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.metrics import rank
 from splicesite.lasso.solver import PathSolver, Solution
+from splicesite.support.arrays import Bools, Floats
 
 # Higher is better.
 Judge = Callable[[Solution], float]

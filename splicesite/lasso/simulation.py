@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
-from splicesite.lasso.blas import one_blas_thread
 from splicesite.lasso.losses import SquaredLoss
 from splicesite.lasso.matrices import DenseMatrix, Sample
 from splicesite.lasso.methods import METHODS, Fitter
 from splicesite.lasso.selection import judged_fold
 from splicesite.lasso.solver import SolverSettings
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.blas import one_blas_thread
 
 N_COLUMNS = 2000
 N_FOLDS = 10

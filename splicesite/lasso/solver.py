@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
 from splicesite.lasso.active_set import ActiveSetModel
 from splicesite.lasso.block_descent import BlockDescentModel
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.matrices import Matrix, Sample
 from splicesite.lasso.penalties import Penalty
 from splicesite.lasso.quadratic import QuadraticModel
+from splicesite.support.arrays import Floats, Ints
 
 # A fresh Hessian cuts the violation by at least this factor in one iteration.
 _GOOD_PROGRESS = 8.0

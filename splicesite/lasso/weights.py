@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
 from splicesite.lasso.groups import memberships
+from splicesite.support.arrays import Floats, Ints
 
 OVERLAP_RULES = ("min", "sum", "overlap-norm")
 GROUP_NORMS = ("l2", "trimmed", "winsorised")

@@ -11,10 +11,10 @@ from math import prod
 
 import numpy as np
 
-from splicesite.arrays import Floats
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases
 from splicesite.model.model import Model
+from splicesite.support.arrays import Floats
 
 
 @lru_cache(8)

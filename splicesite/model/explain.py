@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.arrays import Codes, Floats
-from splicesite.errors import InputError
 from splicesite.features.alphabet import decode, pack
 from splicesite.features.strand import Windows
 from splicesite.features.terms import Bases, Motif, OpenFrames, stretch
@@ -17,6 +15,8 @@ from splicesite.features.window import Window
 from splicesite.model.effects import position_effects
 from splicesite.model.model import Model, score_rows
 from splicesite.model.score_table import describe_fault
+from splicesite.support.arrays import Codes, Floats
+from splicesite.support.errors import InputError
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.arrays import Floats
-from splicesite.errors import InputError
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases, parse_term
 from splicesite.features.window import Window
@@ -16,6 +14,8 @@ from splicesite.formats.documents import read_document
 from splicesite.formats.text import Path, display_name
 from splicesite.model.model import N_QUANTILES, Model
 from splicesite.names import SHIPPED_MODELS
+from splicesite.support.arrays import Floats
+from splicesite.support.errors import InputError
 
 FORMAT, VERSION = "splicesite-model", 1
 MAX_TERMS = 20_000

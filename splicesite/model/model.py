@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from splicesite.arrays import Codes, Floats, Ints
-from splicesite.errors import UsageError
 from splicesite.features.candidates import OK, STATUSES, Candidates, read_candidates
 from splicesite.features.lookups import Read, fold
 from splicesite.features.strand import Strand, Windows
 from splicesite.features.terms import Term
 from splicesite.features.window import Window
 from splicesite.formats.text import Path
+from splicesite.support.arrays import Codes, Floats, Ints
+from splicesite.support.errors import UsageError
 
 if TYPE_CHECKING:
     from splicesite.model.explain import Explanation

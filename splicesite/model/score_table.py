@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from splicesite.arrays import Codes, Floats, Ints, Texts
-from splicesite.errors import InputError, quote
 from splicesite.features.alphabet import unpack
 from splicesite.features.candidates import OK, STATUSES, WRONG_LENGTH, Candidates, explain_status, read_candidates
 from splicesite.features.strand import Windows
@@ -18,6 +16,8 @@ from splicesite.formats.output import Write
 from splicesite.formats.records import Records
 from splicesite.formats.spans import Spans
 from splicesite.model.model import Model, score_rows
+from splicesite.support.arrays import Codes, Floats, Ints, Texts
+from splicesite.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,6 @@ import os
 
 import numpy as np
 
-from splicesite.errors import UsageError
 from splicesite.features.alphabet import encode
 from splicesite.formats.output import replacing
 from splicesite.formats.text import Path
@@ -18,6 +17,7 @@ from splicesite.report.style import (
     house_style,
     label_positions,
 )
+from splicesite.support.errors import UsageError
 
 
 def plot_explanation(explanation: Explanation, path: Path) -> None:

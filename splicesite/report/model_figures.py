@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.arrays import Floats
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases, Motif
 from splicesite.model.effects import effect_size, position_effects
@@ -22,6 +21,7 @@ from splicesite.report.style import (
     label_positions,
     signed,
 )
+from splicesite.support.arrays import Floats
 
 _CONTEXT_TERMS = 22
 

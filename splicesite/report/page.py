@@ -9,7 +9,6 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from splicesite.errors import InputError
 from splicesite.formats import run_folder
 from splicesite.formats.text import Path, display_name
 from splicesite.model.file import load_model
@@ -17,6 +16,7 @@ from splicesite.model.model import Model
 from splicesite.names import METHOD_TITLES, METRIC_TITLES
 from splicesite.report import accuracy_figures, findings, model_figures
 from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style, name_data
+from splicesite.support.errors import InputError
 
 
 def write_report(folder: Path) -> None:

@@ -16,10 +16,10 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 
-from splicesite.arrays import Floats
 from splicesite.features.alphabet import BASES
 from splicesite.features.window import Window
 from splicesite.formats.columns import safe_cell
+from splicesite.support.arrays import Floats
 
 # Okabe and Ito's colours, safe for colour-blind readers, each with a marker and a dash for print.
 METHOD_STYLES: dict[str, dict[str, Any]] = {

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.arrays import Floats
 from splicesite.data.annotated import genome_sites
-from splicesite.data.reference import open_reference
 from splicesite.data.sites import Counts
 from splicesite.data.sources import load_test_sites
-from splicesite.errors import UsageError
 from splicesite.features.window import Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path, display_name
+from splicesite.genes.reference import open_reference
 from splicesite.lasso.metrics import METRICS, bootstrap, interval, rank
 from splicesite.model.file import as_model
 from splicesite.model.model import Model, score_rows
 from splicesite.names import MIN_INTRON
-from splicesite.progress import Progress, silent
+from splicesite.support.arrays import Floats
+from splicesite.support.errors import UsageError
+from splicesite.support.progress import Progress, silent
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.arrays import Floats
 from splicesite.data.example import human_core_counts
 from splicesite.data.sites import Dataset
 from splicesite.features.alphabet import encode, pack
@@ -17,6 +16,7 @@ from splicesite.lasso.calibration import platt_line
 from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.metrics import best_threshold
 from splicesite.model.model import N_QUANTILES, Model, score_rows
+from splicesite.support.arrays import Floats
 
 # A small annotation has seen few rare cores, so it borrows this many introns' worth of human shares.
 _BORROWED_INTRONS = 1000

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
 from splicesite.data.sites import Counts, Dataset, Sites
 from splicesite.data.splits import fold_numbers, paper_split, thinning_weights
 from splicesite.features.design import Design
@@ -14,6 +13,7 @@ from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import Fitter
 from splicesite.lasso.selection import Grid, judged_fold
 from splicesite.lasso.solver import SolverSettings
+from splicesite.support.arrays import Floats, Ints
 
 _LOSS = LogisticLoss()
 # Long windows cost time for each row, so their decoys are thinned to this many.

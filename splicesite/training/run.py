@@ -13,14 +13,14 @@ from splicesite.data.sites import Counts, Dataset
 from splicesite.features.design import Design
 from splicesite.formats import run_folder
 from splicesite.formats.text import Path
-from splicesite.lasso.blas import one_blas_thread
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import METHODS, Fitter, Stage, shortcomings
 from splicesite.lasso.metrics import rank
 from splicesite.model.file import to_json
 from splicesite.model.model import Model, score_rows
 from splicesite.names import METHOD_TITLES
-from splicesite.progress import Progress
+from splicesite.support.blas import one_blas_thread
+from splicesite.support.progress import Progress
 from splicesite.training.evaluation import assess, calibration, curves
 from splicesite.training.finishing import Finisher, base_shares, held_out_classes, held_out_predictor
 from splicesite.training.protocols import PROTOCOLS, as_sample

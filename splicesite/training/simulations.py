@@ -10,11 +10,11 @@ import numpy as np
 from joblib import Parallel, delayed
 from tabulate import tabulate
 
-from splicesite.errors import UsageError
 from splicesite.formats.output import replacing
 from splicesite.lasso.simulation import COEFFICIENTS, SCENARIOS, run_draw
 from splicesite.names import METHOD_TITLES, SCENARIO_NAMES
-from splicesite.progress import Progress, silent
+from splicesite.support.errors import UsageError
+from splicesite.support.progress import Progress, silent
 
 _TITLES = {
     "paper": "The paper's selection: one standard error, weights from all the data",

@@ -4,16 +4,16 @@ import logging
 from collections.abc import Sequence
 
 from splicesite.data.annotated import genome_dataset
-from splicesite.data.reference import open_reference
 from splicesite.data.sites import LEAST_TO_TEST, LEAST_TO_TRAIN
 from splicesite.data.sources import load_dataset
-from splicesite.errors import UsageError
 from splicesite.features.design import make_design
 from splicesite.features.window import STANDARD_WINDOWS, Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path
+from splicesite.genes.reference import open_reference
 from splicesite.names import METHOD_TITLES, MIN_INTRON
-from splicesite.progress import Progress, silent
+from splicesite.support.errors import UsageError
+from splicesite.support.progress import Progress, silent
 from splicesite.training.protocols import PROTOCOLS
 from splicesite.training.run import PAPER_COR_MAX, Run, Settings, fit_run
 

@@ -10,13 +10,13 @@ from splicesite import InputError, TableOptions
 from splicesite.data import annotated
 from splicesite.data.example import read_example
 from splicesite.data.labelled import read_sites
-from splicesite.data.reference import open_reference
 from splicesite.data.sources import load_dataset
 from splicesite.data.splits import paper_split, thinning_weights
 from splicesite.features.alphabet import decode
 from splicesite.features.window import STANDARD_WINDOWS
 from splicesite.formats.text import Source
-from splicesite.progress import silent
+from splicesite.genes.reference import open_reference
+from splicesite.support.progress import silent
 from tests.helpers import reverse_complement
 from tests.naive import window_at
 

@@ -10,12 +10,12 @@ from Bio.SeqFeature import CompoundLocation, SeqFeature, SimpleLocation
 from Bio.SeqRecord import SeqRecord
 
 from splicesite import InputError
-from splicesite.data.reference import open_reference
 from splicesite.features.alphabet import decode
 from splicesite.formats import text as text_module
 from splicesite.formats.annotation import read_annotation
 from splicesite.formats.output import open_output
 from splicesite.formats.text import Source
+from splicesite.genes.reference import open_reference
 from tests.helpers import fasta, random_dna
 
 CONTIGS = {"one": random_dna(np.random.default_rng(0), 150_000, "ACGTacgtN"), "two": "ACGTA" * 24}

@@ -58,7 +58,7 @@ def test_the_reverse_complement_mirrors_the_result(put):
 )
 def test_tiles_chunks_and_line_width_change_nothing(cli, put, monkeypatch, tile, chunk, width, jobs):
     expected = cli("scan", put("a.fa", fasta(CONTIGS)), *EVERYTHING)
-    monkeypatch.setattr(import_module("splicesite.genome.scan"), "TILE", tile)
+    monkeypatch.setattr(import_module("splicesite.scanning.scan"), "TILE", tile)
     monkeypatch.setattr(text_module, "CHUNK_SIZE", chunk)
     content = gzip.compress(fasta(CONTIGS, width).replace("\n", "\r\n").encode())
     assert cli("scan", put("b.fa", content), *EVERYTHING, "--jobs", jobs) == expected and len(expected.out) > 9999

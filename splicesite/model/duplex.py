@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from splicesite.arrays import Codes, Floats, Ints
 from splicesite.features.alphabet import BASES, OUTSIDE, encode, reverse_complement
 from splicesite.features.strand import Strand
 from splicesite.features.window import Window
 from splicesite.model.model import Model, score_at
+from splicesite.support.arrays import Codes, Floats, Ints
 
 STRANDS = ("+", "-")
 

@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.arrays import Floats, Ints
-from splicesite.errors import InputError, UsageError, quote
 from splicesite.features.alphabet import OUTSIDE, TRANSLATION
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
 from splicesite.formats.contigs import ContigMatcher, Region, plain_name
@@ -17,11 +15,13 @@ from splicesite.formats.fasta import Piece, read_fasta
 from splicesite.formats.genome import has_usable_index, open_genome
 from splicesite.formats.output import open_output
 from splicesite.formats.text import Path, display_name, open_source
-from splicesite.genome.duplex import STRANDS, Duplex, core_number, intron_is_right
+from splicesite.model.duplex import STRANDS, Duplex, core_number, intron_is_right
 from splicesite.model.file import as_model
 from splicesite.model.model import Model
-from splicesite.parallel import Result, ordered_map
-from splicesite.progress import Progress, silent
+from splicesite.support.arrays import Floats, Ints
+from splicesite.support.errors import InputError, UsageError, quote
+from splicesite.support.parallel import Result, ordered_map
+from splicesite.support.progress import Progress, silent
 
 log = logging.getLogger(__name__)
 

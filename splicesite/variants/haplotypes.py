@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splicesite.arrays import Bools, Codes, Ints
-from splicesite.data.reference import Reference
 from splicesite.features.alphabet import INVALID, OUTSIDE, TRANSLATION
 from splicesite.formats.contigs import ContigMatcher
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf import Variants
+from splicesite.genes.reference import Reference
+from splicesite.support.arrays import Bools, Codes, Ints
 
 STATUSES = (
     "ok",

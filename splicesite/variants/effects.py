@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.arrays import Bools, Floats, Ints
-from splicesite.genome.duplex import Duplex, core_number, intron_is_right, reach_left
-from splicesite.genome.gene_index import GeneIndex
-from splicesite.genome.haplotypes import STATUS, Haplotypes
+from splicesite.genes.index import GeneIndex
+from splicesite.model.duplex import Duplex, core_number, intron_is_right, reach_left
 from splicesite.model.model import Model
+from splicesite.support.arrays import Bools, Floats, Ints
+from splicesite.variants.haplotypes import STATUS, Haplotypes
 
 EFFECTS = ("none", "loss", "weakened", "gain")
 NONE, LOSS, WEAKENED, GAIN = range(len(EFFECTS))

@@ -1,0 +1,1 @@
+"""A reference genome, its transcripts and their coordinates."""

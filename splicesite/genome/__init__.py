@@ -1,1 +1,0 @@
-"""Scanning a genome, and the effect of a variant."""

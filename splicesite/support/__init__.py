@@ -1,0 +1,1 @@
+"""Errors, progress, threads, compiled kernels and the names of arrays."""
