@@ -17,7 +17,7 @@ from splicesite.data.sources import load_test_sites
 from splicesite.features.alphabet import encode
 from splicesite.features.window import STANDARD_WINDOWS
 from splicesite.genes.reference import open_reference
-from splicesite.model.model import score_rows
+from splicesite.model.linear import score_rows
 from splicesite.support.progress import silent
 from splicesite.training.evaluation import assess, calibration
 

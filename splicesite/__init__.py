@@ -21,9 +21,9 @@ if TYPE_CHECKING:
         LassoRegressor,
     )
     from splicesite.lasso.metrics import cor_max
+    from splicesite.model.document import load_model
     from splicesite.model.explain import Explanation
-    from splicesite.model.file import load_model
-    from splicesite.model.model import Model
+    from splicesite.model.linear import Model
     from splicesite.report.explanation_figure import plot_explanation
     from splicesite.report.page import write_report
     from splicesite.scanning.scan import scan
@@ -49,8 +49,8 @@ _HOMES = {
     "LassoRegressor": "lasso.estimators",
     "cor_max": "lasso.metrics",
     "Explanation": "model.explain",
-    "load_model": "model.file",
-    "Model": "model.model",
+    "load_model": "model.document",
+    "Model": "model.linear",
     "plot_explanation": "report.explanation_figure",
     "write_report": "report.page",
     "evaluate": "training.evaluation",

@@ -13,7 +13,7 @@ import numpy as np
 
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases
-from splicesite.model.model import Model
+from splicesite.model.linear import Model
 from splicesite.support.arrays import Floats
 
 

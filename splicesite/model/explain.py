@@ -13,7 +13,7 @@ from splicesite.features.strand import Windows
 from splicesite.features.terms import Bases, Motif, OpenFrames, stretch
 from splicesite.features.window import Window
 from splicesite.model.effects import position_effects
-from splicesite.model.model import Model, score_rows
+from splicesite.model.linear import Model, score_rows
 from splicesite.model.score_table import describe_fault
 from splicesite.support.arrays import Codes, Floats
 from splicesite.support.errors import InputError

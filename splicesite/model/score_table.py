@@ -15,7 +15,7 @@ from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows
 from splicesite.formats.output import Write
 from splicesite.formats.records import Records
 from splicesite.formats.spans import Spans
-from splicesite.model.model import Model, score_rows
+from splicesite.model.linear import Model, score_rows
 from splicesite.support.arrays import Codes, Floats, Ints, Texts
 from splicesite.support.errors import InputError, quote
 

@@ -17,9 +17,9 @@ from splicesite.formats.text import Path, display_name, open_source
 from splicesite.formats.vcf import Variants, VcfReader, escape
 from splicesite.genes.index import GeneIndex
 from splicesite.genes.reference import Reference, open_reference
+from splicesite.model.document import as_model
 from splicesite.model.duplex import STRANDS
-from splicesite.model.file import as_model
-from splicesite.model.model import Model
+from splicesite.model.linear import Model
 from splicesite.names import MIN_DROP, MIN_GAIN, MIN_INTRON, MIN_PERCENTILE
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError, UsageError

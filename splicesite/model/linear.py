@@ -87,7 +87,7 @@ class Model:
 
     def save(self, path: Path) -> None:
         from splicesite.formats.output import replacing
-        from splicesite.model.file import to_json
+        from splicesite.model.document import to_json
 
         with replacing(path) as stream:
             stream.write(to_json(self).encode())

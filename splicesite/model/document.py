@@ -12,7 +12,7 @@ from splicesite.features.terms import Bases, parse_term
 from splicesite.features.window import Window
 from splicesite.formats.documents import read_document
 from splicesite.formats.text import Path, display_name
-from splicesite.model.model import N_QUANTILES, Model
+from splicesite.model.linear import N_QUANTILES, Model
 from splicesite.names import SHIPPED_MODELS
 from splicesite.support.arrays import Floats
 from splicesite.support.errors import InputError
