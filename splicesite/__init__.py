@@ -7,7 +7,7 @@ the solver, scikit-learn or matplotlib.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from splicesite.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from splicesite.features.design import design_matrix
@@ -21,9 +21,9 @@ if TYPE_CHECKING:
         LassoRegressor,
     )
     from splicesite.lasso.metrics import cor_max
-    from splicesite.model.document import load_model
     from splicesite.model.explain import Explanation
-    from splicesite.model.linear import Model
+    from splicesite.model.file import load_model
+    from splicesite.model.model import Model
     from splicesite.report.explanation_figure import plot_explanation
     from splicesite.report.page import write_report
     from splicesite.scanning.scan import scan
@@ -49,8 +49,8 @@ _HOMES = {
     "LassoRegressor": "lasso.estimators",
     "cor_max": "lasso.metrics",
     "Explanation": "model.explain",
-    "load_model": "model.document",
-    "Model": "model.linear",
+    "load_model": "model.file",
+    "Model": "model.model",
     "plot_explanation": "report.explanation_figure",
     "write_report": "report.page",
     "evaluate": "training.evaluation",

@@ -10,7 +10,8 @@ from splicesite.data.labelled import read_sites
 from splicesite.formats.records import read_records
 from splicesite.formats.text import Source
 from splicesite.genes.reference import open_reference
-from splicesite.model.document import from_document, to_json
+from splicesite.model.document import to_json
+from splicesite.model.file import from_document
 from splicesite.model.score_table import ScoreWriter
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

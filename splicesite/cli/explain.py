@@ -26,7 +26,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from splicesite.formats.output import open_output, refuse_inputs
-    from splicesite.model.document import load_model
+    from splicesite.model.file import load_model
 
     if options.plot and os.path.realpath(options.plot) == os.path.realpath(options.output):
         raise UsageError("--plot and --output name the same file")

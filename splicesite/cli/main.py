@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
-from splicesite import __version__
 from splicesite.support.errors import InputError, UsageError
+from splicesite.support.version import __version__
 
 # Each module describes its options with light imports, and imports what does the work only when it runs.
 COMMANDS = ("train", "score", "explain", "evaluate", "report", "scan", "annotate", "simulate")

@@ -46,7 +46,7 @@ def run(options: Namespace) -> None:
     from splicesite.formats.records import batches, read_records
     from splicesite.formats.spans import Spans
     from splicesite.formats.text import open_source
-    from splicesite.model.document import load_model
+    from splicesite.model.file import load_model
     from splicesite.model.score_table import ScoreWriter
     from splicesite.support.errors import UsageError
 

@@ -1,7 +1,6 @@
 """A model's JSON file. docs/formats.md describes it."""
 
 import json
-import os
 from itertools import product
 from typing import Any
 
@@ -10,10 +9,7 @@ import numpy as np
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases, parse_term
 from splicesite.features.window import Window
-from splicesite.formats.documents import read_document
-from splicesite.formats.text import Path, display_name
-from splicesite.model.linear import N_QUANTILES, Model
-from splicesite.names import SHIPPED_MODELS
+from splicesite.model.linear import N_QUANTILES, LinearModel
 from splicesite.support.arrays import Floats
 from splicesite.support.errors import InputError
 
@@ -24,31 +20,10 @@ _MAX_BITS = 1e6
 _DINUCLEOTIDES = ["".join(pair) for pair in product(BASES, repeat=2)]
 
 
-def shipped_path(name: str) -> str:
-    return os.path.join(os.path.dirname(__file__), "shipped", f"{name}.json")
-
-
-def model_path(name_or_path: Path) -> Path:
-    if isinstance(name_or_path, str) and name_or_path in SHIPPED_MODELS:
-        return shipped_path(name_or_path)
-    return os.path.join(name_or_path, "model.json") if os.path.isdir(name_or_path) else name_or_path
-
-
-def load_model(name_or_path: Path = "donor") -> Model:
-    """A shipped model by its name, a model file, or the main model of a run folder."""
-    path = model_path(name_or_path)
-    if not os.path.exists(path):
-        raise InputError(f"no such file, and no shipped model ({', '.join(SHIPPED_MODELS)})", display_name(path))
-    return from_document(read_document(path, FORMAT, VERSION, "model"), display_name(path))
-
-
-def as_model(model: Model | Path) -> Model:
-    return model if isinstance(model, Model) else load_model(model)
-
-
-def from_document(document: dict[str, Any], name: str) -> Model:
+def read_fields(document: dict[str, Any], name: str) -> dict[str, Any]:
+    """The checked fields of a `LinearModel`. `name` is the file's, for errors."""
     try:
-        return _build(document)
+        return _fields(document)
     except KeyError as error:
         raise InputError(f"the model is damaged: it has no {error}", name) from None
     except (ValueError, TypeError, AttributeError, OverflowError) as error:
@@ -63,7 +38,7 @@ def _numbers(values: Any, key: str, shape: tuple[int, ...], low: float = -_MAX_B
     return array.astype(float)
 
 
-def _build(document: dict[str, Any]) -> Model:
+def _fields(document: dict[str, Any]) -> dict[str, Any]:
     sides = document["window"]["exon"], document["window"]["intron"]
     if not all(type(side) is int for side in sides):
         raise ValueError("the window's exon and intron must be whole numbers")
@@ -83,7 +58,7 @@ def _build(document: dict[str, Any]) -> Model:
         raise ValueError("'true_site_quantiles' must rise, and each row of 'decoy_bases' must sum to 1")
     if not isinstance(document["name"], str) or not isinstance(document["provenance"], dict):
         raise ValueError("'name' must be text and 'provenance' an object")
-    return Model(
+    return dict(
         name=document["name"].encode(errors="replace").decode(),
         window=window,
         terms=terms,
@@ -99,7 +74,7 @@ def _build(document: dict[str, Any]) -> Model:
     )
 
 
-def to_json(model: Model) -> str:
+def to_json(model: LinearModel) -> str:
     """One key, or one term, a line."""
     terms = [
         {"term": str(term), "bits": bits} | ({} if isinstance(term, Bases) else {"decoy_mean": mean})

@@ -7,7 +7,8 @@ import numpy as np
 from splicesite.features.alphabet import BASES, OUTSIDE, encode, reverse_complement
 from splicesite.features.strand import Strand
 from splicesite.features.window import Window
-from splicesite.model.linear import Model, score_at
+from splicesite.model.linear import score_at
+from splicesite.model.model import Model
 from splicesite.support.arrays import Codes, Floats, Ints
 
 STRANDS = ("+", "-")

@@ -13,12 +13,12 @@ import numpy as np
 
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases
-from splicesite.model.linear import Model
+from splicesite.model.linear import LinearModel
 from splicesite.support.arrays import Floats
 
 
 @lru_cache(8)
-def position_effects(model: Model) -> dict[tuple[int, ...], Floats]:
+def position_effects(model: LinearModel) -> dict[tuple[int, ...], Floats]:
     """For each set of positions, bits by the bases there. The empty set holds the background's mean."""
     raw: dict[tuple[int, ...], Floats] = {(): np.array(model.intercept)}
     for term, bits in zip(model.terms, model.coefficients, strict=True):
@@ -37,7 +37,7 @@ def position_effects(model: Model) -> dict[tuple[int, ...], Floats]:
     return raw
 
 
-def effect_size(model: Model, positions: tuple[int, ...]) -> float:
+def effect_size(model: LinearModel, positions: tuple[int, ...]) -> float:
     """The standard deviation, in bits, of one table over the decoy background."""
     shares = reduce(np.multiply.outer, [model.base_background[model.window.index(p)] for p in positions])
     return float(np.sqrt((shares * position_effects(model)[positions] ** 2).sum()))

@@ -13,7 +13,7 @@ from splicesite.features.strand import Windows
 from splicesite.features.terms import Bases, Motif, OpenFrames, stretch
 from splicesite.features.window import Window
 from splicesite.model.effects import position_effects
-from splicesite.model.linear import Model, score_rows
+from splicesite.model.linear import LinearModel, score_rows
 from splicesite.model.score_table import describe_fault
 from splicesite.support.arrays import Codes, Floats
 from splicesite.support.errors import InputError
@@ -54,7 +54,7 @@ class _Part(NamedTuple):
     pool: str | None = None
 
 
-def explain(model: Model, sequence: str, alt: str | None = None) -> Explanation:
+def explain(model: LinearModel, sequence: str, alt: str | None = None) -> Explanation:
     codes = _window_of(model, sequence)
     if not any(model.window.has_core(_window_of(model, text)[None])[0] for text in (sequence, alt or sequence)):
         log.warning("There is no %s after base %d. Check the strand.", model.window.core, model.window.core_start)
@@ -77,20 +77,20 @@ def explain(model: Model, sequence: str, alt: str | None = None) -> Explanation:
     return Explanation(decode(codes), alt, total, baseline, listed, model.window, shares, changes)
 
 
-def _window_of(model: Model, sequence: str) -> Codes:
+def _window_of(model: LinearModel, sequence: str) -> Codes:
     found = model._read([sequence])
     if found.status[0]:
         raise InputError(describe_fault(found, 0, model.window))
     return found.windows[0]
 
 
-def _substitutions(model: Model, codes: Codes) -> Floats:
+def _substitutions(model: LinearModel, codes: Codes) -> Floats:
     mutants = np.tile(codes, (len(codes), 4, 1))
     mutants[np.arange(len(codes)), :, np.arange(len(codes))] = np.arange(4)
     return score_rows(model, mutants.reshape(-1, len(codes))).reshape(-1, 4) - score_rows(model, codes[None])[0]
 
 
-def _parts(model: Model, codes: Codes) -> Iterator[tuple[Hashable, _Part]]:
+def _parts(model: LinearModel, codes: Codes) -> Iterator[tuple[Hashable, _Part]]:
     window, text = model.window, decode(codes)
 
     def spread(bits: float, indexes: list[int] | range) -> Floats:

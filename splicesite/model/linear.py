@@ -1,10 +1,10 @@
-"""A trained model, and the scores it gives."""
+"""A site model's numbers, and the scores that they give."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +13,8 @@ from splicesite.features.lookups import Read, fold
 from splicesite.features.strand import Strand, Windows
 from splicesite.features.terms import Term
 from splicesite.features.window import Window
-from splicesite.formats.text import Path
 from splicesite.support.arrays import Codes, Floats, Ints
 from splicesite.support.errors import UsageError
-
-if TYPE_CHECKING:
-    from splicesite.model.explain import Explanation
 
 N_QUANTILES = 1000
 # Few enough that a batch's intermediate arrays stay in the processor's cache.
@@ -26,7 +22,7 @@ _SITES_AT_ONCE = 1 << 14
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class LinearModel:
     """score = intercept + sum of coefficient × term + the core's offset, in bits: log2 of true site over decoy."""
 
     name: str
@@ -79,19 +75,6 @@ class Model:
         scores = np.asarray(scores, float)
         return np.where(np.isnan(scores), np.nan, np.searchsorted(self.quantiles, scores, "right") * 100 / N_QUANTILES)
 
-    def explain(self, sequence: str, alt: str | None = None) -> "Explanation":
-        """The contributions that add up to the score or, with `alt`, to its change."""
-        from splicesite.model.explain import explain
-
-        return explain(self, sequence, alt)
-
-    def save(self, path: Path) -> None:
-        from splicesite.formats.output import replacing
-        from splicesite.model.document import to_json
-
-        with replacing(path) as stream:
-            stream.write(to_json(self).encode())
-
     def _read(self, sequences: Iterable[str]) -> Candidates:
         texts = [sequences] if isinstance(sequences, str) else sequences
         # One absurdly long entry must not set the width of every row.
@@ -110,7 +93,7 @@ class Model:
         return [(lookup.table(coefficients), lookup.reads) for lookup in fold(self.terms, self.window, motif_axes=7)]
 
 
-def score_at(model: Model, strand: Strand, starts: Ints) -> Floats:
+def score_at(model: LinearModel, strand: Strand, starts: Ints) -> Floats:
     """The scores of the windows that begin at `starts`. Every score in the package comes from here."""
     scores = np.empty(len(starts))
     offsets = model.core_offsets + model.intercept
@@ -124,7 +107,7 @@ def score_at(model: Model, strand: Strand, starts: Ints) -> Floats:
     return scores
 
 
-def score_rows(model: Model, windows: Codes) -> Floats:
+def score_rows(model: LinearModel, windows: Codes) -> Floats:
     length = model.window.length
     scores = np.empty(len(windows))
     for first in range(0, len(windows), _SITES_AT_ONCE):

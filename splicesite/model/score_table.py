@@ -15,7 +15,7 @@ from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows
 from splicesite.formats.output import Write
 from splicesite.formats.records import Records
 from splicesite.formats.spans import Spans
-from splicesite.model.linear import Model, score_rows
+from splicesite.model.linear import LinearModel, score_rows
 from splicesite.support.arrays import Codes, Floats, Ints, Texts
 from splicesite.support.errors import InputError, quote
 
@@ -39,7 +39,7 @@ def describe_fault(found: Candidates, row: int, window: Window) -> str:
 class ScoreWriter:
     """Writes one row for each record. `name` is their file's, or None for arguments."""
 
-    model: Model
+    model: LinearModel
     write: Write
     prior: float | None = None
     strict: bool = False

@@ -9,7 +9,7 @@ import numpy as np
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases
 from splicesite.model.effects import effect_size, position_effects
-from splicesite.model.linear import Model
+from splicesite.model.model import Model
 from splicesite.names import METHOD_TITLES
 
 NEAR_BEST = 0.01

@@ -8,7 +8,7 @@ import numpy as np
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases, Motif
 from splicesite.model.effects import effect_size, position_effects
-from splicesite.model.linear import Model
+from splicesite.model.model import Model
 from splicesite.report.style import (
     LOWERS,
     RAISES,

@@ -15,9 +15,9 @@ from splicesite.formats.fasta import Piece, read_fasta
 from splicesite.formats.genome import has_usable_index, open_genome
 from splicesite.formats.output import open_output
 from splicesite.formats.text import Path, display_name, open_source
-from splicesite.model.document import as_model
 from splicesite.model.duplex import STRANDS, Duplex, core_number, intron_is_right
-from splicesite.model.linear import Model
+from splicesite.model.file import as_model
+from splicesite.model.model import Model
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.errors import InputError, UsageError, quote
 from splicesite.support.parallel import Result, ordered_map

@@ -15,7 +15,8 @@ from splicesite.features.terms import Bases
 from splicesite.lasso.calibration import platt_line
 from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.metrics import best_threshold
-from splicesite.model.linear import N_QUANTILES, Model, score_rows
+from splicesite.model.linear import N_QUANTILES, score_rows
+from splicesite.model.model import Model
 from splicesite.support.arrays import Floats
 
 # A small annotation has seen few rare cores, so it borrows this many introns' worth of human shares.

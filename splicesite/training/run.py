@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
-from splicesite import __version__
 from splicesite.data.sites import Counts, Dataset
 from splicesite.features.design import Design
 from splicesite.formats import run_folder
@@ -17,10 +16,12 @@ from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import METHODS, Fitter, Stage, shortcomings
 from splicesite.lasso.metrics import rank
 from splicesite.model.document import to_json
-from splicesite.model.linear import Model, score_rows
+from splicesite.model.linear import score_rows
+from splicesite.model.model import Model
 from splicesite.names import METHOD_TITLES
 from splicesite.support.blas import one_blas_thread
 from splicesite.support.progress import Progress
+from splicesite.support.version import __version__
 from splicesite.training.evaluation import assess, calibration, curves
 from splicesite.training.finishing import Finisher, base_shares, held_out_classes, held_out_predictor
 from splicesite.training.protocols import PROTOCOLS, as_sample

@@ -7,7 +7,7 @@ import numpy as np
 
 from splicesite.genes.index import GeneIndex
 from splicesite.model.duplex import Duplex, core_number, intron_is_right, reach_left
-from splicesite.model.linear import Model
+from splicesite.model.model import Model
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.haplotypes import STATUS, Haplotypes
 

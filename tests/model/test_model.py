@@ -9,7 +9,7 @@ import pytest
 
 from splicesite import InputError, load_model
 from splicesite.features.alphabet import encode, pack
-from splicesite.model.document import shipped_path
+from splicesite.model.file import shipped_path
 from splicesite.names import SHIPPED_MODELS
 from tests.helpers import random_dna
 from tests.naive import term_value
