@@ -1,0 +1,25 @@
+# The public interface. It is read by type checkers and, at run time, by lazy-loader.
+from .features.design import design_matrix as design_matrix
+from .formats.table_layout import TableOptions as TableOptions
+from .lasso.estimators import CoadaptiveLassoClassifier as CoadaptiveLassoClassifier
+from .lasso.estimators import CoadaptiveLassoRegressor as CoadaptiveLassoRegressor
+from .lasso.estimators import GroupLassoClassifier as GroupLassoClassifier
+from .lasso.estimators import GroupLassoRegressor as GroupLassoRegressor
+from .lasso.estimators import LassoClassifier as LassoClassifier
+from .lasso.estimators import LassoRegressor as LassoRegressor
+from .lasso.metrics import cor_max as cor_max
+from .model.explain import Explanation as Explanation
+from .model.file import load_model as load_model
+from .model.model import Model as Model
+from .report.explanation_figure import plot_explanation as plot_explanation
+from .report.page import write_report as write_report
+from .scanning.scan import scan as scan
+from .support.errors import InputError as InputError
+from .support.errors import UsageError as UsageError
+from .training.evaluation import evaluate as evaluate
+from .training.run import Run as Run
+from .training.simulations import simulate as simulate
+from .training.train import train as train
+from .variants.annotate import annotate as annotate
+
+__version__: str
