@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from splicesite import load_model
-from splicesite.names import SHIPPED_MODELS
+from splicesite.model.shipped import SHIPPED_MODELS
 
 # A child's peak memory starts from its parent's, so a small process does the measuring.
 _STOPWATCH = """

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import splicesite
-from splicesite.names import SHIPPED_MODELS
+from splicesite.model.shipped import SHIPPED_MODELS
 
 TEST_REGION = "20:44000001-"
 

@@ -8,6 +8,8 @@ import pytest
 
 import splicesite
 from splicesite.formats import run_folder
+from splicesite.lasso.methods import METHODS
+from splicesite.lasso.names import METHOD_TITLES
 from splicesite.model import file
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -31,3 +33,7 @@ def test_run_folders(version, tmp_path):
     for name, method in json.loads((run / "results.json").read_text())["methods"].items():
         assert f"{method['test']['cor_max']:.4f}" in (run / "report.html").read_text("utf-8")
         assert len(splicesite.load_model(run / f"models/{name}.json").terms) == method["n_variables"]
+
+
+def test_a_run_folder_has_room_for_every_method():
+    assert set(run_folder.METHOD_NAMES) == set(METHOD_TITLES) == set(METHODS)

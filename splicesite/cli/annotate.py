@@ -4,7 +4,7 @@ import logging
 from argparse import ArgumentParser, Namespace
 
 from splicesite.cli import common
-from splicesite.names import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
+from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from splicesite.names import MIN_INTRON, SHIPPED_MODELS
+from splicesite.genes.defaults import MIN_INTRON
+from splicesite.model.shipped import SHIPPED_MODELS
 from splicesite.support.progress import Advance, Progress, silent
 
 if TYPE_CHECKING:

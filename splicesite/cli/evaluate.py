@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from splicesite.cli import common
-from splicesite.names import METRIC_TITLES
+from splicesite.lasso.names import METRIC_TITLES
 
 EXAMPLES = (
     "--data example",

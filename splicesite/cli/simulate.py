@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from splicesite.cli import common
-from splicesite.names import SCENARIO_NAMES
+from splicesite.lasso.names import SCENARIO_NAMES
 
 EXAMPLES = ("--scenario 1 overlap --repeats 5", "--jobs 8 -o tables.md")
 

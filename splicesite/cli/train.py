@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from splicesite.cli import common
-from splicesite.names import METHOD_TITLES
+from splicesite.lasso.names import METHOD_TITLES
 
 log = logging.getLogger(__name__)
 

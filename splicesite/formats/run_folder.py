@@ -16,20 +16,32 @@ from typing import Any
 
 from splicesite.formats.documents import read_document
 from splicesite.formats.text import Path, display_name
-from splicesite.names import FIGURE_NAMES, METHOD_TITLES
 from splicesite.support.errors import InputError
 
 FORMAT, VERSION = "splicesite-run", 1
+# The format fixes which files a run may hold, so that the user's own are never touched.
+METHOD_NAMES = ("coadaptive", "lasso", "adaptive", "group", "adaptive-group", "sparse-group")
+FIGURE_NAMES = (
+    "sparsity_variables",
+    "sparsity_groups",
+    "logos",
+    "effects",
+    "interactions",
+    "context",
+    "precision_recall",
+    "roc",
+    "calibration",
+)
 REPORT_FILES = ["report.html", *(f"figures/{name}.{kind}" for name in FIGURE_NAMES for kind in ("png", "svg", "csv"))]
 _READY = ".splicesite-ready"
 _STALE_LIST = "stale.txt"
 
 
 def _run_files(methods: Any) -> list[str]:
-    return [*(f"models/{name}.json" for name in METHOD_TITLES if name in methods), "model.json", "results.json"]
+    return [*(f"models/{name}.json" for name in METHOD_NAMES if name in methods), "model.json", "results.json"]
 
 
-ALL_FILES = REPORT_FILES + _run_files(METHOD_TITLES)
+ALL_FILES = REPORT_FILES + _run_files(METHOD_NAMES)
 
 
 def read_results(folder: Path) -> dict[str, Any]:

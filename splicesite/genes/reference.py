@@ -17,7 +17,7 @@ from splicesite.formats.fasta import read_fasta
 from splicesite.formats.flatfile import FLAT_FORMATS, read_flatfile
 from splicesite.formats.genome import Genome, has_usable_index, open_genome, spool_genome
 from splicesite.formats.text import Path, describe_format, display_name, open_source
-from splicesite.names import MIN_INTRON
+from splicesite.genes.defaults import MIN_INTRON
 from splicesite.support.arrays import Codes, Ints
 from splicesite.support.errors import InputError
 

@@ -58,20 +58,20 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
         raise ValueError("'true_site_quantiles' must rise, and each row of 'decoy_bases' must sum to 1")
     if not isinstance(document["name"], str) or not isinstance(document["provenance"], dict):
         raise ValueError("'name' must be text and 'provenance' an object")
-    return dict(
-        name=document["name"].encode(errors="replace").decode(),
-        window=window,
-        terms=terms,
-        coefficients=_numbers([entry["bits"] for entry in entries], "bits", (len(terms),)),
-        intercept=float(_numbers(document["intercept"], "intercept", ())),
-        threshold=float(_numbers(document["threshold"], "threshold", ())),
-        prior=float(_numbers(document["prior"], "prior", (), 1e-12, 1 - 1e-12)),
-        core_offsets=_numbers([document["core_offsets"][core] for core in _DINUCLEOTIDES], "core_offsets", (16,)),
-        quantiles=quantiles,
-        base_background=background,
-        term_background=_numbers(means, "decoy_mean", (len(terms),), 0),
-        provenance=document["provenance"],
-    )
+    return {
+        "name": document["name"].encode(errors="replace").decode(),
+        "window": window,
+        "terms": terms,
+        "coefficients": _numbers([entry["bits"] for entry in entries], "bits", (len(terms),)),
+        "intercept": float(_numbers(document["intercept"], "intercept", ())),
+        "threshold": float(_numbers(document["threshold"], "threshold", ())),
+        "prior": float(_numbers(document["prior"], "prior", (), 1e-12, 1 - 1e-12)),
+        "core_offsets": _numbers([document["core_offsets"][core] for core in _DINUCLEOTIDES], "core_offsets", (16,)),
+        "quantiles": quantiles,
+        "base_background": background,
+        "term_background": _numbers(means, "decoy_mean", (len(terms),), 0),
+        "provenance": document["provenance"],
+    }
 
 
 def to_json(model: LinearModel) -> str:

@@ -7,12 +7,8 @@ from splicesite.formats.documents import read_document
 from splicesite.formats.text import Path, display_name
 from splicesite.model.document import FORMAT, VERSION, read_fields
 from splicesite.model.model import Model
-from splicesite.names import SHIPPED_MODELS
+from splicesite.model.shipped import SHIPPED_MODELS, shipped_path
 from splicesite.support.errors import InputError
-
-
-def shipped_path(name: str) -> str:
-    return os.path.join(os.path.dirname(__file__), "shipped", f"{name}.json")
 
 
 def model_path(name_or_path: Path) -> Path:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from splicesite.names import METHOD_TITLES
+from splicesite.lasso.names import METHOD_TITLES
 from splicesite.report.style import METHOD_STYLES, MUTED, WIDTH, Drawing, canvas
 
 _SMALL = 3.9

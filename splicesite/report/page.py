@@ -11,9 +11,9 @@ import numpy as np
 
 from splicesite.formats import run_folder
 from splicesite.formats.text import Path, display_name
+from splicesite.lasso.names import METHOD_TITLES, METRIC_TITLES
 from splicesite.model.file import load_model
 from splicesite.model.model import Model
-from splicesite.names import METHOD_TITLES, METRIC_TITLES
 from splicesite.report import accuracy_figures, findings, model_figures
 from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style, name_data
 from splicesite.support.errors import InputError

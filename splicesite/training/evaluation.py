@@ -13,12 +13,12 @@ from splicesite.data.sources import load_test_sites
 from splicesite.features.window import Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path, display_name
+from splicesite.genes.defaults import MIN_INTRON
 from splicesite.genes.reference import open_reference
 from splicesite.lasso.metrics import METRICS, bootstrap, interval, rank
 from splicesite.model.file import as_model
 from splicesite.model.linear import score_rows
 from splicesite.model.model import Model
-from splicesite.names import MIN_INTRON
 from splicesite.support.arrays import Floats
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent

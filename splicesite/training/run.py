@@ -15,10 +15,10 @@ from splicesite.formats.text import Path
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import METHODS, Fitter, Stage, shortcomings
 from splicesite.lasso.metrics import rank
+from splicesite.lasso.names import METHOD_TITLES
 from splicesite.model.document import to_json
 from splicesite.model.linear import score_rows
 from splicesite.model.model import Model
-from splicesite.names import METHOD_TITLES
 from splicesite.support.blas import one_blas_thread
 from splicesite.support.progress import Progress
 from splicesite.support.version import __version__

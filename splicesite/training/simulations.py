@@ -11,8 +11,8 @@ from joblib import Parallel, delayed
 from tabulate import tabulate
 
 from splicesite.formats.output import replacing
+from splicesite.lasso.names import METHOD_TITLES, SCENARIO_NAMES
 from splicesite.lasso.simulation import COEFFICIENTS, SCENARIOS, run_draw
-from splicesite.names import METHOD_TITLES, SCENARIO_NAMES
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
 

@@ -10,8 +10,9 @@ from splicesite.features.design import make_design
 from splicesite.features.window import STANDARD_WINDOWS, Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path
+from splicesite.genes.defaults import MIN_INTRON
 from splicesite.genes.reference import open_reference
-from splicesite.names import METHOD_TITLES, MIN_INTRON
+from splicesite.lasso.names import METHOD_TITLES
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
 from splicesite.training.protocols import PROTOCOLS

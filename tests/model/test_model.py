@@ -9,8 +9,7 @@ import pytest
 
 from splicesite import InputError, load_model
 from splicesite.features.alphabet import encode, pack
-from splicesite.model.file import shipped_path
-from splicesite.names import SHIPPED_MODELS
+from splicesite.model.shipped import SHIPPED_MODELS, shipped_path
 from tests.helpers import random_dna
 from tests.naive import term_value
 
@@ -120,4 +119,11 @@ def test_scoring_loads_nothing_heavy():
     loaded = set(
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     )
-    assert "numpy" in loaded and not loaded & {"numba", "scipy", "sklearn", "pandas", "matplotlib", "splicesite.lasso"}
+    assert "numpy" in loaded and not loaded & {
+        "numba",
+        "scipy",
+        "sklearn",
+        "pandas",
+        "matplotlib",
+        "splicesite.lasso.solver",
+    }

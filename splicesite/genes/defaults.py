@@ -1,0 +1,4 @@
+"""Defaults for reading genes. Nothing heavy is imported, so `--help` stays quick."""
+
+# Shorter gaps between exons are frameshifts or alignment artefacts.
+MIN_INTRON = 20
