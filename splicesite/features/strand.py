@@ -7,6 +7,7 @@ import numpy as np
 
 from splicesite.support.arrays import Bools, Codes, Ints
 
+STRANDS = ("+", "-")
 _LONGEST_RUN = 8
 # TAA, TAG and TGA, as the first three bases of a quad.
 _STOP_CODONS = (0b11000000, 0b11001000, 0b11100000)

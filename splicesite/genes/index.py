@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from splicesite.features.strand import STRANDS
 from splicesite.features.window import CORES
 from splicesite.formats.spans import expand_ranges
+from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.reference import Genes
-from splicesite.model.duplex import STRANDS
 from splicesite.support.arrays import Bools, Ints
-from splicesite.variants.haplotypes import Coordinates
 
 
 class GeneIndex:

@@ -11,8 +11,6 @@ from splicesite.model.linear import score_at
 from splicesite.model.model import Model
 from splicesite.support.arrays import Codes, Floats, Ints
 
-STRANDS = ("+", "-")
-
 
 def reach_left(window: Window, strand: str) -> int:
     """How many bases of a window lie to the left of its core."""

@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.features.alphabet import OUTSIDE, TRANSLATION
+from splicesite.features.strand import STRANDS
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
 from splicesite.formats.contigs import ContigMatcher, Region, plain_name
 from splicesite.formats.fasta import Piece, read_fasta
 from splicesite.formats.genome import has_usable_index, open_genome
 from splicesite.formats.output import open_output
 from splicesite.formats.text import Path, display_name, open_source
-from splicesite.model.duplex import STRANDS, Duplex, core_number, intron_is_right
+from splicesite.model.duplex import Duplex, core_number, intron_is_right
 from splicesite.model.file import as_model
 from splicesite.model.model import Model
 from splicesite.support.arrays import Floats, Ints

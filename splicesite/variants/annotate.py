@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from splicesite.features.strand import STRANDS
 from splicesite.formats.contigs import some_names
 from splicesite.formats.output import open_output
 from splicesite.formats.text import Path, display_name, open_source
 from splicesite.formats.vcf import Variants, VcfReader, escape
+from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.defaults import MIN_INTRON
 from splicesite.genes.index import GeneIndex
 from splicesite.genes.reference import Reference, open_reference
-from splicesite.model.duplex import STRANDS
 from splicesite.model.file import as_model
 from splicesite.model.model import Model
 from splicesite.support.arrays import Ints
@@ -27,7 +28,7 @@ from splicesite.support.version import __version__
 from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 from splicesite.variants.effect_text import INFO_KEY, TSV_HEADER, Effect, EffectFormatter, Judged, info_definition
 from splicesite.variants.effects import EFFECTS, NONE, Comparison, Cutoffs, blank_rows
-from splicesite.variants.haplotypes import STATUS, STATUSES, Coordinates, build_haplotypes, gaps_nearby
+from splicesite.variants.haplotypes import STATUS, STATUSES, build_haplotypes, gaps_nearby
 
 log = logging.getLogger(__name__)
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from splicesite.features.strand import STRANDS
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf import Variants, escape, with_info
-from splicesite.model.duplex import STRANDS
+from splicesite.genes.coordinates import Coordinates
 from splicesite.support.arrays import Ints, Texts
 from splicesite.variants.effects import EFFECTS, SITES, blank_rows
-from splicesite.variants.haplotypes import STATUS, STATUSES, Coordinates
+from splicesite.variants.haplotypes import STATUS, STATUSES
 
 INFO_KEY = b"SPLICESITE"
 _LONGEST_NAME = 200

@@ -4,15 +4,15 @@ An allele's spelling is forgotten here. What is left are the two sequences' long
 overlap when an insertion or deletion can slide along a repeat.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from splicesite.features.alphabet import INVALID, OUTSIDE, TRANSLATION
-from splicesite.formats.contigs import ContigMatcher
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf import Variants
+from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Ints
 
@@ -37,22 +37,6 @@ STATUS = {name: number for number, name in enumerate(STATUSES)}
 MAX_ALLELE = 1_000_000
 _ROOM_TO_SLIDE = 16
 _BYTES_AT_ONCE = 1 << 21
-_CONTIG_GAP = 1 << 14
-
-
-class Coordinates:
-    """The contigs laid end to end with gaps, so that a place in the genome is one number."""
-
-    def __init__(self, reference: Reference) -> None:
-        self.names = list(reference.genome.lengths)
-        self.numbers = {name: number for number, name in enumerate(self.names)}
-        self.lengths = np.array(list(reference.genome.lengths.values()), np.int64)
-        self.offsets = np.cumsum(self.lengths + _CONTIG_GAP) - self.lengths
-        self._match = ContigMatcher(self.names)
-
-    def contig_numbers(self, names: Sequence[str]) -> Ints:
-        """−1 for a name that the genome doesn't have."""
-        return np.array([self.numbers.get(self._match(name.strip()) or "", -1) for name in names])
 
 
 @dataclass(frozen=True)
