@@ -4,12 +4,12 @@ import logging
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
-from typing import NamedTuple
 from urllib.parse import unquote
 
 from splicesite.formats.text import Source, describe_format
+from splicesite.formats.transcript import Transcript, merged
 from splicesite.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)
@@ -25,29 +25,8 @@ _GTF_FIELDS = {
 _IS_GFF3 = re.compile(r'[\s;]*[^\s=;"]+\s*=')
 
 
-class Transcript(NamedTuple):
-    """`exons` are in order along the contig, counted from 0, with the end left out."""
-
-    contig: str
-    strand: str
-    gene_id: str
-    gene_name: str
-    exons: list[tuple[int, int]]
-
-
 # Contig, strand and transcript id.
 _Key = tuple[str, str, str]
-
-
-def merged(intervals: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Sorted, with those that overlap or touch made one."""
-    result: list[tuple[int, int]] = []
-    for start, end in sorted(intervals):
-        if result and start <= result[-1][1]:
-            result[-1] = result[-1][0], max(end, result[-1][1])
-        else:
-            result.append((start, end))
-    return result
 
 
 def read_annotation(source: Source) -> Iterator[Transcript]:

@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from splicesite.formats.annotation import Transcript, merged
 from splicesite.formats.fasta import INVALID, Piece
 from splicesite.formats.text import Source, describe_format
+from splicesite.formats.transcript import Transcript, merged
 from splicesite.support.errors import InputError, quote
 
 FLAT_FORMATS = {"a GenBank file": "genbank", "an EMBL file": "embl"}

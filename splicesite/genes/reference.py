@@ -11,12 +11,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from splicesite.features.alphabet import OUTSIDE, TRANSLATION, encode, reverse_complement
-from splicesite.formats.annotation import Transcript, merged, read_annotation
+from splicesite.formats.annotation import read_annotation
 from splicesite.formats.contigs import ContigMatcher, some_names
 from splicesite.formats.fasta import read_fasta
 from splicesite.formats.flatfile import FLAT_FORMATS, read_flatfile
 from splicesite.formats.genome import Genome, has_usable_index, open_genome, spool_genome
 from splicesite.formats.text import Path, describe_format, display_name, open_source
+from splicesite.formats.transcript import Transcript, merged
 from splicesite.genes.defaults import MIN_INTRON
 from splicesite.support.arrays import Codes, Ints
 from splicesite.support.errors import InputError

@@ -1,0 +1,35 @@
+"""A transcript, as every reader of annotations gives it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Transcript(NamedTuple):
+    """Intervals are (start, end) on the contig, counted from 0, with the end left out, whatever the strand."""
+
+    contig: str
+    strand: str
+    gene_id: str
+    gene_name: str
+    # In order along the contig.
+    exons: list[tuple[int, int]]
+    # With its version, where the file gives one.
+    id: str = ""
+    # From the first coding base to the last, the stop codon included.
+    cds: tuple[int, int] | None = None
+    # Bases before the first whole codon: above 0 only if the CDS is cut at its 5' end.
+    cds_phase: int = 0
+    tags: frozenset[str] = frozenset()
+    # What other databases call the same transcript, such as its MANE twin.
+    other_ids: tuple[str, ...] = ()
+
+
+def merged(intervals: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Sorted, with those that overlap or touch made one."""
+    result: list[tuple[int, int]] = []
+    for start, end in sorted(intervals):
+        if result and start <= result[-1][1]:
+            result[-1] = result[-1][0], max(end, result[-1][1])
+        else:
+            result.append((start, end))
+    return result
