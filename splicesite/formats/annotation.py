@@ -24,6 +24,9 @@ _GTF_FIELDS = {
 }
 _IS_GFF3 = re.compile(r'[\s;]*[^\s=;"]+\s*=')
 
+_GTF_PAIR = re.compile(r'([^\s;"]+)\s+(?:"([^"]*)"|([^;\s]+))')
+_TWIN_KEYS = ("mane_refseq", "mane_ensembl", "db_xref", "Dbxref")
+_TRANSCRIPT_ACCESSION = re.compile(r"(?:[NX][MR]_|ENS[A-Z]*T)\d+(?:\.\d+)?")
 
 # Contig, strand and transcript id.
 _Key = tuple[str, str, str]
@@ -58,11 +61,15 @@ class _Collector:
         # For each id, its parent and its name; either may be empty.
         self._family: dict[str, tuple[str, str]] = {}
         self._unstranded = 0
+        self._attributes: dict[str, str] = {}
+        self._coding: dict[_Key, list[tuple[int, int, int]]] = defaultdict(list)
 
     def add(self, fields: list[str], number: int) -> None:
         kind, attributes = fields[2].strip().lower(), fields[8]
         is_part = kind in _EXONS or kind in _EXON_PARTS
         is_gff3 = _IS_GFF3.match(attributes)
+        if kind in ("transcript", "mrna") and not is_gff3:
+            self._attributes[self._gtf_key(attributes)] = attributes
         if not is_part and not (is_gff3 and "ID" in attributes):
             return
         owners = self._read_gff3(attributes, kind, is_part) if is_gff3 else self._read_gtf(attributes)
@@ -80,6 +87,12 @@ class _Collector:
         contig, strand = unquote(fields[0].strip()), fields[6].strip()
         if strand not in ("+", "-", ".", "?"):
             raise InputError(f"the strand is {quote(strand)}, not +, - or a dot", self._name, number)
+        for owner in owners:
+            if not is_gff3:
+                self._attributes.setdefault(owner, attributes)
+            if kind in ("cds", "stop_codon"):
+                phase = int(fields[7]) if fields[7] in ("1", "2") else 0
+                self._coding[contig, strand, owner].append((start, end, phase if kind == "cds" else -1))
         if strand in ".?":
             self._unstranded += 1
         elif kind in _EXONS:
@@ -88,10 +101,12 @@ class _Collector:
         else:
             self._parts[contig, strand, "\t".join(owners)].extend((start, end))
 
+    def _gtf_key(self, attributes: str) -> str:
+        return f"{_gtf_value(attributes, 'transcript_id')}\n{_gtf_value(attributes, 'gene_id')}"
+
     def _read_gtf(self, attributes: str) -> list[str]:
         def value(key: str) -> str:
-            found = _GTF_FIELDS[key].search(attributes)
-            return (found[1] or found[2] or "").strip() if found else ""
+            return _gtf_value(attributes, key)
 
         # A transcript's id may be its gene's, or recur in another gene.
         gene = value("gene_id")
@@ -109,6 +124,7 @@ class _Collector:
         name = next((unquote(values[key]) for key in _NAME_KEYS if values.get(key)), "")
         if not is_part:
             self._family[own] = parents[0] if parents else "", name
+            self._attributes[own] = attributes
             return []
         # The rows of a CDS with no parent share an ID.
         owners = parents or list(filter(None, [values.get("transcript_id") or (own if kind == "cds" else "")]))
@@ -142,4 +158,35 @@ class _Collector:
         if not self._exons and not stand_ins:
             raise InputError("there are no exon or CDS rows in this annotation", self._name)
         for (contig, strand, owner), ends in chain(self._exons.items(), stand_ins.items()):
-            yield Transcript(contig, strand, *self._gene_of(owner), merged(zip(ends[::2], ends[1::2], strict=True)))
+            exons = merged(zip(ends[::2], ends[1::2], strict=True))
+            transcript = Transcript(contig, strand, *self._gene_of(owner), exons)
+            transcript = _described(transcript, owner, self._attributes.get(owner, ""))
+            coding = self._coding.get((contig, strand, owner), [])
+            pieces = sorted(piece for piece in coding if piece[2] >= 0)
+            if pieces:
+                cds = min(piece[0] for piece in coding), max(piece[1] for piece in coding)
+                transcript = transcript._replace(cds=cds, cds_phase=pieces[0 if strand == "+" else -1][2])
+            yield transcript
+
+
+def _gtf_value(attributes: str, key: str) -> str:
+    found = _GTF_FIELDS[key].search(attributes)
+    return (found[1] or found[2] or "").strip() if found else ""
+
+
+def _described(transcript: Transcript, owner: str, attributes: str) -> Transcript:
+    values: dict[str, list[str]] = defaultdict(list)
+    if _IS_GFF3.match(attributes):
+        for key, _, listed in (pair.partition("=") for pair in attributes.split(";")):
+            values[key.strip()] += [unquote(value.strip()) for value in listed.split(",")]
+    else:
+        for key, quoted, bare in _GTF_PAIR.findall(attributes):
+            values[key].append(quoted or bare)
+    own = "".join(values["transcript_id"][:1]) or re.sub(r"^(transcript:|rna-)", "", unquote(owner.split("\n")[0]))
+    version = "".join((values["transcript_version"] or values["version"])[:1])
+    if version and not own.endswith(f".{version}"):
+        own += f".{version}"
+    twins = (value.rpartition(":")[2] for key in _TWIN_KEYS for value in values[key])
+    others = dict.fromkeys(twin for twin in twins if twin != own and _TRANSCRIPT_ACCESSION.fullmatch(twin))
+    tags = frozenset(tag.replace(" ", "_") for tag in values["tag"] if tag)
+    return transcript._replace(id=own, tags=tags, other_ids=tuple(others))

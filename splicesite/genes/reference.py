@@ -19,6 +19,7 @@ from splicesite.formats.genome import Genome, has_usable_index, open_genome, spo
 from splicesite.formats.text import Path, describe_format, display_name, open_source
 from splicesite.formats.transcript import Transcript, merged
 from splicesite.genes.defaults import MIN_INTRON
+from splicesite.genes.transcripts import TranscriptTable
 from splicesite.support.arrays import Codes, Ints
 from splicesite.support.errors import InputError
 
@@ -47,11 +48,12 @@ class Genes:
 
 @dataclass(frozen=True)
 class Reference:
-    """`genes` is keyed by contig and strand, and is None without an annotation."""
+    """`genes` is keyed by contig and strand. It and `transcripts` are None without an annotation."""
 
     genome: Genome
     genes: dict[tuple[str, str], Genes] | None
     annotation_name: str
+    transcripts: TranscriptTable | None = None
 
     def fetch(self, contig: str, start: int, end: int) -> Codes:
         """Any range: what lies off the contig is OUTSIDE."""
@@ -121,8 +123,14 @@ def open_reference(genome: Path, annotation: Path | None = None, min_intron: int
             pieces = read_flatfile(source, TRANSLATION, features) if is_flat else read_fasta(source, TRANSLATION)
             opened = stack.enter_context(spool_genome(source.name, pieces))
         name = display_name(annotation or genome)
-        transcripts = read_annotation(listed) if listed else features or None
-        yield Reference(opened, None if transcripts is None else _place(transcripts, opened, name, min_intron), name)
+        transcripts = list(read_annotation(listed)) if listed else features
+        if not transcripts:
+            yield Reference(opened, None, name)
+            return
+        genes = _place(transcripts, opened, name, min_intron)
+        match = ContigMatcher(opened.lengths)
+        placed = [found._replace(contig=contig) for found in transcripts if (contig := match(found.contig))]
+        yield Reference(opened, genes, name, TranscriptTable.of(placed, list(opened.lengths)))
 
 
 def _place(
