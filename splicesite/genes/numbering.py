@@ -1,0 +1,100 @@
+"""A transcript's c. and n. numbering, to and from places on its contig."""
+
+from bisect import bisect_right
+from itertools import accumulate
+from typing import NamedTuple
+
+from splicesite.formats.transcript import Transcript
+
+
+class Position(NamedTuple):
+    """c.-12+3 is (-12, 3), and c.*40-2 is (40, -2, True)."""
+
+    base: int
+    offset: int = 0
+    # Counted from the stop codon or, in n. numbering, from the transcript's last base.
+    starred: bool = False
+
+    def __str__(self) -> str:
+        base = f"*{self.base}" if self.starred else str(self.base)
+        return f"{base}{self.offset:+d}" if self.offset else base
+
+
+class NoSuchPosition(ValueError):
+    """The transcript has no such position. The message is a clause that says why."""
+
+
+class Numbering:
+    """`kind` is "c" for a coding transcript, unless `from_first_base` asks for its "n" numbering.
+
+    Inside, a place is counted along the transcript's strand (on the minus strand, contig place p is −1 − p), and an
+    index counts the exonic bases before it. Beyond either end of the transcript, indices go on along the contig.
+    """
+
+    def __init__(self, transcript: Transcript, from_first_base: bool = False) -> None:
+        self._is_minus = transcript.strand == "-"
+        exons = sorted(self._along(*exon) for exon in transcript.exons)
+        self._starts = [start for start, _ in exons]
+        self._ends = [end for _, end in exons]
+        self._bases_before = list(accumulate((end - start for start, end in exons), initial=0))
+        self.length = self._bases_before[-1]
+        # The indices that are numbered 1, 2, 3 and so on, with the end left out.
+        self.kind, self._first, self._end = "n", 0, self.length
+        if transcript.cds and not from_first_base:
+            self.kind = "c"
+            self._first, self._end = map(self._exonic_before, self._along(*transcript.cds))
+
+    def position(self, place: int) -> Position:
+        """Of a base of the contig, counted from 0. The middle base of an intron belongs to the exon before it."""
+        place = -1 - place if self._is_minus else place
+        exon = max(bisect_right(self._starts, place) - 1, 0)
+        index, offset = self._bases_before[exon] + place - self._starts[exon], 0
+        if place >= self._ends[exon] and exon + 1 < len(self._starts):
+            after, before = place - self._ends[exon] + 1, self._starts[exon + 1] - place
+            following = self._bases_before[exon + 1]
+            index, offset = (following - 1, after) if after <= before else (following, -before)
+        if index >= self._end:
+            return Position(index - self._end + 1, offset, True)
+        return Position(index - self._first + (index >= self._first), offset)
+
+    def place(self, position: Position) -> int:
+        """The base of the contig, counted from 0. Beyond the transcript's ends it may lie off the contig."""
+        index = self._index(position)
+        exon = min(max(bisect_right(self._bases_before, index) - 1, 0), len(self._starts) - 1)
+        place = self._starts[exon] + index - self._bases_before[exon]
+        if position.offset:
+            self._check_offset(position, exon, place)
+        place += position.offset
+        return -1 - place if self._is_minus else place
+
+    def _index(self, position: Position) -> int:
+        if position.base == 0 or (position.starred and position.base < 0):
+            raise NoSuchPosition(f"there is no {self.kind}.{position}, since counting starts at 1")
+        if position.starred:
+            return self._end + position.base - 1
+        if position.base > self._end - self._first:
+            what = "coding sequence" if self.kind == "c" else "transcript"
+            raise NoSuchPosition(f"the {what} ends at {self.kind}.{self._end - self._first}")
+        return self._first + position.base - (position.base > 0)
+
+    def _check_offset(self, position: Position, exon: int, place: int) -> None:
+        """An offset starts from an exon's edge, and stays in the intron or flank beside it."""
+        is_after = position.offset > 0
+        edge = self._ends[exon] - 1 if is_after else self._starts[exon]
+        anchor = f"{self.kind}.{position._replace(offset=0)}"
+        if place != edge:
+            nearest = self.position(-1 - edge if self._is_minus else edge)
+            side = "ends" if is_after else "starts"
+            raise NoSuchPosition(f"no exon {side} at {anchor} (exon {exon + 1} {side} at {self.kind}.{nearest})")
+        intron = exon if is_after else exon - 1
+        if 0 <= intron < len(self._starts) - 1:
+            length = self._starts[intron + 1] - self._ends[intron]
+            if abs(position.offset) > length:
+                raise NoSuchPosition(f"the intron beside {anchor} has only {length:,} bases")
+
+    def _along(self, start: int, end: int) -> tuple[int, int]:
+        return (-end, -start) if self._is_minus else (start, end)
+
+    def _exonic_before(self, place: int) -> int:
+        exon = max(bisect_right(self._starts, place) - 1, 0)
+        return self._bases_before[exon] + max(min(place, self._ends[exon]) - self._starts[exon], 0)
