@@ -43,15 +43,18 @@ def run(options: Namespace) -> None:
     with open_output(options.output, inputs) as write:
         results = evaluate(
             *options.model,
-            **{
-                name: getattr(options, name)
-                for name in ("data", "genome", "annotation", "min_intron", "seed", "strict")
-            },
+            data=options.data,
+            genome=options.genome,
+            annotation=options.annotation,
+            min_intron=options.min_intron,
+            seed=options.seed,
+            strict=options.strict,
             regions=options.region,
             table=common.table_options(options),
             progress=common.progress(options),
         )
-        write(((json.dumps(results, indent=2) if options.json else _text(results)) + "\n").encode())
+        text = json.dumps(results, indent=2) if options.json else _text(results)
+        write(f"{text}\n".encode())
 
 
 def _text(results: dict[str, Any]) -> str:
@@ -61,7 +64,9 @@ def _text(results: dict[str, Any]) -> str:
     data, models = results["data"], results["models"]
     header, rows = ["Metric (95% interval)"], [[title] for title in METRIC_TITLES.values()]
     for model in models:
-        header += [model["name"]] + [f"{model['name']} − {models[0]['name']}"] * ("minus_first" in model)
+        header.append(model["name"])
+        if "minus_first" in model:
+            header.append(f"{model['name']} − {models[0]['name']}")
         for row, name in zip(rows, METRIC_TITLES, strict=True):
             row.append(cell(model[name], model["intervals"][name]))
             if "minus_first" in model:

@@ -31,7 +31,13 @@ def run(options: Namespace) -> None:
     from splicesite.formats.output import open_output
     from splicesite.training.simulations import format_tables, simulate
 
-    passed = {name: getattr(options, name) for name in ("repeats", "seed", "state")}
     with open_output(options.output) as write:
-        rows = simulate(options.scenario, **passed, jobs=common.jobs(options), progress=common.progress(options))
+        rows = simulate(
+            options.scenario,
+            repeats=options.repeats,
+            seed=options.seed,
+            state=options.state,
+            jobs=common.jobs(options),
+            progress=common.progress(options),
+        )
         write(format_tables(rows).encode())

@@ -89,11 +89,22 @@ def run(options: Namespace) -> None:
     from splicesite.training.run import run_files
     from splicesite.training.train import train
 
-    passed = ("genome", "annotation", "min_intron", "site", "window", "wide", "order", "include_t", "protocol")
-    passed_too = ("max_variables", "max_groups", "seed", "repeats", "strict")
     fitted = train(
         options.data,
-        **{name: getattr(options, name) for name in passed + passed_too},
+        genome=options.genome,
+        annotation=options.annotation,
+        min_intron=options.min_intron,
+        site=options.site,
+        window=options.window,
+        wide=options.wide,
+        order=options.order,
+        include_t=options.include_t,
+        protocol=options.protocol,
+        max_variables=options.max_variables,
+        max_groups=options.max_groups,
+        seed=options.seed,
+        repeats=options.repeats,
+        strict=options.strict,
         test_regions=options.test_region,
         methods=options.method,
         jobs=common.jobs(options),
@@ -112,14 +123,22 @@ def _table(results: dict[str, Any]) -> str:
 
     methods, data, settings = results["methods"], results["data"], results["settings"]
     has_paper = any("paper_cor_max" in method for method in methods.values())
+    is_repeated = settings["repeats"] > 1
+    title = f"cor_max for {data['site']}s on {data['name']}, {settings['protocol']} protocol"
+    if is_repeated:
+        title += f", means over {settings['repeats']} splits"
+    header = ["Method", "Validation", "Test", "Variables", "Groups"]
+    if has_paper:
+        header.append("Paper")
     rows = []
     for name, method in methods.items():
         mean = over_splits(method)
-        test = f"{mean['test']:.4f}" + f" ± {mean['deviation']:.4f}" * (settings["repeats"] > 1)
-        paper = f"{method['paper_cor_max']:.3f}" if "paper_cor_max" in method else "-"
+        test = f"{mean['test']:.4f}"
+        if is_repeated:
+            test += f" ± {mean['deviation']:.4f}"
         sizes = f"{mean['n_variables']:.0f}", f"{mean['n_groups']:.0f}"
-        rows.append([METHOD_TITLES[name], f"{mean['validation']:.4f}", test, *sizes] + [paper] * has_paper)
-    title = f"cor_max for {data['site']}s on {data['name']}, {settings['protocol']} protocol"
-    title += f", means over {settings['repeats']} splits" * (settings["repeats"] > 1)
-    header = ["Method", "Validation", "Test", "Variables", "Groups"] + ["Paper"] * has_paper
+        row = [METHOD_TITLES[name], f"{mean['validation']:.4f}", test, *sizes]
+        if has_paper:
+            row.append(f"{method['paper_cor_max']:.3f}" if "paper_cor_max" in method else "-")
+        rows.append(row)
     return f"{title}\n{common.table(rows, header)}"

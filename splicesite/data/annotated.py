@@ -29,8 +29,8 @@ def genome_dataset(reference: Reference, window: Window, test_regions: Sequence[
     canonical, n_introns = _check(reference)
     regions = _resolve(test_regions, reference) or _default_test_regions(reference, window)
     log.info("Test regions: %s", some_names(map(str, regions)))
-    train, core_counts = _collect(reference, window, regions, False, seed)
-    test, _ = _collect(reference, window, regions, True, seed)
+    train, core_counts = _collect(reference, window, regions, inside=False, seed=seed)
+    test, _ = _collect(reference, window, regions, inside=True, seed=seed)
     genome, annotation = (os.path.basename(name) for name in (reference.genome.name, reference.annotation_name))
     description = genome if genome == annotation else f"{genome} with {annotation}"
     details = {"test_regions": list(map(str, regions)), "introns": n_introns, "gt_ag_introns": canonical}
@@ -40,7 +40,8 @@ def genome_dataset(reference: Reference, window: Window, test_regions: Sequence[
 def genome_sites(reference: Reference, window: Window, regions: Sequence[str], seed: int) -> Sites:
     """The sites in some regions or, given none, everywhere."""
     _check(reference)
-    return _collect(reference, window, _resolve(regions, reference), bool(regions), seed)[0]
+    sites, _ = _collect(reference, window, _resolve(regions, reference), inside=bool(regions), seed=seed)
+    return sites
 
 
 def _check(reference: Reference) -> tuple[int, int]:
@@ -75,7 +76,8 @@ def _default_test_regions(reference: Reference, window: Window) -> list[Region]:
         if taken + len(own) > 1.5 * wanted:
             regions.append(Region(contig, sorted(own)[-max(round(wanted - taken), 1)]))
             break
-        regions += [Region(contig)] * bool(own)
+        if own:
+            regions.append(Region(contig))
         taken += len(own)
     return regions[::-1]
 
@@ -96,6 +98,17 @@ def _find_cores(reference: Reference, contig: str, core: Codes, spans: Ints) -> 
     return np.concatenate(found)
 
 
+def _sampling_rate(reference: Reference, window: Window, by_contig: dict[str, list[Region]], inside: bool) -> float:
+    """The share of decoys to keep, expecting a core at one base in 16."""
+    n_bases = 0
+    for (contig, _), genes in (reference.genes or {}).items():
+        spans = np.minimum(genes.spliced, reference.genome.lengths[contig])
+        within = sum(np.diff(np.clip(spans, own.start, own.end)).sum() for own in by_contig.get(contig, []))
+        n_bases += within if inside else np.diff(spans).sum() - within
+    most_decoys = min(_DECOY_BYTES / window.length, _MOST_DECOYS)
+    return min(1.0, most_decoys / max(n_bases / 16, 1))
+
+
 def _collect(
     reference: Reference, window: Window, regions: list[Region], inside: bool, seed: int
 ) -> tuple[Sites, Ints]:
@@ -104,12 +117,7 @@ def _collect(
     by_contig: dict[str, list[Region]] = {}
     for region in regions:
         by_contig.setdefault(region.contig, []).append(region)
-    covered = 0
-    for (contig, _), genes in everything.items():
-        spans = np.minimum(genes.spliced, reference.genome.lengths[contig])
-        shared = sum(np.diff(np.clip(spans, own.start, own.end)).sum() for own in by_contig.get(contig, []))
-        covered += shared if inside else np.diff(spans).sum() - shared
-    rate = min(1.0, min(_DECOY_BYTES / window.length, _MOST_DECOYS) / max(covered / 16, 1))
+    rate = _sampling_rate(reference, window, by_contig, inside)
     random = np.random.default_rng([seed, inside])
     ranks = {contig: rank for rank, contig in enumerate(reference.genome.lengths)}
     core_counts = np.zeros(16, np.int64)
@@ -122,7 +130,9 @@ def _collect(
         letters = reference.windows(contig, strand, annotated, 0, 2)
         core_counts += np.bincount(pack(letters[(letters < 4).all(axis=1)]), minlength=16)
         core = encode(window.core) if strand == "+" else reverse_complement(encode(window.core))
-        cores = _find_cores(reference, contig, core, genes.spliced[: None if own or not inside else 0])
+        is_outside_all = inside and not own
+        searched = np.empty((0, 2), np.int64) if is_outside_all else genes.spliced
+        cores = _find_cores(reference, contig, core, searched)
         cores = cores[_within(own, cores) == inside]
         is_true = np.isin(cores, annotated)
         keep = is_true | (random.random(len(cores)) < rate)
@@ -133,7 +143,7 @@ def _collect(
         n_unreadable += int(np.count_nonzero(~readable))
         parts.append(windows[readable])
         labels.append(is_true[keep][readable])
-        places.append(cores[keep][readable] + (ranks[contig] << 40))
+        places.append(cores[keep][readable] + (ranks[contig] << 40))  # sorts by contig, then by position
     if n_unreadable:
         log.info("Passed over %s sites whose window holds an N or runs off its contig.", f"{n_unreadable:,}")
     order = np.argsort(np.concatenate(places), kind="stable")

@@ -84,5 +84,6 @@ def _dataset(read: Callable[[str], Sites], name: str, window: Window) -> Dataset
     if digest == _CHECKSUMS[window.site]:
         return Dataset("memset", DESCRIPTION, window, train, test, digest)
     name = os.path.basename(name)
-    name += " (altered)" * (name == "memset")
+    if name == "memset":
+        name += " (altered)"
     return Dataset(name, f"{name}, laid out as MEMset but with other sites", window, train, test, digest)

@@ -22,7 +22,7 @@ class Sites:
     Sites from a genome are in order along it, and neighbours must stay on one side of any split.
     """
 
-    windows: Codes
+    windows: Codes  # sites × the window's length
     is_true: Bools
     decoy_weight: float = 1.0
     in_genome_order: bool = False
@@ -39,6 +39,10 @@ class Sites:
     def prior(self) -> float:
         return self.n_true / (self.n_true + self.n_decoys * self.decoy_weight)
 
+    @property
+    def summary(self) -> str:
+        return f"{self.n_true:,} true sites and {self.n_decoys:,} decoys"
+
     def take(self, rows: Ints) -> "Sites":
         return replace(self, windows=self.windows[rows], is_true=self.is_true[rows])
 
@@ -47,8 +51,8 @@ class Sites:
 
     def require(self, least: int, purpose: str, name: str) -> None:
         if min(self.n_true, self.n_decoys) < least:
-            found = f"{self.n_true:,} true sites and {self.n_decoys:,} decoys"
-            raise InputError(f"too few sites to {purpose}: there are {found}, and {least} of each are needed", name)
+            cause = f"there are {self.summary}, and {least} of each are needed"
+            raise InputError(f"too few sites to {purpose}: {cause}", name)
 
 
 @dataclass(frozen=True)

@@ -25,22 +25,27 @@ def load_dataset(
     data: Path, window: Window, options: TableOptions, strict: bool, seed: int, progress: Progress
 ) -> Dataset:
     """Training and test sites. A user's file has a quarter of each class held out."""
-    found = _load(data, window, options, strict, False, progress)
+    found = _load(data, window, options, strict, any_core=False, progress=progress)
     if isinstance(found, Dataset):
         return found
     name, sites = found
     sites.require(max(round(LEAST_TO_TRAIN / (1 - _TEST_SHARE)), LEAST_TO_TEST), "train and test a model", name)
     train, test = holdout_split(sites, _TEST_SHARE, np.random.default_rng([seed, 0, 1]))
-    name = os.path.basename(name)
-    return Dataset(name + " (file)" * (name in ("memset", "example")), name, window, train, test, checksum(sites))
+    name = description = os.path.basename(name)
+    if name in ("memset", "example"):
+        name += " (file)"  # the bare names stand for the built-in data
+    return Dataset(name, description, window, train, test, checksum(sites))
 
 
 def load_test_sites(
     data: Path, window: Window, options: TableOptions, strict: bool, progress: Progress
 ) -> tuple[str, Sites]:
     """The test part of MEMset or the example, or the whole of a user's file; with the data's name."""
-    found = _load(data, window, options, strict, True, progress)
-    return (found.name, found.test) if isinstance(found, Dataset) else (os.path.basename(found[0]), found[1])
+    found = _load(data, window, options, strict, any_core=True, progress=progress)
+    if isinstance(found, Dataset):
+        return found.name, found.test
+    name, sites = found
+    return os.path.basename(name), sites
 
 
 def _load(

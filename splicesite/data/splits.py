@@ -22,9 +22,9 @@ def paper_split(sites: Sites, decoys_per_true: float, random: np.random.Generato
     n_true = round(len(true) * 2 / 3)
     n_decoys = min(n_true, round(len(decoys) * 2 / 3))
     n_held = max(round((len(true) - n_true) * decoys_per_true), 1)
-    return np.concatenate([true[:n_true], decoys[:n_decoys]]), np.concatenate(
-        [true[n_true:], decoys[n_decoys:][:n_held]]
-    )
+    fit_rows = np.concatenate([true[:n_true], decoys[:n_decoys]])
+    held_rows = np.concatenate([true[n_true:], decoys[n_decoys : n_decoys + n_held]])
+    return fit_rows, held_rows
 
 
 def fold_numbers(sites: Sites, n_folds: int, random: np.random.Generator) -> Ints:

@@ -30,11 +30,13 @@ class Design:
 
     @cached_property
     def group_numbers(self) -> Ints:
+        """Each column's group, numbered in order of first appearance."""
         numbers: dict[str, int] = {}
         return np.array([numbers.setdefault(term.group, len(numbers)) for term in self.terms])
 
     @cached_property
     def groups(self) -> list[Ints]:
+        """Each group's columns."""
         return [np.flatnonzero(self.group_numbers == number) for number in range(self.group_numbers.max() + 1)]
 
     @cached_property
@@ -43,7 +45,7 @@ class Design:
         free = self.window.free_indexes
         if len(free) > MAX_AXES:
             return None
-        cells = np.full((len(self.terms), len(free)), 3, np.uint8)
+        cells = np.full((len(self.terms), len(free)), 3, np.uint8)  # terms × axes; T's level means "any base"
         for cell, term in zip(cells, self.terms, strict=True):
             if not isinstance(term, Bases) or "T" in term.bases:
                 return None
@@ -76,16 +78,33 @@ def make_design(window: Window, order: int = 3, include_t: bool = False, wide: b
     if not 1 <= order <= MAX_ORDER:
         raise UsageError(f"the order must be from 1 to {MAX_ORDER}")
     positions = [window.position(index) for index in window.free_indexes]
-    letters, n = BASES if include_t else BASES[:3], len(positions)
-    everywhere = {size: size <= 2 or n <= MAX_AXES for size in range(1, order + 1)}
-    count = sum((comb(n, size) if free else n - size + 1) * len(letters) ** size for size, free in everywhere.items())
+    letters = BASES if include_t else BASES[:3]
+    sizes = range(1, order + 1)
+    count = sum(_count_position_sets(len(positions), size) * len(letters) ** size for size in sizes)
     if count > MAX_COLUMNS:
         raise UsageError(f"this window and order give {count:,} columns, above the limit of {MAX_COLUMNS:,}")
     terms: list[Term] = []
-    for size, free in everywhere.items():
-        sets = combinations(positions, size) if free else (tuple(positions[i : i + size]) for i in range(n - size + 1))
-        terms += [Bases(chosen, "".join(bases)) for chosen in sets for bases in product(letters, repeat=size)]
-    return Design(wide_window(window), terms + wide_terms(window)) if wide else Design(window, terms)
+    for size in sizes:
+        for chosen in _position_sets(positions, size):
+            terms += [Bases(chosen, "".join(bases)) for bases in product(letters, repeat=size)]
+    if wide:
+        return Design(wide_window(window), terms + wide_terms(window))
+    return Design(window, terms)
+
+
+def _must_be_adjacent(n_positions: int, size: int) -> bool:
+    return size > 2 and n_positions > MAX_AXES
+
+
+def _count_position_sets(n_positions: int, size: int) -> int:
+    """Counted without listing them, since a long window has too many."""
+    return n_positions - size + 1 if _must_be_adjacent(n_positions, size) else comb(n_positions, size)
+
+
+def _position_sets(positions: list[int], size: int) -> Iterable[tuple[int, ...]]:
+    if _must_be_adjacent(len(positions), size):
+        return [tuple(positions[start : start + size]) for start in range(len(positions) - size + 1)]
+    return combinations(positions, size)
 
 
 class DesignMatrix(NamedTuple):
@@ -105,7 +124,8 @@ def design_matrix(
     design = make_design(STANDARD_WINDOWS[site], order, include_t, wide)
     texts = [sequences] if isinstance(sequences, str) else list(sequences)
     found = read_candidates(np.array([text.strip().encode() for text in texts], "S"), design.window)
-    for row in np.flatnonzero(found.status)[:1]:
+    if found.status.any():
+        row = np.flatnonzero(found.status)[0]
         reason = explain_status(found.status[row], texts[row], design.window)
         raise InputError(f"sequence {row + 1}, {quote(texts[row])}: {reason}")
     X = design.coded_matrix(found.windows).to_sparse()

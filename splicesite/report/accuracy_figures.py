@@ -1,5 +1,6 @@
 """Figures of how well the methods do, drawn from `results.json`."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,8 @@ _SMALL = 3.9
 
 def sparsity(methods: dict[str, Any], size: str) -> Drawing:
     """Test cor_max against `size`, "n_variables" or "n_groups": the top of the curves, and all of them."""
-    figure, (top, whole) = canvas(WIDTH, [2.7, 1.4], left=0.8, top=0.45 + 0.22 * -(-len(methods) // 3), gap=0.6)
+    legend_rows = math.ceil(len(methods) / 3)
+    figure, (top, whole) = canvas(WIDTH, [2.7, 1.4], left=0.8, top=0.45 + 0.22 * legend_rows, gap=0.6)
     table: list[Any] = [("method", size, "test_cor_max", "validation_cor_max", "penalty", "chosen")]
     chosen = [method["path"][method["chosen"]]["test"]["cor_max"] for method in methods.values()]
     highest = max(point["test"]["cor_max"] for method in methods.values() for point in method["path"])

@@ -80,9 +80,9 @@ def strongest_terms(model: Model) -> list[dict[str, Any]]:
     """The sets of positions whose effects vary most among decoys, with their best and worst bases."""
     tables = position_effects(model)
     sizes = {positions: effect_size(model, positions) for positions in tables if positions}
-    singles, joint = (
-        [p for p in sorted(sizes, key=lambda p: -sizes[p]) if (len(p) > 1) == kind] for kind in (False, True)
-    )
+    strongest_first = sorted(sizes, key=lambda positions: -sizes[positions])
+    singles = [positions for positions in strongest_first if len(positions) == 1]
+    joint = [positions for positions in strongest_first if len(positions) > 1]
     rows = []
     for positions in singles[: _STRONGEST * 2 // 3] + joint[: _STRONGEST // 2]:
         table = tables[positions]

@@ -1,5 +1,6 @@
 """Figures of what a model learnt."""
 
+import math
 from itertools import combinations
 from typing import Any
 
@@ -60,7 +61,8 @@ def effects(model: Model) -> Drawing:
     figure, (axes,) = canvas(WIDTH, [1.7], left=0.45, right=0.9, top=0.15)
     draw_base_map(axes, values, "Bits")
     axes.set_facecolor("#DDDDDD")
-    axes.text(core + 0.5, 1.5, f"{window.core} core", ha="center", va="center", rotation=90 * (len(indexes) > 14))
+    rotation = 90 if len(indexes) > 14 else 0
+    axes.text(core + 0.5, 1.5, f"{window.core} core", ha="center", va="center", rotation=rotation)
     label_positions(axes, window, indexes)
     rows = [
         (window.position(i), *row) for i, row in zip(indexes, values.tolist(), strict=True) if i in window.free_indexes
@@ -83,15 +85,16 @@ def interactions(model: Model) -> Drawing:
     edges = np.arange(len(spread) + 1) - 0.5
     limit = max(float(np.nanmax(spread)), 1e-3)
     mesh = axes.pcolormesh(edges, edges, spread, cmap="Purples", vmin=0, vmax=limit, edgecolors="white", linewidth=0.5)
-    step = -(-len(spread) // 10)
+    step = math.ceil(len(spread) / 10)
     ticks = range(0, len(spread), step)
     axes.set_xticks(ticks, [signed(shown[k]) for k in ticks])
     axes.set_yticks(ticks, [signed(shown[min(k + 1, len(shown) - 1)]) for k in ticks])
     axes.set(xlabel="Position", ylabel="Position", ylim=(len(spread) - 0.5, -0.5))
     pairs = [(x, y, value) for (y, x), value in np.ndenumerate(spread) if not np.isnan(value) and len(shown) > 1]
-    for x, y, value in pairs if len(spread) <= 8 else ():
-        colour = "white" if value > 0.65 * limit else "black"
-        axes.text(x, y, f"{value:.2f}", ha="center", va="center", fontsize=9, color=colour)
+    if len(spread) <= 8:
+        for x, y, value in pairs:
+            colour = "white" if value > 0.65 * limit else "black"
+            axes.text(x, y, f"{value:.2f}", ha="center", va="center", fontsize=9, color=colour)
     add_colour_bar(axes, mesh, "Spread of the joint effect (bits)")
     return Drawing(figure, [("first", "second", "bits"), *((shown[x], shown[y + 1], value) for x, y, value in pairs)])
 

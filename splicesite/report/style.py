@@ -156,8 +156,8 @@ def draw_base_map(axes: Axes, values: Floats, label: str) -> None:
     mesh = axes.pcolormesh(*edges, values.T, cmap="RdBu_r", vmin=-limit, vmax=limit)
     axes.set_yticks(range(4), list(BASES))
     axes.set_ylim(3.5, -0.5)
-    for (x, y), value in np.ndenumerate(values if len(values) <= 14 else np.empty((0, 0))):
-        if not np.isnan(value):
+    for (x, y), value in np.ndenumerate(values):
+        if len(values) <= 14 and not np.isnan(value):
             colour = "white" if abs(value) > 0.6 * limit else "black"
             text = f"{round(value, 1) + 0.0:.1f}".replace("-", "−")
             axes.text(x, y, text, ha="center", va="center", color=colour, fontsize=9)

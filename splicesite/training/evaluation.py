@@ -19,7 +19,7 @@ from splicesite.lasso.metrics import METRICS, bootstrap, interval, rank
 from splicesite.model.file import as_model
 from splicesite.model.linear import score_rows
 from splicesite.model.model import Model
-from splicesite.support.arrays import Floats
+from splicesite.support.arrays import Codes, Floats
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
 
@@ -57,10 +57,19 @@ def calibration(model: Model, scores: Floats, counts: Counts, decoy_weight: floa
     weight = counts.true + counts.decoys * decoy_weight
     predicted = model.probability(scores, prior=counts.true.sum() / weight.sum())
     bins = np.searchsorted(_CALIBRATION_EDGES, predicted)
-    sums = zip(*(np.bincount(bins, values) for values in (weight, weight * predicted, counts.true)), strict=True)
+    sizes = np.bincount(bins, weight)
+    expected = np.bincount(bins, weight * predicted)
+    observed = np.bincount(bins, counts.true)
     return [
-        {"sites": total, "predicted": mean / total, "observed": true / total} for total, mean, true in sums if total
+        {"sites": sizes[k], "predicted": expected[k] / sizes[k], "observed": observed[k] / sizes[k]}
+        for k in np.flatnonzero(sizes)
     ]
+
+
+def _score_inner_windows(model: Model, windows: Codes, outer: Window) -> Floats:
+    """Score the part of each `outer` window that the model reads."""
+    start = outer.junction - model.window.junction
+    return score_rows(model, windows[:, start : start + model.window.length])
 
 
 def _warn_if_trained_on(model: Model, genome: Path) -> None:
@@ -94,18 +103,16 @@ def evaluate(
         raise UsageError("donor and acceptor models can't be measured on the same sites")
     window = Window(loaded[0].site, max(m.window.exon for m in loaded), max(m.window.intron for m in loaded))
     if genome is not None:
-        for model in () if regions else loaded:
-            _warn_if_trained_on(model, genome)
+        if not regions:
+            for model in loaded:
+                _warn_if_trained_on(model, genome)
         with open_reference(genome, annotation, min_intron) as reference:
             name, sites = display_name(genome), genome_sites(reference, window, regions, seed)
     elif data is not None:
         name, sites = load_test_sites(data, window, table or TableOptions(), strict, progress)
     sites.require(2, "measure a model", name)
     counts = Counts.of(sites.windows, sites.is_true)
-    scores = [
-        score_rows(model, counts.windows[:, window.junction - model.window.junction :][:, : model.window.length])
-        for model in loaded
-    ]
+    scores = [_score_inner_windows(model, counts.windows, window) for model in loaded]
     results = zip(loaded, scores, assess(scores, counts, sites.decoy_weight, seed), strict=True)
     return {
         "data": {"name": name, "site": window.site, **sites.counts()},

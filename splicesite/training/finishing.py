@@ -17,7 +17,7 @@ from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.metrics import best_threshold
 from splicesite.model.linear import N_QUANTILES, score_rows
 from splicesite.model.model import Model
-from splicesite.support.arrays import Floats
+from splicesite.support.arrays import Codes, Floats
 
 # A small annotation has seen few rare cores, so it borrows this many introns' worth of human shares.
 _BORROWED_INTRONS = 1000
@@ -31,6 +31,7 @@ def held_out_classes(fitter: Fitter) -> tuple[Floats, Floats]:
 
 
 def held_out_predictor(fitter: Fitter, stage: Stage, index: int) -> Floats:
+    """Each held-out row's log odds from its own fold's fit, in the order of `held_out_classes`."""
     paths = zip(fitter.folds, stage.trace.fold_solutions, strict=True)
     return np.concatenate([path[index].predict(fold.held.matrix) for fold, path in paths])
 
@@ -50,6 +51,7 @@ class Finisher:
         terms = [self.design.terms[column] for column in solution.columns]
         decoy_weight = sample.weight * (1 - sample.target)
         means = sample.matrix.tdot(decoy_weight / decoy_weight.sum(), solution.columns)
+        is_context = np.array([not isinstance(term, Bases) for term in terms])
         model = Model(
             name=name,
             window=self.design.window,
@@ -61,7 +63,7 @@ class Finisher:
             core_offsets=self._core_offsets,
             quantiles=np.zeros(N_QUANTILES),
             base_background=self._base_background,
-            term_background=np.round(means * [not isinstance(term, Bases) for term in terms], 6),
+            term_background=np.round(means * is_context, 6),
             provenance=provenance,
         )
         scores = score_rows(model, self.dataset.train.windows[self.dataset.train.is_true])
@@ -86,6 +88,6 @@ class Finisher:
         return np.round(base_shares(decoys), 5)
 
 
-def base_shares(windows: Any) -> Floats:
+def base_shares(windows: Codes) -> Floats:
     """Indexes × ACGT."""
     return np.array([np.bincount(column, minlength=4) for column in windows.T]) / len(windows)

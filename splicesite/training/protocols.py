@@ -38,45 +38,44 @@ def paper_protocol(dataset: Dataset, design: Design, random: np.random.Generator
     """Fit on a balanced sample, and choose by cor_max on a validation set with the test set's ratio."""
     sites = dataset.train
     fit_rows, held_rows = paper_split(sites, dataset.test.n_decoys / dataset.test.n_true, random)
-    fit, held = (_sample_of(design, sites, rows) for rows in (fit_rows, held_rows))
+    fit, held = _sample_of(design, sites, fit_rows), _sample_of(design, sites, held_rows)
     # The second stage's weights spread its useful penalties over more decades.
     grids = [Grid(100, 1e-3), Grid(100, 1e-4)] if design.is_short else [Grid(40, 3e-3), Grid(40, 1e-4)]
     fitter = Fitter(fit, _LOSS, design.groups, [judged_fold(fit, held, _LOSS, "cor_max")], grids, _settings(design))
-    sizes = {"fit": fit_rows, "validation": held_rows}
-    return fitter, {
-        name: {"true": int(sites.is_true[rows].sum()), "decoys": int((~sites.is_true[rows]).sum())}
-        for name, rows in sizes.items()
-    }
+    return fitter, {"fit": _class_sizes(sites, fit_rows), "validation": _class_sizes(sites, held_rows)}
 
 
 def full_protocol(dataset: Dataset, design: Design, random: np.random.Generator, jobs: int) -> tuple[Fitter, dict]:
     """Fit on everything, and choose by cross-validated deviance."""
-    sites, n_folds = dataset.train, 10 if design.is_short else 5
-    fold = fold_numbers(sites, n_folds, random)
+    sites = dataset.train
+    n_folds = 10 if design.is_short else 5
+    fold_of_site = fold_numbers(sites, n_folds, random)
     weight = np.where(sites.is_true, 1.0, sites.decoy_weight)
-    if design.is_short:
-        whole = _sample_of(design, sites, np.arange(len(fold)), weight)
-        parts = [[_sample_of(design, sites, rows, weight[rows]) for rows in _divide(fold, k)] for k in range(n_folds)]
-        grids = [Grid(100, 1e-3), Grid(100, 1e-5)]
-    else:
+    if not design.is_short:
         weight *= _thinning(sites, design, random)
-        kept = np.flatnonzero(weight)
-        whole, fold = _sample_of(design, sites, kept, weight[kept]), fold[kept]
-        parts = [
-            [
-                replace(whole, weight=whole.weight * (fold != k)),
-                replace(whole, weight=whole.weight * (fold == k)).compact(),
-            ]
-            for k in range(n_folds)
-        ]
-        grids = [Grid(40, 1e-3), Grid(40, 1e-5)]
-    folds = [judged_fold(train, held, _LOSS, "deviance") for train, held in parts]
-    sizes = {"fit": {"true": sites.n_true, "decoys": int(np.count_nonzero(weight[~sites.is_true]))}, "folds": n_folds}
-    return Fitter(whole, _LOSS, design.groups, folds, grids, _settings(design), jobs=jobs), sizes
+    kept = np.flatnonzero(weight)
+    whole = _sample_of(design, sites, kept, weight[kept])
+    folds = []
+    for number in range(n_folds):
+        is_held = fold_of_site[kept] == number
+        if design.is_short:
+            # Equal windows share a row of the sample, so each part is counted afresh.
+            train_rows, held_rows = kept[~is_held], kept[is_held]
+            train = _sample_of(design, sites, train_rows, weight[train_rows])
+            held = _sample_of(design, sites, held_rows, weight[held_rows])
+        else:
+            # The training parts share the one large matrix, and leave rows out by a weight of zero.
+            train = replace(whole, weight=np.where(is_held, 0.0, whole.weight))
+            held = replace(whole, weight=np.where(is_held, whole.weight, 0.0)).compact()
+        folds.append(judged_fold(train, held, _LOSS, "deviance"))
+    grids = [Grid(100, 1e-3), Grid(100, 1e-5)] if design.is_short else [Grid(40, 1e-3), Grid(40, 1e-5)]
+    fitter = Fitter(whole, _LOSS, design.groups, folds, grids, _settings(design), jobs=jobs)
+    return fitter, {"fit": _class_sizes(sites, kept), "folds": n_folds}
 
 
-def _divide(fold: Ints, number: int) -> tuple[Ints, Ints]:
-    return np.flatnonzero(fold != number), np.flatnonzero(fold == number)
+def _class_sizes(sites: Sites, rows: Ints) -> dict[str, int]:
+    n_true = int(np.count_nonzero(sites.is_true[rows]))
+    return {"true": n_true, "decoys": len(rows) - n_true}
 
 
 def _thinning(sites: Sites, design: Design, random: np.random.Generator) -> Floats:

@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -20,6 +20,17 @@ _TITLES = {
     "paper": "The paper's selection: one standard error, weights from all the data",
     "default": "The estimators' default: best score, weights recomputed in each fold",
 }
+
+
+# The estimation error of one draw, by selection and then by method.
+Errors = dict[str, dict[str, float]]
+
+
+class Draw(NamedTuple):
+    scenario: str
+    coefficients: str
+    seed: int
+    number: int
 
 
 def simulate(
@@ -38,11 +49,14 @@ def simulate(
     chosen = list(dict.fromkeys(map(str, scenarios or SCENARIO_NAMES[:-1])))
     if repeats < 1 or not set(chosen) <= set(SCENARIOS):
         raise UsageError(f"simulate needs one repeat or more, of scenarios among {', '.join(SCENARIOS)}")
-    draws = [(name, kind, seed, number) for number in range(repeats) for name in chosen for kind in COEFFICIENTS]
-    results = {draw: found for draw in draws if state is not None and (found := _recall(Path(state), draw))}
-    missing = [draw for draw in draws if draw not in results]
+    draws = [Draw(name, kind, seed, number) for number in range(repeats) for name in chosen for kind in COEFFICIENTS]
+    results: dict[Draw, Errors] = {}
     if state is not None:
         Path(state).mkdir(parents=True, exist_ok=True)
+        for draw in draws:
+            if recalled := _recall(Path(state), draw):
+                results[draw] = recalled
+    missing = [draw for draw in draws if draw not in results]
     with progress("Simulating", len(draws)) as advance:
         advance(len(results))
         finished = Parallel(jobs, return_as="generator")(delayed(run_draw)(*draw) for draw in missing)
@@ -52,11 +66,15 @@ def simulate(
                 with replacing(_file(Path(state), draw)) as stream:
                     stream.write(json.dumps(result).encode())
             advance(1)
+    return _mean_errors({draw: results[draw] for draw in draws})
+
+
+def _mean_errors(results: dict[Draw, Errors]) -> list[dict[str, Any]]:
     errors = defaultdict(list)
-    for draw in draws:
-        for selection, by_method in results[draw].items():
+    for draw, result in results.items():
+        for selection, by_method in result.items():
             for method, error in by_method.items():
-                errors[selection, draw[0], draw[1], method].append(error)
+                errors[selection, draw.scenario, draw.coefficients, method].append(error)
     return [
         {
             "selection": selection,
@@ -72,14 +90,14 @@ def simulate(
     ]
 
 
-def _file(state: Path, draw: tuple[str, str, int, int]) -> Path:
-    return state / "{}-{}-seed{}-draw{}.json".format(*draw)
+def _file(state: Path, draw: Draw) -> Path:
+    return state / f"{draw.scenario}-{draw.coefficients}-seed{draw.seed}-draw{draw.number}.json"
 
 
-def _recall(state: Path, draw: tuple[str, str, int, int]) -> dict[str, dict[str, float]] | None:
+def _recall(state: Path, draw: Draw) -> Errors | None:
     try:
         found = json.loads(_file(state, draw).read_bytes())
-        return {key: {name: float(found[key][name]) for name in SCENARIOS[draw[0]].published} for key in _TITLES}
+        return {key: {name: float(found[key][name]) for name in SCENARIOS[draw.scenario].published} for key in _TITLES}
     except (OSError, ValueError, KeyError, TypeError):
         return None  # never finished, or damaged: draw it again
 
@@ -89,17 +107,21 @@ def format_tables(rows: list[dict[str, Any]]) -> str:
     parts = [f"Mean squared estimation error ± its standard error over {rows[0]['draws']} draws (the paper's figure)."]
     for selection, title in _TITLES.items():
         parts.append(f"## {title}")
-        for overlapping in (False, True):
-            table: dict[tuple[str, str], dict[str, str]] = {}
-            for row in rows:
-                if row["selection"] == selection and SCENARIOS[row["scenario"]].overlapping == overlapping:
-                    key = row["scenario"], row["coefficients"]
-                    spread = "" if row["standard_error"] is None else f" ± {row['standard_error']:.2f}"
-                    method = ("Overlapping " if overlapping and row["method"] == "group" else "") + METHOD_TITLES[
-                        row["method"]
-                    ]
-                    cells = table.setdefault(key, {"Scenario": key[0], "Coefficients": key[1]})
-                    cells[method] = f"{row['error']:.2f}{spread} ({row['paper']:g})"
-            if table:
-                parts.append(tabulate(table.values(), "keys", "github", disable_numparse=True))
+        selected = [row for row in rows if row["selection"] == selection]
+        disjoint = [row for row in selected if not SCENARIOS[row["scenario"]].overlapping]
+        overlapping = [row for row in selected if SCENARIOS[row["scenario"]].overlapping]
+        if disjoint:
+            parts.append(_table(disjoint, METHOD_TITLES))
+        if overlapping:
+            parts.append(_table(overlapping, METHOD_TITLES | {"group": "Overlapping Group Lasso"}))
     return "\n\n".join(parts) + "\n"
+
+
+def _table(rows: list[dict[str, Any]], method_titles: dict[str, str]) -> str:
+    lines: dict[tuple[str, str], dict[str, str]] = {}
+    for row in rows:
+        scenario, kind = row["scenario"], row["coefficients"]
+        cells = lines.setdefault((scenario, kind), {"Scenario": scenario, "Coefficients": kind})
+        spread = "" if row["standard_error"] is None else f" ± {row['standard_error']:.2f}"
+        cells[method_titles[row["method"]]] = f"{row['error']:.2f}{spread} ({row['paper']:g})"
+    return tabulate(lines.values(), "keys", "github", disable_numparse=True)

@@ -1,7 +1,7 @@
 """The way in to training: settle the options, load the data, fit."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from splicesite.data.annotated import genome_dataset
 from splicesite.data.sites import LEAST_TO_TEST, LEAST_TO_TRAIN
@@ -15,8 +15,9 @@ from splicesite.genes.reference import open_reference
 from splicesite.lasso.names import METHOD_TITLES
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
+from splicesite.training.fitting import Settings
 from splicesite.training.protocols import PROTOCOLS
-from splicesite.training.run import PAPER_COR_MAX, Run, Settings, fit_run
+from splicesite.training.run import PAPER_COR_MAX, Run, fit_run
 
 log = logging.getLogger(__name__)
 
@@ -45,10 +46,12 @@ def train(
     progress: Progress = silent,
 ) -> Run:
     """Fit, select and measure. The arguments are the `train` command's options; `window` is (exon, intron)."""
-    methods, test_regions = ([value] if isinstance(value, str) else value or [] for value in (methods, test_regions))
-    for given, known in (([site], STANDARD_WINDOWS), ([protocol or "full"], PROTOCOLS), (methods, METHOD_TITLES)):
-        for unknown in sorted(set(given) - set(known)):
-            raise UsageError(f"{unknown!r} is not one of {', '.join(known)}")
+    methods, test_regions = _as_list(methods), _as_list(test_regions)
+    _require_known(site, STANDARD_WINDOWS)
+    if protocol:
+        _require_known(protocol, PROTOCOLS)
+    for method in sorted(methods):
+        _require_known(method, METHOD_TITLES)
     if genome is not None and data is not None:
         raise UsageError("give --data or --genome, not both")
     if genome is None and (annotation is not None or test_regions):
@@ -70,12 +73,39 @@ def train(
             dataset = genome_dataset(reference, design.window, test_regions, seed)
     dataset.train.require(LEAST_TO_TRAIN, "train on", dataset.description)
     dataset.test.require(LEAST_TO_TEST, "test on", dataset.description)
-    sizes = [f"{sites.n_true:,} true sites and {sites.n_decoys:,} decoys" for sites in (dataset.train, dataset.test)]
-    log.info("Data: %s. %s to train, %s to test.", dataset.description, *sizes)
+    log.info("Data: %s. %s to train, %s to test.", dataset.description, dataset.train.summary, dataset.test.summary)
 
     is_papers_task = genome is None and site == "donor" and dataset.name in ("memset", "example")
-    protocol = protocol or ("paper" if is_papers_task else "full")
-    chosen = methods or (PAPER_COR_MAX if protocol == "paper" else ["coadaptive"])
-    ordered = tuple(sorted(dict.fromkeys(chosen), key=lambda name: name != "coadaptive"))
-    settings = Settings(protocol, ordered, order, include_t, wide, seed, repeats, max_variables, max_groups)
+    if not protocol:
+        protocol = "paper" if is_papers_task else "full"
+    if not methods:
+        methods = list(PAPER_COR_MAX) if protocol == "paper" else ["coadaptive"]
+    settings = Settings(
+        protocol=protocol,
+        methods=_main_method_first(methods),
+        order=order,
+        include_t=include_t,
+        wide=wide,
+        seed=seed,
+        repeats=repeats,
+        max_variables=max_variables,
+        max_groups=max_groups,
+    )
     return fit_run(dataset, design, settings, jobs, progress)
+
+
+def _as_list(names: str | Sequence[str] | None) -> list[str]:
+    if isinstance(names, str):
+        return [names]
+    return list(names or [])
+
+
+def _require_known(name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise UsageError(f"{name!r} is not one of {', '.join(known)}")
+
+
+def _main_method_first(methods: Sequence[str]) -> tuple[str, ...]:
+    """Each method once, led by the Co-adaptive Lasso if it is among them."""
+    distinct = dict.fromkeys(methods)
+    return tuple(sorted(distinct, key=lambda name: name != "coadaptive"))

@@ -7,8 +7,7 @@ from sklearn.metrics import average_precision_score
 import splicesite
 from splicesite.data.example import read_example
 from splicesite.features.alphabet import decode
-from splicesite.training import run as run_module
-from splicesite.training import simulations
+from splicesite.training import fitting, simulations
 from splicesite.training.run import run_files
 from tests.helpers import gtf
 
@@ -56,8 +55,8 @@ def test_budgets_pick_the_best_model_that_fits():
         "example", methods=["sparse-group", "coadaptive"], max_variables=40, max_groups=12
     ).results
     for method in results["methods"].values():
-        fitting = [point for point in method["path"] if point["n_variables"] <= 40 and point["n_groups"] <= 12]
-        assert method["path"][method["chosen"]] == max(fitting, key=lambda point: point["validation"]["cor_max"])
+        within = [point for point in method["path"] if point["n_variables"] <= 40 and point["n_groups"] <= 12]
+        assert method["path"][method["chosen"]] == max(within, key=lambda point: point["validation"]["cor_max"])
     assert results["main_method"] == "coadaptive"
 
 
@@ -101,7 +100,7 @@ def test_an_annotation_that_cannot_train_says_why(cli, toy, put, tmp_path, chang
 
 
 def test_trouble_in_the_solver_is_reported(monkeypatch, caplog):
-    monkeypatch.setattr(run_module, "shortcomings", lambda stages: ["Did not converge."])
+    monkeypatch.setattr(fitting, "shortcomings", lambda stages: ["Did not converge."])
     results = splicesite.train("example", methods=["lasso"], order=1).results
     assert "Lasso: Did not converge." in caplog.text and results["methods"]["lasso"]["warnings"]
 
