@@ -3,6 +3,9 @@
 Coordinate descent crawls when columns are strongly correlated, as interactions are. A Cholesky factor R'R of the
 Hessian on the non-zero slots doesn't, and it is updated as slots enter and leave. A slot that leaves turns its
 place in the factor into a row of the identity, so nothing has to move.
+
+`factor[:used, :used]` is R, and `owner[place]` is the slot at each of its places. `gradient`, `l1`, `sign`, `residual`
+and `x` have one entry for each slot of the working set.
 """
 
 import numpy as np

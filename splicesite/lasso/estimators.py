@@ -10,9 +10,10 @@ from scipy.special import expit
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.utils.multiclass import check_classification_targets
 
-from splicesite.lasso.estimator_base import Check, PathEstimator, number_in, one_of, whole_from
+from splicesite.lasso.estimator_base import PathEstimator
 from splicesite.lasso.losses import LogisticLoss, SquaredLoss
 from splicesite.lasso.methods import Method
+from splicesite.lasso.options import Check, number_in, one_of, whole_from
 from splicesite.lasso.weights import GROUP_NORMS, OVERLAP_RULES, WeightRule, adaptive_group_weights
 from splicesite.support.arrays import Floats
 
@@ -89,7 +90,7 @@ _LASSO = f"""
 class _Regressor(RegressorMixin, PathEstimator):
     _loss = SquaredLoss()
 
-    def _read_target(self, y: Any, weight: Floats | None) -> Floats:
+    def _read_target(self, y: Any) -> Floats:
         target = np.asarray(y, float)
         if not np.isfinite(target).all():
             raise ValueError("Input y contains NaN or infinity.")
@@ -107,15 +108,16 @@ class _Classifier(ClassifierMixin, PathEstimator):
         tags.classifier_tags.multi_class = False
         return tags
 
-    def _read_target(self, y: Any, weight: Floats | None) -> Floats:
-        if weight is not None:
-            check_classification_targets(y)
-            self.classes_ = np.unique(y)
-            if len(self.classes_) > 2:
-                raise ValueError(f"Only binary classification is supported, and y has {len(self.classes_)} classes.")
-            if len(np.unique(y[weight > 0])) < 2:
-                raise ValueError("y has only one class with any weight, and a classifier needs two.")
-        elif not np.isin(y, self.classes_).all():
+    def _learn_target(self, y: Any, weight: Floats) -> None:
+        check_classification_targets(y)
+        self.classes_ = np.unique(y)
+        if len(self.classes_) > 2:
+            raise ValueError(f"Only binary classification is supported, and y has {len(self.classes_)} classes.")
+        if len(np.unique(y[weight > 0])) < 2:
+            raise ValueError("y has only one class with any weight, and a classifier needs two.")
+
+    def _read_target(self, y: Any) -> Floats:
+        if not np.isin(y, self.classes_).all():
             raise ValueError("The validation set has a class that y does not.")
         return (y == self.classes_[1]).astype(float)
 
@@ -150,7 +152,20 @@ class _Lasso(PathEstimator):
         n_jobs: int | None = None,
         random_state: Any = 0,
     ) -> None:
-        self._keep(locals())
+        self.cv = cv
+        self.scoring = scoring
+        self.selection = selection
+        self.alpha = alpha
+        self.alphas = alphas
+        self.n_alphas = n_alphas
+        self.alpha_min_ratio = alpha_min_ratio
+        self.early_stop = early_stop
+        self.penalty_factor = penalty_factor
+        self.standardize = standardize
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.random_state = random_state
 
     def _method(self) -> Method:
         return Method()
@@ -182,7 +197,25 @@ class _GroupLasso(PathEstimator):
         n_jobs: int | None = None,
         random_state: Any = 0,
     ) -> None:
-        self._keep(locals())
+        self.groups = groups
+        self.adaptive = adaptive
+        self.sparse = sparse
+        self.l1_ratio = l1_ratio
+        self.weights_in_folds = weights_in_folds
+        self.cv = cv
+        self.scoring = scoring
+        self.selection = selection
+        self.alpha = alpha
+        self.alphas = alphas
+        self.n_alphas = n_alphas
+        self.alpha_min_ratio = alpha_min_ratio
+        self.early_stop = early_stop
+        self.penalty_factor = penalty_factor
+        self.standardize = standardize
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.random_state = random_state
 
     def _method(self) -> Method:
         if not self.sparse and self.l1_ratio not in (0, 0.95):
@@ -192,7 +225,7 @@ class _GroupLasso(PathEstimator):
 
 class _CoadaptiveLasso(PathEstimator):
     _checks: ClassVar[dict[str, Check]] = PathEstimator._checks | {
-        "weight_rule": (lambda rule: callable(rule) or rule in OVERLAP_RULES, f"a function or in {OVERLAP_RULES}"),
+        "weight_rule": Check(lambda rule: callable(rule) or rule in OVERLAP_RULES, f"a function or in {OVERLAP_RULES}"),
         "overlap_penalty": number_in(0, np.inf),
         "group_norm": one_of(*GROUP_NORMS),
         "trim": number_in(0, 0.999),
@@ -224,7 +257,27 @@ class _CoadaptiveLasso(PathEstimator):
         n_jobs: int | None = None,
         random_state: Any = 0,
     ) -> None:
-        self._keep(locals())
+        self.groups = groups
+        self.weight_rule = weight_rule
+        self.overlap_penalty = overlap_penalty
+        self.group_norm = group_norm
+        self.trim = trim
+        self.n_stages = n_stages
+        self.weights_in_folds = weights_in_folds
+        self.cv = cv
+        self.scoring = scoring
+        self.selection = selection
+        self.alpha = alpha
+        self.alphas = alphas
+        self.n_alphas = n_alphas
+        self.alpha_min_ratio = alpha_min_ratio
+        self.early_stop = early_stop
+        self.penalty_factor = penalty_factor
+        self.standardize = standardize
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.random_state = random_state
 
     def _method(self) -> Method:
         if callable(self.weight_rule):

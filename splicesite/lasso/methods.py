@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,6 +68,7 @@ class Fitter:
     # One grid a stage; the last serves any further stages.
     grids: Sequence[Grid] = (Grid(),)
     settings: SolverSettings = field(default_factory=SolverSettings)
+    # One a column: 0 leaves it unpenalised, and infinity leaves it out.
     factors: Floats | None = None
     jobs: int = 1
     _first_traces: dict[float, Trace] = field(default_factory=dict, init=False)
@@ -107,23 +109,35 @@ class Fitter:
     def _trace(self, method: Method, number: int, weights: Floats, fold_weights: list[Floats]) -> Trace:
         penalty = self._penalty(method, weights)
         whole = PathSolver(self.sample, self.loss, penalty, self.settings)
-        solvers = [
-            whole
-            if fold.train is self.sample
-            else PathSolver(
-                fold.train, self.loss, penalty if own is weights else self._penalty(method, own), self.settings
-            )
-            for fold, own in zip(self.folds, fold_weights, strict=True)
-        ]
+        solvers = []
+        for fold, own_weights in zip(self.folds, fold_weights, strict=True):
+            if fold.train is self.sample:
+                solvers.append(whole)
+            else:
+                own_penalty = penalty if own_weights is weights else self._penalty(method, own_weights)
+                solvers.append(PathSolver(fold.train, self.loss, own_penalty, self.settings))
         return trace_path(whole, solvers, self.folds, self.grids[min(number, len(self.grids) - 1)], self.jobs)
 
 
-def shortcomings(stages: Sequence[Stage]) -> list[str]:
+class Shortcoming(NamedTuple):
+    """`advice` is for a caller who can set the estimators' options."""
+
+    message: str
+    advice: str
+
+
+def find_shortcomings(stages: Sequence[Stage]) -> list[Shortcoming]:
     """What the caller should be warned of, the folds' troubles included."""
-    messages = []
+    found = []
     for number, stage in enumerate(stages, 1):
         if count := stage.trace.unconverged:
-            messages.append(f"Stage {number}: {count} fits, folds included, did not reach the optimality conditions.")
+            message = f"Stage {number}: {count} fits, folds included, did not reach the optimality conditions."
+            found.append(Shortcoming(message, "Raise max_iter or tol."))
         if stage.trace.ends_too_soon(stage.index):
-            messages.append(f"Stage {number}: the chosen penalty is at the end of the grid; a smaller may do better.")
-    return messages
+            message = f"Stage {number}: the chosen penalty is at the end of the grid; a smaller may do better."
+            found.append(Shortcoming(message, "Add smaller values to alphas."))
+    return found
+
+
+def shortcomings(stages: Sequence[Stage]) -> list[str]:
+    return [shortcoming.message for shortcoming in find_shortcomings(stages)]

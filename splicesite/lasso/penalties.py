@@ -20,7 +20,7 @@ class Penalty:
 
     The variables b are slots, laid out block by block, and slot s multiplies the matrix column `columns[s]`.
     A column with no slot is left out. One with several is the sum of its slots, which is the latent
-    Overlapping Group Lasso.
+    Overlapping Group Lasso. `columns` and `l1` have one entry a slot, `l2` one a block, and `bounds` one more.
     """
 
     columns: Ints

@@ -11,7 +11,11 @@ from splicesite.support.compiled import kernel
 
 
 class QuadraticModel(ABC):
-    """The Hessian at fixed row curvatures, with the intercept eliminated. The working set only grows."""
+    """The Hessian at fixed row curvatures, with the intercept eliminated. The working set only grows.
+
+    `slots` and `blocks` list the working set in order of entry. `means` has each slot's mean under the curvatures, and
+    the top left corner of `hessian` is slots × slots; the rest is room to grow.
+    """
 
     _dtype: type = np.float64
     # Keeps the model strictly convex with duplicate columns or p > n. It shapes the steps, never the solution.

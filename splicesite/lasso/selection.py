@@ -20,7 +20,15 @@ Judge = Callable[[Solution], float]
 _BATCH_SPAN = 1.25
 # Strengths within this factor of the last are at the end of the grid.
 _END_SPAN = 1.2
+# A grid whose best score is at its end goes on down to this share of its planned end.
 _FURTHEST_EXTENSION = 1e-4
+# The score still rises if the end of the grid added this share of the path's whole gain.
+_RISING_SHARE = 1e-5
+# An early stop needs enough folds for a standard error, a strength this many times below the best so that a
+# dip is not taken for the end, and a score this many paired standard errors worse.
+_FOLDS_TO_STOP = 3
+_SPAN_TO_STOP = 1.5
+_ERRORS_TO_STOP = 3
 
 
 @dataclass(frozen=True)
@@ -76,7 +84,10 @@ class Grid:
 
 @dataclass(frozen=True)
 class Trace:
-    """A path on the whole sample and on each fold. `scores` is folds × strengths."""
+    """A path on the whole sample and on each fold.
+
+    `scores` is folds × strengths, and `fold_shares` is each fold's share of the held-out weight.
+    """
 
     strengths: Floats
     solutions: list[Solution]
@@ -145,17 +156,18 @@ def _has_ended(grid: Grid, strengths: Floats, scores: Floats, shares: Floats) ->
     mean = shares @ scores
     if done >= grid.size:
         return not _still_rising(strengths[:done], mean)
-    if not grid.early_stop or len(shares) < 3:
+    if not grid.early_stop or len(shares) < _FOLDS_TO_STOP:
         return False
     best = mean.argmax()
-    fall = scores[:, best] - scores[:, -1]
-    return bool(strengths[done - 1] <= strengths[best] / 1.5 and shares @ fall > 3 * _standard_error(fall, shares))
+    fall = scores[:, best] - scores[:, -1]  # one a fold
+    is_well_past = strengths[done - 1] <= strengths[best] / _SPAN_TO_STOP
+    return bool(is_well_past and shares @ fall > _ERRORS_TO_STOP * _standard_error(fall, shares))
 
 
 def _still_rising(strengths: Floats, mean: Floats) -> bool:
     """Whether the last few strengths added a share of the path's whole gain that could matter."""
     earlier = mean[strengths > _END_SPAN * strengths[-1]].max(initial=mean[0])
-    return bool(mean.max() - earlier > 1e-5 * (mean.max() - mean[0]))
+    return bool(mean.max() - earlier > _RISING_SHARE * (mean.max() - mean[0]))
 
 
 def _standard_error(scores: Floats, shares: Floats) -> Floats:

@@ -55,8 +55,14 @@ class Solution(NamedTuple):
     def predict(self, matrix: Matrix) -> Floats:
         return matrix.dot(self.coef) + self.intercept
 
+    def intercept_before_centring(self, centre: Floats) -> float:
+        """The intercept for X, if the matrix was `X - centre`."""
+        return float(self.intercept - centre @ self.coef)
+
 
 class _Point(NamedTuple):
+    """`coef` has one entry a slot, on the scaled columns. `predictor` and `derivative` have one a row."""
+
     coef: Floats
     intercept: float
     predictor: Floats

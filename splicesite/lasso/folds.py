@@ -1,0 +1,82 @@
+"""An estimator's folds, from its `cv` or a validation set, each with the judge that its `scoring` names."""
+
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone, is_classifier
+from sklearn.metrics import get_scorer
+from sklearn.model_selection import KFold, StratifiedKFold, check_cv
+
+from splicesite.lasso.losses import Loss
+from splicesite.lasso.matrices import Sample
+from splicesite.lasso.rows import Rows
+from splicesite.lasso.selection import Fold, Judge, judged_fold
+from splicesite.lasso.solver import Solution
+from splicesite.support.arrays import Floats, Ints
+
+_OWN_CRITERIA = ("deviance", "cor_max")
+
+
+def validation_fold(estimator: Any, loss: Loss, rows: Rows, held: Rows) -> Fold:
+    if estimator.scoring in _OWN_CRITERIA:
+        return judged_fold(rows.sample, held.sample, loss, estimator.scoring)
+    return Fold(rows.sample, held.sample, _scorer_judge(estimator, held.X, held.y, held.sample.weight, rows.centre))
+
+
+def cross_validation_folds(estimator: Any, loss: Loss, rows: Rows) -> list[Fold]:
+    whole, folds = rows.sample, []
+    for train_rows, held_rows in _splits(estimator, rows):
+        # The training part shares the whole matrix: rows outside it have no weight.
+        train = replace(whole, weight=whole.weight * np.bincount(train_rows, minlength=len(whole.weight)))
+        held = Sample(whole.matrix.take(held_rows), whole.target[held_rows], whole.weight[held_rows])
+        if not train.weight.any() or not held.weight.any():
+            continue
+        if estimator.scoring in _OWN_CRITERIA:
+            folds.append(judged_fold(train, held, loss, estimator.scoring))
+        else:
+            judge = _scorer_judge(estimator, rows.X[held_rows], rows.y[held_rows], held.weight, rows.centre)
+            folds.append(Fold(train, held, judge))
+    if not folds:
+        raise ValueError("cv gives no fold with weight in both its parts.")
+    return folds
+
+
+def _splits(estimator: Any, rows: Rows) -> list[tuple[Ints, Ints]]:
+    """The numbers of each fold's training rows and held-out rows."""
+    if isinstance(estimator.cv, Integral):
+        return _shuffled_splits(estimator, rows.sample)
+    numbers = np.arange(len(rows.y))  # a split may be given as masks
+    splitter = check_cv(estimator.cv, rows.y, classifier=is_classifier(estimator))
+    return [(numbers[train], numbers[held]) for train, held in splitter.split(rows.X, rows.y)]
+
+
+def _shuffled_splits(estimator: Any, sample: Sample) -> list[tuple[Ints, Ints]]:
+    """`cv` folds of the weighted rows, or as many as they allow. A classifier's are stratified if possible."""
+    numbers = np.flatnonzero(sample.weight)
+    if len(numbers) < 2:
+        raise ValueError("Cross-validation needs more than 1 sample. Fix the penalty with alpha instead.")
+    target = sample.target[numbers]
+    kind, most_folds = KFold, len(numbers)
+    if is_classifier(estimator):
+        smaller_class = int(np.bincount(target.astype(int)).min())
+        if smaller_class >= 2:
+            kind, most_folds = StratifiedKFold, smaller_class
+    splitter = kind(min(int(estimator.cv), most_folds), shuffle=True, random_state=estimator.random_state)
+    return [(numbers[train], numbers[held]) for train, held in splitter.split(numbers, target)]
+
+
+def _scorer_judge(estimator: Any, X: Any, y: Any, weight: Floats, centre: Floats) -> Judge:
+    """A scikit-learn scorer wants an estimator, so each solution is put into a copy of ours."""
+    scorer = get_scorer(estimator.scoring)
+    weighting = {} if (weight == 1).all() else {"sample_weight": weight}
+    candidate = clone(estimator)
+    if is_classifier(estimator):
+        candidate.classes_ = estimator.classes_
+
+    def judge(solution: Solution) -> float:
+        candidate.coef_, candidate.intercept_ = solution.coef, solution.intercept_before_centring(centre)
+        return float(scorer(candidate, X, y, **weighting))
+
+    return judge
