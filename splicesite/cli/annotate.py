@@ -42,8 +42,8 @@ def add_options(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from splicesite.formats.output import refuse_inputs
     from splicesite.variants.annotate import annotate
-    from splicesite.variants.effects import EFFECTS
-    from splicesite.variants.haplotypes import STATUSES
+    from splicesite.variants.rows import EFFECTS
+    from splicesite.variants.statuses import STATUSES
 
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))

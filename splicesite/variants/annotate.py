@@ -5,35 +5,27 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
-from typing import NamedTuple
+from dataclasses import dataclass
 
-import numpy as np
-
-from splicesite.features.strand import STRANDS
-from splicesite.formats.contigs import some_names
 from splicesite.formats.output import open_output
 from splicesite.formats.text import Path, display_name, open_source
 from splicesite.formats.vcf import Variants, VcfReader, escape
-from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.defaults import MIN_INTRON
-from splicesite.genes.index import GeneIndex
-from splicesite.genes.reference import Reference, open_reference
+from splicesite.genes.reference import open_reference
 from splicesite.model.file import as_model
 from splicesite.model.model import Model
-from splicesite.support.arrays import Ints
-from splicesite.support.errors import InputError, UsageError
+from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
 from splicesite.support.version import __version__
+from splicesite.variants.checks import RunChecks
 from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
-from splicesite.variants.effect_text import INFO_KEY, TSV_HEADER, Effect, EffectFormatter, Judged, info_definition
-from splicesite.variants.effects import EFFECTS, NONE, Comparison, Cutoffs, blank_rows
-from splicesite.variants.haplotypes import STATUS, STATUSES, build_haplotypes, gaps_nearby
+from splicesite.variants.effect_text import INFO_KEY, TSV_HEADER, Effect, EffectFormatter, info_definition
+from splicesite.variants.effects import Cutoffs
+from splicesite.variants.judging import Judge
+from splicesite.variants.rows import Judged
 
 log = logging.getLogger(__name__)
 
-# The wrong assembly makes about three quarters of REF alleles differ.
-_LEAST_MISMATCHES, _MOST_MISMATCH_SHARE = 10, 0.25
 _INTRONS_TO_CHECK = 2000
 
 
@@ -59,7 +51,8 @@ def annotate(
     return VariantEffects(_Job(vcf, genome, annotation, loaded, cutoffs, min_intron, strict, progress))
 
 
-class _Job(NamedTuple):
+@dataclass(frozen=True)
+class _Job:
     vcf: Path
     genome: Path
     annotation: Path | None
@@ -68,6 +61,10 @@ class _Job(NamedTuple):
     min_intron: int
     strict: bool
     progress: Progress
+
+    @property
+    def inputs(self) -> list[Path | None]:
+        return [self.vcf, self.genome, self.annotation]
 
 
 class VariantEffects:
@@ -87,7 +84,7 @@ class VariantEffects:
         if format not in ("vcf", "tsv"):
             raise UsageError("the format must be vcf or tsv")
         job = self._job
-        with open_output(path, job[:3]) as write, self._open() as (reader, formatter, batches):
+        with open_output(path, job.inputs) as write, self._open() as (reader, formatter, batches):
             made = f"splicesite {__version__}, models {' and '.join(escape(model.name) for model in job.models)}"
             header = TSV_HEADER if format == "tsv" else reader.header_with(info_definition(made))
             for judged in batches:
@@ -98,7 +95,7 @@ class VariantEffects:
     @contextmanager
     def _open(self) -> Iterator[tuple[VcfReader, EffectFormatter, Iterator[Judged]]]:
         job = self._job
-        if [str(path) for path in job[:3]].count("-") > 1:
+        if [str(path) for path in job.inputs].count("-") > 1:
             raise UsageError("only one input can be standard input")
         with open_source(job.vcf) as source:
             reader = VcfReader(source, INFO_KEY)
@@ -108,101 +105,23 @@ class VariantEffects:
                     log.info("Only %ss are judged. A second --model adds the other kind of site.", job.models[0].site)
                 if reference.genes is None:
                     log.info("With no annotation, any site-like sequence counts, and most is never spliced.")
-                judge = _Judge(job, reference)
-                self.counts = judge.counts
+                judge = Judge(reference, job.models, job.cutoffs)
+                checks = RunChecks(display_name(job.vcf), reference, judge.coordinates, job.strict)
+                self.counts = checks.counts
                 formatter = EffectFormatter(judge.index.names if judge.index else [], judge.coordinates)
-                yield reader, formatter, judge.run(reader.batches())
+                yield reader, formatter, _judge_all(reader.batches(), judge, checks, job.progress)
 
 
-class _Judge:
-    def __init__(self, job: _Job, reference: Reference) -> None:
-        self._job, self._reference, self._name = job, reference, display_name(job.vcf)
-        self.coordinates = Coordinates(reference)
-        self.index = None if reference.genes is None else GeneIndex(reference.genes, self.coordinates)
-        self._reach = max(model.window.length for model in job.models) - 1
-        self.counts: Counter[str] = Counter()
-        self._unknown: dict[str, None] = {}
-        self._seen: set[int] = set()
-        self._first_mismatch = ""
-
-    def run(self, batches: Iterator[Variants]) -> Iterator[Judged]:
-        """Each batch is held until the next is read, so that a short file that must be refused writes nothing."""
-        held = None
-        with self._job.progress("Annotating", None) as advance:
-            for variants in chain(batches, [None]):
-                if variants is None:
-                    self._check_contigs()
-                if held:
-                    yield held
-                    advance(len(held.variants.info.starts))
-                held = None if variants is None else self._judge(variants)
-        if self._first_mismatch:
-            log.warning("%s: some REF alleles differ from the genome, first at %s.", self._name, self._first_mismatch)
-
-    def _check_contigs(self) -> None:
-        genome, annotation = self._reference.genome, self._reference.annotation_name
-        if self._unknown and not self._seen:
-            found = f"it has {some_names(self._unknown)}, and {genome.name} has {some_names(genome.lengths)}"
-            raise InputError(f"no contig matches the genome: {found}", self._name)
-        if self._unknown:
-            log.warning("%s: contigs not in the genome: %s.", self._name, some_names(self._unknown))
-        with_genes = dict.fromkeys(contig for contig, _ in self._reference.genes or ())
-        bare = [name for number in sorted(self._seen) if (name := self.coordinates.names[number]) not in with_genes]
-        if with_genes and bare and len(bare) == len(self._seen):
-            found = f"it has {some_names(bare)}, and {annotation} has {some_names(with_genes)}"
-            raise InputError(f"no contig matches the annotation: {found}", self._name)
-        if with_genes and bare:
-            log.warning("%s has no genes on %s, so variants there are not judged.", annotation, some_names(bare))
-
-    def _judge(self, variants: Variants) -> Judged:
-        numbers = self.coordinates.contig_numbers(variants.contigs)
-        self._seen.update(numbers[numbers >= 0].tolist())
-        self._unknown |= dict.fromkeys(name for name, n in zip(variants.contigs, numbers, strict=True) if n < 0)
-        contigs = numbers[variants.contig]
-        status = np.zeros(len(contigs), np.int64)
-        windows: list[bytes] = []
-        parts = [blank_rows(np.empty(0, np.int64))]
-        for built in build_haplotypes(variants, contigs, self._reference, self.coordinates, self._reach, status):
-            stretch = (
-                built.origin + built.start - self._reach,
-                built.origin + np.maximum(built.prefix, built.ref_end) + self._reach,
-            )
-            is_relevant = np.zeros(len(built.alleles), bool)
-            for strand in STRANDS:
-                wanted = self.index.touches_gene(strand, *stretch) if self.index else np.ones_like(is_relevant)
-                if wanted.any():
-                    comparison = Comparison(
-                        built.take(np.flatnonzero(wanted)), strand, self.index, self._job.cutoffs, windows
-                    )
-                    parts += map(comparison.rows, self._job.models)
-                is_relevant |= wanted
-            status[built.alleles] = np.where(is_relevant, gaps_nearby(built, self._reach), STATUS["no_gene"])
-        sites = np.concatenate(parts)
-        sites = sites[np.lexsort([sites[name] for name in ("gene", "inserted", "strand", "place", "site", "allele")])]
-        # An allele gets a row of its own if it has no site, or a reason that none of its sites' rows gives.
-        needs_row = np.ones(len(status), bool)
-        needs_row[sites["allele"][sites["status"] == status[sites["allele"]]]] = False
-        self._count(variants, status, sites)
-        own = np.flatnonzero(needs_row)
-        rows = np.concatenate([sites, blank_rows(own, status=status[own])])
-        return Judged(variants, rows.take(np.argsort(rows["allele"], kind="stable")), [*windows, b""])
-
-    def _count(self, variants: Variants, status: Ints, sites: Ints) -> None:
-        def place(allele: int) -> str:
-            return f"{variants.contigs[variants.contig[allele]][:60]}:{variants.pos[allele]}"
-
-        counts = self.counts
-        counts.update({name: n for name, n in zip(STATUSES, np.bincount(status).tolist(), strict=False) if n})
-        counts["alleles"] += len(status)
-        for effect in set(np.unique(sites["effect"]).tolist()) - {NONE}:
-            counts[EFFECTS[effect]] += len(np.unique(sites["allele"][sites["effect"] == effect]))
-        differs = (status == STATUS["ref_mismatch"]) | (status == STATUS["outside_contig"])
-        self._first_mismatch = self._first_mismatch or (place(int(differs.argmax())) if differs.any() else "")
-        wrong = counts["ref_mismatch"] + counts["outside_contig"]
-        checked = wrong + sum(counts[name] for name in ("ok", "no_gene", "contig_end", "same_as_ref"))
-        if wrong >= _LEAST_MISMATCHES and wrong > _MOST_MISMATCH_SHARE * checked:
-            cause = f"{wrong:,} of {checked:,} REF alleles differ from {self._reference.genome.name}"
-            hint = "are both from the same assembly (GRCh37 or GRCh38, say)?"
-            raise InputError(f"{cause}, first at {self._first_mismatch}; {hint}", self._name)
-        for allele in np.flatnonzero(status > STATUS["no_gene"])[: self._job.strict].tolist():
-            raise InputError(f"the allele at {place(allele)} has no score: {STATUSES[status[allele]]}", self._name)
+def _judge_all(batches: Iterator[Variants], judge: Judge, checks: RunChecks, progress: Progress) -> Iterator[Judged]:
+    """Each batch is held until the next is read, so that a short file that must be refused writes nothing."""
+    held = None
+    with progress("Annotating", None) as advance:
+        for variants in batches:
+            if held is not None:
+                yield held
+            held = judge(variants)
+            checks.add(held)
+            advance(len(variants.info.starts))
+        checks.finish()
+        if held is not None:
+            yield held

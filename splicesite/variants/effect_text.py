@@ -10,11 +10,11 @@ import numpy as np
 from splicesite.features.strand import STRANDS
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
 from splicesite.formats.spans import Spans
-from splicesite.formats.vcf import Variants, escape, with_info
+from splicesite.formats.vcf import escape, with_info
 from splicesite.genes.coordinates import Coordinates
 from splicesite.support.arrays import Ints, Texts
-from splicesite.variants.effects import EFFECTS, SITES, blank_rows
-from splicesite.variants.haplotypes import STATUS, STATUSES
+from splicesite.variants.rows import EFFECTS, SITES, Judged, new_rows
+from splicesite.variants.statuses import STATUS, STATUSES
 
 INFO_KEY = b"SPLICESITE"
 _LONGEST_NAME = 200
@@ -41,14 +41,6 @@ class Effect(NamedTuple):
     id: str
     ref_window: str | None
     alt_window: str | None
-
-
-class Judged(NamedTuple):
-    """`windows` ends with an empty text, which is where a row's −1 points."""
-
-    variants: Variants
-    rows: Ints
-    windows: list[bytes]
 
 
 TSV_HEADER = "\t".join(Effect._fields).encode() + b"\n"
@@ -111,16 +103,16 @@ class EffectFormatter:
         # Most rows have no site, and differ only in their status.
         every_status = np.arange(len(STATUSES))
         has_site = rows["site"] >= 0
-        distinct = np.concatenate([blank_rows(every_status, status=every_status), rows[has_site]])
+        distinct = np.concatenate([new_rows(every_status, status=every_status), rows[has_site]])
         index = np.where(has_site, len(STATUSES) + np.cumsum(has_site) - 1, rows["status"])
         return self._lines(distinct, separator, absent).take(index)
 
     def vcf(self, judged: Judged) -> bytes:
-        variants, rows, _ = judged
+        variants, rows = judged.variants, judged.rows
         return with_info(variants, INFO_KEY, rows["allele"], self._tails(rows, b"|", "."))
 
     def tsv(self, judged: Judged) -> bytes:
-        variants, rows, windows = judged
+        variants, rows, windows = judged.variants, judged.rows, judged.windows
         alleles = rows["allele"]
 
         def safe(texts: list[bytes]) -> Iterator[bytes]:
@@ -139,7 +131,7 @@ class EffectFormatter:
         return b"".join(b"%s\t%d\t%s\t%s%s\t%s\t%s\t%s\n" % cells for cells in zip(*columns, strict=True))
 
     def tuples(self, judged: Judged) -> Iterator[Effect]:
-        variants, rows, windows = judged
+        variants, rows, windows = judged.variants, judged.rows, judged.windows
         for row, position, effect in zip(
             rows, self._positions(rows).tolist(), self._effects(rows).tolist(), strict=True
         ):

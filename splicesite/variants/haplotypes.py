@@ -1,7 +1,11 @@
 """The reference and alternative sequence around each allele, and where the two really differ.
 
 An allele's spelling is forgotten here. What is left are the two sequences' longest common prefix and suffix, which
-overlap when an insertion or deletion can slide along a repeat.
+overlap when an insertion or deletion can slide along a repeat. With one CA deleted from three:
+
+    column  0 1 2 3 4 5 6 7 8 9
+    ref     G G C A C A C A T T     prefix_end = 6, ref_end = 4
+    alt     G G C A C A T T         start = 2,      alt_end = 2
 """
 
 from collections.abc import Iterator
@@ -9,141 +13,133 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splicesite.features.alphabet import INVALID, OUTSIDE, TRANSLATION
-from splicesite.formats.spans import Spans
-from splicesite.formats.vcf import Variants
+from splicesite.features.alphabet import OUTSIDE
 from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.reference import Reference
-from splicesite.support.arrays import Bools, Codes, Ints
+from splicesite.support.arrays import Codes, Ints
+from splicesite.variants.alleles import MAX_ALLELE, Alleles
+from splicesite.variants.statuses import OK, STATUS
 
-STATUSES = (
-    "ok",
-    "no_gene",
-    "ambiguous_base",
-    "contig_end",
-    "ref_mismatch",
-    "outside_contig",
-    "unknown_contig",
-    "no_alt",
-    "spanning_deletion",
-    "symbolic_allele",
-    "breakend",
-    "ambiguous_allele",
-    "invalid_allele",
-    "same_as_ref",
-    "allele_too_long",
-)
-STATUS = {name: number for number, name in enumerate(STATUSES)}
-MAX_ALLELE = 1_000_000
+# The extra flank that an indel gets at first. One that slides further is built again with a longer flank.
 _ROOM_TO_SLIDE = 16
 _BYTES_AT_ONCE = 1 << 21
 
 
 @dataclass(frozen=True)
 class Haplotypes:
-    """One row an allele. The rows of `ref` and `alt` agree before `prefix`, and from `ref_end` and `alt_end` on.
+    """One row an allele. `ref` and `alt` are (rows, columns), and the rest (rows,)."""
 
-    `start` is where the change begins when it is moved as far left as it goes. Column 0 lies at `origin`.
-    """
-
+    # The allele's number in its batch.
     alleles: Ints
+    # The place of column 0, in `Coordinates`.
     origin: Ints
     ref: Codes
     alt: Codes
+    # The column where the change begins, when it is moved as far left as it goes.
     start: Ints
-    prefix: Ints
+    # The first column in which the two differ.
+    prefix_end: Ints
+    # The column of each where the common suffix begins.
     ref_end: Ints
     alt_end: Ints
 
     @property
     def growth(self) -> int:
+        """The bases that each allele adds; negative for deletions."""
         return self.alt.shape[1] - self.ref.shape[1]
 
     def take(self, rows: Ints) -> "Haplotypes":
         return Haplotypes(*(values[rows] for values in vars(self).values()))
 
+    def stretch(self, reach: int) -> tuple[Ints, Ints]:
+        """The first and end places of the reference within `reach` of the change, wherever it may slide."""
+        return self.origin + self.start - reach, self.origin + np.maximum(self.prefix_end, self.ref_end) + reach
+
+    def gaps_nearby(self, reach: int) -> Ints:
+        """For each row, the status that says what is not a base within `reach` of the change, or OK."""
+        status = np.full(len(self.alleles), OK)
+        if self.ref.max(initial=0) > 3:
+            rows, columns = np.nonzero(self.ref > 3)
+            is_near = (columns >= self.prefix_end[rows] - reach) & (columns < self.ref_end[rows] + reach)
+            status[rows[is_near]] = STATUS["ambiguous_base"]
+            status[rows[is_near & (self.ref[rows, columns] == OUTSIDE)]] = STATUS["contig_end"]
+        return status
+
 
 def build_haplotypes(
-    variants: Variants, contigs: Ints, reference: Reference, coordinates: Coordinates, reach: int, status: Ints
+    alleles: Alleles, reference: Reference, coordinates: Coordinates, reach: int
 ) -> Iterator[Haplotypes]:
-    """Groups of alleles with the same lengths. `status` is filled in for those that can't be built."""
-    (ref_codes, ref_starts, ref_lengths), (alt_codes, alt_starts, alt_lengths) = (
-        _encode(texts, status) for texts in (variants.ref, variants.alt)
-    )
-    for allele in np.flatnonzero(status).tolist():
-        status[allele] = STATUS[_kind_of_oddity(variants.alt.text(allele)) or STATUSES[status[allele]]]
-    is_outside = (variants.pos < 1) | (variants.pos + ref_lengths - 1 > coordinates.lengths[contigs])
-    status[is_outside & (status == 0)] = STATUS["outside_contig"]
-    status[contigs < 0] = STATUS["unknown_contig"]
-    usable = np.flatnonzero(status == 0)
-    shapes = ref_lengths[usable] * (MAX_ALLELE + 1) + alt_lengths[usable]
-    order = np.argsort(shapes, kind="stable")
-    groups = np.split(usable[order], np.flatnonzero(np.diff(shapes[order])) + 1)
-    work = [
-        (rows, reach + _ROOM_TO_SLIDE * (ref_lengths[rows[0]] != alt_lengths[rows[0]])) for rows in groups if len(rows)
-    ]
-    while work:
-        rows, flank = work.pop()
-        n_ref, n_alt = int(ref_lengths[rows[0]]), int(alt_lengths[rows[0]])
+    """Groups of alleles, with at least `reach` bases on each side of every place that a change can slide to.
+
+    An allele that doesn't fit the genome is left out, and gets its reason in `alleles.status`.
+    """
+    ref_lengths, alt_lengths = alleles.ref.lengths, alleles.alt.lengths
+    waiting = []
+    for group in _groups_of_equal_lengths(alleles):
+        is_indel = ref_lengths[group[0]] != alt_lengths[group[0]]
+        waiting.append((group, reach + _ROOM_TO_SLIDE if is_indel else reach))
+    while waiting:
+        group, flank = waiting.pop()
+        n_ref, n_alt = int(ref_lengths[group[0]]), int(alt_lengths[group[0]])
         most = max(_BYTES_AT_ONCE // (max(n_ref, n_alt) + 2 * flank), 1)
-        if len(rows) > most:
-            work += [(rows[first : first + most], flank) for first in range(0, len(rows), most)]
+        if len(group) > most:
+            waiting += [(group[first : first + most], flank) for first in range(0, len(group), most)]
             continue
-        lefts = variants.pos[rows] - 1 - flank
-        ref = np.empty((len(rows), n_ref + 2 * flank), np.uint8)
-        for contig in np.flatnonzero(np.bincount(contigs[rows])).tolist():
-            own = contigs[rows] == contig
-            ref[own] = reference.gather(coordinates.names[contig], lefts[own], ref.shape[1])
-        found, stated = ref[:, flank:-flank], ref_codes[ref_starts[rows, None] + np.arange(n_ref)]
-        alt = np.hstack([ref[:, :flank], alt_codes[alt_starts[rows, None] + np.arange(n_alt)], ref[:, -flank:]])
+        contigs, lefts = alleles.contig[group], alleles.start[group] - flank
+        ref = _gather(reference, coordinates, contigs, lefts, n_ref + 2 * flank)
+        alt = np.hstack([ref[:, :flank], alleles.alt.matrix(group, n_alt), ref[:, -flank:]])
+        status = _check_against_genome(ref[:, flank:-flank], alleles.ref.matrix(group, n_ref), alt[:, flank:-flank])
+        alleles.status[group] = status
+        built = _align(group, coordinates.offsets[contigs] + lefts, ref, alt, flank)
+
         shorter = min(ref.shape[1], alt.shape[1])
-        prefix = flank + _run_of_equals(ref[:, flank:shorter], alt[:, flank:shorter])
-        suffix = flank + _run_of_equals(ref[:, ::-1][:, flank:shorter], alt[:, ::-1][:, flank:shorter])
-        status[rows[(prefix == shorter) & (n_ref == n_alt)]] = STATUS["same_as_ref"]
-        status[rows[(found > 3).any(axis=1)]] = STATUS["ambiguous_base"]
-        status[rows[((found != stated) & (found < 4)).any(axis=1)]] = STATUS["ref_mismatch"]
-        has_room: Bools = np.maximum(prefix, suffix) <= shorter - reach
-        is_sound = status[rows] == 0
-        if (is_sound & ~has_room).any():  # a repeat longer than the flank
-            work.append((rows[is_sound & ~has_room], 4 * flank))
-        origin = coordinates.offsets[contigs[rows]] + lefts
-        ends = ref.shape[1] - suffix, alt.shape[1] - suffix
-        built = Haplotypes(rows, origin, ref, alt, np.minimum(prefix, shorter - suffix), prefix, *ends)
-        yield built if (is_sound & has_room).all() else built.take(np.flatnonzero(is_sound & has_room))
+        suffix_length = ref.shape[1] - built.ref_end
+        slides_too_far = (status == OK) & (np.maximum(built.prefix_end, suffix_length) > shorter - reach)
+        if slides_too_far.any():
+            waiting.append((group[slides_too_far], 4 * flank))
+        is_done = (status == OK) & ~slides_too_far
+        yield built if is_done.all() else built.take(np.flatnonzero(is_done))
 
 
-def gaps_nearby(haplotypes: Haplotypes, reach: int) -> Ints:
-    """For each allele, the status that says what is not a base within `reach` of the change, or "ok"."""
-    status = np.zeros(len(haplotypes.alleles), np.int64)
-    if haplotypes.ref.max(initial=0) > 3:
-        rows, columns = np.nonzero(haplotypes.ref > 3)
-        is_near = (columns >= haplotypes.prefix[rows] - reach) & (columns < haplotypes.ref_end[rows] + reach)
-        status[rows[is_near]] = STATUS["ambiguous_base"]
-        status[rows[is_near & (haplotypes.ref[rows, columns] == OUTSIDE)]] = STATUS["contig_end"]
+def _groups_of_equal_lengths(alleles: Alleles) -> list[Ints]:
+    usable = np.flatnonzero(alleles.status == OK)
+    if not len(usable):
+        return []
+    shapes = alleles.ref.lengths[usable] * (MAX_ALLELE + 1) + alleles.alt.lengths[usable]
+    order = np.argsort(shapes, kind="stable")
+    return np.split(usable[order], np.flatnonzero(np.diff(shapes[order])) + 1)
+
+
+def _gather(reference: Reference, coordinates: Coordinates, contigs: Ints, lefts: Ints, width: int) -> Codes:
+    """(rows, width): the bases from each left end on."""
+    bases = np.empty((len(contigs), width), np.uint8)
+    for contig in np.flatnonzero(np.bincount(contigs)).tolist():
+        own = contigs == contig
+        bases[own] = reference.gather(coordinates.names[contig], lefts[own], width)
+    return bases
+
+
+def _check_against_genome(found: Codes, stated: Codes, alt: Codes) -> Ints:
+    """A status for each row, from the genome's bases and the record's REF and ALT. The last reason found stands."""
+    status = np.full(len(found), OK)
+    if found.shape == alt.shape:
+        status[(found == alt).all(axis=1)] = STATUS["same_as_ref"]
+    status[(found > 3).any(axis=1)] = STATUS["ambiguous_base"]
+    status[((found != stated) & (found <= 3)).any(axis=1)] = STATUS["ref_mismatch"]
     return status
 
 
+def _align(alleles: Ints, origin: Ints, ref: Codes, alt: Codes, flank: int) -> Haplotypes:
+    """Find the common prefix and suffix of sequences whose first and last `flank` bases are known to agree."""
+    shorter = min(ref.shape[1], alt.shape[1])
+    prefix = flank + _run_of_equals(ref[:, flank:shorter], alt[:, flank:shorter])
+    suffix = flank + _run_of_equals(ref[:, ::-1][:, flank:shorter], alt[:, ::-1][:, flank:shorter])
+    start = np.minimum(prefix, shorter - suffix)
+    return Haplotypes(alleles, origin, ref, alt, start, prefix, ref.shape[1] - suffix, alt.shape[1] - suffix)
+
+
 def _run_of_equals(first: Codes, second: Codes) -> Ints:
+    """For each row, how many columns agree before the first that differs."""
     differs = first != second
     run = differs.argmax(axis=1)
     return np.where(differs[np.arange(len(run)), run], run, differs.shape[1])
-
-
-def _encode(texts: Spans, status: Ints) -> tuple[Codes, Ints, Ints]:
-    ends = np.cumsum(texts.lengths)
-    starts = ends - texts.lengths
-    codes = np.frombuffer(texts.joined().tobytes().translate(TRANSLATION), np.uint8)
-    odd = np.flatnonzero(codes > 3)
-    owners = np.searchsorted(ends, odd, "right")
-    status[owners] = np.maximum(status[owners], STATUS["ambiguous_allele"])
-    status[owners[codes[odd] == INVALID]] = status[ends == starts] = STATUS["invalid_allele"]
-    status[ends - starts > MAX_ALLELE] = STATUS["allele_too_long"]
-    return codes, starts, ends - starts
-
-
-def _kind_of_oddity(alt: bytes) -> str | None:
-    if alt in (b".", b"*"):
-        return "no_alt" if alt == b"." else "spanning_deletion"
-    if b"[" in alt or b"]" in alt or alt.startswith(b".") or alt.endswith(b"."):
-        return "breakend"
-    return "symbolic_allele" if b"<" in alt else None

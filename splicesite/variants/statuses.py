@@ -1,0 +1,22 @@
+"""Whether an allele was judged, and if not, why. docs/variants.md gives the meanings."""
+
+STATUSES = (
+    "ok",
+    "no_gene",
+    "ambiguous_base",
+    "contig_end",
+    "ref_mismatch",
+    "outside_contig",
+    "unknown_contig",
+    "no_alt",
+    "spanning_deletion",
+    "symbolic_allele",
+    "breakend",
+    "ambiguous_allele",
+    "invalid_allele",
+    "same_as_ref",
+    "allele_too_long",
+)
+# Arrays hold a status as its place in the list.
+STATUS = {name: number for number, name in enumerate(STATUSES)}
+OK = STATUS["ok"]
