@@ -17,6 +17,11 @@ def kernel(function: Function) -> Function:
     return _compile(function, fastmath=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A small kernel that only other kernels call. It is written out in each, which spares counting references."""
+    return numba.njit(inline="always", error_model="numpy")(function)
+
+
 def reordering_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered, so that they vectorise. Only Python may call it.
 
