@@ -75,6 +75,7 @@ def add_table_options(parser: ArgumentParser, third: str) -> None:
         group.add_argument(
             f"--{role}-column", metavar="COLUMN", help="its header, or its number from 1 (default: found)"
         )
+    group.add_argument("--sheet", metavar="SHEET", help="a workbook's, by name or number (default: the first visible)")
     group.add_argument("--encoding", metavar="NAME", help="(default: UTF-8, UTF-16 or Windows-1252, as found)")
     group.add_argument("--strict", action="store_true", help="make any bad row an error")
 

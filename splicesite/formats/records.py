@@ -12,6 +12,7 @@ import numpy as np
 from splicesite.formats.spans import Spans
 from splicesite.formats.table_layout import BLANKS, Layout, TableOptions, find_layout, is_comment, looks_like_sequence
 from splicesite.formats.text import Source, describe_format
+from splicesite.formats.workbook import is_workbook, workbook_as_text
 from splicesite.support.arrays import Ints, Texts
 from splicesite.support.errors import InputError, quote
 
@@ -38,10 +39,10 @@ def read_records(source: Source, options: TableOptions, labelled: bool = False) 
     kind = describe_format(source.head)
     if kind not in (None, "FASTA"):
         raise InputError(f"this is {kind}, not a list, table or FASTA file of sequences", source.name, 1)
-    if source.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from splicesite.formats.workbook import workbook_as_text
-
-        source = workbook_as_text(source)
+    if is_workbook(source):
+        source = workbook_as_text(source, options.sheet)
+    elif options.sheet is not None:
+        log.warning("%s is not a workbook, so --sheet does not apply to it.", source.name)
     blocks = source.blocks()
     start = b""
     for _, block in blocks:

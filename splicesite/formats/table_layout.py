@@ -23,12 +23,13 @@ _NAMES = {
 
 @dataclass(frozen=True)
 class TableOptions:
-    """Settles what a file leaves open. A column is its header, or its number from 1."""
+    """Settles what a file leaves open. A column is its header, a sheet its name, and either may be a number from 1."""
 
     sequence_column: str | None = None
     id_column: str | None = None
     label_column: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,55 +1,194 @@
-"""An Excel workbook's first filled sheet, as tab-separated text."""
+"""Reading one sheet of an Excel workbook, as rows of text."""
 
 import csv
 import io
 import logging
+import re
 import warnings
-import zipfile
-from typing import Any
-
-from openpyxl import load_workbook
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from splicesite.formats.text import Source
-from splicesite.support.errors import InputError
+from splicesite.support.errors import InputError, quote
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile
 
 log = logging.getLogger(__name__)
 
 MAX_WORKBOOK = 512 << 20
+_MAX_CELLS = MAX_WORKBOOK // 8
+_MAX_ROWS = 1 << 20
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Strict Open XML holds the same cells as the usual kind, under other namespaces.
+_STRICT = re.compile(rb"""(?<==["'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/""")
+_USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
+
+# A row's number, from 1, and its cells.
+Row = tuple[int, list[str]]
 
 
-def workbook_as_text(source: Source) -> Source:
-    if not source.head.startswith(b"PK"):
-        raise InputError("the old .xls format is not read; save it as .xlsx or CSV", source.name)
-    packed = io.BytesIO(source.read_all(MAX_WORKBOOK, "a workbook"))
-    text = io.StringIO()
+def is_workbook(source: Source) -> bool:
+    return source.head.startswith((_ZIP, _OLD_OFFICE))
+
+
+def sheet_rows(source: Source, sheet: str | None = None) -> Iterator[Row]:
+    """The rows that hold anything, all as wide as the widest. An empty cell is "".
+
+    `sheet` is a name, or a number from 1; by default, the first that is visible and filled. A formula with no saved
+    value is given as it was typed, "=" first, with a warning.
+    """
+    if not source.head.startswith(_ZIP):
+        raise InputError("an old .xls workbook, or one with a password; save it as plain .xlsx or CSV", source.name)
+    packed = source.read_all(MAX_WORKBOOK, "a workbook")
     try:
-        if sum(member.file_size for member in zipfile.ZipFile(packed).infolist()) > MAX_WORKBOOK:
-            raise ValueError(f"it unpacks to more than the limit of {MAX_WORKBOOK >> 20} MB")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which don't matter here
-            sheets = load_workbook(packed, read_only=True, data_only=True).worksheets
-            for sheet in sheets:
-                sheet.reset_dimensions()  # some writers record them wrongly
-                rows = [_texts(row) for row in sheet.iter_rows()]
-                if any(rows):
-                    width = max(map(len, rows))
-                    if width * sum(map(bool, rows)) > MAX_WORKBOOK // 8:
-                        raise ValueError("a stray cell far to the right makes the sheet too large")
-                    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-                    writer.writerows(row and row + [""] * (width - len(row)) for row in rows)
-                    break
+            rows = _Workbook(packed, source.name).read(sheet)
+    except (InputError, MemoryError):
+        raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each raise their own
         raise InputError(f"a zip file, but not a readable Excel workbook ({error})", source.name) from None
-    if len(sheets) > 1:
-        log.warning("%s has %d sheets; only %r is read.", source.name, len(sheets), sheet.title)
+    width = max((len(cells) for _, cells in rows), default=0)
+    if width * len(rows) > _MAX_CELLS:
+        raise InputError("a stray cell far to the right makes the sheet too large", source.name)
+    for number, cells in rows:
+        yield number, cells + [""] * (width - len(cells))
+
+
+def workbook_as_text(source: Source, sheet: str | None = None) -> Source:
+    """A sheet as tab-separated text, whose line numbers are the sheet's row numbers."""
+    text, last = io.StringIO(), 0
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    for number, cells in sheet_rows(source, sheet):
+        text.write("\n" * (number - last - 1))
+        writer.writerow(cell.replace("\r", " ").replace("\n", " ") for cell in cells)
+        last = number
     return Source(io.BytesIO(text.getvalue().encode()), source.name)
 
 
-def _texts(cells: Any) -> list[str]:
-    """A row as the sheet shows it, where a format such as 000 makes 7 the id 007. Empty cells at its end go."""
-    texts = []
-    for cell in cells:
-        is_padded = type(cell.value) is int and set(cell.number_format) == {"0"}
-        texts.append("" if cell.value is None else str(cell.value).zfill(len(cell.number_format) * is_padded))
-    while texts and not texts[-1]:
-        texts.pop()
-    return texts
+class _Workbook:
+    def __init__(self, packed: bytes, name: str) -> None:
+        from zipfile import ZipFile
+
+        self._name = name
+        archive = ZipFile(io.BytesIO(packed))
+        parts = archive.namelist()
+        if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK:
+            raise InputError(f"it unpacks to more than {MAX_WORKBOOK >> 20} MB, the limit for a workbook", name)
+        if "content.xml" in parts or "xl/workbook.bin" in parts:
+            raise InputError("OpenDocument and .xlsb workbooks are not read; save it as .xlsx or CSV", name)
+        if "[Content_Types].xml" not in parts:
+            raise InputError("a zip file, but not an Excel workbook; unpack it first", name)
+        settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in parts else b""
+        self._packed = _with_usual_namespaces(archive) if _STRICT.search(settings) else packed
+        # Programs that can't calculate may save 0 for every formula, and ask Excel to work them out on opening.
+        self._zero_is_a_stand_in = bool(re.search(rb"""fullCalcOnLoad=["'](1|true)""", settings))
+
+    def _sheets(self, saved_values: bool) -> dict[str, Any]:
+        from openpyxl import load_workbook
+
+        book = load_workbook(io.BytesIO(self._packed), read_only=True, data_only=saved_values, keep_links=False)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some writers record them wrongly
+        return {sheet.title: sheet for sheet in book.worksheets}
+
+    @cached_property
+    def _values(self) -> dict[str, Any]:
+        return self._sheets(saved_values=True)
+
+    def read(self, chosen: str | None) -> list[Row]:
+        if chosen is not None:
+            return self._rows(self._title(str(chosen)))
+        visible = [title for title, sheet in self._values.items() if sheet.sheet_state == "visible"]
+        for title in visible:
+            if rows := self._rows(title):
+                if len(self._values) > 1:
+                    log.warning("%s: only %r is read; --sheet chooses among %s.", self._name, title, self._listed())
+                return rows
+        if len(visible) < len(self._values):
+            raise InputError(f"no visible sheet holds anything; --sheet chooses among {self._listed()}", self._name)
+        return []
+
+    def _title(self, chosen: str) -> str:
+        titles = list(self._values)
+        for title in titles:
+            if title.strip().casefold() == chosen.strip().casefold():
+                return title
+        if re.fullmatch("[0-9]{1,9}", chosen) and 1 <= int(chosen) <= len(titles):
+            return titles[int(chosen) - 1]
+        raise InputError(f"there is no sheet {quote(chosen)}; it has {self._listed()}", self._name)
+
+    def _listed(self) -> str:
+        return ", ".join(
+            quote(title) if sheet.sheet_state == "visible" else f"{quote(title)} (hidden)"
+            for title, sheet in self._values.items()
+        )
+
+    def _rows(self, title: str) -> list[Row]:
+        texts: dict[int, dict[int, str]] = {}  # by row and column, each from 1
+        doubtful: set[tuple[int, int]] = set()
+        for number, cell in self._cells(self._values[title]):
+            if text := _shown(cell):
+                texts.setdefault(number, {})[cell.column] = text
+            # The type "str" marks a formula's saved text, which may well be empty.
+            if (cell.value is None and cell.data_type != "str") or (self._zero_is_a_stand_in and cell.value == 0):
+                doubtful.add((number, cell.column))
+        for number, column, formula in self._formulas(title, doubtful):
+            texts.setdefault(number, {})[column] = formula
+        if sum(map(max, texts.values())) > _MAX_CELLS:
+            raise InputError("stray cells far to the right make the sheet too large", self._name)
+        return [
+            (number, [row.get(column, "") for column in range(1, max(row) + 1)])
+            for number, row in sorted(texts.items())
+        ]
+
+    def _cells(self, sheet: Any) -> Iterator[tuple[int, Any]]:
+        """The cells that the file mentions, each with its row's number."""
+        from openpyxl.cell.read_only import EMPTY_CELL
+
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            if number > _MAX_ROWS:
+                raise InputError("the sheet is damaged: it has more rows than Excel allows", self._name)
+            yield from ((number, cell) for cell in row if cell is not EMPTY_CELL)
+
+    def _formulas(self, title: str, places: set[tuple[int, int]]) -> list[tuple[int, int, str]]:
+        """The formulas at these rows and columns. openpyxl gives values or formulas, so this reads the sheet again."""
+        if not places:
+            return []
+        found = [
+            (number, cell)
+            for number, cell in self._cells(self._sheets(saved_values=False)[title])
+            if cell.data_type == "f" and (number, cell.column) in places
+        ]
+        if found:
+            counted = f"formulas with no saved value: {len(found):,}, the first in {found[0][1].coordinate}"
+            log.warning("%s: %s. Open the workbook in a spreadsheet program, and save it.", self._name, counted)
+        return [(number, cell.column, _formula_text(cell.value)) for number, cell in found]
+
+
+def _formula_text(formula: Any) -> str:
+    """An array formula comes as an object, and a data table's has no text."""
+    return formula if isinstance(formula, str) else getattr(formula, "text", None) or "="
+
+
+def _shown(cell: Any) -> str:
+    """A cell as the sheet shows it, where a format such as 000 makes 7 the id 007."""
+    value = cell.value
+    if value is None:
+        return ""
+    if type(value) is float and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    if type(value) is int and set(cell.number_format) == {"0"}:
+        return str(value).zfill(len(cell.number_format))
+    return str(value)
+
+
+def _with_usual_namespaces(archive: "ZipFile") -> bytes:
+    from zipfile import ZipFile
+
+    packed = io.BytesIO()
+    with ZipFile(packed, "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, _STRICT.sub(_USUAL, archive.read(name)))
+    return packed.getvalue()
