@@ -25,7 +25,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from splicesite.formats.output import open_output, refuse_inputs
+    from splicesite.formats.output import Table, open_output, refuse_inputs
     from splicesite.model.file import load_model
 
     if options.plot and os.path.realpath(options.plot) == os.path.realpath(options.output):
@@ -43,7 +43,7 @@ def run(options: Namespace) -> None:
     rows += [
         ("base", f"{old}{place:+d}" + f" > {new}{place:+d}" * (old != new), bits) for place, old, new, bits in bases
     ]
-    with open_output(options.output, inputs) as write:
+    with open_output(options.output, inputs, Table("explanation", numbers=["bits"])) as write:
         if options.plot:
             from splicesite.report.explanation_figure import plot_explanation
 

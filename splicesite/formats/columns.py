@@ -109,9 +109,20 @@ def decimal(values: Floats, places: int, absent: bytes = b"NA") -> Cell:
 def safe_cell(text: str) -> str:
     """Users' text as one inert cell: no line breaks, and an apostrophe before what a spreadsheet would run."""
     text = _CONTROL.sub(" ", text)
-    if text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text):
+    if _could_be_run(text):
         return "'" + text
     return '"' + text.replace('"', '""') + '"' if text.startswith('"') else text
+
+
+def plain_cell(cell: str) -> str:
+    """The text that `safe_cell` protected, for a format whose cells know that they are text."""
+    if cell.startswith("'") and _could_be_run(cell[1:]):
+        return cell[1:]
+    return cell[1:-1].replace('""', '"') if cell.startswith('"') else cell
+
+
+def _could_be_run(text: str) -> bool:
+    return text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text)
 
 
 def safe_cells(texts: Texts) -> Cell:

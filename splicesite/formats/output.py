@@ -1,16 +1,27 @@
 """Writing so that a failure leaves what was there before."""
 
+import io
 import os
+import select
 import stat
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
+from splicesite.formats.output_names import refuse_unwritable, split_name
 from splicesite.formats.text import Path, display_name
 from splicesite.support.errors import UsageError
 
 Write = Callable[[bytes], Any]
+STANDARD_OUTPUT = "standard output"
+
+
+class Table(NamedTuple):
+    """What a workbook must know of a table: its sheet's title, and the columns of numbers. The others are text."""
+
+    title: str
+    numbers: Collection[str]
 
 
 def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path | None]) -> None:
@@ -19,7 +30,7 @@ def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path | None]) -> Non
     read = {_identity(path + index, sys.stdin) for path in named for index in ("", ".fai", ".gzi")} - {None}
     for output in outputs:
         if _identity(output, sys.stdout) in read:
-            name = "standard output" if str(output) == "-" else display_name(output)
+            name = STANDARD_OUTPUT if str(output) == "-" else display_name(output)
             raise UsageError(f"{name} is also an input; write to another file")
 
 
@@ -31,6 +42,50 @@ def _identity(path: Path, standard: IO[str]) -> tuple[int, int] | None:
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
+def write_standard_output(data: bytes) -> None:
+    """Every byte gets out, or this raises. One write may take only some: on a full disk, or after Ctrl-Z."""
+    with _blaming(STANDARD_OUTPUT):
+        sys.stdout.flush()
+        if not hasattr(sys.stdout, "buffer"):  # a notebook's, which takes only text
+            sys.stdout.write(data.decode(errors="replace"))
+            return
+        stream = getattr(sys.stdout.buffer, "raw", sys.stdout.buffer)
+        rest = memoryview(data)
+        while rest:
+            n_written = stream.write(rest)
+            if n_written is None:  # another program left the pipe non-blocking, and it is full
+                select.select([], [stream], [])
+            else:
+                rest = rest[n_written:]
+        stream.flush()
+
+
+class _OutputFile(io.FileIO):
+    """A file whose errors name the output that it is for. Errors from elsewhere are then not blamed on it."""
+
+    def __init__(self, path: Path, mode: str, output: Path) -> None:
+        self._output = output
+        with _blaming(output):
+            super().__init__(path, mode)
+
+    def write(self, data: Any) -> int:
+        with _blaming(self._output):
+            return super().write(data)
+
+    def close(self) -> None:
+        with _blaming(self._output):
+            super().close()
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        error.filename, error.filename2 = os.fspath(path), None
+        raise
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is complete and on disk."""
@@ -38,18 +93,19 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         raise UsageError(f"{os.fspath(path)!r} is not the name of a file to write")
     is_descriptor = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"))
     if is_descriptor or (os.path.exists(path) and not os.path.isfile(path)):  # these can't be replaced
-        with _blaming(path), open(path, "ab") as stream:
+        with io.BufferedWriter(_OutputFile(path, "ab", path)) as stream:
             yield stream
         return
     target = os.path.realpath(path)
     folder, name = os.path.split(target)
     partial = os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.partial")
     try:
-        with _blaming(path, partial):
-            with open(partial, "xb") as stream:
-                yield stream
+        with io.BufferedWriter(_OutputFile(partial, "xb", path)) as stream:
+            yield stream
+            with _blaming(path):
                 stream.flush()
                 os.fsync(stream.fileno())
+        with _blaming(path):
             with suppress(FileNotFoundError):
                 os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
             os.replace(partial, target)
@@ -59,29 +115,47 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def _blaming(path: Path, partial: str | None = None) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        if error.filename in (None, partial):
-            error.filename, error.filename2 = os.fspath(path), None
-        raise
+def open_output(path: Path, inputs: Iterable[Path | None] = (), table: Table | None = None) -> Iterator[Write]:
+    """A function that writes whole lines to "-", or to a file in the form that its name says.
+
+    With `table`, the lines are a header and rows of tab-separated cells, and the name may ask for CSV or a workbook.
+    """
+    refuse_inputs([path], inputs)
+    if str(path) == "-":
+        yield write_standard_output
+        return
+    kind, compression = split_name(path)
+    refuse_unwritable(path, is_table=table is not None)
+    with replacing(path) as stream, _compressing(stream, compression) as write:
+        if table is not None and kind == ".xlsx":
+            from splicesite.formats.tables import workbook_writer
+
+            with workbook_writer(stream, display_name(path), table.title, table.numbers) as write_rows:
+                yield write_rows
+        elif table is not None and kind == ".csv":
+            from splicesite.formats.tables import as_csv
+
+            yield lambda lines: write(as_csv(lines))
+        else:
+            yield write
 
 
 @contextmanager
-def open_output(path: Path, inputs: Iterable[Path | None] = ()) -> Iterator[Write]:
-    """A function that writes bytes to a file or to "-". A name that ends in .gz or .bgz gets bgzip."""
-    refuse_inputs([path], inputs)
-    if str(path) == "-":
-        yield sys.stdout.buffer.write
-        sys.stdout.buffer.flush()
-    elif str(path).endswith((".gz", ".bgz")):
-        with replacing(path) as stream:
-            from splicesite.formats.bgzip import BgzipWriter
+def _compressing(stream: IO[bytes], compression: str) -> Iterator[Write]:
+    """A failed run gets no closing bytes, so that whatever reads a pipe can tell that it was cut short."""
+    if compression in (".bz2", ".xz"):
+        import bz2
+        import lzma
 
-            writer = BgzipWriter(stream)
-            yield writer.write
-            writer.finish()
+        # xz's usual preset, 6, would take far longer than the command itself.
+        packer = bz2.BZ2Compressor() if compression == ".bz2" else lzma.LZMACompressor(preset=2)
+        yield lambda data: stream.write(packer.compress(data))
+        stream.write(packer.flush())
+    elif compression:
+        from splicesite.formats.bgzip import BgzipWriter
+
+        writer = BgzipWriter(stream)
+        yield writer.write
+        writer.finish()
     else:
-        with replacing(path) as stream:
-            yield stream.write
+        yield stream.write

@@ -12,7 +12,7 @@ from splicesite.features.strand import Windows
 from splicesite.features.wide import wide_window
 from splicesite.features.window import STANDARD_WINDOWS, Window
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cells
-from splicesite.formats.output import Write
+from splicesite.formats.output import Table, Write
 from splicesite.formats.records import Records
 from splicesite.formats.spans import Spans
 from splicesite.model.linear import LinearModel, score_rows
@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 _LONGEST_REMEMBERED, _WORTH_REMEMBERING = 9, 1000
 HEADER = b"id\tsequence\tscore\tprobability\tpercentile\tcall\tstatus\n"
+TABLE = Table("scores", numbers=("score", "probability", "percentile"))
 
 
 def describe_fault(found: Candidates, row: int, window: Window) -> str:

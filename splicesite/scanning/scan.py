@@ -4,7 +4,7 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,15 +14,19 @@ from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows
 from splicesite.formats.contigs import ContigMatcher, Region, plain_name
 from splicesite.formats.fasta import Piece, read_fasta
 from splicesite.formats.genome import has_usable_index, open_genome
-from splicesite.formats.output import open_output
+from splicesite.formats.output import Table, open_output
 from splicesite.formats.text import Path, display_name, open_source
 from splicesite.model.duplex import Duplex, core_number, intron_is_right
 from splicesite.model.file import as_model
 from splicesite.model.model import Model
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.errors import InputError, UsageError, quote
+from splicesite.support.frames import to_frame
 from splicesite.support.parallel import Result, ordered_map
 from splicesite.support.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 log = logging.getLogger(__name__)
 
@@ -109,6 +113,10 @@ class Scan:
                 model, strand, core = self._searches[number]
                 yield Site(found.contig, start, start + 2, model.site, strand, core, model.name, score)
 
+    def to_frame(self) -> "DataFrame":
+        """The sites as a pandas table, with the fields of `Site` as its columns."""
+        return to_frame(self, Site._fields)
+
     def write(self, path: Path, format: str = "bed") -> None:
         """Write "bed", "tsv" or "spsc" to a file, or to "-"."""
         formatters = {"bed": self._bed, "tsv": self._tsv, "spsc": self._spsc}
@@ -119,7 +127,8 @@ class Scan:
             raise UsageError("spsc holds one score for each site: give one donor model and one acceptor model")
         if format == "spsc" and (len(sites) < 2 or self._min_score is None):
             log.warning("Aligners penalise sites missing from an spsc file: use --model donor --model acceptor --all.")
-        with open_output(path, [self._fasta]) as write:
+        table = Table("sites", ("start", "end", "score", "probability", "percentile")) if format == "tsv" else None
+        with open_output(path, [self._fasta], table) as write:
             header = _TSV_HEADER if format == "tsv" else b""
             for text in self._run(formatters[format]):
                 write(header + text)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from splicesite.formats.output import open_output
+from splicesite.formats.output import Table, open_output
 from splicesite.formats.text import Path, display_name, open_source
 from splicesite.formats.vcf import Variants, VcfReader, escape
 from splicesite.genes.defaults import MIN_INTRON
@@ -84,7 +84,9 @@ class VariantEffects:
         if format not in ("vcf", "tsv"):
             raise UsageError("the format must be vcf or tsv")
         job = self._job
-        with open_output(path, job.inputs) as write, self._open() as (reader, formatter, batches):
+        table = Table("effects", ("pos", "position", "ref_score", "alt_score", "delta", "inserted"))
+        output = open_output(path, job.inputs, table if format == "tsv" else None)
+        with output as write, self._open() as (reader, formatter, batches):
             made = f"splicesite {__version__}, models {' and '.join(escape(model.name) for model in job.models)}"
             header = TSV_HEADER if format == "tsv" else reader.header_with(info_definition(made))
             for judged in batches:

@@ -120,3 +120,9 @@ def test_spsc_offsets_count_the_bases_before_the_junction(cli, toy):
     assert scores["chr1", str(end), "+", "D"] == round(
         2 * splicesite.load_model().score(toy.contigs["chr1"][end - 3 : end + 6])[0]
     )
+
+
+def test_to_frame_holds_the_sites(toy):
+    scan = splicesite.scan(toy.fasta, "donor", "acceptor")
+    frame = scan.to_frame()
+    assert list(frame.itertuples(index=False, name=None)) == list(scan) and frame["score"].min() > 0
