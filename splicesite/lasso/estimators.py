@@ -79,7 +79,9 @@ _GROUP = f"""
     adaptive : bool
         The Adaptive Group Lasso: a second stage with each group's weight divided by its norm in the first.
     sparse, l1_ratio : bool, float
-        The Sparse Group Lasso, with this share of the penalty on single coefficients.{_SHARED}"""
+        The Sparse Group Lasso, with this share of the penalty on single coefficients.
+    orthonormalize : bool
+        Penalise each group's part of the predictor, so that the coding of a factor doesn't change the fit.{_SHARED}"""
 
 _LASSO = f"""
 
@@ -181,6 +183,7 @@ class _GroupLasso(PathEstimator):
         adaptive: bool = False,
         sparse: bool = False,
         l1_ratio: float = 0.95,
+        orthonormalize: bool = False,
         weights_in_folds: bool = True,
         cv: Any = 10,
         scoring: Any = "deviance",
@@ -201,6 +204,7 @@ class _GroupLasso(PathEstimator):
         self.adaptive = adaptive
         self.sparse = sparse
         self.l1_ratio = l1_ratio
+        self.orthonormalize = orthonormalize
         self.weights_in_folds = weights_in_folds
         self.cv = cv
         self.scoring = scoring
@@ -217,10 +221,15 @@ class _GroupLasso(PathEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from 0.1.0 has no `orthonormalize`."""
+        super().__setstate__({"orthonormalize": False} | state)
+
     def _method(self) -> Method:
         if not self.sparse and self.l1_ratio not in (0, 0.95):
             raise ValueError("l1_ratio belongs to the Sparse Group Lasso: set sparse=True as well.")
-        return Method(self.l1_ratio if self.sparse else 0.0, 2 if self.adaptive else 1, adaptive_group_weights)
+        l1_ratio = self.l1_ratio if self.sparse else 0.0
+        return Method(l1_ratio, 2 if self.adaptive else 1, adaptive_group_weights, self.orthonormalize)
 
 
 class _CoadaptiveLasso(PathEstimator):

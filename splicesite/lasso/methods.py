@@ -8,6 +8,7 @@ import numpy as np
 
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.matrices import Sample
+from splicesite.lasso.orthonormal import OrthonormalSolver, orthonormal_bases
 from splicesite.lasso.penalties import Penalty, group_penalty, lasso_penalty
 from splicesite.lasso.selection import Fold, Grid, Trace, trace_path
 from splicesite.lasso.solver import PathSolver, Solution, SolverSettings
@@ -18,11 +19,20 @@ from splicesite.support.blas import one_blas_thread
 
 @dataclass(frozen=True)
 class Method:
-    """`l1_ratio` is 1 for the Lasso, whose weights are one a column, and less for a group penalty."""
+    """`l1_ratio` is 1 for the Lasso, whose weights are one a column, and less for a group penalty.
+
+    `orthonormalize` is for the Group Lasso. Its later stages divide by each group's orthonormal norm, whatever
+    `reweight` is.
+    """
 
     l1_ratio: float = 1.0
     n_stages: int = 1
     reweight: WeightFunction = field(default_factory=WeightRule)
+    orthonormalize: bool = False
+
+    def __post_init__(self) -> None:
+        if self.orthonormalize and self.l1_ratio != 0:
+            raise ValueError("orthonormalize mixes a group's columns, so it can't go with a penalty on single ones.")
 
 
 def _own_size(coef: Floats, groups: Sequence[Ints]) -> Floats:
@@ -71,14 +81,15 @@ class Fitter:
     # One a column: 0 leaves it unpenalised, and infinity leaves it out.
     factors: Floats | None = None
     jobs: int = 1
-    _first_traces: dict[float, Trace] = field(default_factory=dict, init=False)
+    _first_traces: dict[tuple[float, bool], Trace] = field(default_factory=dict, init=False)
 
     @one_blas_thread()
     def fit(self, method: Method, one_standard_error: bool = False, weights_in_folds: bool = True) -> list[Stage]:
         weights = np.ones(self.sample.matrix.shape[1] if method.l1_ratio == 1 else len(self.groups))
-        if method.l1_ratio not in self._first_traces:
-            self._first_traces[method.l1_ratio] = self._trace(method, 0, weights, [weights] * len(self.folds))
-        trace = self._first_traces[method.l1_ratio]
+        start = method.l1_ratio, method.orthonormalize
+        if start not in self._first_traces:
+            self._first_traces[start] = self._trace(method, 0, weights, [weights] * len(self.folds))
+        trace = self._first_traces[start]
         stages = [Stage(trace, trace.choose(one_standard_error), weights)]
         for number in range(1, method.n_stages):
             last = stages[-1]
@@ -92,6 +103,9 @@ class Fitter:
         return stages
 
     def _reweight(self, method: Method, sample: Sample, solution: Solution) -> Floats:
+        if solution.group_norms is not None:
+            with np.errstate(divide="ignore"):
+                return 1 / np.pad(solution.group_norms, (0, len(self.groups) - len(solution.group_norms)))
         coef = solution.coef * (sample.deviations if self.settings.standardize else 1.0)
         if self.factors is not None:
             coef[self.factors == 0] = 0.0  # an unpenalised column is no evidence for its group
@@ -106,16 +120,24 @@ class Fitter:
             return group_penalty(self.groups, weights, factors, method.l1_ratio)
         return lasso_penalty(factors * np.where((factors == 0) | np.isinf(factors), 1.0, weights))
 
+    def _solver(self, method: Method, sample: Sample, penalty: Penalty) -> PathSolver:
+        if not method.orthonormalize:
+            return PathSolver(sample, self.loss, penalty, self.settings)
+        bases = orthonormal_bases(self.sample, penalty.block_columns)
+        if sample is not self.sample:
+            bases = orthonormal_bases(sample, penalty.block_columns, within=bases)
+        return OrthonormalSolver(sample, self.loss, penalty, self.settings, bases)
+
     def _trace(self, method: Method, number: int, weights: Floats, fold_weights: list[Floats]) -> Trace:
         penalty = self._penalty(method, weights)
-        whole = PathSolver(self.sample, self.loss, penalty, self.settings)
+        whole = self._solver(method, self.sample, penalty)
         solvers = []
         for fold, own_weights in zip(self.folds, fold_weights, strict=True):
             if fold.train is self.sample:
                 solvers.append(whole)
             else:
                 own_penalty = penalty if own_weights is weights else self._penalty(method, own_weights)
-                solvers.append(PathSolver(fold.train, self.loss, own_penalty, self.settings))
+                solvers.append(self._solver(method, fold.train, own_penalty))
         return trace_path(whole, solvers, self.folds, self.grids[min(number, len(self.grids) - 1)], self.jobs)
 
 

@@ -1,8 +1,9 @@
 """One form of penalty that covers the Lasso, the Group Lasso, their mixture and their weighted versions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -27,6 +28,8 @@ class Penalty:
     l1: Floats
     bounds: Ints
     l2: Floats
+    # For a group penalty, the number of each block's group, or -1 for an unpenalised column.
+    group_of_block: Ints = field(default_factory=lambda: np.empty(0, np.int64))
 
     @cached_property
     def is_separable(self) -> bool:
@@ -35,6 +38,10 @@ class Penalty:
     @cached_property
     def block_of_slot(self) -> Ints:
         return np.repeat(np.arange(len(self.l2)), np.diff(self.bounds))
+
+    @property
+    def block_columns(self) -> list[Ints]:
+        return [self.columns[first:end] for first, end in pairwise(self.bounds)]
 
     def value(self, coef: Floats) -> float:
         return _value(coef, self.l1, self.bounds, self.l2)
@@ -77,12 +84,13 @@ def group_penalty(groups: Sequence[Ints], group_weights: Floats, factors: Floats
     """
     penalised = (factors > 0) & np.isfinite(factors)
     blocks = [np.array([column]) for column in np.flatnonzero(factors == 0)]
-    weights = [0.0] * len(blocks)
-    for group, weight in zip(groups, group_weights, strict=True):
+    weights, numbers = [0.0] * len(blocks), [-1] * len(blocks)
+    for number, (group, weight) in enumerate(zip(groups, group_weights, strict=True)):
         members = group[penalised[group]]
         if len(members) and np.isfinite(weight):
             blocks.append(members)
             weights.append(weight)
+            numbers.append(number)
     sizes = np.array([len(block) for block in blocks], dtype=np.int64)
     columns = np.concatenate([np.empty(0, np.int64), *blocks])
     norms = np.sqrt(np.bincount(np.repeat(np.arange(len(blocks)), sizes), factors[columns] ** 2))
@@ -91,6 +99,7 @@ def group_penalty(groups: Sequence[Ints], group_weights: Floats, factors: Floats
         l1_ratio * np.repeat(weights, sizes) * factors[columns],
         np.concatenate([[0], np.cumsum(sizes)]),
         (1 - l1_ratio) * np.array(weights) * norms,
+        np.array(numbers, np.int64),
     )
 
 

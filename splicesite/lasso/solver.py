@@ -37,7 +37,11 @@ class SolverSettings:
 
 
 class Solution(NamedTuple):
-    """The non-zero coefficients, on the matrix's own scale."""
+    """The non-zero coefficients, on the matrix's own scale.
+
+    With orthonormalised groups, `group_norms` has the deviation of each group's part of the predictor, up to the last
+    group in the model.
+    """
 
     columns: Ints
     values: Floats
@@ -45,6 +49,7 @@ class Solution(NamedTuple):
     n_columns: int
     converged: bool
     iterations: int
+    group_norms: Floats | None = None
 
     @property
     def coef(self) -> Floats:
