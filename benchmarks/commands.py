@@ -59,6 +59,15 @@ class Bench:
                     f"{contig}\t{p}\t.\t{r}\t{'ACGT'.replace(r, '')[k]}\t.\tPASS\t.\n" for p, r, k in rows
                 )
 
+    def write_contigs(self, name: str, count: int, length: int) -> None:
+        """The start of chromosome 20, less its Ns, cut into contigs."""
+        bases = self.chr20.replace(b"N", b"")
+        with open(self.folder / name, "wb") as fasta:
+            for number in range(count):
+                contig = bases[number * length : (number + 1) * length]
+                fasta.write(b">contig_%d\n" % number)
+                fasta.writelines(contig[start : start + 60] + b"\n" for start in range(0, length, 60))
+
     def write_copies(self, name: str, contigs: list[str]) -> None:
         genes = gzip.decompress((self.folder / "data/chr20/gencode.gtf.gz").read_bytes()).decode().splitlines(True)
         with open(self.folder / f"{name}.fa", "wb") as fasta, open(self.folder / f"{name}.gtf", "w") as gtf:
@@ -97,9 +106,17 @@ class Bench:
 
     def scan(self) -> None:
         yardstick = self.measure("gzip -dc", "gzip -dc data/chr20/20.fa.gz > /dev/null")
-        for options in ("--model donor", "--model donor-wide", "--model donor-wide --jobs 2"):
-            own = self.measure(f"scan {options}", f"{OURS} scan data/chr20/20.fa.gz {options} -o sites.bed")
-            print(f"== {own / yardstick:.1f} times its time")
+        self.write_contigs("one.fa", 1, 10_000_000)
+        self.write_contigs("many.fa", 50_000, 200)
+        for model in ("donor", "donor-wide"):
+            command = f"{OURS} scan --model {model} -o sites.bed"
+            own = self.measure(f"scan --model {model}", f"{command} data/chr20/20.fa.gz")
+            print(f"== {own / yardstick:.1f} times the time of gzip -dc")
+            shared = self.measure("   with --jobs 2", f"{command} data/chr20/20.fa.gz --jobs 2")
+            print(f"== {own / shared:.2f} times as fast as one job")
+            one = self.measure("   one contig of 10 Mb", f"{command} one.fa")
+            many = self.measure("   the same bases in 50,000 contigs", f"{command} many.fa")
+            print(f"== {many / one:.1f} times the time of one contig")
 
     def annotate(self) -> None:
         self.write_snvs("snvs.vcf", 1_000_000, ["20"])

@@ -58,7 +58,7 @@ def test_the_reverse_complement_mirrors_the_result(put):
 )
 def test_tiles_chunks_and_line_width_change_nothing(cli, put, monkeypatch, tile, chunk, width, jobs):
     expected = cli("scan", put("a.fa", fasta(CONTIGS)), *EVERYTHING)
-    monkeypatch.setattr(import_module("splicesite.scanning.scan"), "TILE", tile)
+    monkeypatch.setattr(import_module("splicesite.scanning.sites"), "TILE", tile)
     monkeypatch.setattr(text_module, "CHUNK_SIZE", chunk)
     content = gzip.compress(fasta(CONTIGS, width).replace("\n", "\r\n").encode())
     assert cli("scan", put("b.fa", content), *EVERYTHING, "--jobs", jobs) == expected and len(expected.out) > 9999
@@ -126,3 +126,17 @@ def test_to_frame_holds_the_sites(toy):
     scan = splicesite.scan(toy.fasta, "donor", "acceptor")
     frame = scan.to_frame()
     assert list(frame.itertuples(index=False, name=None)) == list(scan) and frame["score"].min() > 0
+
+
+@pytest.mark.parametrize("form", ["bed", "tsv", "spsc"])
+def test_packed_contigs_give_what_each_gives_alone(cli, put, form):
+    lengths = np.random.default_rng(1).integers(0, 330, 12)
+    contigs = {f"={'c' * 40 * k}": TEXT[1300 + 20 * k :][:length] for k, length in enumerate(lengths)}
+    options = ["--all", "--gc", "--model", "donor", "--model", "acceptor-wide", "--format", form]
+    n_header = int(form == "tsv")
+
+    def rows(some):
+        return cli("scan", put("g.fa", fasta(some)), *options).out.splitlines()[n_header:]
+
+    together = rows(contigs)
+    assert together == [row for name in contigs for row in rows({name: contigs[name]})] and len(together) > 100

@@ -1,0 +1,50 @@
+"""The bases of a genome, or of one region of it, in pieces of any length."""
+
+from collections.abc import Iterable, Iterator
+
+from splicesite.features.alphabet import TRANSLATION
+from splicesite.formats.contigs import ContigMatcher, Region, plain_name
+from splicesite.formats.fasta import Piece, read_fasta
+from splicesite.formats.genome import has_usable_index, open_genome
+from splicesite.formats.text import CHUNK_SIZE, Path, open_source
+from splicesite.support.errors import InputError, quote
+
+
+def read_pieces(path: Path, region: Region | None) -> Iterator[Piece]:
+    """A region is fetched if the file has an index. Otherwise the file is streamed."""
+    if region and has_usable_index(path):
+        yield from _fetched(path, region)
+        return
+    with open_source(path) as source:
+        pieces = read_fasta(source, TRANSLATION)
+        yield from _within(region, pieces, source.name) if region else pieces
+
+
+def _fetched(path: Path, region: Region) -> Iterator[Piece]:
+    with open_genome(path, TRANSLATION) as genome:
+        contig = ContigMatcher(genome.lengths)(region.contig)
+        if contig is None:
+            raise InputError(region.not_found(genome.lengths), genome.name)
+        end = min(region.end, genome.lengths[contig])
+        for start in range(region.start, end, CHUNK_SIZE):
+            yield Piece(contig, start, genome.fetch(contig, start, min(start + CHUNK_SIZE, end)))
+
+
+def _within(region: Region, pieces: Iterable[Piece], file: str) -> Iterator[Piece]:
+    """A name such as 1 also matches chr1. Only the very name lets reading stop early, as no other can rival it."""
+    names, chosen = [], None
+    for contig, start, bases in pieces:
+        if not bases:  # a contig opens
+            names.append(contig)
+            if plain_name(contig) == plain_name(region.contig) and chosen != region.contig:
+                if chosen is not None:
+                    raise InputError(f"both {quote(chosen)} and {quote(contig)} match the region; index the file", file)
+                chosen = contig
+        if contig == chosen and start < region.end:
+            first = max(start, region.start)
+            if inside := bases[first - start : region.end - start]:
+                yield Piece(contig, first, inside)
+        elif chosen == region.contig:
+            return
+    if chosen is None:
+        raise InputError(region.not_found(names), file)

@@ -1,0 +1,101 @@
+"""Finding and scoring the sites on a tile."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from splicesite.features.strand import STRANDS
+from splicesite.model.duplex import Duplex, core_number
+from splicesite.model.model import Model
+from splicesite.scanning.tiles import Tile, Tiling
+from splicesite.support.arrays import Floats, Ints
+
+TILE = 1 << 18
+
+
+class Scale(Protocol):
+    """What a model must tell of one kind of site, for its scores to be written."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def site(self) -> str: ...
+
+    @property
+    def threshold(self) -> float: ...
+
+    def probability(self, scores: Floats) -> Floats: ...
+
+    def percentile(self, scores: Floats) -> Floats: ...
+
+
+class Search(NamedTuple):
+    """One model's sites with one core, on one strand."""
+
+    model: Scale
+    strand: str
+    core: str
+
+
+class Found(NamedTuple):
+    """A tile's sites, in order. Each array has one entry a site."""
+
+    contig_names: list[str]
+    contigs: Ints  # indexes into `contig_names`
+    starts: Ints  # of the core's leftmost base, on its contig
+    searches: Ints  # indexes into the finder's `searches`
+    scores: Floats
+    counts: Counter[str]
+
+
+class Finder(Protocol):
+    """What a scan asks of its models. `find` may be called from several threads, or in forked processes."""
+
+    tiling: Tiling
+    searches: list[Search]
+
+    def find(self, tile: Tile) -> Found: ...
+
+
+class WindowFinder:
+    """Site models, each of which scores a core from the window around it."""
+
+    def __init__(self, models: Sequence[Model], gc: bool, min_score: float | None) -> None:
+        self._min_score = min_score
+        self._wanted = [(model, strand, core) for model in models for strand in STRANDS for core in _cores(model, gc)]
+        self.searches = [Search(*wanted) for wanted in self._wanted]
+        longest = max(model.window.length for model in models)
+        self.tiling = Tiling(TILE, margin=longest, gap=longest)
+
+    def find(self, tile: Tile) -> Found:
+        duplex = Duplex(tile.codes)
+        first, end = tile.firsts[0], tile.ends[-1]  # the gaps between contigs hold no core
+        counts = Counter(bases=tile.n_bases)
+        reported = []
+        for model, strand, core in self._wanted:
+            cores = first + np.flatnonzero(duplex.pairs[first:end] == core_number(core, strand))
+            scores = duplex.score(model, strand, cores)
+            unscored = cores[np.isnan(scores)]
+            n_at_end = int(duplex.runs_off(model.window, strand, unscored).sum())
+            kept = np.flatnonzero(scores >= (model.threshold if self._min_score is None else self._min_score))
+            counts.update(scored=len(cores) - len(unscored), reported=len(kept))
+            counts.update(contig_end=n_at_end, ambiguous_base=len(unscored) - n_at_end)
+            reported.append((cores[kept], scores[kept]))
+        return in_order(tile, reported, counts)
+
+
+def in_order(tile: Tile, reported: Sequence[tuple[Ints, Floats]], counts: Counter[str]) -> Found:
+    """`reported` has a pair for each search: its cores, as indexes into the tile's codes, and their scores."""
+    indexes = np.concatenate([cores for cores, _ in reported])
+    scores = np.concatenate([scores for _, scores in reported])
+    searches = np.repeat(np.arange(len(reported)), [len(cores) for cores, _ in reported])
+    order = np.argsort(indexes, kind="stable")
+    contigs, starts = tile.locate(indexes[order])
+    return Found(tile.contigs, contigs, starts, searches[order], scores[order], counts)
+
+
+def _cores(model: Model, gc: bool) -> list[str]:
+    return [model.window.core, "GC"] if gc and model.site == "donor" else [model.window.core]
