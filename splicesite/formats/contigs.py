@@ -1,32 +1,69 @@
 """Contig names and regions, as different files and people write them."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from splicesite.support.errors import UsageError, quote
 
 _NO_END = 1 << 62
+_ACCESSION = re.compile(r"((?:[A-Z]{2}_[A-Z]{0,6}|[A-Z]{1,6})[0-9]{5,})(?:\.([0-9]+))?")
+_CHROMOSOMES = [*map(str, range(1, 23)), "x", "y"]
+# RefSeq's accessions. GRCh37 and GRCh38 differ only in the version, and T2T-CHM13 has a series of its own.
+_HUMAN = {
+    **{f"NC_{number:06}": name for number, name in enumerate(_CHROMOSOMES, 1)},
+    **{f"NC_{number:06}": name for number, name in enumerate(_CHROMOSOMES, 60925)},
+    "NC_012920": "mt",
+}
 
 
 def plain_name(name: str) -> str:
-    """What chr20 and 20, or chrM and MT, have in common."""
+    """What chr20, 20 and NC_000020.11 have in common, or chrM and MT, or the versions of an accession."""
+    if accession := _ACCESSION.fullmatch(name):
+        name = _HUMAN.get(accession[1], accession[1])
     name = name.casefold().removeprefix("chr")
     return "mt" if name in ("m", "mtdna") else name
 
 
-class ContigMatcher:
-    """Finds a genome's name for a contig: the same name, or else the only one that is spelt alike."""
+def _are_other_sequences(first: str, second: str) -> bool:
+    """Two accessions, or two versions of one, are never the same sequence, whatever chromosome they stand for."""
+    one, other = _ACCESSION.fullmatch(first), _ACCESSION.fullmatch(second)
+    if not (one and other):
+        return False
+    return one[1] != other[1] or (None not in (one[2], other[2]) and one[2] != other[2])
 
-    def __init__(self, names: Iterable[str]) -> None:
+
+class ContigMatcher:
+    """Finds a genome's name for a contig: the same name, an alias, or else the only one that is spelt alike.
+
+    Each entry of `aliases` is the names of one contig.
+    """
+
+    def __init__(self, names: Iterable[str], aliases: Iterable[Sequence[str]] = ()) -> None:
         self._names = set(names)
-        self._alike: dict[str, str | None] = {}
+        # For each plain name, the spellings that have it and the contig that each stands for.
+        self._spellings: dict[str, dict[str, str]] = defaultdict(dict)
         for name in self._names:
-            self._alike[plain_name(name)] = None if plain_name(name) in self._alike else name
+            self._spellings[plain_name(name)][name] = name
+        # Each alias that stands for a contig of the genome, and that contig.
+        self.aliases: dict[str, str] = {}
+        for group in aliases:
+            contigs = self._names.intersection(group) or set(filter(None, map(self._spelt_alike, group)))
+            if len(contigs) == 1:
+                self.aliases |= dict.fromkeys(group, contigs.pop())
+        for alias, contig in self.aliases.items():
+            self._spellings[plain_name(alias)][alias] = contig
 
     def __call__(self, name: str) -> str | None:
-        return name if name in self._names else self._alike.get(plain_name(name))
+        return name if name in self._names else self.aliases.get(name) or self._spelt_alike(name)
+
+    def _spelt_alike(self, name: str) -> str | None:
+        spellings = self._spellings.get(plain_name(name), {})
+        ruled_out = {contig for spelling, contig in spellings.items() if _are_other_sequences(name, spelling)}
+        contigs = set(spellings.values()) - ruled_out
+        return contigs.pop() if len(contigs) == 1 else None
 
 
 def some_names(names: Iterable[str]) -> str:
@@ -54,8 +91,10 @@ class Region:
 
     def not_found(self, names: Iterable[str]) -> str:
         names = list(names)
-        hint = "; write a name with a colon as {NAME}" * any(name.startswith(f"{self.contig}:") for name in names)
-        return f"there is no contig {quote(self.contig)}; it has {some_names(names)}{hint}"
+        message = f"there is no contig {quote(self.contig)}; it has {some_names(names)}"
+        if any(name.startswith(f"{self.contig}:") for name in names):
+            message += "; write a name with a colon as {NAME}"
+        return message
 
     def __str__(self) -> str:
         if self.end == _NO_END:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from splicesite.formats.contigs import ContigMatcher
 from splicesite.genes.reference import Reference
 from splicesite.support.arrays import Ints
 
@@ -19,8 +18,8 @@ class Coordinates:
         self.numbers = {name: number for number, name in enumerate(self.names)}
         self.lengths = np.array(list(reference.genome.lengths.values()), np.int64)
         self.offsets = np.cumsum(self.lengths + _CONTIG_GAP) - self.lengths
-        self._match = ContigMatcher(self.names)
+        self._match = reference.match_contig
 
     def contig_numbers(self, names: Sequence[str]) -> Ints:
         """−1 for a name that the genome doesn't have."""
-        return np.array([self.numbers.get(self._match(name.strip()) or "", -1) for name in names])
+        return np.array([self.numbers.get(self._match(name.strip()) or "", -1) for name in names], np.int64)

@@ -4,13 +4,14 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from splicesite.features.alphabet import OUTSIDE, TRANSLATION, encode, reverse_complement
+from splicesite.formats.aliases import contig_matcher
 from splicesite.formats.annotation import read_annotation
 from splicesite.formats.contigs import ContigMatcher, some_names
 from splicesite.formats.fasta import read_fasta
@@ -54,6 +55,8 @@ class Reference:
     genes: dict[tuple[str, str], Genes] | None
     annotation_name: str
     transcripts: TranscriptTable | None = None
+    # The genome's name for a contig as any file or user spells it, or None.
+    match_contig: ContigMatcher = field(kw_only=True)
 
     def fetch(self, contig: str, start: int, end: int) -> Codes:
         """Any range: what lies off the contig is OUTSIDE."""
@@ -110,7 +113,9 @@ class Reference:
 
 
 @contextmanager
-def open_reference(genome: Path, annotation: Path | None = None, min_intron: int = MIN_INTRON) -> Iterator[Reference]:
+def open_reference(
+    genome: Path, annotation: Path | None = None, min_intron: int = MIN_INTRON, aliases: Path | None = None
+) -> Iterator[Reference]:
     """`genome` is FASTA, or GenBank or EMBL, whose features serve when there is no `annotation`."""
     features: list[Transcript] = []
     with ExitStack() as stack:
@@ -123,20 +128,19 @@ def open_reference(genome: Path, annotation: Path | None = None, min_intron: int
             pieces = read_flatfile(source, TRANSLATION, features) if is_flat else read_fasta(source, TRANSLATION)
             opened = stack.enter_context(spool_genome(source.name, pieces))
         name = display_name(annotation or genome)
+        match = contig_matcher(opened.lengths, aliases)
         transcripts = list(read_annotation(listed)) if listed else features
         if not transcripts:
-            yield Reference(opened, None, name)
+            yield Reference(opened, None, name, match_contig=match)
             return
-        genes = _place(transcripts, opened, name, min_intron)
-        match = ContigMatcher(opened.lengths)
+        genes = _place(transcripts, opened, match, name, min_intron)
         placed = [found._replace(contig=contig) for found in transcripts if (contig := match(found.contig))]
-        yield Reference(opened, genes, name, TranscriptTable.of(placed, list(opened.lengths)))
+        yield Reference(opened, genes, name, TranscriptTable.of(placed, list(opened.lengths)), match_contig=match)
 
 
 def _place(
-    transcripts: Iterable[Transcript], genome: Genome, name: str, min_intron: int
+    transcripts: Iterable[Transcript], genome: Genome, match: ContigMatcher, name: str, min_intron: int
 ) -> dict[tuple[str, str], Genes]:
-    match = ContigMatcher(genome.lengths)
     numbers: dict[tuple[str, str], dict[tuple[str, str], int]] = defaultdict(dict)
     spans: dict[tuple[str, str], list[list[int]]] = defaultdict(list)
     introns: dict[tuple[str, str], set[tuple[int, int, int]]] = defaultdict(set)
