@@ -30,19 +30,17 @@ def run(options: Namespace) -> None:
 
     if options.plot and os.path.realpath(options.plot) == os.path.realpath(options.output):
         raise UsageError("--plot and --output name the same file")
-    found, inputs = (
-        load_model(options.model).explain(options.sequence, options.alt),
-        common.model_files([options.model]),
-    )
+    found = load_model(options.model).explain(options.sequence, options.alt)
+    inputs = common.model_files([options.model])
     shown = options.top or len(found.contributions)
     listed, rest = found.contributions[:shown], found.contributions[shown:]
     rows = [("total", "change" if found.alt else "score", found.total), *(("term", *row) for row in listed)]
     if rest:
         rows.append(("term", f"{len(rest)} other terms", sum(bits for _, bits in rest)))
     bases = zip(found.positions, found.sequence, found.alt or found.sequence, found.base_shares, strict=True)
-    rows += [
-        ("base", f"{old}{place:+d}" + f" > {new}{place:+d}" * (old != new), bits) for place, old, new, bits in bases
-    ]
+    for place, old, new, bits in bases:
+        name = f"{old}{place:+d}" if old == new else f"{old}{place:+d} > {new}{place:+d}"
+        rows.append(("base", name, bits))
     with open_output(options.output, inputs, Table("explanation", numbers=["bits"])) as write:
         if options.plot:
             from splicesite.report.explanation_figure import plot_explanation

@@ -36,7 +36,8 @@ class _Messages(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         # On a terminal, a message takes the place of any progress bar on its line.
         clear = "\r" + " " * 79 + "\r" if sys.stderr.isatty() else ""
-        return clear + "Warning: " * (record.levelno >= logging.WARNING) + _one_line(record.getMessage())
+        heading = "Warning: " if record.levelno >= logging.WARNING else ""
+        return clear + heading + _one_line(record.getMessage())
 
 
 def _one_line(message: str) -> str:

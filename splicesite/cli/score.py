@@ -32,9 +32,13 @@ def _is_sequence(argument: str) -> bool:
     """Anything else is taken for a file, so that a mistyped name is reported as one."""
     if argument == "-" or os.path.exists(argument) or re.search(r"[.\\]|/.*/", argument):
         return False
-    return 2 * len(re.findall("[ACGTUNRYSWKMBDHV]", argument.upper())) > len(argument) and (
-        argument.isupper() or 10 * len(re.findall("[ACGTUN|/]", argument.upper())) > 7 * len(argument)
-    )
+    iupac_share, base_share = _share("ACGTUNRYSWKMBDHV", argument), _share("ACGTUN|/", argument)
+    # Many words are spelt with IUPAC's letters, so lower case must be mostly plain bases.
+    return iupac_share > 0.5 and (argument.isupper() or base_share > 0.7)
+
+
+def _share(letters: str, text: str) -> float:
+    return sum(letter in letters for letter in text.upper()) / max(len(text), 1)
 
 
 def run(options: Namespace) -> None:
@@ -59,6 +63,7 @@ def run(options: Namespace) -> None:
             if are_sequences:
                 texts = [text.strip().encode(errors="replace") for text in group]
                 writer.add(None, batches(None, np.arange(len(texts)), Spans.of(texts)))
-            for path in () if are_sequences else group:
+                continue
+            for path in group:
                 with open_source(path, options.encoding) as source:
                     writer.add(source.name, read_records(source, common.table_options(options)))

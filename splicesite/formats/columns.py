@@ -66,8 +66,10 @@ def integer(values: Ints) -> Cell:
     rest = values
     while True:
         higher = rest // 10_000
-        index = rest - higher * 10_000 + (higher == 0) * 10_000
-        index[rest < (1 if pieces else 0)] = -1
+        index = rest - higher * 10_000
+        index += 10_000 * (higher == 0)  # a number's first four digits have no leading zeros
+        is_empty = rest <= 0 if pieces else rest < 0
+        index[is_empty] = -1
         pieces.insert(0, _digits(4).take(index))
         if not (higher > 0).any():
             return pieces
@@ -76,10 +78,9 @@ def integer(values: Ints) -> Cell:
 
 @cache
 def _whole_parts(absent: bytes) -> Texts:
-    return np.array(
-        [f"{sign}{number}." for sign, end in (("-", 100), ("", 1000)) for number in range(end)] + [absent.decode()],
-        "S4",
-    )
+    """What comes before the decimals: -0. to -99., then 0. to 999., then `absent`."""
+    negative, positive = [f"-{number}." for number in range(100)], [f"{number}." for number in range(1000)]
+    return np.array([*negative, *positive, absent.decode()], "S4")
 
 
 def decimal(values: Floats, places: int, absent: bytes = b"NA") -> Cell:

@@ -45,10 +45,12 @@ def read_fasta(source: Source, translation: bytes) -> Iterator[Piece]:
 
 
 def _not_sequence(source: Source, line: int, text: bytes, translation: bytes | None) -> InputError:
-    at = next(
-        i for i, byte in enumerate(text) if byte not in SPACES and (not translation or translation[byte] == INVALID)
-    )
-    cause = f"{quote(text[at : at + 1])} is not a base or an IUPAC code" if translation else "FASTA must start with '>'"
+    """With no `translation`, no header has come yet, and any text is out of place."""
+    if translation is None:
+        at, cause = len(text) - len(text.lstrip(SPACES)), "FASTA must start with '>'"
+    else:
+        at = next(index for index, byte in enumerate(text) if translation[byte] == INVALID and byte not in SPACES)
+        cause = f"{quote(text[at : at + 1])} is not a base or an IUPAC code"
     return InputError(cause, source.name, line + text.count(b"\n", 0, at))
 
 
@@ -82,6 +84,7 @@ def _sections(source: Source) -> Iterator[tuple[int, bool, bytes]]:
 
 
 def _marks(chunk: bytes) -> list[int]:
+    """Where a header or a comment could begin. Three searches for a byte are far quicker than one pattern."""
     found = []
     for sign in b">;#":
         at = chunk.find(sign)

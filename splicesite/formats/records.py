@@ -19,7 +19,7 @@ from splicesite.support.errors import InputError, quote
 log = logging.getLogger(__name__)
 
 MAX_CELL = 1 << 17
-_HEAD_LINES = 200
+_HEAD_LINES, _MAX_HEAD_BYTES = 200, 4 << 20
 _MAX_BATCH_BYTES = 8 << 20
 _END_MARK = "\0"
 
@@ -44,14 +44,7 @@ def read_records(source: Source, options: TableOptions, labelled: bool = False) 
     elif options.sheet is not None:
         log.warning("%s is not a workbook, so --sheet does not apply to it.", source.name)
     blocks = source.blocks()
-    start = b""
-    for _, block in blocks:
-        start += block
-        if re.search(rb"(?m)^[ \t]*[^#\s]", start) and (start.count(b"\n") > _HEAD_LINES or len(start) > 1 << 22):
-            break
-    comments = re.match(rb"(?:[ \t]*(?:#.*)?\n)*+", start)
-    n_lines = _HEAD_LINES + (comments[0].count(b"\n") if comments else 0)
-    head = [line[:10_000].decode(errors="ignore") for line in start.split(b"\n", n_lines)[:-1]]
+    start, head = _opening(blocks)
     first = next((n for n, line in enumerate(head) if line.lstrip().startswith(">")), None)
     if first is not None and _is_fasta(head, first):
         reader, n_skipped = _Reader(source.name), first
@@ -65,6 +58,19 @@ def read_records(source: Source, options: TableOptions, labelled: bool = False) 
     if reader.n_titles or reader.n_comments:
         passed = f"{reader.n_titles:,} title or header lines and {reader.n_comments:,} comment lines"
         log.warning("%s: passed over %s.", source.name, passed)
+
+
+def _opening(blocks: Blocks) -> tuple[bytes, list[str]]:
+    """Take enough blocks to tell the layout by. Returns their bytes, and their first lines, each cut short."""
+    start = b""
+    for _, block in blocks:
+        start += block
+        has_content = re.search(rb"(?m)^[ \t]*[^#\s]", start)
+        if has_content and (start.count(b"\n") > _HEAD_LINES or len(start) > _MAX_HEAD_BYTES):
+            break
+    comments = re.match(rb"(?:[ \t]*(?:#.*)?\n)*+", start)
+    n_lines = _HEAD_LINES + (comments[0].count(b"\n") if comments else 0)
+    return start, [line[:10_000].decode(errors="ignore") for line in start.split(b"\n", n_lines)[:-1]]
 
 
 def _is_fasta(head: list[str], first_header: int) -> bool:
@@ -115,7 +121,9 @@ class _Reader:
     def fasta(self, blocks: Blocks) -> Iterator[Records]:
         number, pending = 0, b""
         for first, block in blocks:
-            number, block = (number if pending else first), pending + block
+            if not pending:
+                number = first
+            block = pending + block
             cut = block.rfind(b"\n>") + 1
             yield from self._fasta_block(number, block[:cut])
             number, pending = number + block.count(b"\n", 0, cut), block[cut:]
@@ -156,12 +164,16 @@ class _Reader:
         assert self._layout is not None
         number, pending = 0, b""
         for first, block in blocks:
-            number, block = (number if pending else first), pending + block
-            quick = self._regular_block(self._layout, number, block)
-            found, used = (quick, None) if quick else self._careful_block(self._layout, number, block)
+            if not pending:
+                number = first
+            block, pending = pending + block, b""
+            found = self._regular_block(self._layout, number, block)
+            if found is None:
+                found, n_whole_lines = self._careful_block(self._layout, number, block)
+                if n_whole_lines is not None:  # the rest is a quoted cell that goes on in the next block
+                    pending = block.split(b"\n", n_whole_lines)[-1]
+                    number += n_whole_lines
             yield from batches(self.name, *found)
-            pending = b"" if used is None else block.split(b"\n", used)[-1]
-            number += used or 0
         if pending:
             raise InputError("a quotation mark is never closed", self.name, number)
 

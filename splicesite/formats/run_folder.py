@@ -132,5 +132,5 @@ def _signals_held() -> Iterator[None]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler or signal.SIG_DFL)
-        for got in caught[:1]:
-            signal.raise_signal(got)
+        if caught:
+            signal.raise_signal(caught[0])

@@ -18,6 +18,8 @@ def expand_ranges(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:
 
 
 class Spans(NamedTuple):
+    """Piece k is the bytes `buffer[starts[k]:ends[k]]`."""
+
     buffer: Ints
     starts: Ints
     ends: Ints
@@ -49,6 +51,7 @@ class Spans(NamedTuple):
         return [whole[start:end] for start, end in zip(self.starts.tolist(), self.ends.tolist(), strict=True)]
 
     def joined(self) -> Ints:
+        """The bytes of every piece, end to end."""
         lengths = self.lengths
         places = np.repeat(self.starts - np.cumsum(lengths) + lengths, lengths)
         places += np.arange(len(places))

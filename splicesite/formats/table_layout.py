@@ -79,18 +79,22 @@ def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bo
     start = next((n for n in content if any(map(looks_like_sequence, rows[n])) and not could_be_header[n]), len(rows))
     body = [rows[n] for n in content if n >= start]
     width = Counter(map(len, body or [rows[n] for n in content] or [[""]])).most_common(1)[0][0]
-    named = [n for n in range(start) if could_be_header[n] and (n in content or len(rows[n]) == width)][-1:]
-    columns = _Columns(name, rows[named[0]] if named else [], body, width)
+    headers = [n for n in range(start) if could_be_header[n] and (n in content or len(rows[n]) == width)]
+    header = headers[-1] if headers else None
+    columns = _Columns(name, [] if header is None else rows[header], body, width)
     sequence = columns.sequence(options.sequence_column)
-    leading = [n for n in content if n < start and body and (not named or n > named[0])]
-    last_skipped = named[0] if named else _guess_header(rows, leading, sequence, width)
-    if not named and last_skipped >= 0 and len(rows[last_skipped]) >= width:
-        columns = _Columns(name, rows[last_skipped], body, width)
+    if header is not None:
+        last_skipped = header
+    else:
+        leading = [n for n in content if n < start] if body else []
+        last_skipped = _guess_header(rows, leading, sequence, width)
+        if last_skipped >= 0 and len(rows[last_skipped]) >= width:
+            columns = _Columns(name, rows[last_skipped], body, width)
     label = columns.label(options.label_column, sequence) if labelled else None
     identity = columns.id(options.id_column, sequence, label)
     if columns.has_row_names():
         log.warning("%s: the header is one cell short, so the first column is taken for R's row names.", name)
-    n_titles = sum(n <= last_skipped and n not in named for n in content)
+    n_titles = sum(n <= last_skipped and n != header for n in content)
     n_skipped = last_lines[last_skipped] + 1 if last_skipped >= 0 else 0
     return Layout(delimiter, width, sequence, identity, label, n_skipped, n_titles)
 
@@ -202,7 +206,9 @@ class _Columns:
         return self.header[column] if column < len(self.header) else ""
 
     def _named(self, role: str, chosen: str | None) -> int | None:
-        keys = [""] * self.has_row_names() + [_key(cell) for cell in self.header]
+        keys = [_key(cell) for cell in self.header]
+        if self.has_row_names():
+            keys.insert(0, "")
         for wanted in [_key(chosen)] if chosen else _NAMES[role]:
             if wanted in keys:
                 return self._only([column for column, key in enumerate(keys) if key == wanted], role)

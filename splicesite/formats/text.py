@@ -176,7 +176,8 @@ class Source:
         if block.isascii() and b"\x1a" not in block:
             return block
         block = _DEBRIS.sub(b"", block)
-        block += b"" if block.endswith(b"\n") else b"\n"
+        if not block.endswith(b"\n"):
+            block += b"\n"
         return block if keep_bytes else self.decode(block).encode()
 
     def decode(self, text: bytes) -> str:

@@ -22,6 +22,7 @@ from splicesite.support.errors import InputError, quote
 log = logging.getLogger(__name__)
 
 _LONGEST_REMEMBERED, _WORTH_REMEMBERING = 9, 1000
+_ENOUGH_TO_JUDGE_CORES = 5
 HEADER = b"id\tsequence\tscore\tprobability\tpercentile\tcall\tstatus\n"
 TABLE = Table("scores", numbers=("score", "probability", "percentile"))
 
@@ -69,22 +70,12 @@ class ScoreWriter:
         place = f"{name}: " if name else ""
         if first_fault:
             reasons = ", ".join(f"{n:,} {status}" for status, n in zip(STATUSES[1:], counts[1:], strict=True) if n)
+            share = f"{counts[1:].sum():,} of {counts.sum():,} rows"
             first = f"; the first is on line {first_fault[1]}" if name else ""
-            log.warning(
-                "%s%s of %s rows have no score (%s)%s.",
-                place,
-                f"{counts[1:].sum():,}",
-                f"{counts.sum():,}",
-                reasons,
-                first,
-            )
-        if counts[OK] >= 5 and n_odd_cores > counts[OK] / 2:
-            log.warning(
-                "%smost windows have no %s after base %d. Check their strand and alignment.",
-                place,
-                window.core,
-                window.core_start,
-            )
+            log.warning("%s%s have no score (%s)%s.", place, share, reasons, first)
+        if counts[OK] >= _ENOUGH_TO_JUDGE_CORES and n_odd_cores > counts[OK] / 2:
+            missing = f"{window.core} after base {window.core_start}"
+            log.warning("%smost windows have no %s. Check their strand and alignment.", place, missing)
 
     def _write(self, records: Records, found: Candidates) -> None:
         n_rows = len(found.status)
@@ -101,11 +92,12 @@ class ScoreWriter:
 
     def _results(self, scores: Floats, status: Ints) -> list[Cell]:
         model = self.model
+        calls = np.where(status == OK, scores >= model.threshold, 2)
         return [
             decimal(scores, 4),
             decimal(model.probability(scores, prior=self.prior), 6),
             decimal(model.percentile(scores), 1),
-            choice(["false", "true", "NA"], (scores >= model.threshold) + 2 * (status != OK)),
+            choice(["false", "true", "NA"], calls),
             choice(STATUSES, status),
         ]
 
