@@ -4,13 +4,21 @@ import csv
 import logging
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 
 import numpy as np
 
-from splicesite.formats.spans import Spans
-from splicesite.formats.table_layout import BLANKS, Layout, TableOptions, find_layout, is_comment, looks_like_sequence
+from splicesite.formats.spans import Spans, places_of
+from splicesite.formats.table_layout import (
+    BLANKS,
+    Layout,
+    TableOptions,
+    find_layout,
+    is_comment,
+    looks_like_sequence,
+    plain_label,
+)
 from splicesite.formats.text import Source, describe_format
 from splicesite.formats.workbook import is_workbook, workbook_as_text
 from splicesite.support.arrays import Ints, Texts
@@ -54,10 +62,21 @@ def read_records(source: Source, options: TableOptions, labelled: bool = False) 
         layout = find_layout(head, source.name, options, labelled)
         reader, n_skipped = _Reader(source.name, layout), layout.n_skipped
         parse = reader.table
-    yield from parse(chain([(n_skipped + 1, start.split(b"\n", n_skipped)[-1])], blocks))
+    start = start.split(b"\n", n_skipped)[-1]
+    found = parse(chain([(n_skipped + 1, start)], blocks))
+    yield from map(_with_plain_labels, found) if labelled else found
     if reader.n_titles or reader.n_comments:
         passed = f"{reader.n_titles:,} title or header lines and {reader.n_comments:,} comment lines"
         log.warning("%s: passed over %s.", source.name, passed)
+
+
+def _with_plain_labels(records: Records) -> Records:
+    texts = records.ids if records.labels is None else records.labels
+    if texts is None or texts.itemsize == 1:
+        return records
+    distinct, which = np.unique(texts, return_inverse=True)
+    plain = np.array([plain_label(text.decode()).encode() for text in distinct.tolist()], "S")
+    return replace(records, labels=plain[which])
 
 
 def _opening(blocks: Blocks) -> tuple[bytes, list[str]]:
@@ -70,7 +89,8 @@ def _opening(blocks: Blocks) -> tuple[bytes, list[str]]:
             break
     comments = re.match(rb"(?:[ \t]*(?:#.*)?\n)*+", start)
     n_lines = _HEAD_LINES + (comments[0].count(b"\n") if comments else 0)
-    return start, [line[:10_000].decode(errors="ignore") for line in start.split(b"\n", n_lines)[:-1]]
+    lines = islice(re.finditer(rb"(.{0,10000}).*\n", start), n_lines)
+    return start, [line[1].decode(errors="ignore") for line in lines]
 
 
 def _is_fasta(head: list[str], first_header: int) -> bool:
@@ -184,7 +204,7 @@ class _Reader:
         buffer, starts, ends = Spans.of_lines(block)
         edges = np.empty((len(starts), 0), np.int64)
         if layout.delimiter:
-            marks = np.flatnonzero(buffer == ord(layout.delimiter))
+            marks = places_of(buffer, layout.delimiter)
             if len(marks) != len(starts) * (layout.n_columns - 1) or not len(marks):
                 return None
             edges = marks.reshape(len(starts), -1)

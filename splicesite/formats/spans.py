@@ -9,12 +9,22 @@ from numpy.lib.stride_tricks import sliding_window_view
 from splicesite.formats.columns import byte_matrix
 from splicesite.support.arrays import Ints, Texts
 
+_BYTES_AT_ONCE = 4 << 20
+
 
 def expand_ranges(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:
     """Every pair of a range's number and a value in it."""
     sizes = np.maximum(ends - firsts, 0)
     owners = np.repeat(np.arange(len(sizes)), sizes)
     return owners, np.arange(len(owners)) + (firsts - np.cumsum(sizes) + sizes)[owners]
+
+
+def places_of(buffer: Ints, character: str) -> Ints:
+    """Where a character occurs. A long buffer is searched in parts, so that no mask of its size is made."""
+    if len(buffer) <= _BYTES_AT_ONCE:
+        return np.flatnonzero(buffer == ord(character))
+    firsts = range(0, len(buffer), _BYTES_AT_ONCE)
+    return np.concatenate([first + places_of(buffer[first : first + _BYTES_AT_ONCE], character) for first in firsts])
 
 
 class Spans(NamedTuple):
@@ -33,7 +43,7 @@ class Spans(NamedTuple):
     @classmethod
     def of_lines(cls, block: bytes) -> "Spans":
         buffer = np.frombuffer(block, np.uint8)
-        ends = np.flatnonzero(buffer == ord("\n"))
+        ends = places_of(buffer, "\n")
         return cls(buffer, np.concatenate([[0], ends + 1])[:-1], ends)
 
     @property

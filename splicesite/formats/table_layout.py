@@ -10,8 +10,9 @@ from splicesite.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)
 
-TRUE_LABELS = ("1", "1.0", "1,0", "+1", "true", "t", "yes", "y", "positive", "5", "3")
-FALSE_LABELS = ("0", "0.0", "0,0", "-1", "false", "f", "no", "n", "negative", "decoy")
+# In lower case, and with numbers as `plain_label` gives them.
+TRUE_LABELS = ("1", "true", "t", "yes", "y", "positive", "5", "3")
+FALSE_LABELS = ("0", "-1", "false", "f", "no", "n", "negative", "decoy")
 BLANKS = "blanks"
 
 _NAMES = {
@@ -52,6 +53,15 @@ def looks_like_sequence(cell: str) -> bool:
     return sum(letter in "ACGTUN" for letter in letters) > 0.7 * len(letters)
 
 
+def plain_label(cell: str) -> str:
+    """A whole number as 1 or 0, however it was saved: 1.00, 1,0 or NumPy's 1.0e+00. Other labels stay as they are."""
+    if re.fullmatch(r"[-+]?[0-9]+([.,][0-9]*)?([eE][-+]?[0-9]+)?", cell):
+        value = float(cell.replace(",", "."))
+        if value in (-1, 0, 1, 3, 5):
+            return str(int(value))
+    return cell
+
+
 def split_line(line: str, delimiter: str | None) -> list[str]:
     if delimiter == BLANKS:
         return line.split()
@@ -64,7 +74,7 @@ def split_line(line: str, delimiter: str | None) -> list[str]:
 
 def is_comment(line: str) -> bool:
     """Ids such as #12, and a spreadsheet's #N/A, start rows and not comments."""
-    return line.lstrip().startswith("#") and not re.match(r"\s*#(\d+|N/A|[A-Z/0]+[!?])[\t,;]", line)
+    return line.lstrip().startswith("#") and not re.match(r"\s*#(\d+[\t,;]|(N/A|[A-Z/0]+[!?])([\t,;]|$))", line)
 
 
 def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bool) -> Layout:
@@ -142,6 +152,8 @@ def _key(cell: str) -> str:
 
 def _is_word(cell: str) -> bool:
     """Text that no one meant as a sequence, or as a missing one."""
+    if cell.startswith("="):  # a formula with no saved value
+        return False
     is_iupac = re.fullmatch(r"[ACGTUNRYSWKMBDHV]{7,}", cell.upper())
     return bool(re.search(r"[^ACGTUNX\W]", cell.upper())) and not is_iupac and _key(cell) not in ("null", "none", "nd")
 
@@ -186,7 +198,7 @@ class _Columns:
             return named
         others = [c for c in range(self.width) if c != sequence]
         known = {*TRUE_LABELS, *FALSE_LABELS}
-        found = [c for c in others if {cell.lower() for cell in self._cells(c)} <= known]
+        found = [c for c in others if {plain_label(cell).lower() for cell in self._cells(c)} <= known]
         return self._only(others if len(others) == 1 else found, "label")
 
     def id(self, chosen: str | None, sequence: int, label: int | None) -> int | None:

@@ -6,7 +6,7 @@ import logging
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
@@ -18,6 +18,7 @@ Path = str | os.PathLike[str]
 
 CHUNK_SIZE = 1 << 20
 MAX_LINE = 64 << 20
+_PACKED_CHUNK = 1 << 16
 BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -63,24 +64,60 @@ class _Replay(io.RawIOBase):
         return len(data)
 
 
-def _decompressed(raw: Any) -> Any:
+class _Streams(io.RawIOBase):
+    """bzip2 or xz streams, one after another, with any zeros that pad them.
+
+    The standard library's readers stop in silence at padding, and at a later stream that is damaged.
+    """
+
+    def __init__(self, packed: _Replay, new_unpacker: Callable[[], Any]) -> None:
+        self._packed, self._new_unpacker = packed, new_unpacker
+        self._unpacker = new_unpacker()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while True:
+            packed = b""
+            if self._unpacker.eof:
+                packed = self._after_padding()
+                if not packed:
+                    return 0
+                self._unpacker = self._new_unpacker()
+            elif self._unpacker.needs_input:
+                packed = self._packed.read(_PACKED_CHUNK)
+                if not packed:
+                    raise EOFError
+            if data := self._unpacker.decompress(packed, len(buffer)):
+                buffer[: len(data)] = data
+                return len(data)
+
+    def _after_padding(self) -> bytes:
+        packed = self._unpacker.unused_data.lstrip(b"\0")
+        while not packed and (more := self._packed.read(_PACKED_CHUNK)):
+            packed = more.lstrip(b"\0")
+        return packed
+
+
+def _decompressed(raw: _Replay) -> Any:
     if raw.head.startswith(b"\x1f\x8b"):
         from isal import igzip
 
         return igzip.GzipFile(fileobj=raw, mode="rb")
-    if re.match(rb"BZh\d1AY&SY", raw.head):
-        import bz2
+    if re.match(rb"BZh\d(1AY&SY|\x17rE8P\x90)", raw.head):  # a first block, or the end of an empty stream
+        from bz2 import BZ2Decompressor
 
-        return bz2.BZ2File(raw)
+        return io.BufferedReader(_Streams(raw, BZ2Decompressor))
     if raw.head.startswith(b"\xfd7zXZ"):
-        import lzma
+        from lzma import FORMAT_XZ, LZMADecompressor
 
-        return lzma.LZMAFile(raw)
+        return io.BufferedReader(_Streams(raw, lambda: LZMADecompressor(FORMAT_XZ)))
     return raw
 
 
 class Source:
-    """An input that can be read once. `head` is its first bytes, unpacked but not decoded."""
+    """An input that can be read once. `head` is its first bytes, unpacked, and as UTF-8 if they were UTF-16 or -32."""
 
     def __init__(self, stream: IO[bytes], name: str, encoding: str | None = None) -> None:
         self.name, self._encoding = name, encoding
@@ -88,7 +125,9 @@ class Source:
         self._raw = _Replay(stream)
         with self._reading():
             self._stream = _Replay(_decompressed(self._raw))
-        self.head = self._stream.head
+        self.head = _narrowed(self._stream.head)
+        if self.head.startswith(b"\x28\xb5\x2f\xfd"):
+            raise InputError("Zstandard is not read; unpack it with zstd -d, or pipe it in from zstdcat", name)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -134,7 +173,7 @@ class Source:
                 yield chunk
 
     def _transcoded(self) -> Iterator[bytes]:
-        encoding = _wide_encoding(self.head) or self._encoding
+        encoding = _wide_encoding(self._stream.head) or self._encoding
         try:
             "".encode(encoding or "utf-8")
             decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
@@ -154,23 +193,24 @@ class Source:
     def blocks(self, keep_bytes: bool = False) -> Iterator[tuple[int, bytes]]:
         """Runs of whole lines, each with its first line's number and a final line feed.
 
-        Unless `keep_bytes`, a byte that isn't UTF-8 is read as Windows-1252.
+        Unless `keep_bytes`, a byte that isn't UTF-8 is read as Windows-1252. A long line is held only once.
         """
-        number, size = 1, 0
-        pending: list[bytes] = []
+        number = 1
+        unfinished = io.BytesIO()  # it grows in place, and gives its bytes away without a copy
         for chunk in self.chunks():
             end = chunk.rfind(b"\n") + 1
+            if unfinished.tell() + (chunk.find(b"\n") if end else len(chunk)) > MAX_LINE:
+                raise InputError(f"the line is longer than the limit of {MAX_LINE >> 20} MB", self.name, number)
             if end:
-                block = b"".join([*pending, chunk[:end]])
+                unfinished.write(memoryview(chunk)[:end])
+                block, unfinished = unfinished.getvalue(), io.BytesIO()
                 yield number, self._cleaned(block, keep_bytes)
                 number += block.count(b"\n")
-                pending, size = [], 0
-            pending.append(chunk[end:])
-            size += len(chunk) - end
-            if size > MAX_LINE:
-                raise InputError(f"the line is longer than the limit of {MAX_LINE >> 20} MB", self.name, number)
-        if size:
-            yield number, self._cleaned(b"".join([*pending, b"\n"]), keep_bytes)
+                del block  # before the next long line is read
+            unfinished.write(chunk[end:])
+        if unfinished.tell():
+            unfinished.write(b"\n")
+            yield number, self._cleaned(unfinished.getvalue(), keep_bytes)
 
     def _cleaned(self, block: bytes, keep_bytes: bool) -> bytes:
         if block.isascii() and b"\x1a" not in block:
@@ -191,7 +231,8 @@ class Source:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         for first, block in self.blocks():
-            yield from enumerate(block[:-1].decode().split("\n"), first)
+            text = str(memoryview(block)[:-1], "utf-8")
+            yield from enumerate(text.split("\n"), first)
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -203,6 +244,11 @@ def _wide_encoding(head: bytes) -> str | None:
     if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.02 * len(head):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _narrowed(head: bytes) -> bytes:
+    encoding = _wide_encoding(head)
+    return head.decode(encoding, "replace").encode() if encoding else head
 
 
 @contextmanager
@@ -224,9 +270,9 @@ def describe_format(head: bytes) -> str | None:
         rb"##gff-version|(#.*\n)*([^\t\n]+\t){3}\d+\t\d+\t[^\t\n]+\t[-+.?]\t": "a GTF or GFF annotation",
         rb"LOCUS  .* \d+ bp": "a GenBank file",
         rb"ID   .*; \d+ BP": "an EMBL file",
-        rb"@.*\n[A-Za-z]+\r?\n\+": "FASTQ",
+        rb"@.*\n[A-Za-z]+\n\+": "FASTQ",
         rb">": "FASTA",
         rb"(?i:<!doctype html|<html)": "a web page",
     }
-    start = head.removeprefix(codecs.BOM_UTF8).lstrip()
+    start = re.sub(rb"\r\n?", b"\n", _narrowed(head).removeprefix(codecs.BOM_UTF8).lstrip())
     return next((name for sign, name in signs.items() if re.match(sign, start)), None)

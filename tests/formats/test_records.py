@@ -2,6 +2,7 @@ import bz2
 import gzip
 import io
 import lzma
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from openpyxl import Workbook
 
 from splicesite.formats import text as text_module
 from splicesite.formats.columns import decimal, integer, join_rows
+from splicesite.formats.text import Source, describe_format
 from tests.helpers import random_dna, rows_of
 
 ROWS = [("NA", "CAGGTAAGT"), ("007", "AAGGTATTG"), ("Müller", "TTTGTAATA")]
@@ -32,6 +34,9 @@ def workbook():
 FORMS = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")},
     **{module.__name__: module.compress(CLEAN.encode()) for module in (gzip, bz2, lzma)},
+    "padded xz": lzma.compress(CLEAN[:30].encode()) + bytes(70_000) + lzma.compress(CLEAN[30:].encode()) + bytes(4),
+    "bz2 in parts": b"".join(bz2.compress(part.encode()) for part in ("", CLEAN[:30], "", CLEAN[30:])),
+    "padded gzip": gzip.compress(CLEAN[:30].encode()) + bytes(512) + gzip.compress(CLEAN[30:].encode()) + bytes(512),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no final newline": CLEAN[:-1],
@@ -97,6 +102,12 @@ def test_a_bad_first_row_is_a_row_and_not_a_header(cli, put):
     [
         (gzip.compress(CLEAN.encode() * 999)[:-30], "cut short"),
         (b"\x1f\x8b" + bytes(range(200)), "damaged"),
+        (lzma.compress(CLEAN.encode() * 999)[:-30], "cut short"),
+        (bz2.compress(CLEAN.encode() * 999)[:-30], "cut short"),
+        (lzma.compress(CLEAN.encode()) + b"?" + lzma.compress(CLEAN.encode())[1:], "damaged"),
+        (bz2.compress(CLEAN.encode()) + b"?" + bz2.compress(CLEAN.encode())[1:], "damaged"),
+        (b"\x28\xb5\x2f\xfd\0", "zstd -d"),
+        ("##fileformat=VCFv4.2\n".encode("utf-16"), "this is a VCF"),
         (bytes(range(256)), "binary"),
         (b"PK\x03\x04 nothing", "not a readable Excel"),
         ("", "no sequences"),
@@ -169,3 +180,40 @@ def test_numbers_are_written_as_python_writes_them(scale):
         f"{round(v, 4) + 0.0:.4f}\t{round(v, 6) + 0.0:.6f}\t{n}\n" for v, n in zip(values.tolist(), counts, strict=True)
     )
     assert join_rows([decimal(values, 4), decimal(values, 6), integer(counts)], 500).decode() == expected
+
+
+@pytest.mark.parametrize(
+    ("true", "false"), [("1.000000000000000000e+00", "0.000000000000000000e+00"), ("1,00", "-1,00"), ("1E0", "-0.0")]
+)
+@pytest.mark.parametrize("header", ["sequence;weight;label\n", "# sequence;weight;label\n", ""])
+def test_labels_as_any_number_format_saves_them(cli, put, header, true, false):
+    table = header + f"CAGGTAAGT;0.5;{true}\n" * 6 + f"TTTGTCCCC;0.5;{false}\n" * 7
+    assert "6 true donors and 7 decoys" in cli("evaluate", "--data", put("t", table), "--strict").out
+
+
+def test_a_fraction_is_no_label(cli, put):
+    done = cli("evaluate", "--data", put("t", "sequence,label\nCAGGTAAGT,1.0e-01\n"), "--strict")
+    assert done.code == 1 and "the label '1.0e-01'" in done.err
+
+
+def test_a_spreadsheets_error_in_a_plain_list_is_a_row(cli, put):
+    rows = rows_of(cli("score", put("t", "sequence\nCAGGTAAGT\n#N/A\n#REF!\n#note\n")).out)
+    assert [row["status"] for row in rows] == ["ok", "invalid_character", "invalid_character"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-16-le", "utf-32", "utf-8-sig"])
+def test_a_format_is_known_in_any_encoding(encoding):
+    text = "LOCUS       c1     300 bp    DNA\r\n" + "COMMENT     é\r\n" * 999
+    source = Source(io.BytesIO(gzip.compress(text.encode(encoding))), "f")
+    assert describe_format(source.head) == "a GenBank file"
+    assert [line for _, line in source.lines()] == text.splitlines()
+
+
+def test_a_long_line_is_held_once(monkeypatch):
+    monkeypatch.setattr(text_module, "CHUNK_SIZE", 1 << 16)
+    source = Source(io.BytesIO(b"a\n" + b"A" * (8 << 20) + b"\nb"), "f")
+    tracemalloc.start()
+    sizes = [(number, len(block)) for number, block in source.blocks()]
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert sizes == [(1, 2), (2, (8 << 20) + 1), (3, 2)] and peak < 10 << 20
