@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from splicesite.formats.output import write_standard_output
+from splicesite.formats.output_names import split_name
 from splicesite.genes.defaults import MIN_INTRON
 from splicesite.model.shipped import SHIPPED_MODELS
 from splicesite.support.progress import Advance, Progress, silent
@@ -42,7 +44,9 @@ def number(low: float = -math.inf, high: float = math.inf) -> Callable[[str], fl
 
 
 def add_output(parser: ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", default="-", metavar="FILE", help="where to write; - is standard output")
+    parser.add_argument(
+        "-o", "--output", default="-", metavar="FILE", help="where to write; .gz compresses, and - is standard output"
+    )
 
 
 def add_models(parser: ArgumentParser, default: str) -> None:
@@ -86,12 +90,17 @@ def table_options(options: Namespace) -> "TableOptions":
     return TableOptions(**{key: getattr(options, key, None) for key in TableOptions.__dataclass_fields__})
 
 
+def show(text: str) -> None:
+    """`print` may drop what a full disk or a paused pipe doesn't take. This writes it all, or raises."""
+    write_standard_output(text.encode(sys.stdout.encoding or "utf-8", "replace"))
+
+
 def note_format(options: Namespace) -> None:
-    """The name of an output doesn't choose its format, which can surprise."""
-    if options.output.removesuffix(".gz").endswith(".tsv") and options.format in ("vcf", "bed"):
-        logging.getLogger(__name__).warning(
-            "%s will hold %s; --format tsv writes a table.", options.output, options.format.upper()
-        )
+    """The name of an output doesn't choose among a command's formats, which can surprise."""
+    named = {".tsv": "tsv", ".csv": "tsv", ".vcf": "vcf", ".bed": "bed"}.get(split_name(options.output)[0])
+    if options.format in ("tsv", "vcf", "bed") and named not in (None, options.format):
+        advice = "--format tsv writes a table" if named == "tsv" else "see --format"
+        logging.getLogger(__name__).warning("%s will hold %s; %s.", options.output, options.format.upper(), advice)
 
 
 def model_files(names: Sequence[str]) -> list[Any]:

@@ -4,13 +4,14 @@ import argparse
 import logging
 import os
 import shlex
-import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
-from splicesite.support.errors import InputError, UsageError
+from splicesite.cli import common, failures
+from splicesite.formats.output import write_standard_output
 from splicesite.support.version import __version__
 
 # Each module describes its options with light imports, and imports what does the work only when it runs.
@@ -27,6 +28,13 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later release adds an option.
         super().__init__(**options, formatter_class=_Help, allow_abbrev=False)
+
+    def _print_message(self, message: str, file: Any = None) -> None:
+        """argparse's own ignores a failure to write the help or the version."""
+        if file is sys.stdout:
+            common.show(message)
+        else:
+            super()._print_message(message, file)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
@@ -71,7 +79,22 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    try:
+        _run_command(sys.argv[1:] if arguments is None else list(arguments))
+    except (Exception, KeyboardInterrupt) as error:
+        if failures.is_closed_pipe(error):
+            return 0
+        described = failures.describe(error)
+        if described is None:
+            raise
+        message, code = described
+        with suppress(OSError):  # after a hang-up there is no terminal to tell
+            print(f"splicesite: error: {_one_line(message)}", file=sys.stderr)
+        return code
+    return 0
+
+
+def _run_command(arguments: list[str]) -> None:
     options = build_parser().parse_args(arguments)
     options.command_line = shlex.join(["splicesite", *arguments])
     log, handler = logging.getLogger("splicesite"), logging.StreamHandler()
@@ -80,39 +103,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.setLevel(logging.WARNING if options.quiet else logging.INFO)
     try:
         options.run(options)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        return 0  # the reader has all it wants
-    except KeyboardInterrupt:
-        return _fail("interrupted", 130)
-    except (UsageError, InputError) as error:
-        return _fail(str(error), 2 if isinstance(error, UsageError) else 1)
-    except OSError as error:
-        return _fail(f"{error.filename or 'standard output'}: {(error.strerror or str(error)).lower()}", 1)
-    except MemoryError:
-        return _fail("out of memory", 1)
+        write_standard_output(b"")  # flushes anything that was printed
     finally:
         log.removeHandler(handler)
-    return 0
-
-
-def _fail(message: str, code: int) -> int:
-    print(f"splicesite: error: {_one_line(message)}", file=sys.stderr)
-    return code
 
 
 def run() -> NoReturn:
     # Nothing here gains from BLAS threads, and starting them slows every command's start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Unwinding on a polite kill lets partial files be removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
-        if getattr(sys, name) is None:  # the caller closed it
-            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_RDWR), mode))
-        getattr(sys, name).reconfigure(errors="replace")
+    failures.unwind_on_signals()
+    _prepare_standard_streams()
     code = main()
-    try:
-        sys.stdout.flush()
-    except OSError:  # already dealt with; Python would complain again as it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if code:
+        failures.stop_workers()
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # already dealt with; Python would complain again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     sys.exit(code)
+
+
+def _prepare_standard_streams() -> None:
+    """Stand in for any that the caller closed. Standard output's refuses writes, as results would be lost."""
+    streams = (("stdin", "r", os.O_RDONLY), ("stdout", "w", os.O_RDONLY), ("stderr", "w", os.O_WRONLY))
+    for name, mode, access in streams:
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode))
+        getattr(sys, name).reconfigure(errors="replace")

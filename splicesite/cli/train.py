@@ -114,7 +114,7 @@ def run(options: Namespace) -> None:
     fitted.results["command"] = display_name(options.command_line)
     log.info("Drawing the report.")
     run_folder.replace_run(options.out, run_files(fitted) | report_files(fitted.results, fitted.model))
-    print(_table(fitted.results), flush=True)
+    common.show(_table(fitted.results) + "\n")
     log.info("Wrote %s and %s.", *(os.path.join(options.out, name) for name in ("model.json", "report.html")))
 
 

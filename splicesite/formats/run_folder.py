@@ -6,17 +6,14 @@ place. If the process is killed among those moves, the next one to open the fold
 
 import os
 import shutil
-import signal
-import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path as Folder
 from typing import Any
 
 from splicesite.formats.documents import read_document
 from splicesite.formats.text import Path, display_name
 from splicesite.support.errors import InputError
+from splicesite.support.signals import signals_held
 
 FORMAT, VERSION = "splicesite-run", 1
 # The format fixes which files a run may hold, so that the user's own are never touched.
@@ -79,8 +76,9 @@ def write_files(folder: Path, files: dict[str, bytes], stale: list[str]) -> None
     root = Folder(folder)
     is_new = not root.exists()
     root.mkdir(parents=True, exist_ok=True)
-    staging = Folder(tempfile.mkdtemp(".partial", ".splicesite-", root))
+    staging = root / f".splicesite-{os.urandom(4).hex()}.partial"
     try:
+        staging.mkdir()
         for name, content in {**files, _STALE_LIST: "\n".join(stale).encode()}.items():
             with open(staging / _staged(name), "wb") as stream:
                 stream.write(content)
@@ -88,7 +86,7 @@ def write_files(folder: Path, files: dict[str, bytes], stale: list[str]) -> None
                 os.fsync(stream.fileno())
         for name in files:
             (root / name).parent.mkdir(exist_ok=True)
-        with _signals_held():
+        with signals_held():
             _finish_moves(root)
             staging.rename(root / _READY)
             _finish_moves(root)
@@ -119,18 +117,3 @@ def _finish_moves(root: Folder) -> None:
             else:
                 (ready / _staged(name)).replace(root / name)
     shutil.rmtree(ready, ignore_errors=True)
-
-
-@contextmanager
-def _signals_held() -> Iterator[None]:
-    """Let Ctrl-C and a polite kill wait until the block is over."""
-    caught: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    before = {number: signal.signal(number, lambda got, _: caught.append(got)) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler or signal.SIG_DFL)
-        if caught:
-            signal.raise_signal(caught[0])
