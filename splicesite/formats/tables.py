@@ -55,11 +55,16 @@ def workbook_writer(
     stream.write(packed)
 
 
+class _StaysOpen(io.BytesIO):
+    def close(self) -> None:
+        """After a failure XlsxWriter leaves its zip file open, to write here whenever it is collected."""
+
+
 def _packed_workbook(rows: Iterator[list[str]], name: str, title: str, numbers: Collection[str], folder: str) -> bytes:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
-    packed = io.BytesIO()  # a full sheet packs into some tens of megabytes
+    packed = _StaysOpen()  # a full sheet packs into some tens of megabytes
     book = Workbook(packed, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
     book.set_properties({"created": datetime(1980, 1, 1)})  # so that the same table gives the same bytes
     sheet = book.add_worksheet(title)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from splicesite.features.alphabet import TRANSLATION
-from splicesite.formats.contigs import ContigMatcher, Region, plain_name
+from splicesite.formats.contigs import ContigMatcher, Region
 from splicesite.formats.fasta import Piece, read_fasta
 from splicesite.formats.genome import has_usable_index, open_genome
 from splicesite.formats.text import CHUNK_SIZE, Path, open_source
@@ -36,7 +36,7 @@ def _within(region: Region, pieces: Iterable[Piece], file: str) -> Iterator[Piec
     for contig, start, bases in pieces:
         if not bases:  # a contig opens
             names.append(contig)
-            if plain_name(contig) == plain_name(region.contig) and chosen != region.contig:
+            if chosen != region.contig and ContigMatcher([contig])(region.contig):
                 if chosen is not None:
                     raise InputError(f"both {quote(chosen)} and {quote(contig)} match the region; index the file", file)
                 chosen = contig

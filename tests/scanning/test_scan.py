@@ -140,3 +140,9 @@ def test_packed_contigs_give_what_each_gives_alone(cli, put, form):
 
     together = rows(contigs)
     assert together == [row for name in contigs for row in rows({name: contigs[name]})] and len(together) > 100
+
+
+def test_a_streamed_region_matches_names_as_an_indexed_one_does(cli, put):
+    path = put("g.fa", fasta({"NC_000020.10": "CAGGTAAGT"}))
+    assert cli("scan", path, "--region", "chr20").out.startswith("NC_000020.10\t3\t5")
+    assert "no contig 'NC_000020.11'" in cli("scan", path, "--region", "NC_000020.11").err
