@@ -1,9 +1,14 @@
 """Each reader, driven to its end on given bytes. The fuzzer and test_mutants.py share this."""
 
+import bz2
 import io
 import json
+import lzma
+import zipfile
 from dataclasses import replace
 from pathlib import Path
+
+from openpyxl import Workbook
 
 from splicesite import InputError, TableOptions, annotate, load_model, scan
 from splicesite.data.labelled import read_sites
@@ -26,6 +31,28 @@ _BULKY = {key: _DOCUMENT[key] for key in ("true_site_quantiles", "provenance")}
 
 def _table(path):
     ScoreWriter(DONOR, len).add("f", read_records(Source(io.BytesIO(path.read_bytes()), "f"), TableOptions()))
+
+
+def _sheet(path):
+    """The bytes are a sheet's XML, as damage to the zip file around it would seldom get past its checksum."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in (_WORKBOOK | {_SHEET_PART: path.read_bytes()}).items():
+            archive.writestr(name, content)
+    path.write_bytes(packed.getvalue())
+    _table(path)
+
+
+def _workbook_parts():
+    book, packed = Workbook(), io.BytesIO()
+    for row in (["id", "sequence"], [7, "CAGGTAAGT"], [1.5, "=A1"]):
+        book.active.append(row)
+    book.save(packed)
+    with zipfile.ZipFile(packed) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+_WORKBOOK, _SHEET_PART = _workbook_parts(), "xl/worksheets/sheet1.xml"
 
 
 def _model(path):
@@ -51,6 +78,8 @@ def _vcf(path):
 
 READERS = {
     "table": _table,
+    "sheet": _sheet,
+    "packed": _table,
     "labelled": lambda path: read_sites(
         Source(io.BytesIO(path.read_bytes()), "f"), DONOR.window, TableOptions(), False
     ),
@@ -64,11 +93,14 @@ _TABLES = [
     b'title\nid,sequence,label\n"a",CAG|GTAAGT,1\n#c\nb,cagaagt,no\n',
     b"> 5\ncagaagt\n>0 x\nCAG\nGTAAGT\n",
     b"CAGGTAAGT 1\n",
+    b"CAGGTAAGT;1.0e+00\n=A1;0,00\nAAGGTATTG;0\n",
 ]
 _GFF = b"chr1\t.\tmRNA\t1\t500\t.\t+\t.\tID=t;Parent=g\n"
 _GFF += b"chr1\t.\texon\t1\t357\t.\t+\t.\tParent=t,u\nchr1\t.\tCDS\t400\t500\t.\t+\t.\tParent=t\n"
 SEEDS = {
     "table": _TABLES,
+    "sheet": [_WORKBOOK[_SHEET_PART]],
+    "packed": [(lzma.compress(b"CAGGTAAGT\n", preset=0) + bytes(4)) * 2, bz2.compress(b"CAGGTAAGT\n") * 2],
     "labelled": _TABLES,
     "fasta": [b">a b\nCAGGTAAGTN\r\nacttacctg\n;c\n>c\nGT\n"],
     "index": [b"a\t14\t3\t6\t7\nb\t6\t25\t6\t7\n"],

@@ -97,7 +97,7 @@ def show(text: str) -> None:
 
 def note_format(options: Namespace) -> None:
     """The name of an output doesn't choose among a command's formats, which can surprise."""
-    named = {".tsv": "tsv", ".csv": "tsv", ".vcf": "vcf", ".bed": "bed"}.get(split_name(options.output)[0])
+    named = {".tsv": "tsv", ".vcf": "vcf", ".bed": "bed"}.get(split_name(options.output)[0])
     if options.format in ("tsv", "vcf", "bed") and named not in (None, options.format):
         advice = "--format tsv writes a table" if named == "tsv" else "see --format"
         logging.getLogger(__name__).warning("%s will hold %s; %s.", options.output, options.format.upper(), advice)

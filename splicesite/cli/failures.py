@@ -38,6 +38,25 @@ def unwind_on_signals() -> None:
             signal.signal(number, stop)
 
 
+def shield_joblib() -> None:
+    """Start the two processes that tidy up after joblib's workers, with the signals blocked.
+
+    They ignore only SIGINT and SIGTERM. Another signal to the whole job would kill them, and bring tracebacks.
+    """
+    if os.name != "posix":
+        return
+    from multiprocessing import resource_tracker as standard_tracker
+
+    from joblib.externals.loky.backend import resource_tracker as joblibs_tracker
+
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+    try:
+        standard_tracker.ensure_running()
+        joblibs_tracker.ensure_running()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def stop_workers() -> None:
     """After a failure, joblib's workers would finish their tasks first, or wait minutes for more."""
     if "multiprocessing" in sys.modules:

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from splicesite.cli import common
+from splicesite.cli import common, failures
 from splicesite.lasso.names import SCENARIO_NAMES
 
 EXAMPLES = ("--scenario 1 overlap --repeats 5", "--jobs 8 -o tables.md")
@@ -31,6 +31,8 @@ def run(options: Namespace) -> None:
     from splicesite.formats.output import open_output
     from splicesite.training.simulations import format_tables, simulate
 
+    if options.jobs > 1:
+        failures.shield_joblib()
     with open_output(options.output) as write:
         rows = simulate(
             options.scenario,

@@ -4,7 +4,7 @@ import logging
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from splicesite.cli import common
+from splicesite.cli import common, failures
 from splicesite.lasso.names import METHOD_TITLES
 
 log = logging.getLogger(__name__)
@@ -89,6 +89,8 @@ def run(options: Namespace) -> None:
     from splicesite.training.run import run_files
     from splicesite.training.train import train
 
+    if options.jobs > 1 and options.repeats > 1:
+        failures.shield_joblib()
     fitted = train(
         options.data,
         genome=options.genome,

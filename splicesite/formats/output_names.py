@@ -31,8 +31,8 @@ def refuse_unwritable(path: Path, is_table: bool) -> None:
     for endings, remedy in _REMEDIES.items():
         if kind in endings.split():
             raise UsageError(f"{name}: {kind} files are not written; {remedy}")
-    if kind == ".xlsx" and not is_table:
+    if kind in (".xlsx", ".csv") and not is_table:
         remedy = "add --format tsv where the command has it, or choose another name"
-        raise UsageError(f"{name}: only a table can be written as a workbook; {remedy}")
+        raise UsageError(f"{name}: only a table can be written as {kind}; {remedy}")
     if compression and kind in (".xlsx", *_COMPRESSIONS):
         raise UsageError(f"{name}: a {kind} file is compressed already; leave out {compression}")

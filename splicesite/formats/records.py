@@ -53,6 +53,8 @@ def read_records(source: Source, options: TableOptions, labelled: bool = False) 
         log.warning("%s is not a workbook, so --sheet does not apply to it.", source.name)
     blocks = source.blocks()
     start, head = _opening(blocks)
+    if not start or start.isspace():
+        return
     first = next((n for n, line in enumerate(head) if line.lstrip().startswith(">")), None)
     if first is not None and _is_fasta(head, first):
         reader, n_skipped = _Reader(source.name), first

@@ -136,16 +136,18 @@ def test_a_killed_worker_of_a_scan_gets_one_line(tmp_path):
     assert not os.listdir(tmp_path)
 
 
-@pytest.mark.parametrize("victim", ["worker", "parent"])
+@pytest.mark.parametrize("victim", ["worker", "parent", "group"])
 def test_joblibs_workers_end_with_the_run(tmp_path, victim):
     arguments = [*PROGRAM, *SIMULATE, "--state", tmp_path / "state", "-o", tmp_path / "out.md"]
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
         wait_for(lambda: len(workers_of(process)) == 2)
         time.sleep(0.5)  # for the pool to finish starting
         if victim == "worker":
             os.kill(workers_of(process)[0], signal.SIGKILL)
-        else:
+        elif victim == "parent":
             process.send_signal(signal.SIGUSR1)
+        else:
+            os.killpg(process.pid, signal.SIGUSR1)
         error = process.communicate(timeout=60)[1]  # a live worker would hold the pipe open
     assert ("worker process was killed" if victim == "worker" else "stopped by SIGUSR1") in error
     assert "Traceback" not in error and os.listdir(tmp_path) == ["state"]

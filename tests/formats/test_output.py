@@ -52,6 +52,7 @@ def test_a_name_chooses_the_compression(cli, tmp_path, name, module):
         ("x.xls", ".xlsx"),
         ("x.bam", ".bed"),
         ("x.xlsx", "--format tsv"),
+        ("x.csv", "--format tsv"),
         ("x.gz.gz", "leave out .gz"),
     ],
 )
@@ -62,7 +63,7 @@ def test_a_name_that_cannot_be_kept_is_refused_before_any_reading(cli, tmp_path,
 
 
 def test_a_name_for_another_format_gets_a_warning(cli, tmp_path):
-    assert "will hold BED; --format tsv" in cli("scan", GENOME, "-o", tmp_path / "x.CSV.xz").err
+    assert "will hold BED; --format tsv" in cli("scan", GENOME, "-o", tmp_path / "x.TSV.xz").err
     assert "will hold TSV" in cli("scan", GENOME, "--format", "tsv", "-o", tmp_path / "x.bed").err
     assert "will hold" not in cli("scan", GENOME, "-o", tmp_path / "x.bed.gz").err
 

@@ -217,3 +217,7 @@ def test_a_long_line_is_held_once(monkeypatch):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert sizes == [(1, 2), (2, (8 << 20) + 1), (3, 2)] and peak < 10 << 20
+
+
+def test_an_empty_file_of_labelled_sites_is_called_empty(cli, put):
+    assert "there are no sequences" in cli("evaluate", "--data", put("t", "\n")).err
