@@ -2,26 +2,17 @@
 
 from bisect import bisect_right
 from itertools import accumulate
-from typing import NamedTuple
 
+from splicesite.formats.hgvs import Position
 from splicesite.formats.transcript import Transcript
-
-
-class Position(NamedTuple):
-    """c.-12+3 is (-12, 3), and c.*40-2 is (40, -2, True)."""
-
-    base: int
-    offset: int = 0
-    # Counted from the stop codon or, in n. numbering, from the transcript's last base.
-    starred: bool = False
-
-    def __str__(self) -> str:
-        base = f"*{self.base}" if self.starred else str(self.base)
-        return f"{base}{self.offset:+d}" if self.offset else base
 
 
 class NoSuchPosition(ValueError):
     """The transcript has no such position. The message is a clause that says why."""
+
+
+class NotAnExonEdge(NoSuchPosition):
+    """An offset is counted from a base that no intron touches, as when the name is another transcript's."""
 
 
 class Numbering:
@@ -85,7 +76,7 @@ class Numbering:
         if place != edge:
             nearest = self.position(-1 - edge if self._is_minus else edge)
             side = "ends" if is_after else "starts"
-            raise NoSuchPosition(f"no exon {side} at {anchor} (exon {exon + 1} {side} at {self.kind}.{nearest})")
+            raise NotAnExonEdge(f"no exon {side} at {anchor} (exon {exon + 1} {side} at {self.kind}.{nearest})")
         intron = exon if is_after else exon - 1
         if 0 <= intron < len(self._starts) - 1:
             length = self._starts[intron + 1] - self._ends[intron]

@@ -1,0 +1,108 @@
+"""A variant's name as people type and paste it, taken apart: HGVS, or a contig, a position and two alleles."""
+
+import re
+from typing import NamedTuple
+
+from splicesite.formats.hgvs import Unplaced
+from splicesite.support.errors import quote
+
+LONGEST_NAME = 20_000
+_LONGEST_PREFIX = 200
+EXAMPLES = "NM_000088.4:c.588+1G>A or chr1-101-G-A"
+
+_PLAIN = {
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width letters and signs
+    **dict.fromkeys(map(ord, "‐‑‒–—−"), "-"),
+    **dict.fromkeys(map(ord, "→⟶˃›"), ">"),
+    **dict.fromkeys(map(ord, "∗"), "*"),
+    **dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"), None),
+}
+_PROTEIN = re.compile(r"(?:^|[ ,;:(/])[ (]{0,3}(?:(?:[NX]P_|ENSP)[\d.]{1,20}:)?p ?\.[^.:>]{1,200}$", re.IGNORECASE)
+_KIND = re.compile(r"(?<=[ :()])([cngmr]) ?\.", re.IGNORECASE)
+_GROUPED = r"[0-9]{1,3}(?:,[0-9]{3}){1,3}"
+_NUMBER = rf"(?:{_GROUPED}|[0-9]{{1,12}})"
+_ALLELE = r"(?:[ACGTN]++|-)"
+_COORDINATES = re.compile(
+    rf"(?P<contig>[^ ,]{{1,{_LONGEST_PREFIX}}}?) ?[-:_ ,|/] ?(?P<pos>{_NUMBER})(?:[- ](?P<end>{_NUMBER}))?"
+    rf" ?[-:_,|/]? ?(?P<ref>{_ALLELE}) ?(?:->|[-:_ ,|/>]) ?(?P<alt>{_ALLELE})",
+    re.IGNORECASE,
+)
+
+
+class HgvsName(NamedTuple):
+    """`references` are the accessions and symbols before the description, and `kind` is c, n, g, m or r."""
+
+    references: list[str]
+    kind: str
+    description: str
+
+
+class Alleles(NamedTuple):
+    """A variant by its coordinates, each as it was written. An allele of no bases is "-"."""
+
+    contig: str
+    pos: str
+    ref: str
+    alt: str
+    end: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.contig}:{self.pos}:{self.ref}>{self.alt}"
+
+
+def plain_text(text: str) -> str:
+    """With the keyboard's signs for typographic ones, and single spaces."""
+    return " ".join(text.translate(_PLAIN).replace("&gt;", ">").split())
+
+
+def read_name(name: str) -> HgvsName | Alleles:
+    if len(name) > LONGEST_NAME:
+        raise Unplaced("too_long", f"The name has more than {LONGEST_NAME:,} characters; give the variant in a VCF.")
+    whole = plain_text(name).strip("\"'“”‘’`,;. ")
+    text = _PROTEIN.sub("", whole).rstrip(",; ")
+    if found := _hgvs(text):
+        return found
+    if coordinates := _COORDINATES.fullmatch(text):
+        return _alleles(coordinates)
+    if text != whole:
+        raise Unplaced("unsupported_name", "A change to a protein does not say which bases changed; give its c. name.")
+    if re.fullmatch(r"rs\d+", text, re.IGNORECASE):
+        raise Unplaced("unsupported_name", f"dbSNP ids are not looked up; give a name such as {EXAMPLES}.")
+    if re.search(r"IVS ?\d", text, re.IGNORECASE):
+        raise Unplaced("unsupported_name", "Introns are not numbered alike in all papers; give the c. name for IVS.")
+    cause = f"{quote(name.strip())} is not a variant's name" if text else "No variant is given"
+    raise Unplaced("unreadable_name", f"{cause}; write one such as {EXAMPLES}.")
+
+
+def _hgvs(text: str) -> HgvsName | None:
+    # The last such mark, since a transcript may be called g.1.
+    marks = list(_KIND.finditer(f" {text[:_LONGEST_PREFIX]}"))
+    if not marks or "IVS" in text[marks[-1].start() :].upper():
+        return None
+    prefix, description = text[: marks[-1].start() - 1], text[marks[-1].end() - 1 :]
+    if re.search(r"[>\[]|\d ?(del|dup|ins|inv)", prefix) and len(marks) > 1:
+        raise Unplaced("unreadable_name", "This seems to be several names; give one at a time, or [a;b] if in cis.")
+    if prefix.count("(") > prefix.count(")"):
+        description = description.removesuffix(")")
+    if re.search(r"\d \d", description):
+        raise Unplaced("unreadable_name", f"A space splits a number in {quote(description)}; take it out.")
+    description = description.replace(" ", "").replace("->", ">")
+    description = re.sub(rf"(?<![0-9,]){_GROUPED}(?![0-9])", lambda number: number[0].replace(",", ""), description)
+    # ANNOVAR writes GENE:NM_1:exon2:c.A123G.
+    description = re.sub(r"^([ACGT])([0-9]+)([ACGT])$", r"\2\1>\3", description)
+    references = [word for word in re.split(r"[ ():,]+", prefix) if word and not re.fullmatch(r"exon\d+", word)]
+    return HgvsName(references, marks[-1][1].lower(), description)
+
+
+def _alleles(found: re.Match[str]) -> Alleles:
+    if found["ref"] == "-" and not found["end"]:
+        cause = "Programs differ on which side of the position such an insertion lies"
+        raise Unplaced("ambiguous_name", f"{cause}; put the base before it in both alleles, as in chr1-101-G-GA.")
+    return Alleles(found["contig"], found["pos"], found["ref"], found["alt"], found["end"] or "")
+
+
+def read_position(text: str) -> int | None:
+    """A whole number as a spreadsheet may show it. 1.234 could be either of two, and 1.2E+07 has lost its digits."""
+    text = re.sub(r"[.,]00?$", "", plain_text(text))
+    is_grouped = re.fullmatch(r"[0-9]{1,3}(?:(?:[, '’][0-9]{3}){1,3}|(?:\.[0-9]{3}){2,3})", text)
+    return int(re.sub(r"\D", "", text)) if is_grouped or re.fullmatch("[0-9]{1,12}", text) else None
