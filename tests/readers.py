@@ -18,6 +18,7 @@ from splicesite.genes.reference import open_reference
 from splicesite.model.document import to_json
 from splicesite.model.file import from_document
 from splicesite.model.score_table import ScoreWriter
+from splicesite.variants.listed import read_listed
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 GENOME, GENES, VARIANTS = (EXAMPLES / name for name in ("genome.fa", "genes.gtf", "variants.vcf"))
@@ -76,6 +77,11 @@ def _vcf(path):
         annotate(path, DONOR, genome=GENOME).write("/dev/null", form)
 
 
+def _listed(path):
+    with open_reference(GENOME, GENES) as reference:
+        return list(read_listed(Source(io.BytesIO(path.read_bytes()), "f"), reference))
+
+
 READERS = {
     "table": _table,
     "sheet": _sheet,
@@ -87,6 +93,7 @@ READERS = {
     "index": _index,
     "annotation": lambda path: annotate(VARIANTS, DONOR, genome=GENOME, annotation=path).write("/dev/null"),
     "vcf": _vcf,
+    "listed": _listed,
     "model": _model,
 }
 _TABLES = [
@@ -106,6 +113,11 @@ SEEDS = {
     "index": [b"a\t14\t3\t6\t7\nb\t6\t25\t6\t7\n"],
     "annotation": [b"".join(GENES.read_bytes().splitlines(True)[:4]), _GFF],
     "vcf": [VARIANTS.read_bytes()],
+    "listed": [
+        b'title\nid,chr,start,end,ref,alt\n"a",chr1,358,358,G,"A,T"\n#c\nb,1,358,359,-,C\n',
+        b"gene\tcDNA\nDEMO1\tn.[107+1G>A;60_61insT]\n",
+        b"chr1:g.358_360del\nchr1-358-G-A\nv 1 358 358 G A\n",
+    ],
     "model": [json.dumps({key: value for key, value in _DOCUMENT.items() if key not in _BULKY}).encode()],
 }
 
