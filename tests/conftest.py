@@ -22,6 +22,8 @@ def offline(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SPLICESITE_CACHE", str(folder / "cache"))
         patch.setenv("SPLICESITE_MEMSET_URL", (folder / "absent.tar.gz").as_uri())
+        patch.delenv("SPLICESITE_GENOME", raising=False)
+        patch.delenv("SPLICESITE_ANNOTATION", raising=False)
         patch.setenv("no_proxy", "127.0.0.1")
         yield
 

@@ -24,9 +24,12 @@ def fasta(contigs, width=60):
     )
 
 
-def vcf(records):
-    lines = [f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t.\t.\n" for chrom, pos, ref, alt in records]
-    return "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n" + "".join(lines)
+def vcf(records, header=""):
+    """Each record is CHROM, POS, REF, ALT and, if it has any, INFO."""
+    lines = [
+        f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t.\t{''.join(info) or '.'}\n" for chrom, pos, ref, alt, *info in records
+    ]
+    return f"##fileformat=VCFv4.2\n{header}#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n" + "".join(lines)
 
 
 def rows_of(text):

@@ -4,6 +4,7 @@ import logging
 from argparse import ArgumentParser, Namespace
 
 from splicesite.cli import common
+from splicesite.cli.reference_options import add_reference, reference_arguments
 from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 
 log = logging.getLogger(__name__)
@@ -17,8 +18,9 @@ EXAMPLES = (
 def add_options(parser: ArgumentParser) -> None:
     add, bits = parser.add_argument, common.number(0)
     add("vcf", metavar="VCF", help="plain or compressed; it needs no index and no sorting")
-    common.add_genome(parser, required=True)
+    add_reference(parser)
     common.add_models(parser, "donor and acceptor")
+    add("--region", metavar="R", help="only the records whose POS is in this contig or NAME:START-END, from 1")
     add("--format", choices=("vcf", "tsv"), default="vcf", help="vcf adds INFO/SPLICESITE; tsv has one row an effect")
     add("--min-drop", type=bits, default=MIN_DROP, metavar="BITS", help="the least fall in score that is 'weakened'")
     add(
@@ -36,6 +38,7 @@ def add_options(parser: ArgumentParser) -> None:
         help="an unannotated site counts only from this percentile of true sites up",
     )
     add("--strict", action="store_true", help="make any allele that can't be judged an error")
+    common.add_jobs(parser)
     common.add_output(parser)
 
 
@@ -43,20 +46,23 @@ def run(options: Namespace) -> None:
     from splicesite.formats.output import refuse_inputs
     from splicesite.variants.annotate import annotate
     from splicesite.variants.rows import EFFECTS
-    from splicesite.variants.statuses import STATUSES
+    from splicesite.variants.statuses import HARMLESS, STATUSES
 
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))
-    passed = ("genome", "annotation", "min_drop", "min_gain", "min_percentile", "min_intron", "strict")
+    passed = ("region", "min_drop", "min_gain", "min_percentile", "strict")
     effects = annotate(
         options.vcf,
         *options.model,
         **{name: getattr(options, name) for name in passed},
+        **reference_arguments(options),
+        jobs=common.jobs(options),
         progress=common.progress(options),
     )
     effects.write(options.output, options.format)
     counts = effects.counts
     statuses = ", ".join(f"{counts[name]:,} {name}" for name in STATUSES if counts[name]) or "none"
     found = ", ".join(f"{counts[name]:,} {name}" for name in EFFECTS[1:])
-    level = logging.WARNING if options.quiet and counts["ok"] + counts["no_gene"] < counts["alleles"] else logging.INFO
+    has_faults = sum(counts[name] for name in HARMLESS) < counts["alleles"]
+    level = logging.WARNING if options.quiet and has_faults else logging.INFO
     log.log(level, "%s alleles: %s. Alleles with an effect: %s.", f"{counts['alleles']:,}", statuses, found)

@@ -1,45 +1,34 @@
-"""VCF as bytes, so that everything but one INFO key passes through untouched."""
+"""VCF as bytes, so that everything but our own INFO keys passes through untouched."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
 
-from splicesite.formats.spans import Spans, expand_ranges, interleave
+from splicesite.formats.pieces import concatenated
+from splicesite.formats.spans import Spans
 from splicesite.formats.text import Source, describe_format
+from splicesite.formats.variants import Variants
+from splicesite.formats.vcf_info import without_info
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError, quote
 
 _BATCH_BYTES = 2 << 20
 _MAX_DIGITS = 12
 _MAX_CONTIG_NAME = 255
-_SPECIAL = re.compile(r'[%:;=,|"\s\x00-\x1f\x7f]')
-
-
-@dataclass(frozen=True)
-class Variants:
-    """`info` has one entry a record, and the other arrays one an ALT allele. `contig` is an index into `contigs`."""
-
-    info: Spans
-    record: Ints
-    contigs: list[str]
-    contig: Ints
-    pos: Ints
-    id: Spans
-    ref: Spans
-    alt: Spans
-
-
-def escape(text: str) -> str:
-    """Percent-encode what means something in INFO, as the VCF specification does, and our own separator."""
-    return _SPECIAL.sub(lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), text)
+_POS, _ID, _REF, _ALT, _INFO = 1, 2, 3, 4, 7
+# One key=value of a header line such as ##contig=<ID=1,length=9>. A quoted value may hold commas.
+_HEADER_FIELD = re.compile(rb'(?:^|,)\s*(\w+)\s*=\s*("(?:[^"\\]|\\.)*"|[^,]*)')
+# What writers put for a length that they don't know.
+_UNKNOWN_LENGTHS = (0, 2**31 - 1)
 
 
 class VcfReader:
-    def __init__(self, source: Source, key: bytes) -> None:
-        self._name, self._key = source.name, key
+    """Reads the header at once. `own_keys` are the INFO keys to be written afresh: their old values are dropped."""
+
+    def __init__(self, source: Source, own_keys: Sequence[bytes] = ()) -> None:
+        self.name, self._own_keys = source.name, own_keys
         if (kind := describe_format(source.head)) not in (None, "a VCF"):
             raise InputError(f"this is {kind}, not a VCF", source.name, 1)
         if source.head.startswith(b"BCF"):
@@ -47,134 +36,176 @@ class VcfReader:
         self._blocks = source.blocks(keep_bytes=True)
         self.header: list[bytes] = []
         for first, block in self._blocks:
-            lines = block[:-1].split(b"\n")
-            for count, line in enumerate(lines, 1):
-                if line.strip() and not line.startswith(b"#"):
-                    raise InputError(
-                        f"{quote(line)} comes before any #CHROM header line", source.name, first + count - 1
-                    )
-                self.header += [line] if line.strip() else []
+            start, number = 0, first
+            while start < len(block):
+                end = block.index(b"\n", start)
+                line = block[start:end]
+                if line.startswith(b"#"):
+                    self.header.append(line)
+                elif line.strip():
+                    raise InputError(f"{quote(line)} comes before any #CHROM header line", source.name, number)
+                start, number = end + 1, number + 1
                 if line.upper().startswith(b"#CHROM"):
                     self._n_tabs = line.rstrip().count(b"\t")
-                    self._blocks = chain([(first + count, block.split(b"\n", count)[-1])], self._blocks)
+                    self._blocks = chain([(number, block[start:])], self._blocks)
                     return
         raise InputError("this is not a VCF: it has no #CHROM header line", source.name)
 
-    def header_with(self, definition: bytes) -> bytes:
-        """The header, with this definition of the INFO key in place of any earlier one."""
-        kept = [line for line in self.header if not line.startswith(b"##INFO=<ID=" + self._key + b",")]
-        return b"\n".join([*kept[:-1], definition, kept[-1], b""])
+    def contig_lengths(self) -> dict[str, int]:
+        """The lengths that the ##contig lines state."""
+        lengths = {}
+        for line in self.header:
+            fields = _header_fields(line, b"contig")
+            length = fields.get(b"length", b"")
+            if length.isdigit() and len(length) <= _MAX_DIGITS and int(length) not in _UNKNOWN_LENGTHS:
+                lengths[fields.get(b"id", b"").decode(errors="replace")] = int(length)
+        return lengths
+
+    def info_numbers(self) -> dict[bytes, str]:
+        """Each INFO key that the header declares, and its Number."""
+        declared = filter(None, (_header_fields(line, b"INFO") for line in self.header))
+        return {fields.get(b"id", b""): fields.get(b"number", b".").decode(errors="replace") for fields in declared}
+
+    def header_with(self, definitions: Sequence[bytes]) -> bytes:
+        """The header, with these lines in place of any earlier definitions of our own keys."""
+        kept = [line for line in self.header if _header_fields(line, b"INFO").get(b"id") not in self._own_keys]
+        return b"\n".join([*kept[:-1], *definitions, kept[-1], b""])
 
     def batches(self) -> Iterator[Variants]:
-        """The records, without blank lines and without the INFO key."""
+        """The records, without blank lines and without our own keys."""
+        for first, text in self._texts():
+            variants = parse_records(text, self.name, first)
+            if variants is not None:
+                has_own_keys = any(key in text for key in self._own_keys)
+                yield without_info(variants, self._own_keys) if has_own_keys else variants
+
+    def _texts(self) -> Iterator[tuple[int, bytes]]:
+        """A batch's worth of lines, and the number of the first."""
         blocks: list[bytes] = []
-        start, size, last = 0, 0, None
+        start = size = 0
+        last_block = 0, b""
         for first, block in self._blocks:
-            start, size = start if blocks else first, size + len(block)
+            if not blocks:
+                start = first
             blocks.append(block)
-            if text := block.rstrip():
-                last = first + text.count(b"\n"), text[text.rfind(b"\n") + 1 :]
+            size += len(block)
+            if block and not block.isspace():
+                last_block = first, block
             if size >= _BATCH_BYTES:
-                yield from self._parse(start, b"".join(blocks))
-                blocks, size = [], 0
-        if last and self._n_tabs > 8 and last[1].count(b"\t") < self._n_tabs:
-            raise InputError("the last record has fewer columns than the header; is the file cut?", self._name, last[0])
-        yield from self._parse(start, b"".join(blocks))
+                text, blocks, size = b"".join(blocks), [], 0
+                yield start, text
+        self._check_last_record(*last_block)
+        yield start, b"".join(blocks)
 
-    def _parse(self, first: int, text: bytes) -> Iterator[Variants]:
-        variants = _parse_regular(text) if text and self._key not in text else None
-        if variants is None and (text := b"".join(self._regular_lines(first, text))):
-            variants = _parse_regular(text)
-            assert variants is not None
-        yield from [variants] if variants else []
+    def _check_last_record(self, first: int, block: bytes) -> None:
+        """A file cut among its samples' columns still has the eight that a record needs."""
+        if block and self._n_tabs > 8:
+            text = block.rstrip()
+            if text.count(b"\t", text.rfind(b"\n") + 1) < self._n_tabs:
+                cause = "the last record has fewer columns than the header; is the file cut?"
+                raise InputError(cause, self.name, first + text.count(b"\n"))
 
-    def _regular_lines(self, first: int, text: bytes) -> Iterator[bytes]:
-        """The slow way, which finds the line at fault."""
-        for number, line in enumerate(text.split(b"\n"), first):
-            if not line.strip():
-                continue
-            row = line.split(b"\t", 8)
-            if line.startswith(b"#"):
-                raise InputError("a header line comes after #CHROM; were two files joined?", self._name, number)
-            if len(row) < 8:
-                cause = f"a record needs 8 tab-separated columns, and this has {len(row)}"
-                raise InputError(cause, self._name, number)
-            if not row[1].isdigit() or len(row[1]) > _MAX_DIGITS:
-                raise InputError(f"POS is {quote(row[1])}, not a position", self._name, number)
-            if len(row[0]) > _MAX_CONTIG_NAME:
-                raise InputError(f"CHROM is longer than the limit of {_MAX_CONTIG_NAME} characters", self._name, number)
-            row[7] = b";".join(entry for entry in row[7].split(b";") if entry.partition(b"=")[0] != self._key)
-            yield b"\t".join(row) + b"\n"
+
+def _header_fields(line: bytes, kind: bytes) -> dict[bytes, bytes]:
+    """The fields of a ##kind=<…> line, with their keys in lower case. Any other line has none."""
+    opening = b"##%s=<" % kind
+    if not line.startswith(opening):
+        return {}
+    fields = _HEADER_FIELD.findall(line[len(opening) :].rstrip().removesuffix(b">"))
+    return {key.lower(): value.strip().strip(b'"') for key, value in fields}
+
+
+def parse_records(text: bytes, name: str, first_line: int = 1) -> Variants | None:
+    """Whole lines of VCF records as a batch, or None if all are blank. `name` and `first_line` are for errors."""
+    variants = _parse_regular(text) if text else None
+    if variants is None:
+        text = b"".join(_checked_lines(text, name, first_line))
+        variants = _parse_regular(text) if text else None
+    return variants
+
+
+def _checked_lines(text: bytes, name: str, first_line: int) -> Iterator[bytes]:
+    """The slow way, which drops blank lines and finds the line at fault."""
+    for number, line in enumerate(text.split(b"\n"), first_line):
+        if not line.strip():
+            continue
+        row = line.split(b"\t", 8)
+        if line.startswith(b"#"):
+            raise InputError("a header line comes after #CHROM; were two files joined?", name, number)
+        if len(row) < 8:
+            raise InputError(f"a record needs 8 tab-separated columns, and this has {len(row)}", name, number)
+        if not row[_POS].isdigit() or len(row[_POS]) > _MAX_DIGITS:
+            raise InputError(f"POS is {quote(row[_POS])}, not a position", name, number)
+        if len(row[0]) > _MAX_CONTIG_NAME:
+            raise InputError(f"CHROM is longer than the limit of {_MAX_CONTIG_NAME} characters", name, number)
+        yield line + b"\n"
 
 
 def _parse_regular(text: bytes) -> Variants | None:
     """None unless every line is a well-formed record."""
     buffer = np.frombuffer(text, np.uint8)
     breaks = np.flatnonzero(buffer - np.uint8(ord("\t")) < 2)  # tabs and line feeds
+    # For each line, the number in `breaks` of its last and of its first.
     lasts = np.flatnonzero(buffer[breaks] == ord("\n"))
     firsts = np.concatenate([[0], lasts[:-1] + 1])
-    if (lasts - firsts < 7).any():
+    if (lasts - firsts < _INFO).any():
         return None
-    chrom = Spans(buffer, np.concatenate([[0], breaks[lasts[:-1]] + 1]), breaks[firsts])
-    pos, name, ref, alt, info = (Spans(buffer, breaks[firsts + k - 1] + 1, breaks[firsts + k]) for k in (1, 2, 3, 4, 7))
-    if (buffer[chrom.starts] == ord("#")).any() or chrom.lengths.max() > _MAX_CONTIG_NAME:
+
+    def column(number: int) -> Spans:
+        return Spans(buffer, breaks[firsts + number - 1] + 1, breaks[firsts + number])
+
+    line_ends = breaks[lasts] + 1
+    line_starts = np.concatenate([[0], line_ends[:-1]])
+    chrom = Spans(buffer, line_starts, breaks[firsts])
+    positions = _whole_numbers(column(_POS))
+    if positions is None or (buffer[line_starts] == ord("#")).any() or chrom.lengths.max() > _MAX_CONTIG_NAME:
         return None
-    if pos.lengths.min() < 1 or pos.lengths.max() > _MAX_DIGITS:
+    contigs, contig = _distinct(chrom)
+    record, alt = _split_at_commas(column(_ALT))
+    info = column(_INFO)
+    is_dot = (info.lengths == 1) & (buffer[info.starts] == ord("."))
+    return Variants(
+        before_info=Spans(buffer, line_starts, info.starts),
+        info=Spans(buffer, info.starts + is_dot, info.ends),
+        after_info=Spans(buffer, info.ends, line_ends),
+        contigs=contigs,
+        record=record,
+        contig=contig[record],
+        pos=positions[record],
+        id=column(_ID).take(record),
+        ref=column(_REF).take(record),
+        alt=alt,
+    )
+
+
+def _whole_numbers(texts: Spans) -> Ints | None:
+    """None if any text is not one."""
+    lengths = texts.lengths
+    if lengths.min() < 1 or lengths.max() > _MAX_DIGITS:
         return None
-    positions = np.zeros(len(firsts), np.int64)
-    for place in range(pos.lengths.max(), 0, -1):
-        digits = (buffer.take(pos.ends - place, mode="clip") - np.uint8(ord("0"))) * (pos.lengths >= place)
+    numbers = np.zeros(len(lengths), np.int64)
+    for place in range(lengths.max(), 0, -1):
+        digits = texts.buffer.take(texts.ends - place, mode="clip") - np.uint8(ord("0"))
+        digits[lengths < place] = 0
         if digits.max() > 9:
             return None
-        positions = positions * 10 + digits
-
-    names = chrom.padded()
-    is_new = np.concatenate([[True], names[1:] != names[:-1]])
-    contigs, numbers = np.unique(names[is_new], return_inverse=True)
-    owners, places = expand_ranges(alt.starts, alt.ends)
-    is_comma = buffer[places] == ord(",")
-    record = np.sort(np.concatenate([np.arange(len(firsts)), owners[is_comma]]))
-    commas = places[is_comma]
-    alleles = Spans(
-        buffer, np.sort(np.concatenate([alt.starts, commas + 1])), np.sort(np.concatenate([alt.ends, commas]))
-    )
-    decoded = [text.decode(errors="replace") for text in contigs.tolist()]
-    return Variants(
-        info,
-        record,
-        decoded,
-        numbers[np.cumsum(is_new) - 1][record],
-        positions[record],
-        name.take(record),
-        ref.take(record),
-        alleles,
-    )
+        numbers = numbers * 10 + digits
+    return numbers
 
 
-def with_info(variants: Variants, key: bytes, alleles: Ints, tails: Spans) -> bytes:
-    """The records with the key added. Each entry of its value is an ALT allele and a tail, in the alleles' order."""
-    info, records = variants.info, variants.record[alleles]
-    is_dot = (info.lengths == 1) & (info.buffer[info.starts] == ord("."))
-    kept = np.delete(info.buffer, info.starts[is_dot])
-    cuts = info.ends - np.cumsum(is_dot)
-    is_first = np.diff(records, prepend=-1) != 0
-    openings = Spans.of([b",", b";" + key + b"=", key + b"="]).take(
-        is_first * (1 + (is_dot | (info.lengths == 0))[records])
-    )
-    parts = openings, _escaped(variants.alt).take(alleles), tails
-    before = kept[: cuts[-1]], np.diff(cuts, prepend=0)[records] * is_first
-    return interleave(before, *((part.joined(), part.lengths) for part in parts)) + kept[cuts[-1] :].tobytes()
+def _distinct(texts: Spans) -> tuple[list[str], Ints]:
+    """The distinct texts, and which of them each is. Only the first of each run of equal texts is sorted."""
+    padded = texts.padded()
+    starts_run = np.concatenate([[True], padded[1:] != padded[:-1]])
+    distinct, numbers = np.unique(padded[starts_run], return_inverse=True)
+    return [text.decode(errors="replace") for text in distinct.tolist()], numbers[np.cumsum(starts_run) - 1]
 
 
-def _escaped(alleles: Spans) -> Spans:
-    owners, places = expand_ranges(alleles.starts, alleles.ends)
-    is_odd = alleles.lengths == 0
-    is_odd[owners[(alleles.buffer[places] | 32) - np.uint8(ord("a")) > 25]] = True
-    if not is_odd.any():
-        return alleles
-    mended = Spans.of(
-        [escape(text.decode(errors="replace")).encode() or b"." for text in alleles.take(is_odd).listed()]
-    )
-    starts, ends = alleles.starts.copy(), alleles.ends.copy()
-    starts[is_odd], ends[is_odd] = mended.starts + len(alleles.buffer), mended.ends + len(alleles.buffer)
-    return Spans(np.concatenate([alleles.buffer, mended.buffer]), starts, ends)
+def _split_at_commas(lists: Spans) -> tuple[Ints, Spans]:
+    """The number of the list that each item is in, and the items."""
+    joined_ends = np.cumsum(lists.lengths)
+    joined_commas = np.flatnonzero(np.frombuffer(concatenated(lists), np.uint8) == ord(","))
+    owners = np.searchsorted(joined_ends, joined_commas, "right")
+    commas = joined_commas + (lists.ends - joined_ends)[owners]
+    starts, ends = np.insert(lists.starts, owners + 1, commas + 1), np.insert(lists.ends, owners, commas)
+    return np.insert(np.arange(len(joined_ends)), owners, owners), Spans(lists.buffer, starts, ends)

@@ -2,25 +2,30 @@
 
 import logging
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
-from splicesite.formats.contigs import some_names
-from splicesite.formats.vcf import Variants
+from splicesite.formats.contigs import ContigMatcher, some_names
+from splicesite.formats.variants import Variants
 from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.reference import Reference
-from splicesite.support.errors import InputError
-from splicesite.variants.rows import EFFECTS, GAIN, LOSS, WEAKENED, Judged
-from splicesite.variants.statuses import OK, STATUS, STATUSES
+from splicesite.support.errors import InputError, quote
+from splicesite.variants.rows import EFFECTS, GAIN, LOSS, NONE, WEAKENED, Judged
+from splicesite.variants.statuses import HARMLESS, STATUS, STATUSES
 
 log = logging.getLogger(__name__)
 
 # The wrong assembly makes about three quarters of REF alleles differ.
 _LEAST_MISMATCHES, _MOST_MISMATCH_SHARE = 10, 0.25
+_ASSEMBLY_HINT = "are both from the same assembly (GRCh37 or GRCh38, say)?"
 
 
 class RunChecks:
-    """Give it each batch in order, then `finish`. `counts` has the alleles with each status and each effect."""
+    """Give it `check_lengths` if the input states any, each batch to `admit` and each result to `add`, then `finish`.
+
+    `counts` has the alleles with each status and each effect.
+    """
 
     def __init__(self, name: str, reference: Reference, coordinates: Coordinates, strict: bool) -> None:
         self._name, self._reference, self._coordinates, self._strict = name, reference, coordinates, strict
@@ -28,9 +33,37 @@ class RunChecks:
         self._known_contigs: set[int] = set()
         self._unknown_contigs: dict[str, None] = {}  # a set that keeps its order
         self._first_mismatch = ""
+        self._n_imprecise = 0
+        self._match_stated = ContigMatcher([])
+        # The stated names of the contigs that have another length in the genome.
+        self._other_lengths: set[str] = set()
+
+    def check_lengths(self, stated: dict[str, int]) -> None:
+        """Stop if the contigs whose lengths differ hold most of the bases compared. If they hold fewer, warn."""
+        genome = self._reference.genome
+        found = {name: genome.lengths[own] for name in stated if (own := self._reference.match_contig(name))}
+        differing = [name for name, length in found.items() if length != stated[name]]
+        if not differing:
+            return
+        first = differing[0]
+        example = f"{quote(first)} has {stated[first]:,} bases in the header and {found[first]:,} in {genome.name}"
+        if 2 * sum(found[name] for name in differing) > sum(found.values()):
+            count = f"{len(differing):,} of {len(found):,} contigs differ in length"
+            raise InputError(f"the assemblies differ: {example} ({count}); {_ASSEMBLY_HINT}", self._name)
+        log.warning("%s: %s. Variants on %s are not judged.", self._name, example, some_names(differing))
+        self._match_stated, self._other_lengths = ContigMatcher(stated), set(differing)
+
+    def admit(self, variants: Variants) -> Variants:
+        """Note the batch's contigs, and preset the status of alleles on those that have another length."""
+        self._note_contigs(variants)
+        if not self._other_lengths:
+            return variants
+        differs = np.array([self._match_stated(name.strip()) in self._other_lengths for name in variants.contigs])
+        mismatched = dict.fromkeys(np.flatnonzero(differs[variants.contig]).tolist(), "contig_mismatch")
+        return replace(variants, preset={**mismatched, **variants.preset})
 
     def add(self, judged: Judged) -> None:
-        self._note_contigs(judged.variants.contigs)
+        self._n_imprecise += int((judged.alleles.is_imprecise & judged.alleles.is_sound).sum())
         self._count(judged)
         self._check_ref_alleles(judged)
         if self._strict:
@@ -41,8 +74,18 @@ class RunChecks:
         self._check_annotation_contigs()
         if self._first_mismatch:
             log.warning("%s: some REF alleles differ from the genome, first at %s.", self._name, self._first_mismatch)
+        if self._n_imprecise:
+            log.warning(
+                "%s: %s deletions or duplications are IMPRECISE, or their END and SVLEN disagree. Each is judged at "
+                "its stated ends, so what is said of sites near those is uncertain.",
+                self._name,
+                f"{self._n_imprecise:,}",
+            )
 
-    def _note_contigs(self, names: list[str]) -> None:
+    def _note_contigs(self, variants: Variants) -> None:
+        """An allele with a preset status may have no real contig, so it is left out."""
+        used = np.bincount(np.delete(variants.contig, list(variants.preset)))
+        names = [variants.contigs[number] for number in np.flatnonzero(used)]
         for name, number in zip(names, self._coordinates.contig_numbers(names).tolist(), strict=True):
             if number < 0:
                 self._unknown_contigs[name] = None
@@ -50,31 +93,33 @@ class RunChecks:
                 self._known_contigs.add(number)
 
     def _count(self, judged: Judged) -> None:
-        for status, count in enumerate(np.bincount(judged.status).tolist()):
+        for status, count in enumerate(np.bincount(judged.alleles.status).tolist()):
             if count:
                 self.counts[STATUSES[status]] += count
-        self.counts["alleles"] += len(judged.status)
+        self.counts["alleles"] += len(judged.alleles.status)
+        found = judged.rows[judged.rows["effect"] != NONE]
         for effect in (LOSS, WEAKENED, GAIN):
-            alleles = np.unique(judged.rows["allele"][judged.rows["effect"] == effect])
+            alleles = np.unique(found["allele"][found["effect"] == effect])
             if len(alleles):
                 self.counts[EFFECTS[effect]] += len(alleles)
 
     def _check_ref_alleles(self, judged: Judged) -> None:
-        differs = (judged.status == STATUS["ref_mismatch"]) | (judged.status == STATUS["outside_contig"])
+        differs = (judged.alleles.status == STATUS["ref_mismatch"]) | (
+            judged.alleles.status == STATUS["outside_contig"]
+        )
         if differs.any() and not self._first_mismatch:
             self._first_mismatch = _place(judged.variants, int(differs.argmax()))
         wrong = self.counts["ref_mismatch"] + self.counts["outside_contig"]
         checked = wrong + sum(self.counts[name] for name in ("ok", "no_gene", "contig_end", "same_as_ref"))
         if wrong >= _LEAST_MISMATCHES and wrong > _MOST_MISMATCH_SHARE * checked:
             cause = f"{wrong:,} of {checked:,} REF alleles differ from {self._reference.genome.name}"
-            hint = "are both from the same assembly (GRCh37 or GRCh38, say)?"
-            raise InputError(f"{cause}, first at {self._first_mismatch}; {hint}", self._name)
+            raise InputError(f"{cause}, first at {self._first_mismatch}; {_ASSEMBLY_HINT}", self._name)
 
     def _refuse_unjudged(self, judged: Judged) -> None:
-        is_refused = (judged.status != OK) & (judged.status != STATUS["no_gene"])
+        is_refused = ~np.isin(judged.alleles.status, [STATUS[name] for name in HARMLESS])
         if is_refused.any():
             allele = int(is_refused.argmax())
-            reason = STATUSES[judged.status[allele]]
+            reason = STATUSES[judged.alleles.status[allele]]
             raise InputError(f"the allele at {_place(judged.variants, allele)} has no score: {reason}", self._name)
 
     def _check_genome_contigs(self) -> None:

@@ -64,8 +64,8 @@ class Comparison:
 
         effects = self._cutoffs.effects(self._model, before.scores, after.scores)
         effects[np.isnan(before.scores)] = NONE
-        if self._haplotypes.growth > 0:  # the site has only been pushed along
-            effects[effects == GAIN] = NONE
+        is_pushed_along = self._haplotypes.growth[before.rows] > 0
+        effects[is_pushed_along & (effects == GAIN)] = NONE
         effects[~keeps_core.any(axis=0)] = LOSS
 
         is_unreadable = np.isnan(before.scores) | (np.isnan(after.scores) & counterparts.exist.any(axis=0))
@@ -128,7 +128,7 @@ class Comparison:
         is_past_change = columns >= haplotypes.alt_end[sites.rows]
         first_inserted = np.minimum(haplotypes.ref_end, haplotypes.alt_end)[sites.rows]
         inserted = np.where(is_past_change, 0, np.maximum(columns - first_inserted + 1, 0))
-        ref_columns = np.where(is_past_change, columns - haplotypes.growth, columns - inserted)
+        ref_columns = np.where(is_past_change, columns - haplotypes.growth[sites.rows], columns - inserted)
         return haplotypes.origin[sites.rows] + ref_columns, inserted
 
     def _rows(self, before: Sites, after: Sites, **fields: object) -> Ints:

@@ -12,22 +12,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from splicesite.features.alphabet import OUTSIDE
 from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.reference import Reference
 from splicesite.support.arrays import Codes, Ints
-from splicesite.variants.alleles import MAX_ALLELE, Alleles
+from splicesite.variants.alleles import Alleles
 from splicesite.variants.statuses import OK, STATUS
 
 # The extra flank that an indel gets at first. One that slides further is built again with a longer flank.
 _ROOM_TO_SLIDE = 16
 _BYTES_AT_ONCE = 1 << 21
+# Alleles are grouped by the least of these that holds both REF and ALT, so that few columns are wasted on filler.
+_SIZES = (1, *(32 * 4**power for power in range(9)))
 
 
 @dataclass(frozen=True)
 class Haplotypes:
-    """One row an allele. `ref` and `alt` are (rows, columns), and the rest (rows,)."""
+    """One row an allele. `ref` and `alt` are (rows, columns), and the rest (rows,).
+
+    The rows of shorter alleles end in filler, which no window reaches.
+    """
 
     # The allele's number in its batch.
     alleles: Ints
@@ -44,9 +50,9 @@ class Haplotypes:
     alt_end: Ints
 
     @property
-    def growth(self) -> int:
+    def growth(self) -> Ints:
         """The bases that each allele adds; negative for deletions."""
-        return self.alt.shape[1] - self.ref.shape[1]
+        return self.alt_end - self.ref_end
 
     def take(self, rows: Ints) -> "Haplotypes":
         return Haplotypes(*(values[rows] for values in vars(self).values()))
@@ -73,69 +79,87 @@ def build_haplotypes(
 
     An allele that doesn't fit the genome is left out, and gets its reason in `alleles.status`.
     """
-    ref_lengths, alt_lengths = alleles.ref.lengths, alleles.alt.lengths
-    waiting = []
-    for group in _groups_of_equal_lengths(alleles):
-        is_indel = ref_lengths[group[0]] != alt_lengths[group[0]]
-        waiting.append((group, reach + _ROOM_TO_SLIDE if is_indel else reach))
+    usable = np.flatnonzero(alleles.status == OK)
+    size_ranks = np.searchsorted(_SIZES, np.maximum(alleles.ref.lengths(usable), alleles.alt.lengths(usable)))
+    waiting = [
+        (usable[size_ranks == rank], reach + _ROOM_TO_SLIDE if rank else reach)
+        for rank in np.flatnonzero(np.bincount(size_ranks))
+    ]
     while waiting:
         group, flank = waiting.pop()
-        n_ref, n_alt = int(ref_lengths[group[0]]), int(alt_lengths[group[0]])
-        most = max(_BYTES_AT_ONCE // (max(n_ref, n_alt) + 2 * flank), 1)
+        ref_lengths, alt_lengths = alleles.ref.lengths(group), alleles.alt.lengths(group)
+        most = max(_BYTES_AT_ONCE // int(max(ref_lengths.max(), alt_lengths.max()) + 2 * flank), 1)
         if len(group) > most:
             waiting += [(group[first : first + most], flank) for first in range(0, len(group), most)]
             continue
         contigs, lefts = alleles.contig[group], alleles.start[group] - flank
-        ref = _gather(reference, coordinates, contigs, lefts, n_ref + 2 * flank)
-        alt = np.hstack([ref[:, :flank], alleles.alt.matrix(group, n_alt), ref[:, -flank:]])
-        status = _check_against_genome(ref[:, flank:-flank], alleles.ref.matrix(group, n_ref), alt[:, flank:-flank])
+        ref = _gather(reference, coordinates, contigs, lefts, int(ref_lengths.max()) + 2 * flank)
+        built = _apply(alleles, group, coordinates.offsets[contigs] + lefts, ref, flank)
+        status = _check_against_genome(alleles, built, flank)
         alleles.status[group] = status
-        built = _align(group, coordinates.offsets[contigs] + lefts, ref, alt, flank)
 
-        shorter = min(ref.shape[1], alt.shape[1])
-        suffix_length = ref.shape[1] - built.ref_end
-        slides_too_far = (status == OK) & (np.maximum(built.prefix_end, suffix_length) > shorter - reach)
+        shorter = np.minimum(ref_lengths, alt_lengths) + 2 * flank
+        has_room = (built.start >= reach) & (built.prefix_end <= shorter - reach)
+        slides_too_far = (status == OK) & ~has_room
         if slides_too_far.any():
             waiting.append((group[slides_too_far], 4 * flank))
-        is_done = (status == OK) & ~slides_too_far
+        is_done = (status == OK) & has_room
         yield built if is_done.all() else built.take(np.flatnonzero(is_done))
-
-
-def _groups_of_equal_lengths(alleles: Alleles) -> list[Ints]:
-    usable = np.flatnonzero(alleles.status == OK)
-    if not len(usable):
-        return []
-    shapes = alleles.ref.lengths[usable] * (MAX_ALLELE + 1) + alleles.alt.lengths[usable]
-    order = np.argsort(shapes, kind="stable")
-    return np.split(usable[order], np.flatnonzero(np.diff(shapes[order])) + 1)
 
 
 def _gather(reference: Reference, coordinates: Coordinates, contigs: Ints, lefts: Ints, width: int) -> Codes:
     """(rows, width): the bases from each left end on."""
     bases = np.empty((len(contigs), width), np.uint8)
-    for contig in np.flatnonzero(np.bincount(contigs)).tolist():
-        own = contigs == contig
-        bases[own] = reference.gather(coordinates.names[contig], lefts[own], width)
+    order = np.argsort(contigs, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(contigs[order])) + 1):
+        name, left = coordinates.names[contigs[rows[0]]], int(lefts[rows[0]])
+        if len(rows) == 1:  # as is usual in a draft assembly, and several times quicker
+            bases[rows[0]] = reference.fetch(name, left, left + width)
+        else:
+            bases[rows] = reference.gather(name, lefts[rows], width)
     return bases
 
 
-def _check_against_genome(found: Codes, stated: Codes, alt: Codes) -> Ints:
-    """A status for each row, from the genome's bases and the record's REF and ALT. The last reason found stands."""
-    status = np.full(len(found), OK)
-    if found.shape == alt.shape:
-        status[(found == alt).all(axis=1)] = STATUS["same_as_ref"]
-    status[(found > 3).any(axis=1)] = STATUS["ambiguous_base"]
-    status[((found != stated) & (found <= 3)).any(axis=1)] = STATUS["ref_mismatch"]
+def _apply(alleles: Alleles, group: Ints, origin: Ints, ref: Codes, flank: int) -> Haplotypes:
+    """Put each ALT in place of its REF, which begins at column `flank`, and find what the two sequences share."""
+    alt_lengths = alleles.alt.lengths(group)
+    growth = alt_lengths - alleles.ref.lengths(group)
+    longest = int(alt_lengths.max())
+    # The reference, with what follows each REF moved to where it follows ALT.
+    moved = _moved_right(ref, growth, longest + 2 * flank)
+    alt = moved.copy()
+    alt[:, :flank] = ref[:, :flank]
+    rows, places, codes = alleles.alt.bases(group)
+    alt[rows, flank + places] = codes
+
+    width = min(ref.shape[1], alt.shape[1])
+    prefix_end = flank + _run_of_equals(ref[:, flank:width], alt[:, flank:width])
+    last = flank + longest - 1
+    alt_end = last + 1 - _run_of_equals(moved[:, last::-1], alt[:, last::-1])
+    ref_end = alt_end - growth
+    start = np.minimum(prefix_end, np.minimum(ref_end, alt_end))
+    return Haplotypes(group, origin, ref, alt, start, prefix_end, ref_end, alt_end)
+
+
+def _moved_right(matrix: Codes, shifts: Ints, width: int) -> Codes:
+    """(rows, width): each row moved by its shift. What comes in at either end is filler."""
+    if not shifts.any():
+        return matrix
+    margin = max(width, matrix.shape[1])
+    row_starts = margin + np.arange(len(matrix)) * matrix.shape[1]
+    return sliding_window_view(np.pad(matrix.ravel(), margin), width)[row_starts - shifts]
+
+
+def _check_against_genome(alleles: Alleles, built: Haplotypes, flank: int) -> Ints:
+    """A status for each row. Where several reasons hold, the last one set stands."""
+    status = np.full(len(built.alleles), OK)
+    is_unchanged = (built.growth == 0) & (built.alt_end <= flank)
+    status[is_unchanged] = STATUS["same_as_ref"]
+    rows, places, stated = alleles.ref.bases(built.alleles)
+    found = built.ref[rows, flank + places]
+    status[rows[found > 3]] = STATUS["ambiguous_base"]
+    status[rows[(found != stated) & (found <= 3)]] = STATUS["ref_mismatch"]
     return status
-
-
-def _align(alleles: Ints, origin: Ints, ref: Codes, alt: Codes, flank: int) -> Haplotypes:
-    """Find the common prefix and suffix of sequences whose first and last `flank` bases are known to agree."""
-    shorter = min(ref.shape[1], alt.shape[1])
-    prefix = flank + _run_of_equals(ref[:, flank:shorter], alt[:, flank:shorter])
-    suffix = flank + _run_of_equals(ref[:, ::-1][:, flank:shorter], alt[:, ::-1][:, flank:shorter])
-    start = np.minimum(prefix, shorter - suffix)
-    return Haplotypes(alleles, origin, ref, alt, start, prefix, ref.shape[1] - suffix, alt.shape[1] - suffix)
 
 
 def _run_of_equals(first: Codes, second: Codes) -> Ints:

@@ -1,67 +1,110 @@
 """Judging one batch of alleles."""
 
+import threading
+from dataclasses import replace
+
 import numpy as np
 
 from splicesite.features.strand import STRANDS
-from splicesite.formats.vcf import Variants
+from splicesite.formats.genome import Genome
+from splicesite.formats.variants import Variants
 from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.index import GeneIndex
 from splicesite.genes.reference import Reference
 from splicesite.model.model import Model
 from splicesite.support.arrays import Bools, Ints
-from splicesite.variants.alleles import encode_alleles
+from splicesite.variants.alleles import Alleles, encode_alleles
 from splicesite.variants.effects import Comparison, Cutoffs
+from splicesite.variants.gene_spans import GeneSpans
 from splicesite.variants.haplotypes import Haplotypes, build_haplotypes
 from splicesite.variants.rows import ROW, Judged, new_rows, sorted_rows
 from splicesite.variants.sites import both_sides
 from splicesite.variants.statuses import STATUS
 
+# An allele with one of these has no place on this genome, or is no allele, and so lies in no gene.
+_NOWHERE = [STATUS[name] for name in ("unknown_contig", "outside_contig", "placeholder")]
+
+
+class _SharedGenome:
+    """Lets threads take turns at a genome, whose file has only one position to read from."""
+
+    def __init__(self, genome: Genome) -> None:
+        self.name, self.lengths = genome.name, genome.lengths
+        self._genome, self._lock = genome, threading.Lock()
+
+    def fetch(self, contig: str, start: int, end: int) -> bytes:
+        with self._lock:
+            return self._genome.fetch(contig, start, end)
+
 
 class Judge:
-    """Keeps nothing from one batch to the next."""
+    """Keeps nothing from one batch to the next, so several threads may call it, and read its `reference`, at once."""
 
     def __init__(self, reference: Reference, models: list[Model], cutoffs: Cutoffs) -> None:
-        self.reference, self._models, self._cutoffs = reference, models, cutoffs
+        self.reference = replace(reference, genome=_SharedGenome(reference.genome))
         self.coordinates = Coordinates(reference)
-        self.index = None if reference.genes is None else GeneIndex(reference.genes, self.coordinates)
+        self._models, self._cutoffs = models, cutoffs
         # How far from a changed base a window can still hold it.
         self._reach = max(model.window.length for model in models) - 1
+        self.gene_names: list[str] = []
+        self._index: GeneIndex | None = None
+        self._spans: GeneSpans | None = None
+        if reference.genes is not None:
+            self._index = GeneIndex(reference.genes, self.coordinates)
+            self.gene_names = self._index.names
+            self._spans = GeneSpans(reference.genes, self.coordinates, self.gene_names)
 
     def __call__(self, variants: Variants) -> Judged:
-        alleles = encode_alleles(variants, self.coordinates)
-        status = alleles.status
+        alleles = encode_alleles(variants, self.reference, self.coordinates)
+        # (2, alleles): the first and end places of each allele as it is written or, once that is known, of its change.
+        covered = self.coordinates.offsets[alleles.contig] + np.array([alleles.start, alleles.end])
         windows: list[bytes] = []
-        site_rows = [np.empty(0, ROW)]
+        parts = [np.empty(0, ROW)]
         for haplotypes in build_haplotypes(alleles, self.reference, self.coordinates, self._reach):
             near_any_gene = np.zeros(len(haplotypes.alleles), bool)
             for strand in STRANDS:
                 near_gene = self._is_near_gene(haplotypes, strand)
                 near_any_gene |= near_gene
                 if near_gene.any():
-                    site_rows += self._site_rows(haplotypes.take(np.flatnonzero(near_gene)), strand, windows)
+                    parts += self._site_rows(haplotypes.take(np.flatnonzero(near_gene)), strand, windows)
             gaps = haplotypes.gaps_nearby(self._reach)
-            status[haplotypes.alleles] = np.where(near_any_gene, gaps, STATUS["no_gene"])
-        return Judged(variants, status, _all_rows(np.concatenate(site_rows), status), [*windows, b""])
+            alleles.status[haplotypes.alleles] = np.where(near_any_gene, gaps, STATUS["no_gene"])
+            alleles.is_sound[haplotypes.alleles] = True
+            covered[:, haplotypes.alleles] = haplotypes.stretch(0)
+
+        site_rows = sorted_rows(np.concatenate(parts), "allele", "site", "place", "strand", "inserted", "gene")
+        rows = np.concatenate([site_rows, self._rows_with_no_site(variants, alleles, covered, site_rows)])
+        return Judged(variants, alleles, rows.take(np.argsort(rows["allele"], kind="stable")), [*windows, b""])
 
     def _is_near_gene(self, haplotypes: Haplotypes, strand: str) -> Bools:
         """With no annotation, a gene may be anywhere."""
-        if self.index is None:
+        if self._index is None:
             return np.ones(len(haplotypes.alleles), bool)
-        return self.index.touches_gene(strand, *haplotypes.stretch(self._reach))
+        return self._index.touches_gene(strand, *haplotypes.stretch(self._reach))
 
     def _site_rows(self, haplotypes: Haplotypes, strand: str, windows: list[bytes]) -> list[Ints]:
         return [
-            Comparison(ref, alt, self.index, self._cutoffs, windows).rows()
+            Comparison(ref, alt, self._index, self._cutoffs, windows).rows()
             for ref, alt in both_sides(haplotypes, self._models, strand)
         ]
 
-
-def _all_rows(site_rows: Ints, status: Ints) -> Ints:
-    """Each allele's sites in order, then a row with no site if no row of a site gives the allele's status."""
-    site_rows = sorted_rows(site_rows, "allele", "site", "place", "strand", "inserted", "gene")
-    gives_status = site_rows["status"] == status[site_rows["allele"]]
-    needs_row = np.ones(len(status), bool)
-    needs_row[site_rows["allele"][gives_status]] = False
-    plain_rows = new_rows(np.flatnonzero(needs_row), status=status[needs_row])
-    rows = np.concatenate([site_rows, plain_rows])
-    return rows.take(np.argsort(rows["allele"], kind="stable"))
+    def _rows_with_no_site(self, variants: Variants, alleles: Alleles, covered: Ints, site_rows: Ints) -> Ints:
+        """Some row must give an allele's status in each gene that it lies in, and at least once in any case."""
+        status = alleles.status
+        telling = site_rows[site_rows["status"] == status[site_rows["allele"]]]
+        owners = genes = np.empty(0, np.int64)
+        if self._spans is not None:
+            is_placed = ~np.isin(status, _NOWHERE)
+            is_placed[list(variants.preset)] = False
+            placed = np.flatnonzero(is_placed)
+            ranks, genes = self._spans.overlapping(*covered[:, placed])
+            # A pair of an allele and a gene is one number here.
+            n_genes = len(self.gene_names)
+            told = telling["allele"] * n_genes + self._spans.first_of_name[telling["gene"]]
+            owners, genes = np.divmod(np.setdiff1d(placed[ranks] * n_genes + genes, told), n_genes)
+        has_row = np.zeros(len(status), bool)
+        has_row[telling["allele"]] = has_row[owners] = True
+        others = np.flatnonzero(~has_row)
+        return np.concatenate(
+            [new_rows(owners, gene=genes, status=status[owners]), new_rows(others, status=status[others])]
+        )

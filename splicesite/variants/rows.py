@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.formats.vcf import Variants
+from splicesite.formats.variants import Variants
 from splicesite.support.arrays import Ints
+from splicesite.variants.alleles import Alleles
 from splicesite.variants.statuses import OK
 
 EFFECTS = ("none", "loss", "weakened", "gain")
@@ -37,8 +38,7 @@ class Judged(NamedTuple):
     """A batch and what was found in it."""
 
     variants: Variants
-    # (alleles,)
-    status: Ints
+    alleles: Alleles
     # (rows,) of ROW, in the alleles' order. Every allele has at least one.
     rows: Ints
     # The last is an empty text, which is where ABSENT points.

@@ -95,15 +95,14 @@ class Side:
         A core among replaced bases is matched from either end, as long as it lands among the bases that replace them.
         """
         rows, columns = sites.rows, sites.columns
-        start, shift = self.haplotypes.start[rows], other.width - self.width
+        start, shift = self.haplotypes.start[rows], other.change_end[rows] - self.change_end[rows]
         core_ends = columns + 2
         is_replaced = (core_ends > start) & (columns < self.change_end[rows])
         from_left = columns <= self.haplotypes.prefix_end[rows]
         from_left |= is_replaced & (core_ends <= other.change_end[rows])
         from_right = core_ends >= self.change_end[rows]
         from_right |= is_replaced & (columns + shift >= start)
-        if shift == 0:  # both ways lead to the same column
-            from_right &= ~from_left
+        from_right[from_left & (shift == 0)] = False  # both ways lead to the same column
 
         exist, other_columns = np.array([from_left, from_right]), np.array([columns, columns + shift])
         found = other.scored(np.broadcast_to(rows, exist.shape)[exist], other_columns[exist])

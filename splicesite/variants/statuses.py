@@ -16,7 +16,11 @@ STATUSES = (
     "invalid_allele",
     "same_as_ref",
     "allele_too_long",
+    "contig_mismatch",
+    "placeholder",
 )
 # Arrays hold a status as its place in the list.
 STATUS = {name: number for number, name in enumerate(STATUSES)}
 OK = STATUS["ok"]
+# These are no fault of the input, so `--strict` lets them pass.
+HARMLESS = ("ok", "no_gene", "placeholder")

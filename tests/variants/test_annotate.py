@@ -11,21 +11,7 @@ from splicesite.formats import text as text_module
 from splicesite.formats import vcf as vcf_module
 from tests import naive
 from tests.helpers import fasta, gtf, random_dna, reverse_complement, rows_of, simulated_genome, vcf
-
-FILLER = "CCACCTCCACCCACTCCCACACCCTCCCAC"
-# The donor's G is base 64, and the acceptor's is base 149.
-GENE = FILLER * 2 + "CAG" + "GTAAGT" + FILLER * 2 + "TTTTTTTCTTTTTTCTTCAG" + "GCC" + FILLER * 2
-EXONS = [(0, 63), (149, len(GENE))]
-
-
-@pytest.fixture
-def judge(put):
-    def run(records, text=GENE, genes=(("c", "+", "G", EXONS),), **options):
-        annotation = put("a.gtf", gtf(genes)) if genes else None
-        files = {"genome": put("g.fa", fasta({"c": text})), "annotation": annotation}
-        return list(splicesite.annotate(put("v.vcf", vcf(records)), *options.pop("models", ()), **files, **options))
-
-    return run
+from tests.variants.toy_gene import EXONS, FILLER, GENE
 
 
 @pytest.mark.parametrize(
@@ -61,7 +47,11 @@ def test_a_site_inside_inserted_bases(judge):
 def test_overlapping_genes_are_judged_separately(judge):
     genes = [("c", "+", "uses", EXONS), ("c", "+", "skips", [(0, len(GENE))]), ("c", "-", "opposite", [(0, len(GENE))])]
     rows = judge([("c", 64, "C", "G")], GENE[:63] + "C" + GENE[64:], genes, models=["donor"])
-    assert {(row.gene, row.annotated, row.effect) for row in rows} == {("uses", True, "gain"), ("skips", False, "gain")}
+    assert {(row.gene, row.annotated, row.effect) for row in rows} == {
+        ("uses", True, "gain"),
+        ("skips", False, "gain"),
+        ("opposite", None, "none"),
+    }
 
 
 def random_edits(random, text, junctions, count):
@@ -184,8 +174,12 @@ def test_each_oddity_has_its_own_reason(judge):
         ("c", len(GENE) + 60, text[len(GENE) + 59], "G"): "no_gene",
         ("c", 9999, "C", "T"): "outside_contig",
         ("z", 30, "C", "T"): "unknown_contig",
+        ("z", 30, "C", "<*>"): "placeholder",
     }
-    assert [row.status for row in judge(list(cases), text)] == list(cases.values())
+    rows = judge(list(cases), text)
+    assert [row.status for row in rows] == list(cases.values())
+    assert [row.effect for row in rows] == ["none" if status == "ok" else None for status in cases.values()]
+    assert [row.gene for row in rows] == ["G"] * 11 + [None] * 4
     with pytest.raises(splicesite.InputError, match="c:30 has no score: spanning_deletion"):
         judge(list(cases), text, strict=True)
 

@@ -1,0 +1,31 @@
+"""The options that name a genome and its genes, for the commands that judge variants."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from splicesite.cli import common
+from splicesite.support.errors import UsageError
+
+_VARIABLES = {"genome": "SPLICESITE_GENOME", "annotation": "SPLICESITE_ANNOTATION"}
+
+
+def add_reference(parser: ArgumentParser) -> None:
+    common.add_genome(parser)
+    for action in parser._actions:
+        if action.dest in _VARIABLES:
+            action.help = f"{action.help} (default: ${_VARIABLES[action.dest]})"
+    parser.add_argument(
+        "--aliases", metavar="FILE", help="other names of the contigs: chromAlias, an assembly report, or two columns"
+    )
+
+
+def reference_arguments(options: Namespace, required: bool = True) -> dict[str, Any]:
+    """The keywords of `open_reference`. A flag overrides its variable, and an empty variable is not set."""
+    arguments = {"min_intron": options.min_intron, "aliases": options.aliases}
+    for name, variable in _VARIABLES.items():
+        flag = getattr(options, name)
+        arguments[name] = flag if flag is not None else os.environ.get(variable) or None
+    if required and arguments["genome"] is None:
+        raise UsageError("give the genome with --genome, or set SPLICESITE_GENOME")
+    return arguments

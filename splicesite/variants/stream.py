@@ -1,0 +1,72 @@
+"""Taking a run's batches through the judge, in order and on several threads."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from splicesite.formats.contigs import Region
+from splicesite.formats.variants import Variants
+from splicesite.genes.reference import Reference
+from splicesite.support.errors import InputError
+from splicesite.support.parallel import ordered_map
+from splicesite.support.progress import Progress, silent
+from splicesite.variants.checks import RunChecks
+from splicesite.variants.judging import Judge
+from splicesite.variants.rows import Judged
+from splicesite.variants.symbolic import small_when_spelt_out
+
+Result = TypeVar("Result")
+
+
+def judge_batches(
+    batches: Iterable[Variants],
+    judge: Judge,
+    checks: RunChecks,
+    finish: Callable[[Judged], Result],
+    *,
+    region: Region | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> Iterator[Result]:
+    """What `finish` makes of each judged batch. It runs on the judge's thread, so it must change nothing shared."""
+
+    def work(variants: Variants) -> tuple[Judged, Result]:
+        judged = judge(variants)
+        return judged, finish(judged)
+
+    # The checks see the contigs of the whole input, so that a region with no genes is not taken for a wrong file.
+    batches = map(checks.admit, batches)
+    if region is not None:
+        batches = _within(region, batches, judge.reference)
+    parts = (part for variants in batches for part in small_when_spelt_out(variants))
+    # The latest result is held back, so that a short file that must be refused writes nothing.
+    held: list[Result] = []
+    with progress("Annotating", None) as advance:
+        for judged, result in ordered_map(work, parts, jobs):
+            yield from held
+            checks.add(judged)
+            advance(judged.variants.n_records)
+            held = [result]
+        checks.finish()
+        yield from held
+
+
+def _within(region: Region, batches: Iterable[Variants], reference: Reference) -> Iterator[Variants]:
+    """The records whose POS is in the region. A contig that the genome lacks goes by the name in the input."""
+
+    def own_name(contig: str) -> str:
+        return reference.match_contig(contig.strip()) or contig.strip()
+
+    wanted = own_name(region.contig)
+    exists = wanted in reference.genome.lengths
+    for variants in batches:
+        is_wanted = np.array([own_name(contig) == wanted for contig in variants.contigs])
+        exists = exists or bool(is_wanted.any())
+        alleles = variants.first_alleles()[:-1]
+        starts = np.maximum(variants.pos[alleles] - 1, 0)  # POS 0, a telomere, goes with the first base
+        is_inside = is_wanted[variants.contig[alleles]] & (starts >= region.start) & (starts < region.end)
+        if is_inside.any():
+            yield variants.keep_records(is_inside)
+    if not exists:
+        raise InputError(region.not_found(reference.genome.lengths), reference.genome.name)
