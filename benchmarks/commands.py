@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from argparse import ArgumentParser
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -68,6 +69,32 @@ class Bench:
                 fasta.write(b">contig_%d\n" % number)
                 fasta.writelines(contig[start : start + 60] + b"\n" for start in range(0, length, 60))
 
+    def write_vcf(self, name: str, records: Iterable[tuple[str, int, str, str]], header: str = "") -> None:
+        with open(self.folder / name, "w") as stream:
+            stream.write(f"##fileformat=VCFv4.2\n{header}#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n")
+            stream.writelines(f"{contig}\t{pos}\t.\t{ref}\t{alt}\t.\tPASS\t.\n" for contig, pos, ref, alt in records)
+
+    def write_indels(self, name: str, count: int) -> None:
+        """Half deletions and half insertions of random bases, with every length from 1 to 20 as likely."""
+        random, text = np.random.default_rng(0), self.chr20.decode()
+        usable = np.flatnonzero(np.isin(np.frombuffer(self.chr20, np.uint8), list(b"ACGT")))
+        places, lengths = np.sort(random.choice(usable, count)).tolist(), random.integers(1, 21, count).tolist()
+        inserted = "".join(random.choice(list("ACGT"), count + 20))
+        records = []
+        for number, (place, length) in enumerate(zip(places, lengths, strict=True)):
+            if number % 2:
+                records.append(("20", place + 1, text[place : place + 1 + length], text[place]))
+            else:
+                records.append(("20", place + 1, text[place], text[place] + inserted[number : number + length]))
+        self.write_vcf(name, records)
+
+    def write_draft(self, name: str, count: int) -> None:
+        """A genome of contigs of 200 bases, and a VCF with an SNV in the middle of each."""
+        contigs = {f"c{k}": self.chr20[100_000 + 200 * k : 100_200 + 200 * k].decode() for k in range(count)}
+        (self.folder / f"{name}.fa").write_text("".join(f">{contig}\n{text}\n" for contig, text in contigs.items()))
+        records = [(contig, 100, text[99], "C" if text[99] == "A" else "A") for contig, text in contigs.items()]
+        self.write_vcf(f"{name}.vcf", records, "".join(f"##contig=<ID={contig},length=200>\n" for contig in contigs))
+
     def write_copies(self, name: str, contigs: list[str]) -> None:
         genes = gzip.decompress((self.folder / "data/chr20/gencode.gtf.gz").read_bytes()).decode().splitlines(True)
         with open(self.folder / f"{name}.fa", "wb") as fasta, open(self.folder / f"{name}.gtf", "w") as gtf:
@@ -122,8 +149,23 @@ class Bench:
         self.write_snvs("snvs.vcf", 1_000_000, ["20"])
         yardstick = self.measure("bcftools view", "bcftools view snvs.vcf -o viewed.vcf")
         files = "--genome data/chr20/20.fa.gz --annotation data/chr20/gencode.gtf.gz"
-        own = self.measure("annotate, 1 million", f"{OURS} annotate snvs.vcf {files} -o annotated.vcf")
+        command = f"{OURS} annotate {files} -o annotated.vcf"
+        own = self.measure("annotate, 1 million SNVs", f"{command} snvs.vcf")
         print(f"== {own / yardstick:.1f} times its time")
+        shared = self.measure("   with --jobs 2", f"{command} snvs.vcf --jobs 2")
+        print(f"== {own / shared:.2f} times as fast as one job")
+        self.write_indels("indels.vcf", 1_000_000)
+        indels = self.measure("   1 million indels of 1 to 20 bases", f"{command} indels.vcf")
+        print(f"== {indels / own:.1f} times the time of SNVs")
+        base = self.chr20[999_999:1_000_000].decode()
+        self.write_vcf("huge.vcf", [("20", 1_000_000, base, base + "ACGT" * 15_000_000)])
+        self.measure("   one allele of 60 MB", f"{command} huge.vcf")
+        seconds = []
+        for count in (10_000, 100_000):
+            self.write_draft("draft", count)
+            command = f"{OURS} annotate draft.vcf --genome draft.fa -o annotated.vcf"
+            seconds.append(self.measure(f"   one variant on each of {count:,} contigs", command))
+        print(f"== {seconds[1] / seconds[0]:.1f} times the time for ten times the contigs")
 
     def scaling(self) -> None:
         """Ten times the input, and a genome of human size made of copies of chromosome 20."""
