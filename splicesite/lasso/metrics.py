@@ -1,6 +1,5 @@
 """How well scores separate two classes. No threshold ever splits tied scores."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,13 +52,18 @@ class Ranking:
         room = np.clip(true[..., -1:] - (true + false - size), 0, size)
         return (self.positive * room / np.maximum(size, 1e-300)).sum(axis=-1) / true[..., -1]
 
+    def metrics(self) -> dict[str, Floats]:
+        """All of them, in the order of METRICS."""
+        values = self.cor_max(), self.average_precision(), self.roc_auc(), self.top_k_accuracy()
+        return dict(zip(METRICS, values, strict=True))
+
     def curves(self) -> dict[str, Floats]:
         true, false = (counts[1::2] for counts in self._called)
         rate = false / self._called[1][-1]
         return {"recall": true / true[-1], "precision": true / (true + false), "false_positive_rate": rate}
 
 
-def _levels(scores: Floats, positive: Floats) -> tuple[Ints, Floats]:
+def ranking_levels(scores: Floats, positive: Floats) -> tuple[Ints, Floats]:
     """Each row's level in a `Ranking`, and the positives' distinct scores from the highest down."""
     marks = np.unique(-scores[positive > 0])
     # Doubling each mark with its successor lets one search tell "equal" from "between".
@@ -73,7 +77,7 @@ def _levels(scores: Floats, positive: Floats) -> tuple[Ints, Floats]:
 
 def rank(scores: Floats, positive: Floats, negative: Floats) -> Ranking:
     """`positive` and `negative` are each row's weight in the two classes."""
-    levels, marks = _levels(scores, positive)
+    levels, marks = ranking_levels(scores, positive)
     size = 2 * len(marks) + 1
     return Ranking(np.bincount(levels, positive, size), np.bincount(levels, negative, size))
 
@@ -91,50 +95,6 @@ def cor_max(y_true: Floats, y_score: Floats, *, sample_weight: Floats | None = N
 
 def best_threshold(scores: Floats, positive: Floats, negative: Floats) -> float:
     """A threshold that attains cor_max, midway between the lowest score called and the next one."""
-    lowest_called = _levels(scores, positive)[1][rank(scores, positive, negative).correlations().argmax()]
+    lowest_called = ranking_levels(scores, positive)[1][rank(scores, positive, negative).correlations().argmax()]
     below = scores[scores < lowest_called]
     return float((lowest_called + below.max()) / 2 if len(below) else lowest_called - 1.0)
-
-
-def bootstrap(
-    scores: Sequence[Floats], positive: Floats, negative: Floats, negative_weight: float, seed: int, draws: int = 1000
-) -> list[dict[str, Floats]]:
-    """Each metric of each set of scores on the same resamples, so that differences are paired.
-
-    `positive` and `negative` are whole counts. Each counted case gets a Poisson(1) weight, and a negative then
-    stands for `negative_weight` of its kind.
-    """
-    levels = [_levels(values, positive)[0] for values in scores]
-    # Rows that share their level in every ranking are resampled as one.
-    key = np.zeros(len(positive), np.int64)
-    for own in levels:
-        _, example, key = np.unique(key * (own.max() + 1) + own, return_index=True, return_inverse=True)
-    levels = [own[example] for own in levels]
-    totals = [np.bincount(key, counts) for counts in (positive, negative)]
-    cells = [np.flatnonzero(total) for total in totals]
-    random = np.random.default_rng(seed)
-    results: list[dict[str, list[Floats]]] = [{name: [] for name in METRICS} for _ in scores]
-    for done in range(0, draws, 25):
-        count = min(25, draws - done)
-        drawn = [_poisson_rows(random, total[cell], count) for total, cell in zip(totals, cells, strict=True)]
-        for own, result in zip(levels, results, strict=True):
-            size = own.max() + 1 | 1
-            true, false = (
-                np.array([np.bincount(level, row, size) for row in rows])
-                for level, rows in zip((own[cell] for cell in cells), drawn, strict=True)
-            )
-            ranking = Ranking(true, false * negative_weight)
-            for name in METRICS:
-                result[name].append(getattr(ranking, name)())
-    return [{name: np.concatenate(parts) for name, parts in result.items()} for result in results]
-
-
-def _poisson_rows(random: np.random.Generator, means: Floats, count: int) -> Floats:
-    rows = random.poisson(means, (count, len(means))).astype(float)
-    rows[~rows.any(axis=1)] = means  # with a handful of cases a draw can be empty, and no metric is defined then
-    return rows
-
-
-def interval(draws: Floats) -> list[float]:
-    """The central 95% of bootstrap draws."""
-    return [float(value) for value in np.quantile(draws, [0.025, 0.975])]

@@ -15,7 +15,8 @@ from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path, display_name
 from splicesite.genes.defaults import MIN_INTRON
 from splicesite.genes.reference import open_reference
-from splicesite.lasso.metrics import METRICS, bootstrap, interval, rank
+from splicesite.lasso.intervals import bootstrap
+from splicesite.lasso.metrics import METRICS, rank
 from splicesite.model.file import as_model
 from splicesite.model.linear import score_rows
 from splicesite.model.model import Model
@@ -31,15 +32,17 @@ _CALIBRATION_EDGES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 
 
 def assess(scores: Sequence[Floats], counts: Counts, decoy_weight: float, seed: int) -> list[dict[str, Any]]:
     """Each metric with its 95% interval and, after the first set of scores, its paired difference from the first."""
-    draws = bootstrap(scores, counts.true, counts.decoys, decoy_weight, seed)
+    measured = bootstrap(scores, counts.true, counts.decoys, decoy_weight, seed)
+    first = measured[0]
     results: list[dict[str, Any]] = []
-    for own, drawn in zip(scores, draws, strict=True):
-        ranking = rank(own, counts.true, counts.decoys * decoy_weight)
-        result: dict[str, Any] = {name: float(getattr(ranking, name)()) for name in METRICS}
-        result["intervals"] = {name: interval(drawn[name]) for name in METRICS}
-        if results:
+    for own in measured:
+        result: dict[str, Any] = {**own.estimates, "intervals": {name: own.interval(name) for name in METRICS}}
+        if own is not first:
             result["minus_first"] = {
-                name: {"value": result[name] - results[0][name], "interval": interval(drawn[name] - draws[0][name])}
+                name: {
+                    "value": own.estimates[name] - first.estimates[name],
+                    "interval": own.interval_of_difference(first, name),
+                }
                 for name in METRICS
             }
         results.append(result)

@@ -5,7 +5,7 @@ from sklearn.metrics import average_precision_score, matthews_corrcoef, roc_auc_
 
 from splicesite import cor_max
 from splicesite.lasso.calibration import platt_line
-from splicesite.lasso.metrics import best_threshold, bootstrap, rank
+from splicesite.lasso.metrics import best_threshold, rank
 
 
 @pytest.mark.filterwarnings("ignore:A single label")
@@ -29,18 +29,6 @@ def test_metrics_equal_brute_force_with_ties(seed):
 def test_top_k_shares_a_tie_at_the_edge():
     labels = np.array([1.0, 1, 0, 0, 0])
     assert rank(np.array([3.0, 2, 2, 2, 1]), labels, 1 - labels).top_k_accuracy() == pytest.approx((1 + 1 / 3) / 2)
-
-
-def test_bootstrap_is_paired_and_as_wide_as_resampling_rows():
-    random = np.random.default_rng(0)
-    labels = (np.arange(1500) < 200).astype(float)
-    scores = np.round(labels * 1.5 + random.normal(size=1500), 1)
-    first, shifted = bootstrap([scores, 2 * scores + 1], labels, 1 - labels, 1.0, seed=0)
-    rows = random.integers(1500, size=(300, 1500))
-    np.testing.assert_array_equal(first["cor_max"], shifted["cor_max"])
-    assert first["roc_auc"].std() == pytest.approx(
-        np.std([roc_auc_score(labels[r], scores[r]) for r in rows]), rel=0.15
-    )
 
 
 def test_platt_line_recovers_known_log_odds():
