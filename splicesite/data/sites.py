@@ -1,6 +1,7 @@
 """Labelled sites, and a data set made of them."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from splicesite.support.errors import InputError
 
 LEAST_TO_TRAIN = 30
 LEAST_TO_TEST = 5
-_LONGEST_MERGED = 10
+# Up to this many bases, equal windows arise by nature. Longer ones that are equal are taken for copies of one site.
+LONGEST_SHORT_WINDOW = 10
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,26 @@ class Sites:
     def summary(self) -> str:
         return f"{self.n_true:,} true sites and {self.n_decoys:,} decoys"
 
+    @cached_property
+    def originals(self) -> Ints:
+        """For each row, the row that stands for all the copies of its window: the first true one, or else the first.
+
+        A short window is no copy, and neither is a place in a genome, so those rows stand for themselves.
+        """
+        n_rows, length = self.windows.shape
+        if length <= LONGEST_SHORT_WINDOW or self.in_genome_order:
+            return np.arange(n_rows)
+        true_first = np.argsort(~self.is_true, kind="stable")
+        texts = np.ascontiguousarray(self.windows[true_first]).view(f"V{length}").ravel()
+        _, first_places, which = np.unique(texts, return_index=True, return_inverse=True)
+        originals = np.empty(n_rows, np.int64)
+        originals[true_first] = true_first[first_places[which]]
+        return originals
+
+    @property
+    def is_original(self) -> Bools:
+        return self.originals == np.arange(len(self.is_true))
+
     def take(self, rows: Ints) -> "Sites":
         return replace(self, windows=self.windows[rows], is_true=self.is_true[rows])
 
@@ -53,6 +75,14 @@ class Sites:
         if min(self.n_true, self.n_decoys) < least:
             cause = f"there are {self.summary}, and {least} of each are needed"
             raise InputError(f"too few sites to {purpose}: {cause}", name)
+
+    def require_distinct(self, least: int, purpose: str, name: str) -> None:
+        """As `require`, where the sites are to be split, so that copies count once."""
+        self.require(least, purpose, name)
+        n_true, n_decoys = (len(np.unique(self.originals[kind])) for kind in (self.is_true, ~self.is_true))
+        if min(n_true, n_decoys) < least:
+            cause = f"without copies there are {n_true:,} true sites and {n_decoys:,} decoys"
+            raise InputError(f"too few sites to {purpose}: {cause}, and {least} of each are needed", name)
 
 
 @dataclass(frozen=True)
@@ -82,7 +112,7 @@ class Counts:
         """Short windows are merged, so that later work doesn't grow with the number of rows."""
         true: Floats = is_true * weight
         decoys: Floats = ~is_true * weight
-        if windows.shape[1] > _LONGEST_MERGED:
+        if windows.shape[1] > LONGEST_SHORT_WINDOW:
             return cls(windows, true, decoys)
         cells = pack(windows)
         true, decoys = np.bincount(cells, true), np.bincount(cells, decoys)

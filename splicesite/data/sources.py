@@ -19,6 +19,8 @@ from splicesite.support.progress import Progress
 log = logging.getLogger(__name__)
 
 _TEST_SHARE = 0.25
+# Beyond this share of copies, the intervals are too short by about a tenth or more.
+_MANY_COPIES = 0.1
 
 
 def load_dataset(
@@ -29,7 +31,9 @@ def load_dataset(
     if isinstance(found, Dataset):
         return found
     name, sites = found
-    sites.require(max(round(LEAST_TO_TRAIN / (1 - _TEST_SHARE)), LEAST_TO_TEST), "train and test a model", name)
+    sites.require_distinct(
+        max(round(LEAST_TO_TRAIN / (1 - _TEST_SHARE)), LEAST_TO_TEST), "train and test a model", name
+    )
     train, test = holdout_split(sites, _TEST_SHARE, np.random.default_rng([seed, 0, 1]))
     name = description = os.path.basename(name)
     if name in ("memset", "example"):
@@ -72,4 +76,13 @@ def _load(
     with open_source(data, options.encoding) as source:
         if memset.is_archive(source):
             return memset.read_archive(source, window)
-        return source.name, read_sites(source, window, options, strict, any_core)
+        sites = read_sites(source, window, options, strict, any_core)
+    _warn_of_copies(source.name, sites)
+    return source.name, sites
+
+
+def _warn_of_copies(name: str, sites: Sites) -> None:
+    n_rows, n_copies = len(sites.is_true), np.count_nonzero(~sites.is_original)
+    if n_copies > _MANY_COPIES * n_rows:
+        copies = f"{n_copies:,} of {n_rows:,} rows repeat another's sequence"
+        log.warning("%s: %s. Each counts as a site of its own, so the 95%% intervals are too short.", name, copies)

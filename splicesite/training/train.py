@@ -71,7 +71,7 @@ def train(
     else:
         with open_reference(genome, annotation, min_intron) as reference:
             dataset = genome_dataset(reference, design.window, test_regions, seed)
-    dataset.train.require(LEAST_TO_TRAIN, "train on", dataset.description)
+    dataset.train.require_distinct(LEAST_TO_TRAIN, "train on", dataset.description)
     dataset.test.require(LEAST_TO_TEST, "test on", dataset.description)
     log.info("Data: %s. %s to train, %s to test.", dataset.description, dataset.train.summary, dataset.test.summary)
 
