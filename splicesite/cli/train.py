@@ -62,6 +62,11 @@ def add_options(parser: ArgumentParser) -> None:
         help="the most positions in an interaction, 1 to 4",
     )
     add("--include-t", action="store_true", help="give T columns of its own: the paper's over-specified coding")
+    add(
+        "--orthonormalize",
+        action="store_true",
+        help="fit group and adaptive-group on orthonormalised sum-to-zero contrasts, as grplasso does",
+    )
     add("--max-variables", type=count, metavar="N", help="choose among models with at most N variables")
     add("--max-groups", type=count, metavar="N", help="choose among models with at most N groups")
     common.add_seed(parser, "the splits and the bootstrap")
@@ -101,6 +106,7 @@ def run(options: Namespace) -> None:
         wide=options.wide,
         order=options.order,
         include_t=options.include_t,
+        orthonormalize=options.orthonormalize,
         protocol=options.protocol,
         max_variables=options.max_variables,
         max_groups=options.max_groups,

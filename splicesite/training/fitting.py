@@ -1,5 +1,6 @@
 """Fitting the methods on one split of the training sites, and describing the points of their paths."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import METHODS, Fitter, Stage, shortcomings
 from splicesite.lasso.metrics import rank
 from splicesite.lasso.solver import Solution
+from splicesite.training.contrasts import CONTRAST_METHODS, ContrastFitter, contrast_mix
 from splicesite.training.finishing import held_out_classes, held_out_predictor
 from splicesite.training.protocols import PROTOCOLS
 
@@ -31,6 +33,7 @@ class Settings:
     repeats: int
     max_variables: int | None
     max_groups: int | None
+    orthonormalize: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,16 +50,19 @@ class Experiment:
         random = np.random.default_rng([self.settings.seed, number])
         return PROTOCOLS[self.settings.protocol](self.dataset, self.design, random, jobs)
 
-    def fit(self, fitter: Fitter, method: str) -> tuple[list[Stage], list[str]]:
-        """A method's stages, with the last one chosen within the budget, and any warnings."""
-        *earlier, last = fitter.fit(METHODS[method])
-        allowed = np.array([self._is_within_budget(solution) for solution in last.trace.solutions])
-        last = replace(last, index=last.trace.choose(allowed=allowed))
-        stages = [*earlier, last]
-        warnings = shortcomings(stages)
-        if len(last.solution.columns) == 0:
-            warnings.append("No term was chosen, so every site gets the same score.")
-        return stages, warnings
+    def fit_methods(self, fitter: Fitter) -> Iterator[tuple[str, list[Stage], list[str]]]:
+        """Each method in turn, with its stages and any warnings. The last stage is chosen within the budget."""
+        on_contrasts = ContrastFitter(fitter, contrast_mix(self.design)) if self.settings.orthonormalize else fitter
+        for method in self.settings.methods:
+            own_fitter = on_contrasts if method in CONTRAST_METHODS else fitter
+            *earlier, last = own_fitter.fit(METHODS[method])
+            allowed = np.array([self._is_within_budget(solution) for solution in last.trace.solutions])
+            last = replace(last, index=last.trace.choose(allowed=allowed))
+            stages = [*earlier, last]
+            warnings = shortcomings(stages)
+            if len(last.solution.columns) == 0:
+                warnings.append("No term was chosen, so every site gets the same score.")
+            yield method, stages, warnings
 
     def point(self, fitter: Fitter, stage: Stage, index: int) -> Point:
         solution = stage.trace.solutions[index]
@@ -79,8 +85,7 @@ class Experiment:
         """Each method's chosen point and warnings on a further split. This may run in another process."""
         fitter, _ = self.split(number, jobs=1)
         outcomes = {}
-        for method in self.settings.methods:
-            stages, warnings = self.fit(fitter, method)
+        for method, stages, warnings in self.fit_methods(fitter):
             outcomes[method] = self.point(fitter, stages[-1], stages[-1].index), warnings
         return outcomes
 

@@ -21,6 +21,7 @@ from splicesite.model.model import Model
 from splicesite.support.blas import one_blas_thread
 from splicesite.support.progress import Progress
 from splicesite.support.version import __version__
+from splicesite.training.contrasts import CONTRAST_METHODS
 from splicesite.training.evaluation import assess, calibration, curves
 from splicesite.training.finishing import Finisher, base_shares
 from splicesite.training.fitting import Experiment, Point, Settings, finite_or_none
@@ -66,8 +67,7 @@ def fit_run(dataset: Dataset, design: Design, settings: Settings, jobs: int, pro
 
     with progress("Fitting", len(settings.methods) * settings.repeats) as advance:
         fitter, split_sizes = experiment.split(0, jobs)
-        for name in settings.methods:
-            stages, warnings = experiment.fit(fitter, name)
+        for name, stages, warnings in experiment.fit_methods(fitter):
             provenance = _provenance(experiment, name, stages)
             models[name] = finisher.model(f"{design.window.site}-{name}", fitter, stages[-1], provenance)
             methods[name] = _method_entry(experiment, fitter, stages[-1], warnings)
@@ -131,6 +131,8 @@ def _provenance(experiment: Experiment, method: str, stages: list[Stage]) -> dic
     """How a model was made, for its file."""
     settings = asdict(experiment.settings)
     del settings["methods"], settings["repeats"]  # neither changes this model
+    if not (experiment.settings.orthonormalize and method in CONTRAST_METHODS):
+        del settings["orthonormalize"]
     return {
         "method": method,
         "penalties": [finite_or_none(stage.strength) for stage in stages],

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from splicesite.data.annotated import genome_dataset
 from splicesite.data.sites import LEAST_TO_TEST, LEAST_TO_TRAIN
 from splicesite.data.sources import load_dataset
-from splicesite.features.design import make_design
+from splicesite.features.design import Design, make_design
 from splicesite.features.window import STANDARD_WINDOWS, Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path
@@ -15,6 +15,7 @@ from splicesite.genes.reference import open_reference
 from splicesite.lasso.names import METHOD_TITLES
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
+from splicesite.training.contrasts import CONTRAST_METHODS, contrast_mix
 from splicesite.training.fitting import Settings
 from splicesite.training.protocols import PROTOCOLS
 from splicesite.training.run import PAPER_COR_MAX, Run, fit_run
@@ -34,6 +35,7 @@ def train(
     wide: bool = False,
     order: int = 3,
     include_t: bool = False,
+    orthonormalize: bool = False,
     protocol: str | None = None,
     methods: Sequence[str] | None = None,
     max_variables: int | None = None,
@@ -65,6 +67,8 @@ def train(
     except ValueError as error:
         raise UsageError(str(error)) from None
     design = make_design(core_window, order, include_t, wide)
+    if orthonormalize:
+        _check_contrasts(design, include_t, methods)
 
     if genome is None:
         dataset = load_dataset(data or "auto", design.window, table or TableOptions(), strict, seed, progress)
@@ -78,8 +82,7 @@ def train(
     is_papers_task = genome is None and site == "donor" and dataset.name in ("memset", "example")
     if not protocol:
         protocol = "paper" if is_papers_task else "full"
-    if not methods:
-        methods = list(PAPER_COR_MAX) if protocol == "paper" else ["coadaptive"]
+    methods = methods or _default_methods(protocol, orthonormalize)
     settings = Settings(
         protocol=protocol,
         methods=_main_method_first(methods),
@@ -90,6 +93,7 @@ def train(
         repeats=repeats,
         max_variables=max_variables,
         max_groups=max_groups,
+        orthonormalize=orthonormalize,
     )
     return fit_run(dataset, design, settings, jobs, progress)
 
@@ -103,6 +107,20 @@ def _as_list(names: str | Sequence[str] | None) -> list[str]:
 def _require_known(name: str, known: Collection[str]) -> None:
     if name not in known:
         raise UsageError(f"{name!r} is not one of {', '.join(known)}")
+
+
+def _check_contrasts(design: Design, include_t: bool, methods: Sequence[str]) -> None:
+    if include_t:
+        raise UsageError("--orthonormalize and --include-t are two codings; give one")
+    if methods and not set(methods) & set(CONTRAST_METHODS):
+        raise UsageError(f"--orthonormalize is for the methods {' and '.join(CONTRAST_METHODS)}, and neither is chosen")
+    contrast_mix(design)  # refuses a design that lacks the parts of its contrasts, before any data is read
+
+
+def _default_methods(protocol: str, orthonormalize: bool) -> list[str]:
+    if protocol == "paper":
+        return list(PAPER_COR_MAX)
+    return list(CONTRAST_METHODS) if orthonormalize else ["coadaptive"]
 
 
 def _main_method_first(methods: Sequence[str]) -> tuple[str, ...]:
