@@ -83,6 +83,7 @@ def test_the_example_is_small_and_has_memsets_ratio():
 @pytest.mark.parametrize("site", STANDARD_WINDOWS)
 def test_genome_sites_equal_a_plain_search(toy, site):
     window, expected = STANDARD_WINDOWS[site], {False: [], True: []}
+    places = []
     for contig, strand, _, exons in toy.genes:
         text, core = toy.contigs[contig], window.core if strand == "+" else reverse_complement(window.core)
         true = (
@@ -93,11 +94,16 @@ def test_genome_sites_equal_a_plain_search(toy, site):
         for found in re.compile(core).finditer(text, exons[0][0], exons[-1][1]):
             is_test = contig == "chr5" or (contig == "chr1" and found.start() < 3000)
             expected[is_test].append((window_at(text, found.start(), strand, window), found.start() in true))
+            if not is_test:
+                places.append((contig, found.start(), window_at(text, found.start(), strand, window)))
     with open_reference(toy.fasta, toy.gtf) as reference:
         data = annotated.genome_dataset(reference, window, ["5", "chr1:1-3,000"], seed=0)
         assert annotated.genome_dataset(reference, window, [], seed=0).details["test_regions"] == ["chr5"]
     for is_test, sites in ((False, data.train), (True, data.test)):
         assert sorted(zip(map(decode, sites.windows), sites.is_true.tolist(), strict=True)) == sorted(expected[is_test])
+    # Folds are cut from this order, so the two strands must be merged along each contig.
+    in_order = sorted(places)
+    assert data.train.in_genome_order and list(map(decode, data.train.windows)) == [text for *_, text in in_order]
 
 
 def test_sampling_decoys_keeps_the_prior(toy, monkeypatch):
