@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+import struct
 
 import numpy as np
 
@@ -24,6 +26,25 @@ def fasta(contigs, width=60):
     )
 
 
+def twobit(contigs, order="<", version=0):
+    def numbers(*values):
+        return struct.pack(f"{order}{len(values)}I", *values)
+
+    def runs(pattern, text):
+        found = list(re.finditer(pattern, text))
+        return numbers(len(found), *(run.start() for run in found), *(len(run[0]) for run in found))
+
+    offset = struct.Struct(order + ("Q" if version else "I"))
+    index, records = b"", b""
+    first = 16 + sum(1 + len(name) + offset.size for name in contigs)
+    for name, text in contigs.items():
+        index += bytes([len(name)]) + name.encode() + offset.pack(first + len(records))
+        digits = text.upper().translate(str.maketrans("TCAGN", "01230")) + "000"
+        records += numbers(len(text)) + runs("[Nn]+", text) + runs("[a-z]+", text) + numbers(0)
+        records += bytes(int(digits[at : at + 4], 4) for at in range(0, len(text), 4))
+    return numbers(0x1A412743, version, len(contigs), 0) + index + records
+
+
 def vcf(records, header=""):
     """Each record is CHROM, POS, REF, ALT and, if it has any, INFO."""
     lines = [
@@ -42,6 +63,15 @@ def gtf(genes):
         for contig, strand, name, exons in genes
         for start, end in exons
     )
+
+
+def genbank(*features, topology="linear"):
+    """A record of 400 bases, with features given as a key, a location and a gene."""
+    text = f"LOCUS       c1                       400 bp    DNA     {topology:8} SYN 01-JAN-2020\n"
+    text += "ACCESSION   c1\nVERSION     c1\nFEATURES             Location/Qualifiers\n"
+    text += "".join(f'     {key:16}{place}\n{"":21}/gene="{gene}"\n' for key, place, gene in features)
+    bases = "".join(f"{at + 1:9}" + " aaaaacccca" * min(6, (400 - at) // 10) + "\n" for at in range(0, 400, 60))
+    return f"{text}ORIGIN\n{bases}//\n"
 
 
 def simulated_genome(seed, n_contigs, n_genes):

@@ -19,6 +19,7 @@ from splicesite.model.document import to_json
 from splicesite.model.file import from_document
 from splicesite.model.score_table import ScoreWriter
 from splicesite.variants.listed import read_listed
+from tests.helpers import genbank, twobit
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 GENOME, GENES, VARIANTS = (EXAMPLES / name for name in ("genome.fa", "genes.gtf", "variants.vcf"))
@@ -72,6 +73,20 @@ def _index(path):
         return [reference.fetch(name, -2, length) for name, length in reference.genome.lengths.items()]
 
 
+def _genes(genome, annotation=None):
+    with open_reference(genome, annotation) as reference:
+        reference.check_introns()
+        for name, length in reference.genome.lengths.items():
+            reference.fetch(name, -2, length)
+        if table := reference.transcripts:
+            assert table.is_default.any() and reference.genes
+            for row in table:
+                edges = [edge for exon in row.exons for edge in exon]
+                assert edges == sorted(set(edges)) and edges[0] >= 0
+                assert not row.cds or edges[0] <= row.cds[0] < row.cds[1] <= edges[-1]
+                assert table.named(row.id) or not row.id or row.id != row.id.strip()
+
+
 def _vcf(path):
     for form in ("vcf", "tsv"):
         annotate(path, DONOR, genome=GENOME).write("/dev/null", form)
@@ -92,6 +107,10 @@ READERS = {
     "fasta": lambda path: scan(path, DONOR, min_score=-99).write("/dev/null", "tsv"),
     "index": _index,
     "annotation": lambda path: annotate(VARIANTS, DONOR, genome=GENOME, annotation=path).write("/dev/null"),
+    "gene_models": lambda path: _genes(GENOME, path),
+    "gene_table": lambda path: _genes(GENOME, path),
+    "flatfile": _genes,
+    "twobit": _genes,
     "vcf": _vcf,
     "listed": _listed,
     "model": _model,
@@ -104,6 +123,14 @@ _TABLES = [
 ]
 _GFF = b"chr1\t.\tmRNA\t1\t500\t.\t+\t.\tID=t;Parent=g\n"
 _GFF += b"chr1\t.\texon\t1\t357\t.\t+\t.\tParent=t,u\nchr1\t.\tCDS\t400\t500\t.\t+\t.\tParent=t\n"
+_GENE_MODELS = b"""\
+chr1 . gene 1 500 . - . ID=g;Name=G
+chr1 . CDS 1 90 . - 0 ID=a;Parent=g
+chr1 . CDS 200 300 . - 1 ID=a;Parent=g
+chr1 . CDS 5 70 . - 0 ID=b;Parent=g,h
+chr1 . exon 1 9 . + . gene_id~"g";~transcript_id~"t";~exon_number~1;
+chr1 . stop_codon 7 9 . + . transcript_id~"t";~tag~"a;b";
+"""
 SEEDS = {
     "table": _TABLES,
     "sheet": [_WORKBOOK[_SHEET_PART]],
@@ -112,6 +139,13 @@ SEEDS = {
     "fasta": [b">a b\nCAGGTAAGTN\r\nacttacctg\n;c\n>c\nGT\n"],
     "index": [b"a\t14\t3\t6\t7\nb\t6\t25\t6\t7\n"],
     "annotation": [b"".join(GENES.read_bytes().splitlines(True)[:4]), _GFF],
+    "gene_models": [_GENE_MODELS.replace(b" ", b"\t").replace(b"~", b" "), _GFF],
+    "gene_table": [
+        b"chr1\t10\t150\tt\t0\t-\t20\t130\t0\t2\t40,50,\t0,90,\n",
+        b"585\tt\tchr1\t+\t10\t150\t20\t130\t2\t10,100,\t50,150,\t0\tG\tcmpl\tcmpl\t1,1,\n",
+    ],
+    "flatfile": [genbank(("mRNA", "join(1..50,X1:1..5,91..>150)", "G"), ("CDS", "join(9..50,91..99)", "G")).encode()],
+    "twobit": [twobit({"a": "ACgtNNACGTA", "b": "GT"})],
     "vcf": [VARIANTS.read_bytes()],
     "listed": [
         b'title\nid,chr,start,end,ref,alt\n"a",chr1,358,358,G,"A,T"\n#c\nb,1,358,359,-,C\n',

@@ -5,12 +5,16 @@ from bisect import bisect_right
 from functools import lru_cache
 from typing import IO
 
+import numpy as np
 from isal import isal_zlib
 
+from splicesite.formats.random_access import ReadAt
 from splicesite.formats.text import BGZF_END, is_bgzip
 
 _BLOCK_SIZE = 0xFF00
 _HEADER_SIZE = 18
+_LARGEST_BLOCK = 1 << 16
+_BLOCKS_TO_CHECK = 32
 
 
 class BgzipWriter:
@@ -36,31 +40,52 @@ class BgzipWriter:
 
 
 class BgzipReader:
-    """Reads at unpacked offsets. The blocks' own headers and trailers say where they lie, so no .gzi is needed."""
+    """Reads at unpacked offsets. A .gzi saves walking along the blocks, and one that doesn't fit is passed over."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
-        self._packed_starts, self._starts = [0], [0]
-        stream.seek(0)
-        header = stream.read(_HEADER_SIZE)
-        while header:
-            if len(header) < _HEADER_SIZE or not is_bgzip(header):
-                raise ValueError("a bgzip block is damaged")
-            self._packed_starts.append(self._packed_starts[-1] + int.from_bytes(header[16:], "little") + 1)
-            stream.seek(self._packed_starts[-1] - 4)
-            seam = stream.read(4 + _HEADER_SIZE)
-            self._starts.append(self._starts[-1] + int.from_bytes(seam[:4], "little"))
-            header = seam[4:]
-            if not header and seam != bytes(4):
-                raise ValueError("the compressed file is cut short")
-        self._block = lru_cache(8)(self._unpack)
+    def __init__(self, read_packed: ReadAt, gzi: bytes = b"") -> None:
+        self._read_packed = read_packed
+        # Where each block starts in the file and in its content, with a last pair for the end.
+        self._packed_starts, self._starts = self._listed_blocks(gzi)
+        while header := read_packed(self._packed_starts[-1], _HEADER_SIZE):
+            packed_size, size = self._sizes(self._packed_starts[-1], header)
+            self._packed_starts.append(self._packed_starts[-1] + packed_size)
+            self._starts.append(self._starts[-1] + size)
+        if read_packed(self._packed_starts[-1] - 4, 4) != bytes(4):
+            raise ValueError("the compressed file is cut short")
+        self._block = lru_cache(16)(self._unpack)
+
+    def _sizes(self, offset: int, header: bytes) -> tuple[int, int]:
+        """Of the block at an offset, packed and unpacked."""
+        if len(header) < _HEADER_SIZE or not is_bgzip(header):
+            raise ValueError("a bgzip block is damaged")
+        packed_size = int.from_bytes(header[16:], "little") + 1
+        return packed_size, int.from_bytes(self._read_packed(offset + max(packed_size - 4, 0), 4), "little")
+
+    def _listed_blocks(self, gzi: bytes) -> tuple[list[int], list[int]]:
+        count = int.from_bytes(gzi[:8], "little")
+        if not count or len(gzi) != 8 + 16 * count:
+            return [0], [0]
+        # (blocks, 2), with the first block, which the file leaves out.
+        places = np.append([0, 0], np.frombuffer(gzi, "<i8", offset=8)).reshape(-1, 2)
+        steps = np.diff(places, axis=0)
+        if steps.min() <= 0 or steps.max() > _LARGEST_BLOCK:
+            return [0], [0]
+        for number in {*range(0, count, count // _BLOCKS_TO_CHECK + 1), count - 1}:
+            offset = int(places[number, 0])
+            header = self._read_packed(offset, _HEADER_SIZE)
+            if not is_bgzip(header) or self._sizes(offset, header) != tuple(steps[number]):
+                return [0], [0]
+        return places[:, 0].tolist(), places[:, 1].tolist()
 
     def _unpack(self, number: int) -> bytes:
-        self._stream.seek(self._packed_starts[number])
+        offset, end = self._packed_starts[number : number + 2]
         try:
-            return isal_zlib.decompress(self._stream.read(self._packed_starts[number + 1] - self._stream.tell()), 31)
+            block = isal_zlib.decompress(self._read_packed(offset, end - offset), 31, _LARGEST_BLOCK)
         except Exception:  # ISA-L's error class is not exported as a type
             raise ValueError("a bgzip block is damaged") from None
+        if len(block) != self._starts[number + 1] - self._starts[number]:
+            raise ValueError("a bgzip block is not as its .gzi says; delete that or run samtools faidx again")
+        return block
 
     def read_at(self, offset: int, size: int) -> bytes:
         first = bisect_right(self._starts, offset) - 1

@@ -1,21 +1,22 @@
 """Random access to a genome. Nothing is ever written beside it, and it is never held in memory."""
 
 import os
-import re
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
-from typing import IO, NamedTuple, Protocol
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Protocol
 
-from splicesite.formats.fasta import INVALID, Piece, read_fasta
-from splicesite.formats.text import Path, display_name, is_bgzip, open_source
-from splicesite.support.errors import InputError, quote
-
-ReadAt = Callable[[int, int], bytes]
+from splicesite.formats.faidx import IndexedGenome, StaleIndexError
+from splicesite.formats.fasta import Piece, read_fasta
+from splicesite.formats.random_access import ReadAt, reader_of
+from splicesite.formats.text import CHUNK_SIZE, Path, Source, display_name, is_bgzip, open_source
+from splicesite.formats.twobit import TwoBitGenome, is_twobit
+from splicesite.support.errors import InputError
 
 
 class Genome(Protocol):
+    """Several threads may read one at once."""
+
     name: str
     lengths: dict[str, int]
 
@@ -26,123 +27,123 @@ class Genome(Protocol):
 class SpooledGenome:
     """A genome that could only be streamed, copied to a temporary file."""
 
-    def __init__(self, name: str, pieces: Iterable[Piece], spool: IO[bytes]) -> None:
-        self.name, self._spool = name, spool
-        self.lengths: dict[str, int] = {}
-        self._offsets: dict[str, int] = {}
-        for contig, start, bases in pieces:
-            self._offsets.setdefault(contig, spool.tell())
-            self.lengths[contig] = start + len(bases)
-            try:
-                spool.write(bases)
-            except OSError as error:
-                cause = f"no room to unpack it in {tempfile.gettempdir()} ({error.strerror}); set TMPDIR, or index it"
-                raise InputError(cause, name) from None
+    def __init__(self, name: str, lengths: dict[str, int], read_at: ReadAt) -> None:
+        self.name, self.lengths, self._read_at = name, lengths, read_at
+        self._offsets, offset = {}, 0
+        for contig, length in lengths.items():
+            self._offsets[contig] = offset
+            offset += length
 
     def fetch(self, contig: str, start: int, end: int) -> bytes:
-        return _read_at(self._spool, self._offsets[contig] + start, end - start)
+        return self._read_at(self._offsets[contig] + start, end - start)
 
 
-class _Entry(NamedTuple):
-    length: int
-    offset: int
-    line_bases: int
-    line_bytes: int
-
-    def place(self, position: int) -> int:
-        return self.offset + position // self.line_bases * self.line_bytes + position % self.line_bases
-
-
-class IndexedGenome:
-    """Plain or bgzip FASTA with a .fai, which is checked against the file before it is trusted."""
-
-    def __init__(self, path: Path, read_at: ReadAt, translation: bytes) -> None:
-        self.name, self._read_at, self._translation = display_name(path), read_at, translation
-        self._entries = _read_index(f"{os.fspath(path)}.fai")
-        self.lengths = {contig: entry.length for contig, entry in self._entries.items()}
-        end = 0
-        for contig, entry in sorted(self._entries.items(), key=lambda item: item[1].offset):
-            between = self._read(end, entry.offset - end) if 0 < entry.offset - end < 1 << 20 else b""
-            header = re.fullmatch(rb"\s*>[ \t]*(\S+)[^\n]*\n", between)
-            if not header or header[1].decode(errors="replace") != contig:
-                raise self._stale(f"{quote(contig)} is not where it says")
-            end = entry.place(entry.length - 1) + 1 if entry.length else entry.offset
-            if entry.length:
-                self.fetch(contig, entry.length - 1, entry.length)
-        if self._read(end, 1 << 12).strip():
-            raise self._stale("the file goes on past its last sequence")
-
-    def _stale(self, sign: str) -> InputError:
-        return InputError(f"this index is stale ({sign}); delete it or run samtools faidx again", f"{self.name}.fai")
-
-    def _read(self, offset: int, size: int) -> bytes:
+@contextmanager
+def _spooled(name: str, chunks: Iterable[bytes]) -> Iterator[ReadAt]:
+    with ExitStack() as stack:
         try:
-            return self._read_at(offset, size)
-        except ValueError as error:
-            raise InputError(str(error), self.name) from None
-
-    def fetch(self, contig: str, start: int, end: int) -> bytes:
-        entry = self._entries[contig]
-        # Reading from a line's start to the next one's lets the line breaks vouch for the index.
-        first = start - start % entry.line_bases if entry.line_bases < 1000 else start
-        last = min(end + entry.line_bases, entry.length) if entry.line_bases < 1000 else end
-        text = self._read(entry.place(first), entry.place(last - 1) + 1 - entry.place(first))
-        bases = text.translate(self._translation, b"\r\n")
-        first_break = entry.place(first - first % entry.line_bases) + entry.line_bytes - 1 - entry.place(first)
-        if len(bases) != last - first or text[first_break :: entry.line_bytes].strip(b"\n") or b">" in text:
-            raise self._stale(f"the lines of {quote(contig)} are not as it says")
-        if INVALID in bases:
-            position = first + bases.index(INVALID) + 1
-            raise InputError(f"{contig}:{position} is not a base or an IUPAC code", self.name)
-        return bases[start - first : end - first]
-
-
-def _read_index(path: str) -> dict[str, _Entry]:
-    entries = {}
-    with open_source(path) as source:
-        for number, line in source.lines():
-            if not line.strip():
-                continue
-            fields = re.fullmatch(r"([^\t]+)" + r"\t([0-9]{1,15})" * 4, line)
-            entry = _Entry(*map(int, fields.groups()[1:])) if fields else None
-            if not fields or not entry or (entry.length and not 0 < entry.line_bases <= entry.line_bytes):
-                raise InputError("not a FASTA index; delete it or run samtools faidx again", source.name, number)
-            entries[fields[1]] = entry
-    return entries
-
-
-def _read_at(stream: IO[bytes], offset: int, size: int) -> bytes:
-    stream.seek(offset)
-    return stream.read(size)
-
-
-def has_usable_index(path: Path) -> bool:
-    if not (os.path.isfile(path) and os.path.isfile(f"{os.fspath(path)}.fai")):
-        return False
-    with open(path, "rb") as stream:
-        head = stream.read(18)
-    return is_bgzip(head) or head.startswith(b">")
+            spool = stack.enter_context(tempfile.TemporaryFile())
+            spool.writelines(chunks)
+            spool.flush()
+        except OSError as error:
+            with suppress(OSError):  # closing tries the write again
+                stack.close()
+            folder = tempfile.tempdir or "a temporary folder"
+            raise InputError(
+                f"no room to unpack it in {folder} ({error.strerror}); set TMPDIR, or index it", name
+            ) from None
+        yield reader_of(spool)
 
 
 @contextmanager
 def spool_genome(name: str, pieces: Iterable[Piece]) -> Iterator[Genome]:
-    with tempfile.TemporaryFile() as spool:
-        yield SpooledGenome(name, pieces, spool)
+    lengths: dict[str, int] = {}
+
+    def measured() -> Iterator[bytes]:
+        for contig, start, bases in pieces:
+            lengths[contig] = start + len(bases)
+            yield bases
+
+    with _spooled(name, measured()) as read_at:
+        yield SpooledGenome(name, lengths, read_at)
+
+
+def read_sequences(source: Source, translation: bytes) -> Iterator[Piece]:
+    """All of a FASTA or 2bit file, which may be compressed or a pipe."""
+    if not is_twobit(source.head):
+        yield from read_fasta(source, translation)
+        return
+    with _spooled(source.name, iter(lambda: source.read(CHUNK_SIZE), b"")) as read_at:
+        yield from _pieces_of(TwoBitGenome(source.name, read_at, translation))
+
+
+def stream_genome(path: Path, translation: bytes) -> Generator[Piece, None, None]:
+    if is_twobit(_head(path)):
+        with open_genome(path, translation) as genome:
+            yield from _pieces_of(genome)
+    else:
+        with open_source(path) as source:
+            yield from read_sequences(source, translation)
+
+
+def _pieces_of(genome: Genome) -> Iterator[Piece]:
+    for contig, length in genome.lengths.items():
+        yield Piece(contig, 0, b"")
+        for start in range(0, length, CHUNK_SIZE):
+            yield Piece(contig, start, genome.fetch(contig, start, min(start + CHUNK_SIZE, length)))
+
+
+def _head(path: Path, size: int = 18) -> bytes:
+    """Empty for a pipe, which can be read only once, and for a file that can't be read, which is reported later."""
+    if str(path) != "-" and os.path.isfile(path):
+        with suppress(OSError), open(path, "rb") as stream:
+            return reader_of(stream)(0, size)
+    return b""
+
+
+def has_usable_index(path: Path) -> bool:
+    """2bit holds its own."""
+    head = _head(path)
+    return is_twobit(head) or (os.path.isfile(f"{os.fspath(path)}.fai") and (is_bgzip(head) or head.startswith(b">")))
 
 
 @contextmanager
 def open_genome(path: Path, translation: bytes) -> Iterator[Genome]:
-    if not has_usable_index(path):
-        with open_source(path) as source, spool_genome(source.name, read_fasta(source, translation)) as genome:
-            yield genome
-        return
-    with open(path, "rb", buffering=0) as stream:
-        read_at: ReadAt = partial(_read_at, stream)
-        if is_bgzip(stream.read(18)):
-            from splicesite.formats.bgzip import BgzipReader
+    with ExitStack() as stack:
+        if not has_usable_index(path):
+            yield stack.enter_context(spool_genome(display_name(path), stream_genome(path, translation)))
+            return
+        read_at = reader_of(stack.enter_context(open(path, "rb", buffering=0)))
+        if is_twobit(read_at(0, 4)):
+            yield TwoBitGenome(display_name(path), read_at, translation)
+        else:
+            yield _indexed(path, _unpacking(path, read_at), translation, stack)
 
-            try:
-                read_at = BgzipReader(stream).read_at
-            except ValueError as error:
-                raise InputError(str(error), display_name(path)) from None
-        yield IndexedGenome(path, read_at, translation)
+
+def _unpacking(path: Path, read_at: ReadAt) -> ReadAt:
+    if not is_bgzip(read_at(0, 18)):
+        return read_at
+    from splicesite.formats.bgzip import BgzipReader
+
+    try:
+        return BgzipReader(read_at, _head(f"{os.fspath(path)}.gzi", 1 << 30)).read_at
+    except ValueError as error:
+        raise InputError(str(error), display_name(path)) from None
+
+
+def _indexed(path: Path, read_at: ReadAt, translation: bytes, stack: ExitStack) -> Genome:
+    indexed = IndexedGenome(path, read_at, translation)
+    lead = os.stat(f"{os.fspath(path)}.fai").st_mtime_ns - os.stat(path).st_mtime_ns
+    try:
+        indexed.check(every_contig=lead < 0)
+    except StaleIndexError:
+        if lead <= 0:
+            raise
+        # samtools also indexes files that an index cannot describe, such as those with spaces among the bases.
+        streamed = stack.enter_context(spool_genome(indexed.name, stream_genome(path, translation)))
+        if any(indexed.lengths.get(contig, 0) != length for contig, length in streamed.lengths.items()):
+            raise
+        if not indexed.lengths.keys() <= streamed.lengths.keys():
+            raise
+        return streamed
+    return indexed

@@ -3,6 +3,12 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
+from splicesite.support.arrays import Ints
+
+MAX_POSITION = 10**12
+
 
 class Transcript(NamedTuple):
     """Intervals are (start, end) on the contig, counted from 0, with the end left out, whatever the strand."""
@@ -33,3 +39,12 @@ def merged(intervals: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
         else:
             result.append((start, end))
     return result
+
+
+def merge_sorted(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """As `merged`, for many intervals that are in order of start."""
+    if not len(starts):
+        return starts, ends
+    reached = np.maximum.accumulate(ends)
+    is_gap = starts[1:] > reached[:-1]
+    return starts[np.append(True, is_gap)], reached[np.append(is_gap, True)]

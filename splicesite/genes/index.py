@@ -6,7 +6,7 @@ from splicesite.features.strand import STRANDS
 from splicesite.features.window import CORES
 from splicesite.formats.spans import expand_ranges
 from splicesite.genes.coordinates import Coordinates
-from splicesite.genes.reference import Genes
+from splicesite.genes.strands import Genes, intron_cores
 from splicesite.support.arrays import Bools, Ints
 
 
@@ -14,24 +14,25 @@ class GeneIndex:
     """Genes are numbered across the genome, and places are those of `Coordinates`."""
 
     def __init__(self, everything: dict[tuple[str, str], Genes], coordinates: Coordinates) -> None:
-        self.names: list[str] = []
-        spans: dict[str, list[Ints]] = {strand: [np.empty((0, 3), np.int64)] for strand in STRANDS}
-        sites = {(site, strand): [np.empty((0, 2), np.int64)] for site in CORES for strand in STRANDS}
-        for (contig, strand), genes in everything.items():
-            offset, length = (
-                values[coordinates.numbers[contig]] for values in (coordinates.offsets, coordinates.lengths)
-            )
-            numbers = len(self.names) + np.arange(len(genes.names))
-            self.names += genes.names
-            spans[strand].append(np.column_stack([offset + np.minimum(genes.spans, length), numbers]))
+        self.names = [name for genes in everything.values() for name in genes.names]
+        listed = list(everything.values())
+        n_genes, n_introns = [len(genes.names) for genes in listed], [len(genes.introns) for genes in listed]
+        # These have an entry for each gene.
+        contigs = np.repeat([coordinates.numbers[contig] for contig, _ in everything], n_genes)
+        strands = np.repeat([strand for _, strand in everything], n_genes)
+        offsets, lengths = coordinates.offsets[contigs], coordinates.lengths[contigs]
+        spans = offsets[:, None] + np.minimum(np.concatenate([genes.spans for genes in listed]), lengths[:, None])
+        introns = np.concatenate([genes.introns for genes in listed])
+        introns[:, 2] += np.repeat(np.cumsum(n_genes) - n_genes, n_introns)
+        self._spans, self._sites = {}, {}
+        for strand in STRANDS:
+            is_own = strands == strand
+            self._spans[strand] = np.column_stack([spans[is_own], np.flatnonzero(is_own)])
+            own = introns[is_own[introns[:, 2]]]
             for site in CORES:
-                cores = genes.cores(site, strand)
-                sites[site, strand].append(
-                    np.column_stack([offset + cores, numbers[genes.introns[:, 2]]])[cores < length]
-                )
-        self._spans = {strand: np.concatenate(parts) for strand, parts in spans.items()}
+                cores, genes = intron_cores(own, site, strand), own[:, 2]
+                self._sites[site, strand] = np.unique(self._key(offsets[genes] + cores, genes)[cores < lengths[genes]])
         self._edges = {strand: (np.sort(own[:, 0]), np.sort(own[:, 1])) for strand, own in self._spans.items()}
-        self._sites = {key: np.unique(self._key(*np.concatenate(parts).T)) for key, parts in sites.items()}
 
     def _key(self, places: Ints, genes: Ints | int) -> Ints:
         return places * len(self.names) + genes

@@ -1,10 +1,11 @@
 """A genome as codes, with the genes and introns that an annotation places on it."""
 
 import logging
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,14 +13,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from splicesite.features.alphabet import OUTSIDE, TRANSLATION, encode, reverse_complement
 from splicesite.formats.aliases import contig_matcher
-from splicesite.formats.annotation import read_annotation
+from splicesite.formats.annotation import give_warnings
+from splicesite.formats.annotation.flatfile import flat_format, read_flatfile
+from splicesite.formats.annotation.notes import Notes
 from splicesite.formats.contigs import ContigMatcher, some_names
-from splicesite.formats.fasta import read_fasta
-from splicesite.formats.flatfile import FLAT_FORMATS, read_flatfile
-from splicesite.formats.genome import Genome, has_usable_index, open_genome, spool_genome
-from splicesite.formats.text import Path, describe_format, display_name, open_source
-from splicesite.formats.transcript import Transcript, merged
+from splicesite.formats.genome import Genome, has_usable_index, open_genome, read_sequences, spool_genome
+from splicesite.formats.text import Path, display_name, open_source
+from splicesite.formats.transcript import Transcript
+from splicesite.formats.transcript_columns import TranscriptColumns
+from splicesite.genes.cache import cached_annotation
 from splicesite.genes.defaults import MIN_INTRON
+from splicesite.genes.strands import Genes, distinct_rows, genes_by_strand
 from splicesite.genes.transcripts import TranscriptTable
 from splicesite.support.arrays import Codes, Ints
 from splicesite.support.errors import InputError
@@ -29,34 +33,27 @@ log = logging.getLogger(__name__)
 _LEAST_CANONICAL_SHARE = 0.5
 _TILE = 1 << 22
 _GAP_WORTH_A_SEEK = 1 << 14
-
-
-@dataclass(frozen=True)
-class Genes:
-    """The genes on one strand of one contig. Intervals are rows of (start, end), counted from 0."""
-
-    names: list[str]
-    spans: Ints
-    # Distinct rows of (start, end, gene).
-    introns: Ints
-    # What multi-exon transcripts cover.
-    spliced: Ints
-
-    def cores(self, site: str, strand: str) -> Ints:
-        """For each intron, the leftmost base of its donor's or acceptor's dinucleotide."""
-        return self.introns[:, 0] if (site == "donor") == (strand == "+") else self.introns[:, 1] - 2
+# A sample of introns is taken at so many places, since neighbours share their reads of the genome.
+_PLACES_TO_SAMPLE = 64
 
 
 @dataclass(frozen=True)
 class Reference:
-    """`genes` is keyed by contig and strand. It and `transcripts` are None without an annotation."""
+    """Several threads may read one at once. `transcripts` is None without an annotation."""
 
     genome: Genome
-    genes: dict[tuple[str, str], Genes] | None
+    transcripts: TranscriptTable | None
     annotation_name: str
-    transcripts: TranscriptTable | None = None
     # The genome's name for a contig as any file or user spells it, or None.
-    match_contig: ContigMatcher = field(kw_only=True)
+    match_contig: ContigMatcher
+    min_intron: int = MIN_INTRON
+    # The genes came in the same records as the sequence.
+    has_own_genes: bool = False
+
+    @cached_property
+    def genes(self) -> dict[tuple[str, str], Genes] | None:
+        """Keyed by contig and strand. None without an annotation."""
+        return None if self.transcripts is None else genes_by_strand(self.transcripts, self.min_intron)
 
     def fetch(self, contig: str, start: int, end: int) -> Codes:
         """Any range: what lies off the contig is OUTSIDE."""
@@ -89,96 +86,100 @@ class Reference:
 
         With `most`, only about that many are looked at.
         """
-        everything = self.genes or {}
-        step = max(sum(len(genes.introns) for genes in everything.values()) // most, 1) if most else 1
-        canonical = total = 0
-        for (contig, strand), genes in everything.items():
-            rows = np.unique(genes.introns[:, :2], axis=0, return_index=True)[1][::step]
-            ends = [
-                self.windows(contig, strand, genes.cores(site, strand)[rows], 0, 2) for site in ("donor", "acceptor")
-            ]
-            canonical += int((np.hstack(ends) == encode("GTAG")).all(axis=1).sum())
-            total += len(rows)
-        if total >= 5 and canonical < _LEAST_CANONICAL_SHARE * total:
+        table = self.transcripts
+        if table is None:
+            return 0, 0
+        rows, starts, ends = table.introns(_sample(table, most), self.min_intron)
+        contigs, starts, ends, is_minus = distinct_rows(table.contig[rows], starts, ends, table.is_minus[rows]).T
+        # (introns, 2, 2): the first two bases and the last two, on the plus strand.
+        found = np.empty((len(starts), 2, 2), np.uint8)
+        places = np.column_stack([starts, ends - 2])
+        for first, last in pairwise([*np.flatnonzero(np.diff(contigs, prepend=-1)).tolist(), len(contigs)]):
+            contig = table.contigs[contigs[first]]
+            found[first:last] = self.gather(contig, places[first:last].ravel(), 2).reshape(-1, 2, 2)
+        expected = np.array([encode("GTAG"), encode("CTAC")])[is_minus]
+        canonical, total = int((found.reshape(-1, 4) == expected).all(axis=1).sum()), len(starts)
+        if canonical < _LEAST_CANONICAL_SHARE * total:
+            self._doubt_annotation(canonical, total)
+        return canonical, total
+
+    def _doubt_annotation(self, canonical: int, total: int) -> None:
+        if self.has_own_genes:
+            log.warning("%s: only %d of %d introns are GT..AG.", self.annotation_name, canonical, total)
+        elif total < 5:
+            log.warning(
+                "%s: only %d of %d introns are GT..AG. Is it this genome's?", self.annotation_name, canonical, total
+            )
+        else:
             raise InputError(
                 f"only {canonical:,} of {total:,} introns ({canonical / total:.0%}) are GT..AG in {self.genome.name}, "
                 "where nearly all should be: the annotation seems to belong to another assembly",
                 self.annotation_name,
             )
-        if canonical < _LEAST_CANONICAL_SHARE * total:
-            log.warning(
-                "%s: only %d of %d introns are GT..AG. Is it this genome's?", self.annotation_name, canonical, total
-            )
-        return canonical, total
+
+
+def _sample(table: TranscriptTable, most: int | None) -> Ints:
+    """Rows that hold about `most` introns, in runs that are spread evenly among them all."""
+    counts = np.diff(table.exon_offsets) - 1
+    totals = np.cumsum(counts)
+    if not most or totals[-1] < 2 * most:
+        return np.flatnonzero(counts)
+    n_places = min(_PLACES_TO_SAMPLE, most)
+    firsts = np.arange(n_places) * totals[-1] // n_places
+    return np.unique(totals.searchsorted(firsts[:, None] + np.arange(most // n_places), "right"))
 
 
 @contextmanager
 def open_reference(
     genome: Path, annotation: Path | None = None, min_intron: int = MIN_INTRON, aliases: Path | None = None
 ) -> Iterator[Reference]:
-    """`genome` is FASTA, or GenBank or EMBL, whose features serve when there is no `annotation`."""
+    """`genome` is FASTA or 2bit; or GenBank or EMBL, whose features serve when there is no `annotation`."""
+    name = display_name(annotation or genome)
     features: list[Transcript] = []
+    notes = Notes(name)
     with ExitStack() as stack:
+        # The annotation is opened first, so that a wrong path is reported before a genome is unpacked.
         listed = None if annotation is None else stack.enter_context(open_source(annotation))
-        if has_usable_index(genome):
-            opened = stack.enter_context(open_genome(genome, TRANSLATION))
-        else:
-            source = stack.enter_context(open_source(genome))
-            is_flat = describe_format(source.head) in FLAT_FORMATS
-            pieces = read_flatfile(source, TRANSLATION, features) if is_flat else read_fasta(source, TRANSLATION)
-            opened = stack.enter_context(spool_genome(source.name, pieces))
-        name = display_name(annotation or genome)
+        opened = _open_sequence(genome, features, notes, stack)
         match = contig_matcher(opened.lengths, aliases)
-        transcripts = list(read_annotation(listed)) if listed else features
-        if not transcripts:
-            yield Reference(opened, None, name, match_contig=match)
-            return
-        genes = _place(transcripts, opened, match, name, min_intron)
-        placed = [found._replace(contig=contig) for found in transcripts if (contig := match(found.contig))]
-        yield Reference(opened, genes, name, TranscriptTable.of(placed, list(opened.lengths)), match_contig=match)
+        has_own_genes = bool(features) and (annotation is None or _are_one_file(genome, annotation))
+        if annotation is None or listed is None:
+            columns, warnings = TranscriptColumns.of(features), notes.messages()
+        else:
+            columns, warnings = cached_annotation(annotation, listed)
+        give_warnings(name, warnings)
+        table = _place(columns, opened, match, name) if columns.ids else None
+        yield Reference(opened, table, name, match, min_intron, has_own_genes)
 
 
-def _place(
-    transcripts: Iterable[Transcript], genome: Genome, match: ContigMatcher, name: str, min_intron: int
-) -> dict[tuple[str, str], Genes]:
-    numbers: dict[tuple[str, str], dict[tuple[str, str], int]] = defaultdict(dict)
-    spans: dict[tuple[str, str], list[list[int]]] = defaultdict(list)
-    introns: dict[tuple[str, str], set[tuple[int, int, int]]] = defaultdict(set)
-    spliced: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
-    unknown: dict[str, int] = defaultdict(int)
-    n_overhanging = 0
-    for transcript in transcripts:
-        contig = match(transcript.contig)
-        if contig is None:
-            unknown[transcript.contig] += 1
-            continue
-        key, exons = (contig, transcript.strand), transcript.exons
-        start, end = exons[0][0], exons[-1][1]
-        n_overhanging += end > genome.lengths[contig]
-        gene = numbers[key].setdefault((transcript.gene_id, transcript.gene_name), len(numbers[key]))
-        if gene == len(spans[key]):
-            spans[key].append([start, end])
-        spans[key][gene] = [min(start, spans[key][gene][0]), max(end, spans[key][gene][1])]
-        introns[key].update((a[1], b[0], gene) for a, b in pairwise(exons) if b[0] - a[1] >= min_intron)
-        if len(exons) > 1:
-            spliced[key].append((start, end))
-    if not numbers:
-        found = f"it has {some_names(unknown)}, and {genome.name} has {some_names(genome.lengths)}"
+def _open_sequence(path: Path, features: list[Transcript], notes: Notes, stack: ExitStack) -> Genome:
+    """The transcripts of a GenBank or EMBL file are added to `features`."""
+    if has_usable_index(path):
+        return stack.enter_context(open_genome(path, TRANSLATION))
+    with open_source(path) as source:
+        if flat_format(source):
+            pieces = read_flatfile(source, TRANSLATION, features, notes)
+        else:
+            pieces = read_sequences(source, TRANSLATION)
+        return stack.enter_context(spool_genome(source.name, pieces))
+
+
+def _are_one_file(first: Path, second: Path) -> bool:
+    return os.path.realpath(first) == os.path.realpath(second)
+
+
+def _place(columns: TranscriptColumns, genome: Genome, match: ContigMatcher, name: str) -> TranscriptTable:
+    names = [match(contig) for contig in columns.contigs]
+    table = TranscriptTable(columns, list(genome.lengths), names)
+    unknown = some_names(columns.contigs[number] for number in np.unique(columns.contig) if names[number] is None)
+    if not len(table):
+        found = f"it has {unknown}, and {genome.name} has {some_names(genome.lengths)}"
         raise InputError(f"no contig matches the genome: {found}", name)
-    if unknown:
-        count = f"{sum(unknown.values()):,}"
+    if n_left_out := len(columns.ids) - len(table):
         log.warning(
-            "%s: passed over %s transcripts on contigs not in the genome (%s).", name, count, some_names(unknown)
+            "%s: passed over %s transcripts on contigs not in the genome (%s).", name, f"{n_left_out:,}", unknown
         )
-    if n_overhanging:
+    lengths = np.fromiter(genome.lengths.values(), np.int64)
+    if n_overhanging := np.count_nonzero(table.end > lengths[table.contig]):
         log.warning("%s: %s transcripts run past the end of their contig.", name, f"{n_overhanging:,}")
-    order = {contig: rank for rank, contig in enumerate(genome.lengths)}
-    return {
-        key: Genes(
-            [gene_name for _, gene_name in numbers[key]],
-            np.array(spans[key], np.int64),
-            np.array(sorted(introns[key]), np.int64).reshape(-1, 3),
-            np.array(merged(spliced[key]), np.int64).reshape(-1, 2),
-        )
-        for key in sorted(numbers, key=lambda key: (order[key[0]], key[1]))
-    }
+    return table

@@ -1,12 +1,13 @@
 """The bases of a genome, or of one region of it, in pieces of any length."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 
 from splicesite.features.alphabet import TRANSLATION
 from splicesite.formats.contigs import ContigMatcher, Region
-from splicesite.formats.fasta import Piece, read_fasta
-from splicesite.formats.genome import has_usable_index, open_genome
-from splicesite.formats.text import CHUNK_SIZE, Path, open_source
+from splicesite.formats.fasta import Piece
+from splicesite.formats.genome import has_usable_index, open_genome, stream_genome
+from splicesite.formats.text import CHUNK_SIZE, Path, display_name
 from splicesite.support.errors import InputError, quote
 
 
@@ -15,9 +16,8 @@ def read_pieces(path: Path, region: Region | None) -> Iterator[Piece]:
     if region and has_usable_index(path):
         yield from _fetched(path, region)
         return
-    with open_source(path) as source:
-        pieces = read_fasta(source, TRANSLATION)
-        yield from _within(region, pieces, source.name) if region else pieces
+    with closing(stream_genome(path, TRANSLATION)) as pieces:
+        yield from _within(region, pieces, display_name(path)) if region else pieces
 
 
 def _fetched(path: Path, region: Region) -> Iterator[Piece]:

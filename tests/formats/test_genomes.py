@@ -1,22 +1,20 @@
 import gzip
-import io
+import os
+import struct
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
 from Bio import SeqIO
-from Bio.Seq import Seq
-from Bio.SeqFeature import CompoundLocation, SeqFeature, SimpleLocation
-from Bio.SeqRecord import SeqRecord
 
 from splicesite import InputError
 from splicesite.features.alphabet import decode
 from splicesite.formats import text as text_module
-from splicesite.formats.annotation import read_annotation
 from splicesite.formats.output import open_output
-from splicesite.formats.text import Source
 from splicesite.genes.reference import open_reference
-from tests.helpers import fasta, random_dna
+from tests.helpers import fasta, random_dna, twobit
 
 CONTIGS = {"one": random_dna(np.random.default_rng(0), 150_000, "ACGTacgtN"), "two": "ACGTA" * 24}
 
@@ -91,100 +89,77 @@ def test_bad_fasta_names_its_line(cli, put, monkeypatch, chunk_size, content, me
     assert done.code == 1 and message in done.err
 
 
-def transcripts(*rows):
-    text = "".join("c\t.\t{}\t{}\t{}\t.\t-\t.\t{}\n".format(*row) if isinstance(row, tuple) else row for row in rows)
-    return [(found.gene_name, found.exons) for found in read_annotation(Source(io.BytesIO(text.encode()), "a"))]
-
-
-GENE = [("gene", 1, 90, "ID=gene:g;Name=A%3BB"), ("mRNA", 1, 90, "ID=t;Parent=gene:g;Name=t1")]
-EXONS = [(0, 10), (50, 90)]
+def sequences(path):
+    with open_reference(path) as reference:
+        lengths = reference.genome.lengths
+        return {name: decode(reference.fetch(name, 0, length)) for name, length in lengths.items() if length}
 
 
 @pytest.mark.parametrize(
-    ("rows", "expected"),
+    "content",
     [
-        (
-            [
-                ("exon", 51, 90, "Parent=t"),
-                ("exon", 1, 10, "Parent=t"),
-                "##FASTA\n>c\nAC\n",
-                *GENE,
-                "##FASTA\n>c\nAC\n",
-            ],
-            [("A;B", EXONS)],
-        ),
-        (
-            [*GENE, ("mRNA", 1, 90, "ID=u;Parent=gene:g"), ("exon", 1, 10, "Parent=t,u"), ("exon", 51, 90, "Parent=t")],
-            [("A;B", EXONS), ("A;B", EXONS[:1])],
-        ),
-        (
-            [
-                *GENE,
-                ("CDS", 1, 10, "Parent=t,t-Protein"),
-                ("CDS", 51, 80, "Parent=t,t-Protein"),
-                ("three_prime_UTR", 81, 90, "Parent=t"),
-            ],
-            [("A;B", EXONS)],
-        ),
-        (
-            [("gene", 1, 90, "ID=gene:g"), GENE[1], ("exon", 1, 10, "Parent=t"), ("CDS", 3, 10, "Parent=t")],
-            [("g", EXONS[:1])],
-        ),
-        ([("CDS", 1, 10, "ID=c1"), ("CDS", 51, 90, "ID=c1")], [("c1", EXONS)]),
-        (
-            [("exon", a + 1, b, 'gene_id "g"; transcript_id "t"; gene_name "A;B"; note "x=y";') for a, b in EXONS],
-            [("A;B", EXONS)],
-        ),
-        ([("CDS", a + 1, b, "transcript_id t") for a, b in EXONS], [("t", EXONS)]),
+        ">a\nACGT \nGGCC \nTT \n>b\nCA\t\n",
+        ">a x\r\nACGT  \r\nGGCC  \r\nTT\r\n\r\n\r\n> b\r\nCA",
+        ">a\nAC GT\nGG CC\nTT\n>b\nCA\n",
+        ">a\n ACGTG\n GCCTT\n>b\n CA\n",
+        ">a\nACGTGGCCTT\n>empty\n>b\nCA\n\n\n",
     ],
+    ids=range(5),
 )
-def test_annotations_as_databases_write_them(rows, expected):
-    assert transcripts(*rows) == expected
+def test_an_index_that_samtools_has_just_written_is_not_stale(tmp_path, tool, content):
+    path = stored(tmp_path, tool, "indexed", content)
+    os.utime(path, (0, 0))
+    assert sequences(path) == {"a": "ACGTGGCCTT", "b": "CA"}
 
 
-@pytest.mark.parametrize(
-    ("row", "message"),
-    [
-        (("exon", 9, 3, "Parent=t"), "start '9'"),
-        (("exon", 1, 3, "x=y"), "no transcript_id or Parent"),
-        ("c 1 2\n", "9 tab-separated"),
-    ],
-)
-def test_bad_annotation_names_its_line(row, message):
-    with pytest.raises(InputError, match=f"a, line 3: .*{message}"):
-        transcripts(*GENE, row)
+def test_a_stale_index_is_refused_though_it_is_the_newer_file(tmp_path, tool):
+    contigs = {f"c{number:03}": "ACGT" * 5 for number in range(200)}
+    path = stored(tmp_path, tool, "indexed", fasta(contigs))
+    # Among many contigs, this one is checked only when it is read.
+    for name in (">c102", ">c000"):
+        path.write_text(fasta(contigs).replace(name, ">gone"))
+        os.utime(path, (0, 0))
+        with pytest.raises(InputError, match="this index is stale"):
+            sequences(path)
 
 
-@pytest.mark.parametrize("form", ["genbank", "embl"])
-def test_a_flat_file_equals_fasta_with_gtf(toy, tmp_path, form):
-    records = {
-        name: SeqRecord(Seq(text), name, name, annotations={"molecule_type": "DNA"})
-        for name, text in toy.contigs.items()
-    }
-    for contig, strand, name, exons in toy.genes:
-        parts = [SimpleLocation(start, end, int(strand + "1")) for start, end in exons][:: int(strand + "1")]
-        records[contig].features.append(SeqFeature(CompoundLocation(parts), "mRNA", qualifiers={"gene": [name]}))
-    SeqIO.write(records.values(), tmp_path / "g", form)
-    with open_reference(tmp_path / "g") as flat, open_reference(toy.fasta, toy.gtf) as plain:
-        assert flat.check_introns() == (150, 150)
-        assert {key: g.introns.tolist() for key, g in flat.genes.items()} == {
-            key: g.introns.tolist() for key, g in plain.genes.items()
-        }
-    (tmp_path / "g").write_bytes((tmp_path / "g").read_bytes()[:-500])
-    with pytest.raises(InputError, match="cut short"), open_reference(tmp_path / "g"):
-        pass
+def test_a_gzi_that_does_not_fit_is_passed_over(tmp_path, tool):
+    path = stored(tmp_path, tool, "indexed bgzip")
+    gzi = Path(f"{path}.gzi")
+    whole = gzi.read_bytes()
+    for content in (whole, b"", whole[:-3], whole[:16] + struct.pack("<Q", 65_000) + whole[24:], b"\1" + bytes(23)):
+        gzi.write_bytes(content)
+        assert sequences(path) == {name: text.upper() for name, text in CONTIGS.items()}
 
 
-@pytest.mark.parametrize(
-    ("genome", "annotation", "expected"),
-    [
-        ("annotations/NT_187562.fa.gz", "annotations/NT_187562.gff3", (37, 37)),
-        ("annotations/chr16_210kb.fa", "annotations/chr16_210kb.gtf", (88, 89)),
-        ("chr20/20.fa.gz", "annotations/gencode_v19_chr20_250kb.gtf", (8, 9)),
-        ("species/arabidopsis.fa.gz", "species/arabidopsis.gff3.gz", (1514, 1537)),
-        ("species/celegans.fa.gz", "species/celegans.gff3.gz", (974, 991)),
-    ],
-)
-def test_published_annotations(shared, genome, annotation, expected):
-    with open_reference(shared / genome, shared / annotation, min_intron=1) as reference:
-        assert reference.check_introns() == expected
+@pytest.mark.parametrize(("order", "version"), [("<", 0), (">", 0), ("<", 1), (">", 1)])
+def test_twobit(put, order, version):
+    contigs = {"a": "NNacGTN" + CONTIGS["one"][:900] + "NNN", "b": "ACGTA", "c": "N"}
+    path = put("g", twobit(contigs, order, version))
+    if not version:  # Biopython, which reads no other, vouches for the writer
+        assert {record.id: str(record.seq) for record in SeqIO.parse(path, "twobit")} == contigs
+    expected = {name: text.upper() for name, text in contigs.items()}
+    assert sequences(path) == sequences(put("g.gz", gzip.compress(path.read_bytes()))) == expected
+    with open_reference(path) as reference:
+        for start, end in np.sort(np.random.default_rng(0).integers(0, 911, (200, 2))).tolist():
+            assert decode(reference.fetch("a", start, end)) == expected["a"][start:end]
+    for size in (10, 20, 60, len(path.read_bytes()) - 1):
+        with pytest.raises(InputError, match="cut: this 2bit file is cut short"):
+            sequences(put("cut", path.read_bytes()[:size]))
+
+
+@pytest.mark.parametrize("region", [[], ["--region", "chr2:300-2000"]])
+def test_scan_reads_twobit_as_fasta(cli, put, toy, region):
+    expected = cli("scan", toy.fasta, *region).out
+    assert expected.count("\n") > 5
+    assert cli("scan", put("g.2bit", twobit(toy.contigs)), *region).out == expected
+    assert cli("scan", put("g.gz", gzip.compress(twobit(toy.contigs))), *region).out == expected
+
+
+@pytest.mark.parametrize("kind", ["plain", "indexed", "indexed bgzip", "2bit"])
+def test_threads_share_a_genome(tmp_path, tool, put, kind):
+    path = put("g", twobit(CONTIGS)) if kind == "2bit" else stored(tmp_path, tool, kind)
+    starts = np.random.default_rng(2).integers(0, 149_000, 1000).tolist()
+    with open_reference(path) as reference, ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda start: decode(reference.fetch("one", start, start + 50)), starts))
+    assert found == [CONTIGS["one"][start : start + 50].upper() for start in starts]
