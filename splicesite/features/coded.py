@@ -6,17 +6,21 @@ X = B T. A row of B marks a few cells, and the sparse T says which columns each 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from splicesite.features.dense_gram import DenseGram, dense_square_sums
 from splicesite.features.lookups import Lookup
 from splicesite.features.strand import Windows
 from splicesite.support.arrays import Codes, Floats, Ints
-from splicesite.support.compiled import kernel, reordering_kernel
+from splicesite.support.compiled import kernel
 
 _ROWS_AT_ONCE = 1 << 14
+# With this share of its entries filled, X'WX is quicker from dense products than from each row's pairs.
+_DENSE_SHARE = 0.15
 
 
 def cell_map(lookups: Sequence[Lookup], n_columns: int) -> Any:
@@ -34,18 +38,20 @@ def cell_map(lookups: Sequence[Lookup], n_columns: int) -> Any:
 
 @dataclass(frozen=True)
 class CodedMatrix:
-    """Read k of row i is the cell `offsets[k] + cells[i, k]`."""
+    """Read k of row i is the cell `offsets[k] + cells[i, k]`.
+
+    `cells` is stored read by read, so that a product works through one small table at a time.
+    """
 
     cells: Ints
     offsets: Ints
     cell_map: Any
-    gram_rows: int = 20_000
 
     @classmethod
     def of(cls, windows: Codes, lookups: Sequence[Lookup], mapping: Any) -> "CodedMatrix":
         sizes = np.array([4**lookup.n_axes for lookup in lookups])
         offsets = np.repeat(np.cumsum(sizes) - sizes, [len(lookup.reads) for lookup in lookups]).astype(np.uint32)
-        cells = np.empty((len(windows), len(offsets)), np.uint16)
+        cells = np.empty((len(windows), len(offsets)), np.uint16, order="F")
         for first in range(0, len(windows), _ROWS_AT_ONCE):
             part = Windows.of_rows(windows[first : first + _ROWS_AT_ONCE])
             cells[first : first + len(part)] = np.array([read(part) for own in lookups for read in own.reads]).T
@@ -55,20 +61,29 @@ class CodedMatrix:
     def shape(self) -> tuple[int, int]:
         return len(self.cells), self.cell_map.shape[1]
 
+    @property
+    def gram_rows(self) -> int:
+        return 10_000 if self._is_dense else 20_000
+
     def dot(self, coef: Floats) -> Floats:
-        result = np.empty(len(self.cells))
-        _gather(self.cells, self.offsets, self.cell_map @ coef, result)
+        result = np.zeros(len(self.cells))
+        _gather(self.cells.T, self.offsets, self.cell_map @ coef, result)
         return result
 
     def tdot(self, values: Floats, columns: Ints) -> Floats:
         sums = np.zeros(self.cell_map.shape[0])
-        _scatter(self.cells, self.offsets, values, sums)
+        _scatter(self.cells.T, self.offsets, values, sums)
         return (self.cell_map.T @ sums)[columns]
 
     def square_sums(self, weight: Floats) -> Floats:
+        if self._is_dense:
+            return dense_square_sums(self.cells, self.offsets, self.cell_map, self._entry_type, weight)
         return self._products(weight, np.arange(self.shape[1]), 0)[1]
 
     def gram(self, weight: Floats) -> Callable[[Ints, Ints], Floats]:
+        if self._is_dense:
+            return DenseGram(self.cells, self.offsets, self.cell_map, self._entry_type, weight)
+
         def block(left: Ints, right: Ints) -> Floats:
             columns = np.concatenate([np.unique(left), np.setdiff1d(right, left)])
             place = np.empty(self.shape[1], np.int64)
@@ -80,18 +95,35 @@ class CodedMatrix:
 
         return block
 
+    @cached_property
+    def _is_dense(self) -> bool:
+        some = self.take(np.arange(0, len(self.cells), len(self.cells) // 200 + 1)).to_sparse()
+        return bool(some.nnz > _DENSE_SHARE * some.shape[0] * some.shape[1])
+
+    @cached_property
+    def _entry_type(self) -> np.dtype:
+        """The smallest type that holds an entry, even if every read added the most that its table can."""
+        starts, n_reads = np.unique(self.offsets, return_counts=True)
+        tables = zip(n_reads, starts, [*starts[1:], self.cell_map.shape[0]], strict=True)
+        by_cell = self.cell_map.tocsr()
+        most = sum(count * by_cell[start:end].max(axis=0).toarray() for count, start, end in tables)
+        return np.min_scalar_type(int(np.max(most)))
+
     def _products(self, weight: Floats, columns: Ints, n_left: int) -> tuple[Floats, Floats]:
         mapping = self.cell_map[:, columns].tocsr()
         products, squares = np.zeros((n_left, len(columns))), np.zeros(len(columns))
         parts = mapping.indptr.astype(np.uint32), mapping.indices.astype(np.uint32), mapping.data
-        _accumulate(self.cells, self.offsets, *parts, weight, products, squares)
+        _accumulate(self.cells, self.offsets, *parts, weight.astype(float), products, squares)
         return products, squares
 
     def gram_cost(self, n_columns: int) -> float:
-        return (8 + n_columns / 20) * min(self.gram_rows / len(self.cells), 1) + 4
+        sampled_share = min(self.gram_rows / len(self.cells), 1)
+        if self._is_dense:
+            return (n_columns / 50 + (n_columns / 150) ** 2) * sampled_share + 1
+        return (8 + n_columns / 20) * sampled_share + 4
 
     def take(self, rows: Ints) -> "CodedMatrix":
-        return replace(self, cells=self.cells[rows])
+        return replace(self, cells=self.cells.T.take(rows, axis=1).T)
 
     def to_sparse(self) -> Any:
         n_rows, n_reads = self.cells.shape
@@ -99,21 +131,40 @@ class CodedMatrix:
         return sparse.csr_array(sparse.csr_array(marks, shape=(n_rows, self.cell_map.shape[0])) @ self.cell_map)
 
 
-@reordering_kernel
-def _gather(cells: Ints, offsets: Ints, table: Floats, result: Floats) -> None:
-    for i in range(len(cells)):
-        total = 0.0
-        for k in range(len(offsets)):
-            total += table[offsets[k] + cells[i, k]]
-        result[i] = total
+@kernel
+def _gather(reads: Ints, offsets: Ints, table: Floats, result: Floats) -> None:
+    """`reads` is reads × rows. Four reads go together, so that `result` is loaded and stored less often."""
+    whole = len(reads) // 4 * 4
+    for k in range(0, whole, 4):
+        a, b, c, d = reads[k], reads[k + 1], reads[k + 2], reads[k + 3]
+        in_a, in_b = table[offsets[k] :], table[offsets[k + 1] :]
+        in_c, in_d = table[offsets[k + 2] :], table[offsets[k + 3] :]
+        for i in range(len(result)):
+            result[i] += (in_a[a[i]] + in_b[b[i]]) + (in_c[c[i]] + in_d[d[i]])
+    for k in range(whole, len(reads)):
+        a, in_a = reads[k], table[offsets[k] :]
+        for i in range(len(result)):
+            result[i] += in_a[a[i]]
 
 
 @kernel
-def _scatter(cells: Ints, offsets: Ints, values: Floats, sums: Floats) -> None:
-    for i in range(len(cells)):
-        value = values[i]
-        for k in range(len(offsets) if value != 0.0 else 0):
-            sums[offsets[k] + cells[i, k]] += value
+def _scatter(reads: Ints, offsets: Ints, values: Floats, sums: Floats) -> None:
+    """The transpose of `_gather`."""
+    whole = len(reads) // 4 * 4
+    for k in range(0, whole, 4):
+        a, b, c, d = reads[k], reads[k + 1], reads[k + 2], reads[k + 3]
+        in_a, in_b = sums[offsets[k] :], sums[offsets[k + 1] :]
+        in_c, in_d = sums[offsets[k + 2] :], sums[offsets[k + 3] :]
+        for i in range(len(values)):
+            value = values[i]
+            in_a[a[i]] += value
+            in_b[b[i]] += value
+            in_c[c[i]] += value
+            in_d[d[i]] += value
+    for k in range(whole, len(reads)):
+        a, in_a = reads[k], sums[offsets[k] :]
+        for i in range(len(values)):
+            in_a[a[i]] += values[i]
 
 
 @kernel

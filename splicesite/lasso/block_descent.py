@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splicesite.lasso.quadratic import QuadraticModel
+from splicesite.lasso.quadratic import SINGLE_PRECISION_DAMPING, QuadraticModel
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import kernel
 
@@ -12,9 +12,9 @@ _PASSES_IN_BLOCK = 2
 
 
 class BlockDescentModel(QuadraticModel):
-    # A sweep waits on memory, so single precision is twice as fast. The damping covers its rounding.
+    # A sweep waits on memory, so single precision is twice as fast.
     _dtype = np.float32
-    _damping = 5e-6
+    _damping = SINGLE_PRECISION_DAMPING
     _metric: Floats = np.empty(0)
 
     def _extend(self, old: int) -> None:

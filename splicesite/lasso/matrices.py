@@ -29,7 +29,10 @@ class Matrix(Protocol):
         """The diagonal of X.T W X."""
 
     def gram(self, weight: Floats) -> GramBlocks:
-        """A function from two lists of columns, which may repeat, to that block of X.T W X."""
+        """A function from two lists of columns, which may repeat, to that block of X.T W X.
+
+        If `weight` is in single precision, the products may be too.
+        """
 
     def gram_cost(self, n_columns: int) -> float:
         """The work of a square block of that size, counted in pairs of `dot` and `tdot`."""

@@ -9,6 +9,9 @@ from splicesite.lasso.penalties import NEEDED, Penalty
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import kernel
 
+# Enough to cover the rounding of a Hessian in single precision.
+SINGLE_PRECISION_DAMPING = 5e-6
+
 
 class QuadraticModel(ABC):
     """The Hessian at fixed row curvatures, with the intercept eliminated. The working set only grows.
@@ -25,8 +28,12 @@ class QuadraticModel(ABC):
         self.penalty = penalty
         self._scale = scale
         if matrix.gram_rows is not None and np.count_nonzero(curvature) > matrix.gram_rows:
-            curvature = _thinned(curvature, matrix.gram_rows)
-        self._gram = matrix.gram(curvature)
+            # A Hessian from a sample is rough anyway, so single precision will do.
+            rough = _thinned(curvature, matrix.gram_rows).astype(np.float32)
+            self._gram, curvature = matrix.gram(rough), rough.astype(np.float64)
+            self._damping = max(self._damping, SINGLE_PRECISION_DAMPING)
+        else:
+            self._gram = matrix.gram(curvature)
         self.intercept_curvature = float(curvature.sum())
         self._all_means = matrix.tdot(curvature, penalty.columns) * scale / self.intercept_curvature
         self._absent = np.ones(len(penalty.l2), bool)

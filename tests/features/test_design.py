@@ -28,6 +28,7 @@ def test_products_equal_a_plain_dense_matrix(window, options):
     random, design = np.random.default_rng(0), make_design(window, **options)
     windows = design.window.with_core(random.integers(4, size=(40, design.window.length - 2), dtype=np.uint8))
     windows[1] = windows[0]
+    windows[2, design.window.free_indexes] = 0  # the largest counts
     dense = np.array(
         [[term_value(term, text, design.window) for term in design.terms] for text in map(decode, windows)], float
     )
@@ -38,6 +39,12 @@ def test_products_equal_a_plain_dense_matrix(window, options):
     np.testing.assert_allclose(matrix.tdot(weight, right), weight @ dense[:, right], atol=1e-9)
     np.testing.assert_allclose(matrix.square_sums(weight), weight @ dense**2, atol=1e-9)
     np.testing.assert_allclose(matrix.gram(weight)(left, right), dense[:, left].T * weight @ dense[:, right], atol=1e-9)
+    # The solver adds columns to those it has asked for, and a sampled Hessian has rows of no weight.
+    rough = (weight * (weight > 0.3)).astype(np.float32)
+    block = matrix.gram(rough)
+    for old, new in ((0, 100), (100, 130), (130, 300), (0, 5)):
+        expected = dense[:, right[old:new]].T * rough @ dense[:, right[:new]]
+        np.testing.assert_allclose(block(right[old:new], right[:new]), expected, rtol=1e-5, atol=1e-9)
     assert [parse_term(str(term), design.window) for term in design.terms] == design.terms
 
 
