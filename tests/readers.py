@@ -112,6 +112,7 @@ READERS = {
     "flatfile": _genes,
     "twobit": _genes,
     "vcf": _vcf,
+    "aliases": lambda path: annotate(VARIANTS, DONOR, genome=GENOME, aliases=path).write("/dev/null"),
     "listed": _listed,
     "model": _model,
 }
@@ -131,6 +132,8 @@ chr1 . CDS 5 70 . - 0 ID=b;Parent=g,h
 chr1 . exon 1 9 . + . gene_id~"g";~transcript_id~"t";~exon_number~1;
 chr1 . stop_codon 7 9 . + . transcript_id~"t";~tag~"a;b";
 """
+_SYMBOLIC = b'##contig=<ID=z,length=9,note="a,b">\n#CHROM\nchr1\t350\t.\tN\t<DEL>\t.\t.\tEND=370;IMPRECISE\n'
+_SYMBOLIC += b"chr1\t350\t.\tN\t<DUP>,<*>\t.\t.\tSVLEN=12,.;SPLICESITE=a\n"
 SEEDS = {
     "table": _TABLES,
     "sheet": [_WORKBOOK[_SHEET_PART]],
@@ -146,7 +149,8 @@ SEEDS = {
     ],
     "flatfile": [genbank(("mRNA", "join(1..50,X1:1..5,91..>150)", "G"), ("CDS", "join(9..50,91..99)", "G")).encode()],
     "twobit": [twobit({"a": "ACgtNNACGTA", "b": "GT"})],
-    "vcf": [VARIANTS.read_bytes()],
+    "vcf": [VARIANTS.read_bytes(), _SYMBOLIC],
+    "aliases": [b"chr1 a\nb,a\n", b"1\tassembled-molecule\t1\tChromosome\tZZ000001.1\t=\tna\tP\t9\tchr1\n"],
     "listed": [
         b'title\nid,chr,start,end,ref,alt\n"a",chr1,358,358,G,"A,T"\n#c\nb,1,358,359,-,C\n',
         b"gene\tcDNA\nDEMO1\tn.[107+1G>A;60_61insT]\n",

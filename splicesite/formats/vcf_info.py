@@ -43,7 +43,7 @@ def info_definition(key: bytes, number: str, kind: str, description: str) -> byt
 
 def info_value(info: bytes, key: bytes) -> bytes | None:
     """A key's value in one record's INFO: "1" for a flag, and None if it is absent."""
-    entries = b";%s;" % info
+    entries = b";%s;" % info.strip()
     start = entries.find(b";%s=" % key)
     if start < 0:
         return b"1" if b";%s;" % key in entries else None

@@ -101,10 +101,19 @@ class Judge:
             # A pair of an allele and a gene is one number here.
             n_genes = len(self.gene_names)
             told = telling["allele"] * n_genes + self._spans.first_of_name[telling["gene"]]
-            owners, genes = np.divmod(np.setdiff1d(placed[ranks] * n_genes + genes, told), n_genes)
+            owners, genes = np.divmod(_difference(placed[ranks] * n_genes + genes, told), n_genes)
         has_row = np.zeros(len(status), bool)
         has_row[telling["allele"]] = has_row[owners] = True
         others = np.flatnonzero(~has_row)
         return np.concatenate(
             [new_rows(owners, gene=genes, status=status[owners]), new_rows(others, status=status[others])]
         )
+
+
+def _difference(values: Ints, unwanted: Ints) -> Ints:
+    """As `np.setdiff1d`, which hashes. For numbers from zero up that are nearly in order, sorting is far quicker."""
+    values = np.sort(values, kind="stable")
+    is_kept = np.diff(values, prepend=-1) > 0
+    firsts, ends = np.searchsorted(values, unwanted), np.searchsorted(values, unwanted, "right")
+    is_kept[firsts[firsts < ends]] = False
+    return values[is_kept]

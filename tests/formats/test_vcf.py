@@ -61,6 +61,6 @@ def test_values_for_each_allele_equal_those_of_bcftools(tool):
 
 
 def test_a_flag_and_a_list_that_does_not_fit():
-    _, variants = read(vcf([("c", 1, "A", "C,G", "AF=0.5;DB"), ("c", 1, "A", "C", "XDB;AF=0.5")]))
+    _, variants = read(vcf([("c", 1, "A", "C,G", "AF=0.5;DB"), ("c", 1, "A", "C", "XDB;AF=0.5  ")]))
     assert info_values(variants, b"DB", "0") == [b"1", b"1", None]
     assert info_values(variants, b"AF", "A") == [None, None, b"0.5"]
