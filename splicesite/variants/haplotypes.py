@@ -101,8 +101,8 @@ def build_haplotypes(
         shorter = np.minimum(ref_lengths, alt_lengths) + 2 * flank
         has_room = (built.start >= reach) & (built.prefix_end <= shorter - reach)
         slides_too_far = (status == OK) & ~has_room
-        if slides_too_far.any():
-            waiting.append((group[slides_too_far], 4 * flank))
+        if slides_too_far.any():  # a duplication slides by its own length, at the least
+            waiting.append((group[slides_too_far], 4 * flank + int(np.abs(built.growth).max())))
         is_done = (status == OK) & has_room
         yield built if is_done.all() else built.take(np.flatnonzero(is_done))
 
