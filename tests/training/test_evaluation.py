@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.metrics import average_precision_score, roc_auc_score
@@ -45,3 +47,13 @@ def test_a_short_model_reads_its_own_part_of_a_wide_window(put):
 def test_sources_and_models_that_do_not_go_together_are_refused(models, options):
     with pytest.raises(splicesite.UsageError, match=r"give either|same sites"):
         splicesite.evaluate(*models, **options)
+
+
+@pytest.mark.parametrize(
+    ("trained_on", "regions", "warns"),
+    [("genome.fa", [], True), ("genome.fa", ["chr5"], False), ("other.fa", [], False)],
+)
+def test_measuring_a_model_on_all_of_its_own_genome_gets_a_warning(toy, caplog, trained_on, regions, warns):
+    model = replace(splicesite.load_model("donor"), provenance={"data": {"name": trained_on, "test_regions": ["chr5"]}})
+    splicesite.evaluate(model, genome=toy.fasta, annotation=toy.gtf, regions=regions)
+    assert ("It held out: --region chr5" in caplog.text) == warns

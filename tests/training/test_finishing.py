@@ -8,7 +8,11 @@ from sklearn.metrics import average_precision_score, matthews_corrcoef
 
 import splicesite
 from splicesite.data.example import read_example
-from splicesite.features.design import make_design
+from splicesite.data.sites import Dataset, Sites
+from splicesite.data.splits import paper_split
+from splicesite.features.design import Design, make_design
+from splicesite.features.terms import Motif
+from splicesite.features.window import Window
 from splicesite.model.linear import score_rows
 from splicesite.support.progress import silent
 from splicesite.training.fitting import Settings
@@ -62,7 +66,10 @@ def test_the_results_count_each_test_decoy_by_its_weight(sampled):
 
     predicted = run.model.probability(scores, prior=labels.sum() / weight.sum())
     bins = method["calibration"]
-    assert sum(own["sites"] for own in bins) == weight.sum()
+    edges = [0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1]
+    assert [own["sites"] for own in bins] == [
+        size for size in np.histogram(predicted, edges, weights=weight)[0] if size
+    ]
     assert sum(own["sites"] * own["observed"] for own in bins) == pytest.approx(labels.sum())
     assert sum(own["sites"] * own["predicted"] for own in bins) == pytest.approx(weight @ predicted)
 
@@ -76,3 +83,27 @@ def test_percentiles_and_backgrounds_are_the_training_sites(sampled):
     is_base = sites.windows[:, :, None] == np.arange(4)
     np.testing.assert_allclose(model.base_background, is_base[~sites.is_true].mean(axis=0), atol=1e-5)
     np.testing.assert_allclose(run.results["true_site_bases"], is_base[sites.is_true].mean(axis=0), atol=1e-5)
+
+
+def test_under_the_papers_protocol_the_threshold_is_the_best_on_the_validation_set():
+    sites, run = read_example().train, splicesite.train("example", methods="lasso", order=1)
+    test = run.results["data"]["test"]
+    _, held = paper_split(sites, test["decoys"] / test["true"], np.random.default_rng([0, 0]))
+    called = score_rows(run.model, sites.windows[held]) >= run.model.threshold
+    lasso = run.results["methods"]["lasso"]
+    assert matthews_corrcoef(sites.is_true[held], called) == pytest.approx(lasso["validation"]["cor_max"])
+    assert not lasso["warnings"]
+
+
+@pytest.mark.parametrize("method", ["lasso", "group"])
+def test_a_motifs_background_is_its_mean_count_among_decoys(method):
+    window, random = Window("donor", 3, 20), np.random.default_rng(0)
+    is_true = np.arange(900) < 300
+    free = random.integers(4, size=(900, len(window.free_indexes)), dtype=np.uint8)
+    free[is_true, 8:] *= random.random((300, 13)) < 0.7  # true sites are rich in A
+    sites = Sites(window.with_core(free), is_true)
+    design = Design(window, [*make_design(window, 1).terms[:9], *(Motif(base, 8, 20) for base in "ACGT")])
+    settings = replace(SETTINGS, methods=(method,), orthonormalize=method == "group")
+    model = fit_run(Dataset("made up", "made up", window, sites, sites, ""), design, settings, 1, silent).model
+    background = dict(zip(model.terms, model.term_background, strict=True))
+    assert background[Motif("A", 8, 20)] == pytest.approx((free[~is_true, 8:] == 0).sum(axis=1).mean())
