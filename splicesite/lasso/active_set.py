@@ -11,21 +11,22 @@ and `x` have one entry for each slot of the working set.
 import numpy as np
 from scipy.linalg import lapack
 
-from splicesite.lasso.quadratic import QuadraticModel
+from splicesite.lasso.quadratic import HessianModel
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import kernel
 
 _VACANT = -1
 
 
-class ActiveSetModel(QuadraticModel):
+class ActiveSetModel(HessianModel):
     _factor: Floats = np.empty((0, 0))
     _used = 0
 
     def _extend(self, old: int) -> None:
+        super()._extend(old)
         self._l1 = self.penalty.l1[self.slots]
 
-    def minimise(self, gradient: Floats, coef: Floats, strength: float, tolerance: float) -> Floats:
+    def minimise(self, gradient: Floats, coef: Floats, strength: float, tolerance: Floats) -> Floats:
         # Start again when there may be no room to add, or when vacant places slow every solve.
         if self._used + 16 > len(self._factor) or self._used > 1.15 * np.count_nonzero(coef) + 32:
             self._factorise(coef)
@@ -158,7 +159,7 @@ def _minimise(
     gradient: Floats,
     start: Floats,
     l1: Floats,
-    tolerance: float,
+    tolerance: Floats,
     x: Floats,
 ) -> int:
     size = len(x)
@@ -176,7 +177,7 @@ def _minimise(
         for s in range(size):
             if sign[s] == 0.0:
                 slope = gradient[s] + (np.dot(hessian[s, :size], moved) if turn else 0.0)
-                if (x[s] != 0.0 or abs(slope) > l1[s] + tolerance) and used + count < len(factor):
+                if (x[s] != 0.0 or abs(slope) > l1[s] + tolerance[s]) and used + count < len(factor):
                     sign[s] = np.sign(x[s]) if x[s] != 0.0 else -np.sign(slope)
                     residual[s] = slope + l1[s] * sign[s]
                     entering[count] = s

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splicesite.lasso.quadratic import SINGLE_PRECISION_DAMPING, QuadraticModel
+from splicesite.lasso.quadratic import SINGLE_PRECISION_DAMPING, HessianModel
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import kernel
 
@@ -11,19 +11,20 @@ _MAX_SWEEPS = 500
 _PASSES_IN_BLOCK = 2
 
 
-class BlockDescentModel(QuadraticModel):
+class BlockDescentModel(HessianModel):
     # A sweep waits on memory, so single precision is twice as fast.
     _dtype = np.float32
     _damping = SINGLE_PRECISION_DAMPING
     _metric: Floats = np.empty(0)
 
     def _extend(self, old: int) -> None:
+        super()._extend(old)
         self._l1, self._l2 = self.penalty.l1[self.slots], self.penalty.l2[self.blocks]
         self._bounds = np.concatenate([[0], np.cumsum(np.diff(self.penalty.bounds)[self.blocks])])
         self._metric = np.concatenate([self._metric, np.empty(len(self.slots) - old)])
         _fill_metric(self.hessian, self._bounds[self._bounds >= old], self._metric)
 
-    def minimise(self, gradient: Floats, coef: Floats, strength: float, tolerance: float) -> Floats:
+    def minimise(self, gradient: Floats, coef: Floats, strength: float, tolerance: Floats) -> Floats:
         target = coef.copy()
         l1, l2 = strength * self._l1, strength * self._l2
         _minimise(self.hessian, self._metric, self._bounds, l1, l2, gradient, coef, tolerance, target)
@@ -84,8 +85,10 @@ def _shrink(pulled: Floats, metric: Floats, l1: Floats, l2: float) -> None:
 
 
 @kernel
-def _sweep(hessian: Floats, metric: Floats, bounds: Ints, l1: Floats, l2: Floats, slope: Floats, x: Floats) -> float:
-    """Update each block once, and the model's gradient `slope` with it. Returns the largest move, as a gradient."""
+def _sweep(
+    hessian: Floats, metric: Floats, bounds: Ints, l1: Floats, l2: Floats, tolerance: Floats, slope: Floats, x: Floats
+) -> float:
+    """Update each block once, and the model's gradient `slope` with it. Returns the largest move, in tolerances."""
     size = len(x)
     pulled, change = np.empty(size), np.zeros(size)
     largest = 0.0
@@ -103,7 +106,7 @@ def _sweep(hessian: Floats, metric: Floats, bounds: Ints, l1: Floats, l2: Floats
             squares = 0.0
             for i in range(first, last):
                 change[i] = pulled[i] - x[i]
-                squares += (metric[i] * change[i]) ** 2
+                squares += (metric[i] * change[i] / tolerance[i]) ** 2
             if squares == 0.0:
                 break
         largest = max(largest, squares)
@@ -144,7 +147,7 @@ def _objective(
 
 
 @kernel
-def _mixing_weights(products: Floats, count: int) -> Floats:
+def mixing_weights(products: Floats, count: int) -> Floats:
     """The weights, summing to one, that give the shortest mixture of the remembered moves."""
     system, weights = np.empty((count, count)), np.ones(count)
     for i in range(count):
@@ -175,7 +178,7 @@ def _minimise(
     l2: Floats,
     gradient: Floats,
     start: Floats,
-    tolerance: float,
+    tolerance: Floats,
     x: Floats,
 ) -> None:
     size = len(x)
@@ -187,7 +190,7 @@ def _minimise(
         move = moves[newest]
         for i in range(size):
             move[i] = x[i]
-        if _sweep(hessian, metric, bounds, l1, l2, slope, x) <= tolerance or turn == _MAX_SWEEPS - 1:
+        if _sweep(hessian, metric, bounds, l1, l2, tolerance, slope, x) <= 1.0 or turn == _MAX_SWEEPS - 1:
             return
         for i in range(size):
             move[i] = (x[i] - move[i]) * np.sqrt(metric[i])
@@ -195,7 +198,7 @@ def _minimise(
         for other in range(count):
             products[newest, other] = products[other, newest] = np.dot(move, moves[other])
         # The gradient is affine in x, so a mixture of points has the same mixture of gradients.
-        weights = _mixing_weights(products, count)
+        weights = mixing_weights(products, count)
         mixed_x, mixed_slope = np.zeros(size), np.zeros(size)
         _add_rows(points[:count], weights, mixed_x)
         _add_rows(slopes[:count], weights, mixed_slope)

@@ -1,20 +1,34 @@
 """What all the scikit-learn estimators share: `fit`, from the user's input to the fitted attributes."""
 
 import warnings
+from collections.abc import Sequence
+from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from joblib import effective_n_jobs
+from sklearn import get_config
 from sklearn.base import BaseEstimator, is_classifier
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Bunch
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from splicesite.lasso.folds import cross_validation_folds, validation_fold
+from splicesite.lasso.folds import cor_max_pools, cross_validation_folds, validation_fold
 from splicesite.lasso.groups import parse_groups
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.methods import Fitter, Method, Stage, find_shortcomings
-from splicesite.lasso.options import Check, check_options, number_in, one_of, read_factors, read_grids, whole_from
+from splicesite.lasso.options import (
+    FLAG,
+    Check,
+    check_options,
+    number_in,
+    one_of,
+    read_factors,
+    read_grids,
+    warn_unused,
+    whole_from,
+)
 from splicesite.lasso.rows import Rows, column_centres, row_weights
 from splicesite.lasso.selection import Fold, Grid
 from splicesite.lasso.solver import SolverSettings
@@ -29,6 +43,13 @@ class PathEstimator(BaseEstimator):
 
     _loss: ClassVar[Loss]
     _checks: ClassVar[dict[str, Check]] = {
+        "cv": Check(
+            lambda cv: not isinstance(cv, Integral) or int(cv) >= 2, "2 or more, a splitter or a list of splits"
+        ),
+        "scoring": Check(lambda rule: rule is None or isinstance(rule, str) or callable(rule), "a name or a scorer"),
+        "early_stop": FLAG,
+        "standardize": FLAG,
+        "weights_in_folds": FLAG,
         "selection": one_of("best", "1se"),
         "n_alphas": whole_from(2),
         "alpha_min_ratio": number_in(1e-12, 1),
@@ -54,33 +75,53 @@ class PathEstimator(BaseEstimator):
         tags.input_tags.sparse = True
         return tags
 
+    def get_metadata_routing(self) -> MetadataRouter:
+        """With scikit-learn's metadata routing on, the splitter gets what it asks for, such as `groups`."""
+        router = MetadataRouter(owner=type(self).__name__).add_self_request(self)
+        if hasattr(self.cv, "split"):
+            router.add(splitter=self.cv, method_mapping=MethodMapping().add(caller="fit", callee="split"))
+        return router
+
     @one_blas_thread()
-    def fit(self, X: Any, y: Any, sample_weight: Any = None, *, validation: tuple[Any, ...] | None = None) -> Self:
+    def fit(
+        self, X: Any, y: Any, sample_weight: Any = None, *, validation: tuple[Any, ...] | None = None, **params: Any
+    ) -> Self:
         """Fit the paths and choose a penalty at each stage.
 
-        `validation` is `(X, y)` or `(X, y, sample_weight)`: a fixed set that takes the place of `cv`.
+        `validation` is `(X, y)` or `(X, y, sample_weight)`: a fixed set that takes the place of `cv`. A Pipeline hands
+        it over as it is, without its earlier steps. `groups=`, one label a row, goes to a splitter such as GroupKFold.
         """
         check_options(self, self._checks)
         method = self._method()
         rows = self._training_rows(X, y, sample_weight)
-        names = getattr(self, "feature_names_in_", None)
-        automatic_grid = Grid(self.n_alphas, self.alpha_min_ratio, self.early_stop)
+        names = list(X.columns) if hasattr(X, "columns") else getattr(self, "feature_names_in_", None)
+        automatic_grid = Grid(self.n_alphas, self.alpha_min_ratio, self.early_stop, look_ahead=True)
+        folds = self._folds(rows, validation, self._split_options(params))
         fitter = Fitter(
             sample=rows.sample,
             loss=self._loss,
             groups=parse_groups(self.groups, self.n_features_in_, names),
+            folds=folds,
+            pools=cor_max_pools(folds) if folds and self.scoring == "cor_max" else (),
             grids=read_grids(self.alpha, self.alphas, automatic_grid, method.n_stages),
-            folds=self._folds(rows, validation),
-            settings=SolverSettings(self.tol, self.max_iter, self.standardize),
-            factors=read_factors(self.penalty_factor, range(self.n_features_in_) if names is None else list(names)),
+            settings=SolverSettings(self.tol, self.max_iter, bool(self.standardize)),
+            factors=read_factors(self.penalty_factor, range(self.n_features_in_) if names is None else names),
             jobs=effective_n_jobs(self.n_jobs),
         )
         stages = fitter.fit(method, self.selection == "1se", self.weights_in_folds)
         for shortcoming in find_shortcomings(stages):
             warnings.warn(f"{shortcoming.message} {shortcoming.advice}", ConvergenceWarning, stacklevel=3)
         self.groups_ = fitter.groups
-        self._set_results(stages, rows.centre)
+        self._set_results(stages, rows.centre, fitter.pools)
         return self
+
+    def _split_options(self, params: dict[str, Any]) -> dict[str, Any]:
+        if params and get_config()["enable_metadata_routing"]:
+            return dict(process_routing(self, "fit", **params).splitter.split)
+        unknown = sorted(params.keys() - {"groups"})
+        if unknown:
+            raise TypeError(f"fit() got an unexpected keyword argument {unknown[0]!r}")
+        return {name: value for name, value in params.items() if value is not None}
 
     def _training_rows(self, X: Any, y: Any, sample_weight: Any) -> Rows:
         X, y = validate_data(self, X, y, y_numeric=not is_classifier(self), **_ARRAY_RULES)
@@ -95,26 +136,28 @@ class PathEstimator(BaseEstimator):
         weight = row_weights(validation[2] if len(validation) == 3 else None, len(y))
         return Rows.of(X, y, self._read_target(y), weight, centre)
 
-    def _folds(self, rows: Rows, validation: Any) -> list[Fold]:
+    def _folds(self, rows: Rows, validation: Any, split_options: dict[str, Any]) -> list[Fold]:
         if self.alpha is not None:
+            if validation is not None:
+                warn_unused("validation", "alpha fixes the penalty")
             return []  # there is nothing to choose
         if self.scoring == "cor_max" and not is_classifier(self):
             raise ValueError("scoring='cor_max' needs two classes: use a classifier.")
         if validation is None:
-            folds = cross_validation_folds(self, self._loss, rows)
+            folds = cross_validation_folds(self, self._loss, rows, split_options)
         else:
             folds = [validation_fold(self, self._loss, rows, self._validation_rows(validation, rows.centre))]
         if len(folds) == 1 and self.selection == "1se":
             raise ValueError("selection='1se' needs two folds or more to estimate a standard error.")
         return folds
 
-    def _set_results(self, stages: list[Stage], centre: Floats) -> None:
+    def _set_results(self, stages: list[Stage], centre: Floats, pools: Sequence[Sequence[int]]) -> None:
         last = stages[-1]
         self.coef_ = last.solution.coef
         self.intercept_ = last.solution.intercept_before_centring(centre)
         self.alpha_ = last.strength
         self.weights_ = last.weights
-        self.stages_ = [_describe(stage, centre) for stage in stages]
+        self.stages_ = [_describe(stage, centre, pools) for stage in stages]
         self.alphas_ = self.stages_[-1].alphas
         self.coef_path_ = self.stages_[-1].coef_path
         self.n_iter_ = sum(solution.iterations for stage in stages for solution in stage.trace.solutions)
@@ -124,8 +167,10 @@ class PathEstimator(BaseEstimator):
         return validate_data(self, X, reset=False, **_ARRAY_RULES) @ self.coef_ + self.intercept_
 
 
-def _describe(stage: Stage, centre: Floats) -> Bunch:
+def _describe(stage: Stage, centre: Floats, pools: Sequence[Sequence[int]]) -> Bunch:
     trace = stage.trace
+    # A fold that was pooled shows its pool's scores.
+    scores = np.repeat(trace.scores, [len(pool) for pool in pools], axis=0) if pools else trace.scores
     path = np.array([solution.coef for solution in trace.solutions])  # penalties × columns
     return Bunch(
         alpha=stage.strength,
@@ -134,5 +179,5 @@ def _describe(stage: Stage, centre: Floats) -> Bunch:
         alphas=trace.strengths,
         coef_path=path,
         intercept_path=np.array([solution.intercept for solution in trace.solutions]) - path @ centre,
-        cv_scores=trace.scores.T,  # penalties × folds
+        cv_scores=scores.T,  # penalties × folds
     )

@@ -6,16 +6,18 @@ scikit-learn reads an estimator's parameters from its signature, so each family 
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, log_expit
 from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.utils.multiclass import check_classification_targets
 
 from splicesite.lasso.estimator_base import PathEstimator
 from splicesite.lasso.losses import LogisticLoss, SquaredLoss
 from splicesite.lasso.methods import Method
-from splicesite.lasso.options import Check, number_in, one_of, whole_from
+from splicesite.lasso.options import FLAG, Check, number_in, one_of, warn_unused, whole_from
 from splicesite.lasso.weights import GROUP_NORMS, OVERLAP_RULES, WeightRule, adaptive_group_weights
 from splicesite.support.arrays import Floats
+
+_USUAL_L1_RATIO = 0.95
 
 _GROUPS = """
     groups : one label a column, or lists of column numbers or names, which may overlap
@@ -27,23 +29,24 @@ _SHARED = """
     cv : int, splitter or iterable of (train, test)
         A number gives shuffled folds, stratified for a classifier, and no more of them than the data allow.
     scoring : "deviance", "cor_max", a scikit-learn scorer or its name
+        None is "deviance". For "cor_max", folds with few rows of a class are scored together.
     selection : "best" or "1se"
         The best mean score, or the largest penalty within one standard error of it.
     alpha : float, or one a stage
         Fixed penalties. Nothing is selected.
     alphas : list of floats, or one list a stage
-        A grid of your own.
+        A grid of your own. A whole number is `n_alphas`.
     n_alphas, alpha_min_ratio : int, float
-        The automatic grid, which is extended while the best score is at its end.
+        The automatic grid, which is extended while the best score is at its end or a rough look finds a better.
     early_stop : bool
-        End the automatic grid once the folds agree that the best penalty is well behind.
+        End the automatic grid once the folds agree that the best penalty is well behind, and that look finds nothing.
     penalty_factor : one number a column
         0 leaves a column unpenalised, and infinity leaves it out.
     standardize : bool
         Penalise the coefficients of columns scaled to unit variance. `coef_` is on your scale either way.
     tol, max_iter : float, int
-        The allowed violation of the optimality conditions, relative to the null model's largest gradient,
-        and the most Newton iterations for one penalty.
+        The allowed violation of the optimality conditions, relative to the null model's largest gradient
+        on columns of unit variance, and the most Newton iterations for one penalty.
     n_jobs, random_state : int
         Threads over the folds, and the seed that shuffles them.
 
@@ -79,7 +82,7 @@ _GROUP = f"""
     adaptive : bool
         The Adaptive Group Lasso: a second stage with each group's weight divided by its norm in the first.
     sparse, l1_ratio : bool, float
-        The Sparse Group Lasso, with this share of the penalty on single coefficients.
+        The Sparse Group Lasso, with this share of the penalty (0.95 if None) on single coefficients.
     orthonormalize : bool
         Penalise each group's part of the predictor, so that the coding of a factor doesn't change the fit.{_SHARED}"""
 
@@ -130,6 +133,9 @@ class _Classifier(ClassifierMixin, PathEstimator):
     def predict_proba(self, X: Any) -> Floats:
         return expit(np.multiply.outer(self.decision_function(X), [-1.0, 1.0]))
 
+    def predict_log_proba(self, X: Any) -> Floats:
+        return log_expit(np.multiply.outer(self.decision_function(X), [-1.0, 1.0]))
+
     def predict(self, X: Any) -> Any:
         is_second = self.decision_function(X) > 0
         return self.classes_[is_second.astype(int)]
@@ -174,7 +180,12 @@ class _Lasso(PathEstimator):
 
 
 class _GroupLasso(PathEstimator):
-    _checks: ClassVar[dict[str, Check]] = PathEstimator._checks | {"l1_ratio": number_in(0, 1)}
+    _checks: ClassVar[dict[str, Check]] = PathEstimator._checks | {
+        "adaptive": FLAG,
+        "sparse": FLAG,
+        "orthonormalize": FLAG,
+        "l1_ratio": Check(lambda ratio: ratio is None or number_in(0, 1).accepts(ratio), "in [0, 1)"),
+    }
 
     def __init__(
         self,
@@ -182,7 +193,7 @@ class _GroupLasso(PathEstimator):
         *,
         adaptive: bool = False,
         sparse: bool = False,
-        l1_ratio: float = 0.95,
+        l1_ratio: float | None = None,
         orthonormalize: bool = False,
         weights_in_folds: bool = True,
         cv: Any = 10,
@@ -222,14 +233,21 @@ class _GroupLasso(PathEstimator):
         self.random_state = random_state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from 0.1.0 has no `orthonormalize`."""
-        super().__setstate__({"orthonormalize": False} | state)
+        if "orthonormalize" not in state:  # a pickle from 0.1.0, whose l1_ratio was 0.95 unless given
+            state = state | {"orthonormalize": False}
+            if not state["sparse"] and state["l1_ratio"] == _USUAL_L1_RATIO:
+                state["l1_ratio"] = None
+        super().__setstate__(state)
 
     def _method(self) -> Method:
-        if not self.sparse and self.l1_ratio not in (0, 0.95):
+        l1_ratio = 0.0
+        if self.sparse:
+            l1_ratio = _USUAL_L1_RATIO if self.l1_ratio is None else self.l1_ratio
+        elif self.l1_ratio == _USUAL_L1_RATIO:  # 0.1.0's get_params() gave this, so it can't be refused
+            warn_unused("l1_ratio", "it belongs to the Sparse Group Lasso: set sparse=True as well")
+        elif self.l1_ratio:
             raise ValueError("l1_ratio belongs to the Sparse Group Lasso: set sparse=True as well.")
-        l1_ratio = self.l1_ratio if self.sparse else 0.0
-        return Method(l1_ratio, 2 if self.adaptive else 1, adaptive_group_weights, self.orthonormalize)
+        return Method(l1_ratio, 2 if self.adaptive else 1, adaptive_group_weights, bool(self.orthonormalize))
 
 
 class _CoadaptiveLasso(PathEstimator):
@@ -289,7 +307,13 @@ class _CoadaptiveLasso(PathEstimator):
         self.random_state = random_state
 
     def _method(self) -> Method:
+        if self.overlap_penalty and self.weight_rule != "overlap-norm":
+            warn_unused("overlap_penalty", "it belongs to weight_rule='overlap-norm'")
+        if self.trim != WeightRule.trim and self.group_norm == "l2":
+            warn_unused("trim", "it belongs to group_norm='trimmed' or 'winsorised'")
         if callable(self.weight_rule):
+            if self.group_norm != "l2":
+                warn_unused("group_norm", "weight_rule is a function")
             return Method(1.0, self.n_stages, self.weight_rule)
         rule = WeightRule(self.weight_rule, self.group_norm, self.trim, self.overlap_penalty)
         return Method(1.0, self.n_stages, rule)

@@ -1,5 +1,7 @@
 """An estimator's folds, from its `cv` or a validation set, each with the judge that its `scoring` names."""
 
+import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -16,40 +18,73 @@ from splicesite.lasso.selection import Fold, Judge, judged_fold
 from splicesite.lasso.solver import Solution
 from splicesite.support.arrays import Floats, Ints
 
-_OWN_CRITERIA = ("deviance", "cor_max")
+_OWN_CRITERIA = (None, "deviance", "cor_max")
+# cor_max is the best of all cuts, so on fewer rows of a class than this it tells models apart badly, or not at all.
+_ROWS_OF_A_CLASS_TO_RANK = 10
 
 
 def validation_fold(estimator: Any, loss: Loss, rows: Rows, held: Rows) -> Fold:
     if estimator.scoring in _OWN_CRITERIA:
-        return judged_fold(rows.sample, held.sample, loss, estimator.scoring)
+        return judged_fold(rows.sample, held.sample, loss, estimator.scoring or "deviance")
     return Fold(rows.sample, held.sample, _scorer_judge(estimator, held.X, held.y, held.sample.weight, rows.centre))
 
 
-def cross_validation_folds(estimator: Any, loss: Loss, rows: Rows) -> list[Fold]:
-    whole, folds = rows.sample, []
-    for train_rows, held_rows in _splits(estimator, rows):
+def cross_validation_folds(estimator: Any, loss: Loss, rows: Rows, split_options: dict[str, Any]) -> list[Fold]:
+    """`split_options` go to the splitter's `split`."""
+    whole, folds, n_one_class = rows.sample, [], 0
+    for train_rows, held_rows in _splits(estimator, rows, split_options):
         # The training part shares the whole matrix: rows outside it have no weight.
         train = replace(whole, weight=whole.weight * np.bincount(train_rows, minlength=len(whole.weight)))
         held = Sample(whole.matrix.take(held_rows), whole.target[held_rows], whole.weight[held_rows])
         if not train.weight.any() or not held.weight.any():
             continue
+        if is_classifier(estimator) and np.ptp(train.target[train.weight > 0]) == 0:
+            n_one_class += 1
+            continue
         if estimator.scoring in _OWN_CRITERIA:
-            folds.append(judged_fold(train, held, loss, estimator.scoring))
+            folds.append(judged_fold(train, held, loss, estimator.scoring or "deviance"))
         else:
             judge = _scorer_judge(estimator, rows.X[held_rows], rows.y[held_rows], held.weight, rows.centre)
             folds.append(Fold(train, held, judge))
+    if n_one_class and not folds:
+        raise ValueError("Every fold of cv has only one class to train on, and a classifier needs two.")
+    if n_one_class:
+        message = f"{n_one_class} of the folds of cv had only one class to train on, and took no part."
+        warnings.warn(message, UserWarning, stacklevel=5)
     if not folds:
         raise ValueError("cv gives no fold with weight in both its parts.")
     return folds
 
 
-def _splits(estimator: Any, rows: Rows) -> list[tuple[Ints, Ints]]:
+def cor_max_pools(folds: Sequence[Fold]) -> list[list[int]]:
+    """Runs of folds that hold out enough of each class between them, or none if each fold does by itself."""
+    counts = np.array([np.bincount(fold.held.target[fold.held.weight > 0].astype(int), minlength=2) for fold in folds])
+    if not counts.sum(axis=0).all():
+        raise ValueError("The held-out rows have only one class, and scoring='cor_max' needs two.")
+    # With few rows in all, a standard error still needs several pools.
+    enough = np.clip(counts.sum(axis=0).min() // 3, 1, _ROWS_OF_A_CLASS_TO_RANK)
+    if len(folds) == 1 or counts.min() >= enough:
+        return []
+    pools: list[list[int]] = []
+    unfinished: list[int] = []
+    for number in range(len(folds)):
+        unfinished.append(number)
+        if counts[unfinished].sum(axis=0).min() >= enough:
+            pools.append(unfinished)
+            unfinished = []
+    pools[-1] += unfinished
+    return pools
+
+
+def _splits(estimator: Any, rows: Rows, split_options: dict[str, Any]) -> list[tuple[Ints, Ints]]:
     """The numbers of each fold's training rows and held-out rows."""
     if isinstance(estimator.cv, Integral):
+        if split_options:
+            raise ValueError("The rows' groups need a splitter that reads them, such as cv=GroupKFold(5).")
         return _shuffled_splits(estimator, rows.sample)
     numbers = np.arange(len(rows.y))  # a split may be given as masks
     splitter = check_cv(estimator.cv, rows.y, classifier=is_classifier(estimator))
-    return [(numbers[train], numbers[held]) for train, held in splitter.split(rows.X, rows.y)]
+    return [(numbers[train], numbers[held]) for train, held in splitter.split(rows.X, rows.y, **split_options)]
 
 
 def _shuffled_splits(estimator: Any, sample: Sample) -> list[tuple[Ints, Ints]]:

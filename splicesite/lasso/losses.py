@@ -9,6 +9,8 @@ from splicesite.support.arrays import Floats
 
 class Loss(Protocol):
     is_quadratic: bool
+    # A fit whose loss is this share of the null model's is as good as perfect.
+    negligible_share: float
 
     def null_intercept(self, mean: float) -> float:
         """The best constant predictor of a target with this mean."""
@@ -24,6 +26,7 @@ class SquaredLoss:
     """sum w (eta - y)^2 / 2"""
 
     is_quadratic = True
+    negligible_share = 1e-14
 
     def null_intercept(self, mean: float) -> float:
         return mean
@@ -41,6 +44,7 @@ class LogisticLoss:
     """sum w (log(1 + exp(eta)) - y eta), with y anywhere from 0 to 1"""
 
     is_quadratic = False
+    negligible_share = 1e-4
 
     def null_intercept(self, mean: float) -> float:
         # A fold can hold one class only.

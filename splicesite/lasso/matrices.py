@@ -136,33 +136,62 @@ def _multiply_columns(left: Floats, columns: Floats, right: Ints, result: Floats
 
 
 class SparseMatrix:
-    """Any SciPy sparse matrix. Only Gram blocks of the working set are ever dense."""
+    """Any SciPy sparse matrix. It is never made dense."""
 
     gram_rows = None
 
     def __init__(self, array: Any) -> None:
-        self._array = array.tocsc().astype(np.float64, copy=False)
+        self.array = array.tocsc().astype(np.float64, copy=False)
+        if not self.array.has_canonical_format:  # an entry may be listed in several parts
+            self.array = self.array.copy()
+            self.array.sum_duplicates()
         self.shape = (array.shape[0], array.shape[1])
+        # Unsigned numbers spare the kernels a test for negative ones.
+        self._parts = self.array.indptr.astype(np.uint64), self.array.indices.astype(np.uint32), self.array.data
 
     def dot(self, coef: Floats) -> Floats:
-        return self._array @ coef
+        result = np.zeros(self.shape[0])
+        _add_sparse_columns(*self._parts, coef, result)
+        return result
 
     def tdot(self, values: Floats, columns: Ints) -> Floats:
-        return (self._array.T @ values)[columns]
+        return _sparse_products(*self._parts, values, columns)
 
     def square_sums(self, weight: Floats) -> Floats:
-        return self._array.multiply(self._array).T @ weight
+        return self.array.multiply(self.array).T @ weight
 
     def gram(self, weight: Floats) -> GramBlocks:
         def block(left: Ints, right: Ints) -> Floats:
-            weighted = self._array[:, left]
+            weighted = self.array[:, left]
             weighted.data = weighted.data * weight[weighted.indices]
-            return (weighted.T @ self._array[:, right]).toarray()
+            return (weighted.T @ self.array[:, right]).toarray()
 
         return block
 
     def gram_cost(self, n_columns: int) -> float:
-        return 2 + self._array.nnz / self.shape[0] * (n_columns / self.shape[1]) ** 2
+        # To the nearest power of two, so that listing a row twice seldom takes other steps than weighting it does.
+        entries_a_row = 2.0 ** round(np.log2(max(self.array.nnz, 1) / self.shape[0]))
+        return 2 + entries_a_row * (n_columns / self.shape[1]) ** 2
 
     def take(self, rows: Ints) -> "SparseMatrix":
-        return SparseMatrix(self._array[rows])
+        return SparseMatrix(self.array[rows])
+
+
+@kernel
+def _add_sparse_columns(pointers: Ints, rows: Ints, entries: Floats, coef: Floats, result: Floats) -> None:
+    for j in range(len(coef)):
+        value = coef[j]
+        if value != 0.0:
+            for k in range(pointers[j], pointers[j + 1]):
+                result[rows[k]] += value * entries[k]
+
+
+@kernel
+def _sparse_products(pointers: Ints, rows: Ints, entries: Floats, values: Floats, columns: Ints) -> Floats:
+    result = np.empty(len(columns))
+    for place, j in enumerate(columns):
+        total = 0.0
+        for k in range(pointers[j], pointers[j + 1]):
+            total += entries[k] * values[rows[k]]
+        result[place] = total
+    return result

@@ -81,6 +81,8 @@ class Fitter:
     # One a column: 0 leaves it unpenalised, and infinity leaves it out.
     factors: Floats | None = None
     jobs: int = 1
+    # Lists of fold numbers. If there are any, each list's cor_max takes the place of the folds' own scores.
+    pools: Sequence[Sequence[int]] = ()
     _first_traces: dict[tuple[float, bool], Trace] = field(default_factory=dict, init=False)
 
     @one_blas_thread()
@@ -138,7 +140,8 @@ class Fitter:
             else:
                 own_penalty = penalty if own_weights is weights else self._penalty(method, own_weights)
                 solvers.append(self._solver(method, fold.train, own_penalty))
-        return trace_path(whole, solvers, self.folds, self.grids[min(number, len(self.grids) - 1)], self.jobs)
+        grid = self.grids[min(number, len(self.grids) - 1)]
+        return trace_path(whole, solvers, self.folds, grid, self.jobs, self.pools)
 
 
 class Shortcoming(NamedTuple):
@@ -155,7 +158,11 @@ def find_shortcomings(stages: Sequence[Stage]) -> list[Shortcoming]:
         if count := stage.trace.unconverged:
             message = f"Stage {number}: {count} fits, folds included, did not reach the optimality conditions."
             found.append(Shortcoming(message, "Raise max_iter or tol."))
-        if stage.trace.ends_too_soon(stage.index):
+        if stage.trace.starts_too_high():
+            least = stage.trace.largest_strength
+            message = f"Stage {number}: every penalty of the grid is too large to let a column in."
+            found.append(Shortcoming(message, f"Add values below {least:.3g} to alphas."))
+        elif stage.trace.ends_too_soon(stage.index):
             message = f"Stage {number}: the chosen penalty is at the end of the grid; a smaller may do better."
             found.append(Shortcoming(message, "Add smaller values to alphas."))
     return found

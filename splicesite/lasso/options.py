@@ -1,5 +1,6 @@
 """Checking an estimator's options, and turning them into what the fitter takes."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from splicesite.lasso.groups import is_series_by_name
 from splicesite.lasso.selection import Grid
 from splicesite.support.arrays import Floats
 
@@ -31,6 +33,9 @@ def number_in(low: float, high: float) -> Check:
     return Check(lambda value: isinstance(value, Real) and low <= float(value) < high, f"in [{low:g}, {high:g})")
 
 
+FLAG = Check(lambda value: isinstance(value, Integral | np.bool_) and value in (0, 1), "True or False")
+
+
 def check_options(estimator: Any, checks: Mapping[str, Check]) -> None:
     for name, check in checks.items():
         value = getattr(estimator, name)
@@ -38,12 +43,15 @@ def check_options(estimator: Any, checks: Mapping[str, Check]) -> None:
             raise ValueError(f"{name} must be {check.wanted}, not {value!r}.")
 
 
+def warn_unused(option: str, reason: str) -> None:
+    warnings.warn(f"{option} is not used, because {reason}.", UserWarning, stacklevel=5)
+
+
 def read_factors(given: Any, names: Sequence[Any]) -> Floats | None:
     """One penalty factor a column, from a list in the columns' order, or from a dict or Series by name."""
     if given is None:
         return None
-    is_named_series = hasattr(given, "loc") and any(isinstance(key, str) for key in given.index)
-    if isinstance(given, Mapping) or is_named_series:
+    if isinstance(given, Mapping) or is_series_by_name(given, names):
         unknown = sorted(set(given.keys()) - set(names), key=str)
         if unknown:
             raise ValueError(f"penalty_factor names the column {unknown[0]!r}, but X has no such column.")
@@ -55,17 +63,27 @@ def read_factors(given: Any, names: Sequence[Any]) -> Floats | None:
 
 
 def read_grids(alpha: Any, alphas: Any, automatic: Grid, n_stages: int) -> list[Grid]:
-    """One grid for all the stages, or one for each. A fixed `alpha` is a grid of one."""
+    """One grid for all the stages, or one for each. A fixed `alpha` is a grid of one.
+
+    `alphas` may also be a count, as in scikit-learn.
+    """
+    lists: list[Any]
     if alpha is not None:
+        if alphas is not None:
+            warn_unused("alphas", "alpha fixes the penalty")
         lists = [[value] for value in np.ravel(alpha)]
     elif alphas is None:
         return [automatic]
-    elif len(alphas) and np.ndim(alphas[0]) > 0:
+    elif isinstance(alphas, Integral) and int(alphas) >= 2:
+        return [replace(automatic, size=int(alphas))]
+    elif not np.iterable(alphas) or isinstance(alphas, str):
+        raise ValueError(f"alphas must be a list of penalties or a count from 2, not {alphas!r}. For one, use alpha.")
+    elif any(np.ndim(values) > 0 for values in alphas):
         lists = list(alphas)
     else:
         lists = [alphas]
     if len(lists) not in (1, n_stages):
         raise ValueError(f"Give one alpha (or list of alphas) for all stages, or one for each of the {n_stages}.")
-    if not all(len(values) and (np.asarray(values, float) > 0).all() for values in lists):
+    if not all(np.size(values) and (np.asarray(values, float) > 0).all() for values in lists):
         raise ValueError("alpha and alphas must be above zero.")
     return [replace(automatic, given=values) for values in lists]

@@ -43,17 +43,22 @@ class Penalty:
     def block_columns(self) -> list[Ints]:
         return [self.columns[first:end] for first, end in pairwise(self.bounds)]
 
+    def least_weight(self, units: Floats) -> float:
+        """The lightest penalty on any penalised slot, in its units."""
+        weights = (self.l1 + self.l2[self.block_of_slot]) * units
+        return float(weights[weights > 0].min()) if weights.any() else 0.0
+
     def value(self, coef: Floats) -> float:
         return _value(coef, self.l1, self.bounds, self.l2)
 
-    def check(self, gradient: Floats, coef: Floats, strength: float) -> tuple[float, float, Ints]:
+    def check(self, gradient: Floats, coef: Floats, strength: float, units: Floats) -> tuple[float, float, Ints]:
         """How far the optimality conditions are from holding.
 
         Returns the largest distance from a block's negative gradient to its subdifferential, the same among
-        non-zero blocks, and FAR, NEAR or NEEDED for each block.
+        non-zero blocks, and FAR, NEAR or NEEDED for each block. Distances are multiplied by `units`, one a slot.
         """
         need = np.empty(len(self.l2), np.int8)
-        worst, worst_active = _check(gradient, coef, strength, self.l1, self.bounds, self.l2, need)
+        worst, worst_active = _check(gradient, coef, strength, units, self.l1, self.bounds, self.l2, need)
         return worst, worst_active, need
 
     def largest_strength(self, gradient: Floats) -> float:
@@ -119,7 +124,7 @@ def _value(coef: Floats, l1: Floats, bounds: Ints, l2: Floats) -> float:
 
 @reordering_kernel
 def _check(
-    gradient: Floats, coef: Floats, strength: float, l1: Floats, bounds: Ints, l2: Floats, need: Ints
+    gradient: Floats, coef: Floats, strength: float, units: Floats, l1: Floats, bounds: Ints, l2: Floats, need: Ints
 ) -> tuple[float, float]:
     worst = worst_active = 0.0
     for g in range(len(l2)):
@@ -127,18 +132,21 @@ def _check(
         for s in range(bounds[g], bounds[g + 1]):
             squares += coef[s] ** 2
         pull = strength * l2[g] / np.sqrt(squares) if squares > 0.0 else 0.0
-        distance = nearby = 0.0
+        # Sums of squares: of the gradient beyond the l1 penalty, the same in units, and beyond a smaller penalty.
+        excess = distance = nearby = 0.0
         for s in range(bounds[g], bounds[g + 1]):
             if coef[s] == 0.0:
-                distance += max(abs(gradient[s]) - strength * l1[s], 0.0) ** 2
+                own = max(abs(gradient[s]) - strength * l1[s], 0.0)
                 nearby += max(abs(gradient[s]) - _NEAR_SHARE * strength * l1[s], 0.0) ** 2
             else:
-                distance += (gradient[s] + strength * l1[s] * np.sign(coef[s]) + pull * coef[s]) ** 2
+                own = gradient[s] + strength * l1[s] * np.sign(coef[s]) + pull * coef[s]
+            excess += own**2
+            distance += (own * units[s]) ** 2
         if squares > 0.0:
             worst_active = max(worst_active, distance)
             need[g] = NEEDED
-        elif distance > (strength * l2[g]) ** 2:
-            worst = max(worst, np.sqrt(distance) - strength * l2[g])
+        elif excess > (strength * l2[g]) ** 2:
+            worst = max(worst, np.sqrt(distance) * (1.0 - strength * l2[g] / np.sqrt(excess)))
             need[g] = NEEDED
         else:
             need[g] = NEAR if nearby > (_NEAR_SHARE * strength * l2[g]) ** 2 else FAR

@@ -14,33 +14,20 @@ SINGLE_PRECISION_DAMPING = 5e-6
 
 
 class QuadraticModel(ABC):
-    """The Hessian at fixed row curvatures, with the intercept eliminated. The working set only grows.
+    """The loss at fixed row curvatures, with the intercept eliminated. The working set only grows.
 
-    `slots` and `blocks` list the working set in order of entry. `means` has each slot's mean under the curvatures, and
-    the top left corner of `hessian` is slots × slots; the rest is room to grow.
+    `slots` and `blocks` list the working set in order of entry, and `means` has each slot's mean under the curvatures.
     """
-
-    _dtype: type = np.float64
-    # Keeps the model strictly convex with duplicate columns or p > n. It shapes the steps, never the solution.
-    _damping = 1e-10
 
     def __init__(self, matrix: Matrix, penalty: Penalty, scale: Floats, curvature: Floats) -> None:
         self.penalty = penalty
         self._scale = scale
-        if matrix.gram_rows is not None and np.count_nonzero(curvature) > matrix.gram_rows:
-            # A Hessian from a sample is rough anyway, so single precision will do.
-            rough = _thinned(curvature, matrix.gram_rows).astype(np.float32)
-            self._gram, curvature = matrix.gram(rough), rough.astype(np.float64)
-            self._damping = max(self._damping, SINGLE_PRECISION_DAMPING)
-        else:
-            self._gram = matrix.gram(curvature)
         self.intercept_curvature = float(curvature.sum())
         self._all_means = matrix.tdot(curvature, penalty.columns) * scale / self.intercept_curvature
         self._absent = np.ones(len(penalty.l2), bool)
         self.blocks: Ints = np.empty(0, np.int64)
         self.slots: Ints = np.empty(0, np.int64)
         self.means: Floats = np.empty(0)
-        self.hessian: Floats = np.empty((0, 0), self._dtype)
 
     def include(self, need: Ints) -> None:
         """Make room for the needed blocks. If that takes any work, take the near ones in the same pass."""
@@ -48,11 +35,43 @@ class QuadraticModel(ABC):
             return
         entering = self._absent & (need > 0)
         self._absent &= ~entering
-        new = np.flatnonzero(entering[self.penalty.block_of_slot])
         old = len(self.slots)
         self.blocks = np.concatenate([self.blocks, np.flatnonzero(entering)])
-        self.slots = np.concatenate([self.slots, new])
+        self.slots = np.concatenate([self.slots, np.flatnonzero(entering[self.penalty.block_of_slot])])
         self.means = self._all_means[self.slots]
+        self._extend(old)
+
+    @abstractmethod
+    def _extend(self, old: int) -> None:
+        """Take note of the slots from `old` on."""
+
+    @abstractmethod
+    def minimise(self, gradient: Floats, coef: Floats, strength: float, tolerance: Floats) -> Floats:
+        """Minimise gradient'(x - coef) + (x - coef)'H(x - coef) / 2 + strength penalty(x).
+
+        The arrays have one entry for each slot of the working set.
+        """
+
+
+class HessianModel(QuadraticModel):
+    """A model that holds H. The top left corner of `hessian` is slots × slots, and the rest is room to grow."""
+
+    _dtype: type = np.float64
+    # Keeps the model strictly convex with duplicate columns or p > n. It shapes the steps, never the solution.
+    _damping = 1e-10
+
+    def __init__(self, matrix: Matrix, penalty: Penalty, scale: Floats, curvature: Floats) -> None:
+        if matrix.gram_rows is not None and np.count_nonzero(curvature) > matrix.gram_rows:
+            # A Hessian from a sample is rough anyway, so single precision will do.
+            rough = _thinned(curvature, matrix.gram_rows).astype(np.float32)
+            self._gram, curvature = matrix.gram(rough), rough.astype(np.float64)
+            self._damping = max(self._damping, SINGLE_PRECISION_DAMPING)
+        else:
+            self._gram = matrix.gram(curvature)
+        super().__init__(matrix, penalty, scale, curvature)
+        self.hessian: Floats = np.empty((0, 0), self._dtype)
+
+    def _extend(self, old: int) -> None:
         if len(self.slots) > len(self.hessian):
             # An odd row length keeps a column's entries out of the same cache set.
             room = min(len(self.penalty.columns), len(self.slots) * 3 // 2 + 32) | 1
@@ -62,15 +81,6 @@ class QuadraticModel(ABC):
         columns = self.penalty.columns[self.slots]
         block = np.ascontiguousarray(self._gram(columns[old:], columns))
         _store_rows(self.hessian, block, self._scale[self.slots], self.means, self.intercept_curvature, self._damping)
-        self._extend(old)
-
-    @abstractmethod
-    def _extend(self, old: int) -> None:
-        """Take note of the slots from `old` on."""
-
-    @abstractmethod
-    def minimise(self, gradient: Floats, coef: Floats, strength: float, tolerance: float) -> Floats:
-        """Minimise gradient'(x - coef) + (x - coef)'H(x - coef) / 2 + strength penalty(x) on the working set."""
 
 
 def _thinned(curvature: Floats, n_rows: int) -> Floats:

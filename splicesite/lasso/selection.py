@@ -10,6 +10,7 @@ from joblib import Parallel, delayed
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.metrics import rank
+from splicesite.lasso.scouting import Walk, better_strength
 from splicesite.lasso.solver import PathSolver, Solution
 from splicesite.support.arrays import Bools, Floats
 
@@ -59,34 +60,37 @@ class Grid:
     """`size` strengths, evenly spaced in the logarithm from the largest useful one down to `depth` of it.
 
     The grid goes on while the best score is at its end. With `early_stop`, it ends once the folds agree that the
-    best is well behind. A grid of `given` strengths is used as it is.
+    best is well behind. With `look_ahead`, it ends only if scouts find nothing better further down, which matters
+    for columns of unknown scale and correlation. A grid of `given` strengths is used as it is.
     """
 
     size: int = 100
     depth: float = 1e-3
     early_stop: bool = True
     given: Sequence[float] | None = None
+    look_ahead: bool = False
 
-    def batch_end(self, done: int) -> int:
-        if self.given is not None:
-            return len(self.given)
-        end = done + max(round(-np.log(_BATCH_SPAN) / np.log(self.depth) * (self.size - 1)), 1)
-        return min(end, self.size) if done < self.size else end
+    @property
+    def step(self) -> float:
+        """The logarithm of each strength over the one before."""
+        return float(np.log(self.depth) / (self.size - 1))
 
-    def strengths(self, largest: float) -> Floats:
+    def batch(self, largest: float, done: int) -> Floats:
+        """The strengths to walk next, after `done` of them. There are none once a grid of fixed length is done."""
         if self.given is not None:
-            return np.unique(np.asarray(self.given, float))[::-1]
+            return np.unique(np.asarray(self.given, float))[::-1][done:]
         if largest == 0:
-            return np.array([np.inf])
-        step = np.log(self.depth) / (self.size - 1)
-        return largest * np.exp(step * np.arange(self.size + int(np.log(_FURTHEST_EXTENSION) / step)))
+            return np.array([np.inf])[done:]
+        end = done + max(round(-np.log(_BATCH_SPAN) / self.step), 1)
+        return largest * np.exp(self.step * np.arange(done, min(end, self.size) if done < self.size else end))
 
 
 @dataclass(frozen=True)
 class Trace:
     """A path on the whole sample and on each fold.
 
-    `scores` is folds × strengths, and `fold_shares` is each fold's share of the held-out weight.
+    `scores` is folds × strengths, and `fold_shares` is each fold's share of the held-out weight. If folds were
+    pooled, both have a row for each pool instead. `largest_strength` is where the first penalised column enters.
     """
 
     strengths: Floats
@@ -94,6 +98,7 @@ class Trace:
     fold_solutions: list[list[Solution]]
     scores: Floats
     fold_shares: Floats
+    largest_strength: float = np.inf
 
     @property
     def mean(self) -> Floats:
@@ -111,6 +116,10 @@ class Trace:
         is_at_end = self.strengths[chosen] <= _END_SPAN * self.strengths[-1]
         return bool(len(self.scores) and is_at_end and _still_rising(self.strengths, self.mean))
 
+    def starts_too_high(self) -> bool:
+        """Whether there was a choice to make, and no strength on offer let a penalised column in."""
+        return bool(len(self.scores) and 0 < self.largest_strength <= self.strengths[-1])
+
     def choose(self, one_standard_error: bool = False, allowed: Bools | None = None) -> int:
         """The best strength, or the largest within one standard error of it. Ties go to the larger."""
         if not len(self.scores):
@@ -121,24 +130,40 @@ class Trace:
 
 
 def trace_path(
-    whole: PathSolver, solvers: Sequence[PathSolver], folds: Sequence[Fold], grid: Grid, jobs: int = 1
+    whole: PathSolver,
+    solvers: Sequence[PathSolver],
+    folds: Sequence[Fold],
+    grid: Grid,
+    jobs: int = 1,
+    pools: Sequence[Sequence[int]] = (),
 ) -> Trace:
-    """Walk all the solvers down one grid together. `whole` may be one of the folds' `solvers`."""
-    strengths = grid.strengths(whole.largest_strength)
+    """Walk all the solvers down one grid together. `whole` may be one of the folds' `solvers`.
+
+    `pools` are lists of fold numbers. If there are any, the scores are each pool's cor_max.
+    """
     walkers = [*solvers] if whole in solvers else [*solvers, whole]
-    judges = [fold.judge for fold in folds] + [None] * (len(walkers) - len(folds))
+    judges: list[Judge | None] = [None] * len(walkers)
+    if not pools:
+        judges[: len(folds)] = [fold.judge for fold in folds]
     paths: list[list[Solution]] = [[] for _ in walkers]
+    walks = [Walk(solver, path, fold.held) for solver, path, fold in zip(solvers, paths, folds, strict=False)]
     shares = np.array([fold.held.weight.sum() for fold in folds], float)
+    if pools:
+        shares = np.array([shares[list(pool)].sum() for pool in pools])
     shares /= shares.sum() if folds else 1.0
-    scores, done = np.empty((len(folds), 0)), 0
+    strengths, scores = np.empty(0), np.empty((len(shares), 0))
+    ending = _Ending(grid, shares, walks)
     with Parallel(min(jobs, len(walkers)), backend="threading") as parallel:
-        while done < len(strengths) and not _has_ended(grid, strengths, scores, shares):
-            batch = strengths[done : grid.batch_end(done)]
+        while len(batch := grid.batch(whole.largest_strength, len(strengths))):
+            if ending.has_come(strengths, scores):
+                break
             work = [(solver, judge, batch, path) for solver, judge, path in zip(walkers, judges, paths, strict=True)]
             found = [_walk(*job) for job in work] if jobs == 1 else parallel(delayed(_walk)(*job) for job in work)
-            scores = np.hstack([scores, np.reshape(found[: len(folds)], (len(folds), len(batch)))])
-            done += len(batch)
-    return Trace(strengths[:done], paths[walkers.index(whole)], paths[: len(folds)], scores, shares)
+            if pools:
+                found = [_pooled_cor_max([walks[number] for number in pool], len(batch)) for pool in pools]
+            scores = np.hstack([scores, np.reshape(found[: len(shares)], (len(shares), len(batch)))])
+            strengths = np.concatenate([strengths, batch])
+    return Trace(strengths, paths[walkers.index(whole)], paths[: len(folds)], scores, shares, whole.largest_strength)
 
 
 def _walk(solver: PathSolver, judge: Judge | None, strengths: Floats, path: list[Solution]) -> Any:
@@ -149,19 +174,52 @@ def _walk(solver: PathSolver, judge: Judge | None, strengths: Floats, path: list
     return scores
 
 
-def _has_ended(grid: Grid, strengths: Floats, scores: Floats, shares: Floats) -> bool:
-    done = scores.shape[1]
-    if grid.given is not None or not done:
+def _pooled_cor_max(walks: Sequence[Walk], n_newest: int) -> list[float]:
+    """At each of the newest strengths, the cor_max of the folds' held-out rows taken together."""
+    weight = np.concatenate([walk.held.weight for walk in walks])
+    positive = weight * np.concatenate([walk.held.target for walk in walks])
+    scores = []
+    for index in range(-n_newest, 0):
+        predictor = np.concatenate([walk.path[index].predict(walk.held.matrix) for walk in walks])
+        scores.append(float(rank(predictor, positive, weight - positive).cor_max()))
+    return scores
+
+
+class _Ending:
+    """Says when a walk down an automatic grid is over."""
+
+    def __init__(self, grid: Grid, shares: Floats, walks: Sequence[Walk]) -> None:
+        self._grid, self._shares, self._walks = grid, shares, walks
+        self._may_scout = grid.look_ahead
+        # The strength that the scouts say must be reached.
+        self._goal = np.inf
+
+    def has_come(self, strengths: Floats, scores: Floats) -> bool:
+        if self._grid.given is not None or not len(strengths) or strengths[-1] > self._goal:
+            return False
+        if not self._looks_over(strengths, scores):
+            return False
+        if not self._may_scout or not self._walks:
+            return True
+        self._may_scout = False  # they go all the way, so once is enough
+        better = better_strength(self._walks, self._walks[0].solver.loss, float(strengths[-1]))
+        if better is None:
+            return True
+        self._goal = better
         return False
-    mean = shares @ scores
-    if done >= grid.size:
-        return not _still_rising(strengths[:done], mean)
-    if not grid.early_stop or len(shares) < _FOLDS_TO_STOP:
-        return False
-    best = mean.argmax()
-    fall = scores[:, best] - scores[:, -1]  # one a fold
-    is_well_past = strengths[done - 1] <= strengths[best] / _SPAN_TO_STOP
-    return bool(is_well_past and shares @ fall > _ERRORS_TO_STOP * _standard_error(fall, shares))
+
+    def _looks_over(self, strengths: Floats, scores: Floats) -> bool:
+        grid, shares = self._grid, self._shares
+        mean = shares @ scores
+        if len(strengths) >= grid.size:
+            planned_end = min(strengths[grid.size - 1], self._goal)
+            return strengths[-1] <= _FURTHEST_EXTENSION * planned_end or not _still_rising(strengths, mean)
+        if not grid.early_stop or len(shares) < _FOLDS_TO_STOP:
+            return False
+        best = mean.argmax()
+        fall = scores[:, best] - scores[:, -1]  # one a fold
+        is_well_past = strengths[-1] <= strengths[best] / _SPAN_TO_STOP
+        return bool(is_well_past and shares @ fall > _ERRORS_TO_STOP * _standard_error(fall, shares))
 
 
 def _still_rising(strengths: Floats, mean: Floats) -> bool:

@@ -8,28 +8,41 @@ where s_j is column j's standard deviation, or 1. Gradients are always exact, so
 and never accuracy.
 """
 
+import copy
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from splicesite.lasso.active_set import ActiveSetModel
 from splicesite.lasso.block_descent import BlockDescentModel
 from splicesite.lasso.losses import Loss
-from splicesite.lasso.matrices import Matrix, Sample
+from splicesite.lasso.matrices import Matrix, Sample, SparseMatrix
 from splicesite.lasso.penalties import Penalty
 from splicesite.lasso.quadratic import QuadraticModel
+from splicesite.lasso.sparse_descent import SparseDescentModel
 from splicesite.support.arrays import Floats, Ints
 
 # A fresh Hessian cuts the violation by at least this factor in one iteration.
 _GOOD_PROGRESS = 8.0
 _ALL_PENALISED_AT_ZERO = 1e100
+# Once the largest gradient is this many times the residual, `tol` follows the residual, as far as rounding lets it.
+_RESIDUALS_IN_TOLERANCE = 10.0
+_FINEST_TOL = 1e-12
+# A rough solver allows this share of the lightest penalty.
+_ROUGH_SHARE = 0.02
+# A fit is as good as unpenalised when no column has this correlation with its residual.
+_NO_CORRELATION = 1e-5
 
 
 @dataclass(frozen=True)
 class SolverSettings:
-    """`tol` bounds the violation of the optimality conditions, relative to the largest gradient of the null model."""
+    """`tol` bounds the violation of the optimality conditions, relative to the largest gradient of the null model.
+
+    Both are measured on columns of unit variance, whether or not the penalty is. Where one effect dwarfs the rest,
+    the bound is relative to the residual that it leaves.
+    """
 
     tol: float = 1e-6
     max_iter: int = 200
@@ -75,6 +88,11 @@ class _Point(NamedTuple):
     derivative: Floats
     penalty: float
 
+    @property
+    def residual_size(self) -> float:
+        """The root mean square of the residuals, or for the logistic loss a little more."""
+        return math.sqrt(2 * max(self.loss, 0.0))
+
     def objective(self, strength: float) -> float:
         return self.loss + strength * self.penalty
 
@@ -85,20 +103,40 @@ class PathSolver:
     def __init__(self, sample: Sample, loss: Loss, penalty: Penalty, settings: SolverSettings) -> None:
         self._matrix, self._target = sample.matrix, sample.target
         self._weight = sample.weight / sample.weight.sum()
-        self._loss, self.penalty, self._max_iter = loss, penalty, settings.max_iter
+        self.loss, self.penalty, self._max_iter = loss, penalty, settings.max_iter
         deviations = sample.deviations[penalty.columns]
         self._scale = (deviations > 0) / np.where((deviations > 0) & settings.standardize, deviations, 1.0)
+        # What turns each slot's gradient into that of a column of unit variance.
+        self._units = 1 / np.where(deviations > 0, deviations * self._scale, 1.0)
         self._model: QuadraticModel | None = None
         self._iterations, self._lost_iterations = 0, 0.0
+        self._rough_tolerance, self._may_descend = 0.0, True
 
         null = self._evaluate(np.zeros(len(penalty.columns)), loss.null_intercept(float(self._weight @ self._target)))
-        steepest = np.abs(self._gradient(null)).max(initial=0.0)
-        rounding = 1e-14 * float(self._weight @ np.abs(self._target))
-        self._tolerance = max(settings.tol * steepest, rounding, 1e-300)
-        self._null, self._null_converged = self._minimise(null, _ALL_PENALISED_AT_ZERO)
-        largest = penalty.largest_strength(self._gradient(self._null))
-        self.largest_strength = largest if steepest > rounding else 0.0
+        self._tol, self._null_loss, self._null_gradient = settings.tol, null.loss, self._steepest(null)
+        self._rounding = max(1e-14 * float(self._weight @ np.abs(self._target)), 1e-300)
+        is_constant = np.ptp(self._target[self._weight > 0]) == 0 and (loss.is_quadratic or null.loss < 1e-9)
+        self._null, self._null_converged = (null, True) if is_constant else self._minimise(null, _ALL_PENALISED_AT_ZERO)
+        has_signal = self._null_gradient > self._rounding and not is_constant
+        self.largest_strength = penalty.largest_strength(self._gradient(self._null)) if has_signal else 0.0
         self._history = [(self.largest_strength, self._null)]
+
+    def rough_copy(self) -> Self:
+        """A solver that goes on from here by itself, with a tolerance in proportion to the strength."""
+        other = copy.copy(self)
+        other._model, other._rough_tolerance = None, _ROUGH_SHARE * self.penalty.least_weight(self._units)
+        return other
+
+    @property
+    def latest_loss(self) -> float:
+        return self._history[-1][1].loss
+
+    def is_exhausted(self) -> bool:
+        """Whether smaller strengths have nothing left to fit: no loss remains, or no column could lower it."""
+        point = self._history[-1][1]
+        if self.largest_strength == 0 or point.loss <= self.loss.negligible_share * self._null_loss:
+            return True
+        return self._steepest(point) <= max(_NO_CORRELATION * point.residual_size, self._rounding)
 
     def solve(self, strength: float) -> Solution:
         point, converged = self._null, self._null_converged
@@ -132,46 +170,74 @@ class PathSolver:
         return guess if guess.objective(strength) < last.objective(strength) else last
 
     def _minimise(self, point: _Point, strength: float) -> tuple[_Point, bool]:
-        before = math.inf
+        before, failed_searches = math.inf, 0
         for iteration in range(self._max_iter + 1):
             gradient, intercept_gradient = self._gradient(point), float(point.derivative.sum())
-            worst, worst_active, need = self.penalty.check(gradient, point.coef, strength)
-            worst = max(worst, abs(intercept_gradient))
-            if worst <= self._tolerance:
+            worst, worst_active, need = self.penalty.check(gradient, point.coef, strength, self._units)
+            worst, tolerance = max(worst, abs(intercept_gradient)), self._tolerance(point, strength)
+            if worst <= tolerance:
                 return point, True
-            if iteration == self._max_iter:
+            if iteration == self._max_iter or failed_searches == 2:
                 break
             progress = min(max(before / max(worst_active, 1e-300), 1.0), _GOOD_PROGRESS)
             self._lost_iterations += 1 - math.log(progress, _GOOD_PROGRESS)
             self._iterations += 1
             before = worst
             model = self._current_model(point, need)
-            accuracy = max(0.5 * self._tolerance, 0.0 if self._loss.is_quadratic else 0.02 * worst)
+            accuracy = max(0.5 * tolerance, 0.0 if self.loss.is_quadratic else 0.02 * worst)
             start = point.coef[model.slots]
             reduced = gradient[model.slots] - intercept_gradient * model.means
-            step = model.minimise(reduced, start, strength, accuracy) - start
+            step = model.minimise(reduced, start, strength, accuracy / self._units[model.slots]) - start
             intercept_step = -intercept_gradient / model.intercept_curvature - float(model.means @ step)
-            point = self._search(point, model.slots, step, intercept_step, strength)
+            if (found := self._search(point, model.slots, step, intercept_step, strength)) is None:
+                self._model = None  # a fresh model gets one more try
+                failed_searches += 1
+            else:
+                point, failed_searches = found, 0
         return point, False
 
+    def _tolerance(self, point: _Point, strength: float) -> float:
+        usual = self._tol * self._null_gradient
+        finer = max(self._tol * _RESIDUALS_IN_TOLERANCE * point.residual_size, _FINEST_TOL * self._null_gradient)
+        return max(min(usual, finer), self._rough_tolerance * strength, self._rounding)
+
     def _current_model(self, point: _Point, need: Ints) -> QuadraticModel:
-        """Renew the Hessian once the iterations lost to its age have cost as much as renewing does."""
-        if self._model is not None and not self._loss.is_quadratic:
-            size = len(self._model.slots)
-            price = self._matrix.gram_cost(size) + size / 200
-            if self._lost_iterations > min(price, self._max_iter / 8):
-                self._model = None
-        if self._model is None:
-            kind = ActiveSetModel if self.penalty.is_separable else BlockDescentModel
-            curvature = self._loss.curvature(point.predictor, self._weight)
+        kind = self._model_kind(need)
+        if self._model is not None and self._is_stale(self._model):
+            self._model = None
+        if not isinstance(self._model, kind):
+            curvature = self.loss.curvature(point.predictor, self._weight)
             self._model = kind(self._matrix, self.penalty, self._scale, curvature)
             self._lost_iterations = 0.0
         self._model.include(need)
         return self._model
 
-    def _search(self, point: _Point, slots: Ints, step: Floats, intercept_step: float, strength: float) -> _Point:
+    def _is_stale(self, model: QuadraticModel) -> bool:
+        """Renew the Hessian once the iterations lost to its age have cost as much as renewing does."""
+        if self.loss.is_quadratic:
+            return False
+        size = len(model.slots)
+        price = 0.5 if isinstance(model, SparseDescentModel) else self._matrix.gram_cost(size) + size / 200
+        return self._lost_iterations > min(price, self._max_iter / 8)
+
+    def _model_kind(self, need: Ints) -> type[ActiveSetModel | BlockDescentModel | SparseDescentModel]:
+        if not self.penalty.is_separable:
+            return BlockDescentModel
+        if isinstance(self._model, SparseDescentModel):
+            self._may_descend = not self._model.is_outdone
+            return SparseDescentModel if self._may_descend else ActiveSetModel
+        if self._may_descend and isinstance(self._matrix, SparseMatrix):
+            columns = self.penalty.columns[need[self.penalty.block_of_slot] > 0]
+            if SparseDescentModel.suits(self._matrix, columns):
+                return SparseDescentModel
+        return ActiveSetModel
+
+    def _search(
+        self, point: _Point, slots: Ints, step: Floats, intercept_step: float, strength: float
+    ) -> _Point | None:
         """Halve the step until the objective doesn't rise by more than rounding."""
-        ceiling = point.objective(strength) * (1 + 1e-13) + (0.0 if self._loss.is_quadratic else 1e-15)
+        noise = self._rounding * point.residual_size if self.loss.is_quadratic else 1e-15
+        ceiling = point.objective(strength) * (1 + 1e-13) + noise
         for halvings in range(40):
             coef = point.coef.copy()
             coef[slots] += step * 0.5**halvings
@@ -179,7 +245,10 @@ class PathSolver:
             if trial.objective(strength) <= ceiling:
                 return trial
             self._lost_iterations += 2
-        return point
+        return None
+
+    def _steepest(self, point: _Point) -> float:
+        return float(np.abs(self._gradient(point) * self._units).max(initial=0.0))
 
     def _column_coef(self, coef: Floats) -> Floats:
         return np.bincount(self.penalty.columns, coef * self._scale, self._matrix.shape[1]).astype(float, copy=False)
@@ -187,7 +256,7 @@ class PathSolver:
     def _evaluate(self, coef: Floats, intercept: float) -> _Point:
         predictor = self._matrix.dot(self._column_coef(coef))
         predictor += intercept
-        loss, derivative = self._loss.evaluate(predictor, self._target, self._weight)
+        loss, derivative = self.loss.evaluate(predictor, self._target, self._weight)
         return _Point(coef, intercept, predictor, loss, derivative, self.penalty.value(coef))
 
     def _gradient(self, point: _Point) -> Floats:

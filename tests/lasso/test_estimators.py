@@ -144,7 +144,8 @@ def test_awkward_columns_give_a_sound_model(kind):
 
 
 def test_an_empty_first_stage_gives_the_mean():
-    fitted = CoadaptiveLassoRegressor(GROUPS, alphas=[[1e3], [0.1, 0.01]]).fit(X, Y)
+    with pytest.warns(ConvergenceWarning, match="Stage 1: every penalty"):
+        fitted = CoadaptiveLassoRegressor(GROUPS, alphas=[[1e3], [0.1, 0.01]]).fit(X, Y)
     assert not fitted.coef_.any() and fitted.intercept_ == pytest.approx(Y.mean()) and np.isinf(fitted.weights_).all()
 
 
