@@ -1,9 +1,10 @@
 """Path solvers side by side, on one grid and at one accuracy.
 
 Each solver gets the loosest tolerance, in steps of ten, at which its objective is within 1e-6 of the best known at
-every penalty, and the fastest of its input forms.
+every penalty, and the fastest of its input forms. A peer that isn't installed is skipped.
 """
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -26,6 +27,19 @@ from splicesite.support.progress import silent
 ACCURACY = 1e-6
 # The exponent of the first tolerance to try.
 LOOSEST = {"splicesite": 3, "adelie": 7, "glmnet": 6, "scikit-learn": 2, "celer": 2, "skglm": 2}
+
+
+def is_installed(name: str, adelie_python: str) -> bool:
+    """Says so if the peer is absent."""
+    if name == "glmnet":
+        command = ["Rscript", "-e", "library(glmnet)"]
+    else:
+        module = "sklearn" if name == "scikit-learn" else name
+        command = [adelie_python if name == "adelie" else sys.executable, "-c", f"import {module}"]
+    if shutil.which(command[0]) and subprocess.run(command, capture_output=True, check=False).returncode == 0:
+        return True
+    print(f"{name} is skipped: {command[0]} is absent, or can't load it", flush=True)
+    return False
 
 
 def with_grid(problem: dict, depth: float) -> dict:
@@ -81,6 +95,7 @@ class Race:
     adelie_python: str
     repeats: int
     patience: float
+    peers: list[str]
 
     def run(self, name: str, form: str, tol: float, repeats: int, seconds: float) -> dict:
         python = self.adelie_python if name == "adelie" else sys.executable
@@ -123,12 +138,20 @@ class Race:
         return np.inf
 
     def heat(self, title: str, problem: dict, entries: list[tuple[str, dict, dict[str, list[str]]]]) -> float:
-        """Returns the best peer's time on the first entry."""
+        """Returns the best peer's time on the first entry, or infinity if it had none."""
         bests = []
         best = self.best_known(problem)
         own = self.time(title, problem, best, "splicesite", ["dense"])
         for suffix, theirs, peers in entries:
-            times = {name: self.time(title + suffix, theirs, best, name, forms) for name, forms in peers.items()}
+            times = {
+                name: self.time(title + suffix, theirs, best, name, forms)
+                for name, forms in peers.items()
+                if name in self.peers
+            }
+            if not np.isfinite(list(times.values())).any():
+                print(f"== {title}{suffix}: no peer to compare with", flush=True)
+                bests.append(np.inf)
+                continue
             fastest = min(times, key=times.get)
             print(f"== {title}{suffix}: {times[fastest] / own:.1f} times as fast as {fastest}", flush=True)
             bests.append(times[fastest])
@@ -137,20 +160,24 @@ class Race:
     def whole_train(self, archive: Path, peer_seconds: float) -> None:
         command = [sys.executable, "-m", "splicesite", "-q", "train", "--data", archive, "--out", self.folder / "run"]
         times = timeit.repeat(lambda: subprocess.check_output(command), number=1, repeat=self.repeats + 1)[1:]
-        print(f"== train: {np.median(times):.2f} s, {peer_seconds / np.median(times):.1f} times as fast as that path")
+        ratio = f", {peer_seconds / np.median(times):.1f} times as fast as that path" if peer_seconds < np.inf else ""
+        print(f"== train: {np.median(times):.2f} s{ratio}")
 
 
 def main() -> None:
     works = ("lasso", "group", "dense-lasso", "dense-group")
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("memset", type=Path, help="MEMset's archive")
-    parser.add_argument("--adelie-python", required=True, help="the interpreter of an environment with adelie")
+    parser.add_argument("--adelie-python", default=sys.executable, help="the interpreter of an environment with adelie")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--patience", type=float, default=30, help="seconds allowed for one run, start-up included")
     parser.add_argument("--only", nargs="+", choices=works, default=works)
+    peer_names = [name for name in LOOSEST if name != "splicesite"]
+    parser.add_argument("--peers", nargs="*", choices=peer_names, default=peer_names)
     options = parser.parse_args()
+    installed = [name for name in options.peers if is_installed(name, options.adelie_python)]
     with tempfile.TemporaryDirectory() as folder:
-        race = Race(Path(folder), options.adelie_python, options.repeats, options.patience)
+        race = Race(Path(folder), options.adelie_python, options.repeats, options.patience, installed)
         for work in options.only:
             if work.startswith("dense"):
                 problem = dense_problem(10 if "group" in work else 1)
