@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from splicesite import load_model
-from splicesite.model.shipped import SHIPPED_MODELS
+from splicesite.model.shipped import SITE_MODELS
 
 # A child's peak memory starts from its parent's, so a small process does the measuring.
 _STOPWATCH = """
@@ -110,7 +110,7 @@ class Bench:
     def models(self) -> None:
         script = shlex.join([sys.executable, str(Path(__file__).resolve().parents[1] / "data_scripts/build_models.py")])
         data = "--memset data/memset/MEMset.tar.gz --genome data/chr20/20.fa.gz --annotation data/chr20/gencode.gtf.gz"
-        for name in SHIPPED_MODELS:
+        for name in SITE_MODELS:
             self.measure(f"training {name}", f"{script} {data} --model {name} --out .", 1)
             rebuilt, shipped = (load_model(source).coefficients for source in (self.folder / f"{name}.json", name))
             print(

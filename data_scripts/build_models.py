@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import splicesite
-from splicesite.model.shipped import SHIPPED_MODELS
+from splicesite.model.shipped import SITE_MODELS
 
 TEST_REGION = "20:44000001-"
 
@@ -17,7 +17,7 @@ def main() -> None:
     parser.add_argument("--memset", default="memset", help="MEMset's archive (default: the cache, or a download)")
     parser.add_argument("--genome", required=True, help="GRCh37 chromosome 20")
     parser.add_argument("--annotation", required=True, help="its GENCODE exons")
-    parser.add_argument("--model", nargs="+", choices=SHIPPED_MODELS, default=SHIPPED_MODELS)
+    parser.add_argument("--model", nargs="+", choices=SITE_MODELS, default=SITE_MODELS)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "splicesite/model/shipped")
     options = parser.parse_args()

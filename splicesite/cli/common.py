@@ -104,7 +104,7 @@ def note_format(options: Namespace) -> None:
 
 
 def model_files(names: Sequence[str]) -> list[Any]:
-    from splicesite.model.file import model_path
+    from splicesite.model.shipped import model_path
 
     return [model_path(name) for name in names]
 

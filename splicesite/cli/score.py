@@ -46,17 +46,17 @@ def run(options: Namespace) -> None:
 
     import numpy as np
 
+    from splicesite.exons.loading import as_site_model
     from splicesite.formats.output import open_output
     from splicesite.formats.records import batches, read_records
     from splicesite.formats.spans import Spans
     from splicesite.formats.text import open_source
-    from splicesite.model.file import load_model
     from splicesite.model.score_table import TABLE, ScoreWriter
     from splicesite.support.errors import UsageError
 
     if not options.inputs and sys.stdin.isatty():
         raise UsageError("give sequences or a file to score, as in: splicesite score CAGGTAAGT")
-    inputs, model = options.inputs or ["-"], load_model(options.model)
+    inputs, model = options.inputs or ["-"], as_site_model(options.model)
     with open_output(options.output, [*inputs, *common.model_files([options.model])], TABLE) as write:
         writer = ScoreWriter(model, write, options.prior, options.strict)
         for are_sequences, group in groupby(inputs, _is_sequence):

@@ -16,6 +16,7 @@ from splicesite.support.errors import InputError
 from splicesite.support.signals import signals_held
 
 FORMAT, VERSION = "splicesite-run", 1
+EXON_FORMAT, EXON_VERSION = "splicesite-exon-run", 1
 # The format fixes which files a run may hold, so that the user's own are never touched.
 METHOD_NAMES = ("coadaptive", "lasso", "adaptive", "group", "adaptive-group", "sparse-group")
 FIGURE_NAMES = (
@@ -28,6 +29,9 @@ FIGURE_NAMES = (
     "precision_recall",
     "roc",
     "calibration",
+    "exon_sparsity",
+    "exon_lengths",
+    "exon_evidence",
 )
 REPORT_FILES = ["report.html", *(f"figures/{name}.{kind}" for name in FIGURE_NAMES for kind in ("png", "svg", "csv"))]
 _READY = ".splicesite-ready"
@@ -43,7 +47,7 @@ ALL_FILES = REPORT_FILES + _run_files(METHOD_NAMES)
 
 def read_results(folder: Path) -> dict[str, Any]:
     _finish_moves(Folder(folder))
-    return read_document(Folder(folder) / "results.json", FORMAT, VERSION, "results")
+    return read_document(Folder(folder) / "results.json", {FORMAT: VERSION, EXON_FORMAT: EXON_VERSION}, "results")
 
 
 def check_replaceable(folder: Path) -> list[str]:
@@ -58,7 +62,7 @@ def check_replaceable(folder: Path) -> list[str]:
             raise InputError("a run needs this name for a folder; choose another with --out", display_name(root / name))
     present = [name for name in ALL_FILES if os.path.lexists(root / name)]
     try:
-        methods = read_results(root).get("methods") if present else {}
+        methods = read_results(root).get("methods", {}) if present else {}
     except InputError:
         methods = None
     if not isinstance(methods, dict) or any((root / name).is_dir() for name in present):

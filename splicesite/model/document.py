@@ -9,33 +9,20 @@ import numpy as np
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases, parse_term
 from splicesite.features.window import Window
-from splicesite.model.linear import N_QUANTILES, LinearModel
-from splicesite.support.arrays import Floats
-from splicesite.support.errors import InputError
+from splicesite.formats.documents import checked_numbers, damage_reported
+from splicesite.model.linear import LinearModel
+from splicesite.model.scale import N_QUANTILES
 
 FORMAT, VERSION = "splicesite-model", 1
 MAX_TERMS = 20_000
 MAX_STRETCHES = 100
-_MAX_BITS = 1e6
 _DINUCLEOTIDES = ["".join(pair) for pair in product(BASES, repeat=2)]
 
 
 def read_fields(document: dict[str, Any], name: str) -> dict[str, Any]:
     """The checked fields of a `LinearModel`. `name` is the file's, for errors."""
-    try:
+    with damage_reported("model", name):
         return _fields(document)
-    except KeyError as error:
-        raise InputError(f"the model is damaged: it has no {error}", name) from None
-    except (ValueError, TypeError, AttributeError, OverflowError) as error:
-        raise InputError(f"the model is damaged: {error}", name) from None
-
-
-def _numbers(values: Any, key: str, shape: tuple[int, ...], low: float = -_MAX_BITS, high: float = _MAX_BITS) -> Floats:
-    array = np.array(values, object)
-    if array.shape != shape or not all(type(value) in (int, float) and low <= value <= high for value in array.flat):
-        amount = " × ".join(map(str, shape)) + " numbers" if shape else "a number"
-        raise ValueError(f"{key!r} must be {amount} from {low:g} to {high:g}")
-    return array.astype(float)
 
 
 def _fields(document: dict[str, Any]) -> dict[str, Any]:
@@ -52,8 +39,8 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
     if len({(term.first, term.last) for term in terms if not isinstance(term, Bases)}) > MAX_STRETCHES:
         raise ValueError(f"its terms use more than {MAX_STRETCHES} stretches")
     means = [0 if isinstance(term, Bases) else entry["decoy_mean"] for term, entry in zip(terms, entries, strict=True)]
-    background = _numbers(document["decoy_bases"], "decoy_bases", (window.length, 4), 0, 1)
-    quantiles = _numbers(document["true_site_quantiles"], "true_site_quantiles", (N_QUANTILES,))
+    background = checked_numbers(document["decoy_bases"], "decoy_bases", (window.length, 4), 0, 1)
+    quantiles = checked_numbers(document["true_site_quantiles"], "true_site_quantiles", (N_QUANTILES,))
     if (np.diff(quantiles) < 0).any() or (np.abs(background.sum(axis=1) - 1) > 0.01).any():
         raise ValueError("'true_site_quantiles' must rise, and each row of 'decoy_bases' must sum to 1")
     if not isinstance(document["name"], str) or not isinstance(document["provenance"], dict):
@@ -62,14 +49,16 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
         "name": document["name"].encode(errors="replace").decode(),
         "window": window,
         "terms": terms,
-        "coefficients": _numbers([entry["bits"] for entry in entries], "bits", (len(terms),)),
-        "intercept": float(_numbers(document["intercept"], "intercept", ())),
-        "threshold": float(_numbers(document["threshold"], "threshold", ())),
-        "prior": float(_numbers(document["prior"], "prior", (), 1e-12, 1 - 1e-12)),
-        "core_offsets": _numbers([document["core_offsets"][core] for core in _DINUCLEOTIDES], "core_offsets", (16,)),
+        "coefficients": checked_numbers([entry["bits"] for entry in entries], "bits", (len(terms),)),
+        "intercept": float(checked_numbers(document["intercept"], "intercept", ())),
+        "threshold": float(checked_numbers(document["threshold"], "threshold", ())),
+        "prior": float(checked_numbers(document["prior"], "prior", (), 1e-12, 1 - 1e-12)),
+        "core_offsets": checked_numbers(
+            [document["core_offsets"][core] for core in _DINUCLEOTIDES], "core_offsets", (16,)
+        ),
         "quantiles": quantiles,
         "base_background": background,
-        "term_background": _numbers(means, "decoy_mean", (len(terms),), 0),
+        "term_background": checked_numbers(means, "decoy_mean", (len(terms),), 0),
         "provenance": document["provenance"],
     }
 

@@ -63,8 +63,7 @@ def explain(model: LinearModel, sequence: str, alt: str | None = None) -> Explan
     shares = np.sum([part.shares for part in parts.values()], axis=0)
     rows: dict[str, float] = defaultdict(float)
     if alt is None:
-        for part in parts.values():
-            rows[part.pool or part.label] += part.bits
+        rows.update(list_terms(model, codes))
     else:
         alt_codes = _window_of(model, alt)
         changed = dict(_parts(model, alt_codes))
@@ -75,6 +74,14 @@ def explain(model: LinearModel, sequence: str, alt: str | None = None) -> Explan
     listed = sorted((row for row in rows.items() if abs(row[1]) > _NEGLIGIBLE), key=lambda row: -abs(row[1]))
     changes = _substitutions(model, codes)
     return Explanation(decode(codes), alt, total, baseline, listed, model.window, shares, changes)
+
+
+def list_terms(model: LinearModel, codes: Codes) -> list[tuple[str, float]]:
+    """The terms that add up to one window's score."""
+    rows: dict[str, float] = defaultdict(float)
+    for _, part in _parts(model, codes):
+        rows[part.pool or part.label] += part.bits
+    return list(rows.items())
 
 
 def _window_of(model: LinearModel, sequence: str) -> Codes:

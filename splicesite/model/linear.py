@@ -1,6 +1,5 @@
 """A site model's numbers, and the scores that they give."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,16 +12,15 @@ from splicesite.features.lookups import Read, fold
 from splicesite.features.strand import Strand, Windows
 from splicesite.features.terms import Term
 from splicesite.features.window import Window
+from splicesite.model.scale import ScoreScale
 from splicesite.support.arrays import Codes, Floats, Ints
-from splicesite.support.errors import UsageError
 
-N_QUANTILES = 1000
 # Few enough that a batch's intermediate arrays stay in the processor's cache.
 _SITES_AT_ONCE = 1 << 14
 
 
 @dataclass(frozen=True, eq=False)
-class LinearModel:
+class LinearModel(ScoreScale):
     """score = intercept + sum of coefficient × term + the core's offset, in bits: log2 of true site over decoy."""
 
     name: str
@@ -62,18 +60,6 @@ class LinearModel:
             "call": scores >= self.threshold,
             "status": [STATUSES[status] for status in found.status],
         }
-
-    def probability(self, scores: Any, *, prior: float | None = None) -> Floats:
-        """The chance of being a true site, where `prior` of the candidates are. By default, as in the model's data."""
-        prior = self.prior if prior is None else prior
-        if not 0 < prior < 1:
-            raise UsageError(f"the prior must lie between 0 and 1, not {prior}")
-        return 1 / (1 + np.exp2(np.minimum(math.log2((1 - prior) / prior) - np.asarray(scores, float), 1000)))
-
-    def percentile(self, scores: Any) -> Floats:
-        """The share of the model's true sites that score no higher, from 0 to 100 in steps of 0.1."""
-        scores = np.asarray(scores, float)
-        return np.where(np.isnan(scores), np.nan, np.searchsorted(self.quantiles, scores, "right") * 100 / N_QUANTILES)
 
     def _read(self, sequences: Iterable[str]) -> Candidates:
         texts = [sequences] if isinstance(sequences, str) else sequences

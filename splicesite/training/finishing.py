@@ -15,8 +15,9 @@ from splicesite.features.terms import Bases
 from splicesite.lasso.calibration import platt_line
 from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.metrics import best_threshold
-from splicesite.model.linear import N_QUANTILES, score_rows
+from splicesite.model.linear import score_rows
 from splicesite.model.model import Model
+from splicesite.model.scale import N_QUANTILES
 from splicesite.support.arrays import Codes, Floats
 
 # A small annotation has seen few rare cores, so it borrows this many introns' worth of human shares.

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from splicesite.exons.loading import as_site_model
 from splicesite.formats.contigs import Region
 from splicesite.formats.output import Table, open_output
 from splicesite.formats.text import Path, open_source
@@ -15,7 +16,6 @@ from splicesite.formats.vcf import VcfReader
 from splicesite.formats.vcf_info import escape, with_info
 from splicesite.genes.defaults import MIN_INTRON
 from splicesite.genes.reference import open_reference
-from splicesite.model.file import as_model
 from splicesite.model.model import Model
 from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame
@@ -54,7 +54,7 @@ def annotate(
     progress: Progress = silent,
 ) -> "VariantEffects":
     """Judge each ALT allele with a donor model, an acceptor model or, by default, the shipped pair."""
-    loaded = [as_model(model) for model in models or ["donor", "acceptor"]]
+    loaded = [as_site_model(model) for model in models or ["donor", "acceptor"]]
     if len({model.site for model in loaded}) < len(loaded):
         raise UsageError("give at most one donor model and one acceptor model")
     if not (0 < min_drop < math.inf and 0 < min_gain < math.inf and 0 <= min_percentile <= 100):

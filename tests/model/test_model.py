@@ -9,7 +9,7 @@ import pytest
 
 from splicesite import InputError, load_model
 from splicesite.features.alphabet import encode, pack
-from splicesite.model.shipped import SHIPPED_MODELS, shipped_path
+from splicesite.model.shipped import SITE_MODELS, shipped_path
 from tests.helpers import random_dna
 from tests.naive import term_value
 
@@ -20,7 +20,7 @@ def windows(model, count, seed=0):
     return [text[:start] + model.window.core + text[start + 2 :] if k % 3 else text for k, text in enumerate(texts)]
 
 
-@pytest.mark.parametrize("name", SHIPPED_MODELS)
+@pytest.mark.parametrize("name", SITE_MODELS)
 def test_tables_equal_the_sum_of_the_terms(name):
     model = load_model(name)
     texts = windows(model, 20)
@@ -34,7 +34,7 @@ def test_tables_equal_the_sum_of_the_terms(name):
     assert Path(shipped_path(name)).stat().st_size < 500_000
 
 
-@pytest.mark.parametrize("name", SHIPPED_MODELS)
+@pytest.mark.parametrize("name", SITE_MODELS)
 def test_contributions_and_shares_sum_to_the_score(name):
     model = load_model(name)
     texts = windows(model, 12, seed=1)

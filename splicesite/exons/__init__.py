@@ -1,0 +1,1 @@
+"""The exon model: sites chained into exons and transcripts along a strand."""
