@@ -10,6 +10,7 @@ log = logging.getLogger(__name__)
 
 EXAMPLES = (
     "genome.fa.gz -o donors.bed",
+    "genome.fa.gz --model human --format exons -o exons.bed",
     "genome.fa.gz --model donor --model acceptor --all --format spsc -o scores.tsv",
 )
 
@@ -28,7 +29,10 @@ def add_options(parser: ArgumentParser) -> None:
     which.add_argument("--all", action="store_true", help="report every GT or AG whose window fits")
     parser.add_argument("--gc", action="store_true", help="look at GC donors too")
     parser.add_argument(
-        "--format", choices=("bed", "tsv", "spsc"), default="bed", help="spsc is for minimap2 and miniprot"
+        "--format",
+        choices=("bed", "tsv", "spsc", "exons"),
+        default="bed",
+        help="spsc is for minimap2 and miniprot; exons is BED of an exon model's likely exons",
     )
     common.add_jobs(parser)
     common.add_output(parser)
@@ -50,6 +54,9 @@ def run(options: Namespace) -> None:
         progress=common.progress(options),
     )
     sites.write(options.output, options.format)
+    if options.format == "exons":
+        log.info("%s bases: %s likely exons.", f"{sites.counts['bases']:,}", f"{sites.counts['exons']:,}")
+        return
     counts = [f"{sites.counts[name]:,}" for name in ("bases", "scored", "reported", "ambiguous_base", "contig_end")]
     level = logging.WARNING if options.quiet and sites.counts["ambiguous_base"] else logging.INFO
     log.log(

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from splicesite.features.strand import STRANDS
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
 from splicesite.formats.output import Table
 from splicesite.model.duplex import intron_is_right
-from splicesite.scanning.sites import Found, Scale, Search
+from splicesite.scanning.sites import Found, FoundExons, Scale, Search
 from splicesite.support.arrays import Floats
 
 TSV_HEADER = b"chrom\tstart\tend\tsite\tstrand\tcore\tmodel\tscore\tprobability\tpercentile\tcall\n"
@@ -86,6 +87,20 @@ class SiteFormatter:
             rows = np.flatnonzero(found.searches == number)
             values[rows] = convert(search.model, found.scores[rows])
         return values
+
+
+def exons_bed(found: FoundExons) -> bytes:
+    """BED's score is the probability × 1,000."""
+    cells: list[Cell] = [
+        choice(found.contig_names, found.contigs),
+        integer(found.starts),
+        integer(found.ends),
+        [b"exon"],
+        integer(np.rint(1000 * found.probabilities).astype(np.int64)),
+        choice(STRANDS, found.strands),
+        decimal(found.probabilities, 4),
+    ]
+    return join_rows(cells, len(found.starts))
 
 
 def _tsv_description(search: Search) -> str:

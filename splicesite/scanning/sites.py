@@ -13,6 +13,8 @@ from splicesite.scanning.tiles import Tile, Tiling
 from splicesite.support.arrays import Floats, Ints
 
 TILE = 1 << 18
+# One search's sites: their cores, as indexes into the tile's codes, and their scores.
+Reported = tuple[Ints, Floats]
 
 
 class Scale(Protocol):
@@ -46,18 +48,31 @@ class Found(NamedTuple):
     contig_names: list[str]
     contigs: Ints  # indexes into `contig_names`
     starts: Ints  # of the core's leftmost base, on its contig
-    searches: Ints  # indexes into the finder's `searches`
+    searches: Ints  # indexes into the finders' `searches`, laid end to end
     scores: Floats
     counts: Counter[str]
 
 
+class FoundExons(NamedTuple):
+    """In order along each contig, with BED's coordinates."""
+
+    contig_names: list[str]
+    contigs: Ints
+    starts: Ints
+    ends: Ints
+    strands: Ints
+    probabilities: Floats
+    counts: Counter[str]
+
+
 class Finder(Protocol):
-    """What a scan asks of its models. `find` may be called from several threads, or in forked processes."""
+    """What a scan asks of its models. `search` may be called from several threads, or in forked processes."""
 
     tiling: Tiling
     searches: list[Search]
 
-    def find(self, tile: Tile) -> Found: ...
+    def search(self, tile: Tile, counts: Counter[str]) -> list[Reported]:
+        """One entry for each of `searches`. What was scored and passed over is added to `counts`."""
 
 
 class WindowFinder:
@@ -70,10 +85,9 @@ class WindowFinder:
         longest = max(model.window.length for model in models)
         self.tiling = Tiling(TILE, margin=longest, gap=longest)
 
-    def find(self, tile: Tile) -> Found:
+    def search(self, tile: Tile, counts: Counter[str]) -> list[Reported]:
         duplex = Duplex(tile.codes)
         first, end = tile.firsts[0], tile.ends[-1]  # the gaps between contigs hold no core
-        counts = Counter(bases=tile.n_bases)
         reported = []
         for model, strand, core in self._wanted:
             cores = first + np.flatnonzero(duplex.pairs[first:end] == core_number(core, strand))
@@ -84,11 +98,12 @@ class WindowFinder:
             counts.update(scored=len(cores) - len(unscored), reported=len(kept))
             counts.update(contig_end=n_at_end, ambiguous_base=len(unscored) - n_at_end)
             reported.append((cores[kept], scores[kept]))
-        return in_order(tile, reported, counts)
+        return reported
 
 
-def in_order(tile: Tile, reported: Sequence[tuple[Ints, Floats]], counts: Counter[str]) -> Found:
-    """`reported` has a pair for each search: its cores, as indexes into the tile's codes, and their scores."""
+def find_sites(finders: Sequence[Finder], tile: Tile) -> Found:
+    counts = Counter(bases=tile.n_bases)
+    reported = [own for finder in finders for own in finder.search(tile, counts)]
     indexes = np.concatenate([cores for cores, _ in reported])
     scores = np.concatenate([scores for _, scores in reported])
     searches = np.repeat(np.arange(len(reported)), [len(cores) for cores, _ in reported])
