@@ -27,6 +27,9 @@ def add_options(parser: ArgumentParser) -> None:
         metavar="R",
         help="a contig or NAME:START-END; may be repeated (default: the whole genome)",
     )
+    parser.add_argument(
+        "--site", choices=("donor", "acceptor"), help="for an exon model (default: the other models' kind, or donor)"
+    )
     parser.add_argument("--json", action="store_true", help="write JSON, with calibration too")
     common.add_seed(parser, "the bootstrap and any sampling of decoys")
     common.add_output(parser)
@@ -49,6 +52,7 @@ def run(options: Namespace) -> None:
             min_intron=options.min_intron,
             seed=options.seed,
             strict=options.strict,
+            site=options.site,
             regions=options.region,
             table=common.table_options(options),
             progress=common.progress(options),

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from splicesite.cli import common, failures
-from splicesite.lasso.names import METHOD_TITLES
+from splicesite.lasso.names import METHOD_TITLES, METRIC_TITLES
 
 log = logging.getLogger(__name__)
 
@@ -13,6 +13,7 @@ EXAMPLES = (
     "",
     "--data example --repeats 10",
     "--genome genome.fa.gz --annotation genes.gff3 --site acceptor --out run",
+    "--genome genome.fa.gz --annotation genes.gff3 --exons --jobs 2 --out run",
 )
 
 
@@ -31,6 +32,7 @@ def add_options(parser: ArgumentParser) -> None:
         metavar="R",
         help="a contig or NAME:START-END to hold out; may be repeated (default: the last fifth of the true sites)",
     )
+    add("--exons", action="store_true", help="fit an exon model: both kinds of site, chained along the genome")
     add("--site", choices=("donor", "acceptor"), default="donor", help="the kind of site")
     add(
         "--protocol",
@@ -87,7 +89,7 @@ def run(options: Namespace) -> None:
     refuse_inputs(targets, [options.data, options.genome, options.annotation])
     if "results.json" in run_folder.check_replaceable(options.out):
         earlier = run_folder.read_results(options.out).get("data")
-        if isinstance(earlier, dict) and earlier.get("site") != options.site:
+        if isinstance(earlier, dict) and earlier.get("site") != ("exon" if options.exons else options.site):
             log.warning("This will replace the %s run in %s; --out keeps them apart.", earlier.get("site"), options.out)
 
     from splicesite.report.page import report_files
@@ -101,6 +103,7 @@ def run(options: Namespace) -> None:
         genome=options.genome,
         annotation=options.annotation,
         min_intron=options.min_intron,
+        exons=options.exons,
         site=options.site,
         window=options.window,
         wide=options.wide,
@@ -122,7 +125,7 @@ def run(options: Namespace) -> None:
     fitted.results["command"] = display_name(options.command_line)
     log.info("Drawing the report.")
     run_folder.replace_run(options.out, run_files(fitted) | report_files(fitted.results, fitted.model))
-    common.show(_table(fitted.results) + "\n")
+    common.show((_exon_table if options.exons else _table)(fitted.results) + "\n")
     log.info("Wrote %s and %s.", *(os.path.join(options.out, name) for name in ("model.json", "report.html")))
 
 
@@ -150,3 +153,12 @@ def _table(results: dict[str, Any]) -> str:
             row.append(f"{method['paper_cor_max']:.3f}" if "paper_cor_max" in method else "-")
         rows.append(row)
     return f"{title}\n{common.table(rows, header)}"
+
+
+def _exon_table(results: dict[str, Any]) -> str:
+    rows = [
+        [f"{site.capitalize()}s", f"{own['sites']['true']:,}", *(f"{own['test'][key]:.4f}" for key in METRIC_TITLES)]
+        for site, own in results["sites"].items()
+    ]
+    table = common.table(rows, ["Site", "True sites", *METRIC_TITLES.values()])
+    return f"The exon model on the test regions of {results['data']['name']}\n{table}"

@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from splicesite.data.labelled import checksum
 from splicesite.data.sites import Dataset, Sites
 from splicesite.features.alphabet import encode, pack, reverse_complement
 from splicesite.features.window import Window
-from splicesite.formats.contigs import ContigMatcher, Region, some_names
+from splicesite.formats.contigs import Region, some_names
 from splicesite.genes.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Ints
 from splicesite.support.errors import InputError, UsageError
@@ -25,16 +26,36 @@ _TEST_SHARE = 0.2
 _TILE = 1 << 22
 
 
+class GenomeSplit(NamedTuple):
+    """The regions that are held out to test, and what a run records of its data."""
+
+    name: str
+    description: str
+    regions: list[Region]
+    details: dict[str, Any]
+
+
 def genome_dataset(reference: Reference, window: Window, test_regions: Sequence[str], seed: int) -> Dataset:
+    split = split_genome(reference, window, test_regions)
+    train, core_counts = _collect(reference, window, split.regions, inside=False, seed=seed)
+    test = held_out_sites(reference, window, split, seed)
+    return Dataset(
+        split.name, split.description, window, train, test, checksum(train, test), core_counts, split.details
+    )
+
+
+def split_genome(reference: Reference, window: Window, test_regions: Sequence[str]) -> GenomeSplit:
     canonical, n_introns = _check(reference)
     regions = _resolve(test_regions, reference) or _default_test_regions(reference, window)
     log.info("Test regions: %s", some_names(map(str, regions)))
-    train, core_counts = _collect(reference, window, regions, inside=False, seed=seed)
-    test, _ = _collect(reference, window, regions, inside=True, seed=seed)
     genome, annotation = (os.path.basename(name) for name in (reference.genome.name, reference.annotation_name))
     description = genome if genome == annotation else f"{genome} with {annotation}"
     details = {"test_regions": list(map(str, regions)), "introns": n_introns, "gt_ag_introns": canonical}
-    return Dataset(genome, description, window, train, test, checksum(train, test), core_counts, details)
+    return GenomeSplit(genome, description, regions, details)
+
+
+def held_out_sites(reference: Reference, window: Window, split: GenomeSplit, seed: int) -> Sites:
+    return _collect(reference, window, split.regions, inside=True, seed=seed)[0]
 
 
 def genome_sites(reference: Reference, window: Window, regions: Sequence[str], seed: int) -> Sites:
@@ -55,7 +76,7 @@ def _check(reference: Reference) -> tuple[int, int]:
 
 
 def _resolve(texts: Sequence[str], reference: Reference) -> list[Region]:
-    match, regions = ContigMatcher(reference.genome.lengths), []
+    match, regions = reference.match_contig, []
     for region in map(Region.parse, texts):
         if (contig := match(region.contig)) is None:
             raise InputError(region.not_found(reference.genome.lengths), reference.genome.name)
@@ -143,11 +164,14 @@ def _collect(
         n_unreadable += int(np.count_nonzero(~readable))
         parts.append(windows[readable])
         labels.append(is_true[keep][readable])
-        places.append(cores[keep][readable] + (ranks[contig] << 40))  # sorts by contig, then by position
+        places.append(np.column_stack(np.broadcast_arrays(ranks[contig], strand == "-", cores[keep][readable])))
     if n_unreadable:
         log.info("Passed over %s sites whose window holds an N or runs off its contig.", f"{n_unreadable:,}")
-    order = np.argsort(np.concatenate(places), kind="stable")
+    joined = np.concatenate(places)
+    order = np.lexsort((joined[:, 2], joined[:, 0]))
     windows = np.concatenate(parts)
     parts.clear()
     weight = float(n_decoys / n_sampled) if n_sampled else 1.0
-    return Sites(windows[order], np.concatenate(labels)[order], weight, in_genome_order=True), core_counts
+    return Sites(
+        windows[order], np.concatenate(labels)[order], weight, in_genome_order=True, places=joined[order]
+    ), core_counts

@@ -28,6 +28,8 @@ class Sites:
     is_true: Bools
     decoy_weight: float = 1.0
     in_genome_order: bool = False
+    # From a genome, sites × 3: the contig's number, 1 on the minus strand, and the core's leftmost base.
+    places: Ints | None = None
 
     @property
     def n_true(self) -> int:
@@ -66,7 +68,8 @@ class Sites:
         return self.originals == np.arange(len(self.is_true))
 
     def take(self, rows: Ints) -> "Sites":
-        return replace(self, windows=self.windows[rows], is_true=self.is_true[rows])
+        places = None if self.places is None else self.places[rows]
+        return replace(self, windows=self.windows[rows], is_true=self.is_true[rows], places=places)
 
     def counts(self) -> dict[str, float]:
         return {"true": self.n_true, "decoys": self.n_decoys, "decoy_weight": self.decoy_weight}

@@ -2,20 +2,21 @@
 
 import base64
 import os
-import warnings
-from importlib.resources import files
 from typing import Any
 
 import jinja2
 import numpy as np
 
+from splicesite.exons.kinds import EXON_EVIDENCE, KINDS
+from splicesite.exons.loading import AnyModel, load_model
+from splicesite.exons.model import ExonModel
 from splicesite.formats import run_folder
 from splicesite.formats.text import Path, display_name
 from splicesite.lasso.names import METHOD_TITLES, METRIC_TITLES
-from splicesite.model.file import load_model
 from splicesite.model.model import Model
-from splicesite.report import accuracy_figures, findings, model_figures
+from splicesite.report import accuracy_figures, exon_figures, findings, model_figures
 from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style, name_data
+from splicesite.report.templating import templates
 from splicesite.support.errors import InputError
 
 
@@ -31,18 +32,19 @@ def write_report(folder: Path) -> None:
     run_folder.write_files(folder, drawn, stale=[])
 
 
-def report_files(results: dict[str, Any], model: Model) -> dict[str, bytes]:
+def report_files(results: dict[str, Any], model: AnyModel) -> dict[str, bytes]:
     drawn: dict[str, bytes] = {}
     images = {}
-    with house_style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # from a file's name in another script
-        for name, drawing in _drawings(results, model).items():
+    with house_style():
+        drawings = _exon_drawings(results, model) if isinstance(model, ExonModel) else _drawings(results, model)
+        for name, drawing in drawings.items():
             if drawing is not None:
                 drawing = name_data(drawing, results["data"]["name"])
                 drawn |= {f"figures/{name}.{kind}": encode_figure(drawing.figure, kind) for kind in ("png", "svg")}
                 drawn[f"figures/{name}.csv"] = encode_table(drawing.table)
                 images[name] = "data:image/svg+xml;base64," + base64.b64encode(drawn[f"figures/{name}.svg"]).decode()
-    return drawn | {"report.html": _html(results, model, images).encode(errors="replace")}
+    page = _exon_html(results, model, images) if isinstance(model, ExonModel) else _html(results, model, images)
+    return drawn | {"report.html": page.encode(errors="replace")}
 
 
 def _drawings(results: dict[str, Any], model: Model) -> dict[str, Drawing | None]:
@@ -61,25 +63,62 @@ def _drawings(results: dict[str, Any], model: Model) -> dict[str, Drawing | None
 
 
 def _html(results: dict[str, Any], model: Model, images: dict[str, str]) -> str:
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["number"] = lambda value, form=",": format(value, form).replace("-", "−")
     best, smallest = findings.smallest_near_best(results["methods"])
-    return environment.from_string((files("splicesite.report") / "report.html.jinja").read_text("utf-8")).render(
-        results=results,
-        data=results["data"],
-        settings=results["settings"],
-        methods=results["methods"],
-        model=model,
-        images=images,
-        summary=findings.summary(results),
-        splits={name: findings.over_splits(method) for name, method in results["methods"].items()},
-        best=best,
-        near_best=findings.NEAR_BEST,
-        smallest=smallest,
-        strongest=findings.strongest_terms(model),
-        titles=METHOD_TITLES,
-        metrics=METRIC_TITLES,
-        styles=METHOD_STYLES,
+    return (
+        templates()
+        .get_template("report.html.jinja")
+        .render(
+            results=results,
+            data=results["data"],
+            settings=results["settings"],
+            methods=results["methods"],
+            model=model,
+            images=images,
+            summary=findings.summary(results),
+            splits={name: findings.over_splits(method) for name, method in results["methods"].items()},
+            best=best,
+            near_best=findings.NEAR_BEST,
+            smallest=smallest,
+            strongest=findings.strongest_terms(model),
+            titles=METHOD_TITLES,
+            metrics=METRIC_TITLES,
+            styles=METHOD_STYLES,
+        )
+    )
+
+
+def _exon_drawings(results: dict[str, Any], model: ExonModel) -> dict[str, Drawing | None]:
+    return {
+        "exon_evidence": exon_figures.evidence(results["sites"]),
+        "exon_sparsity": exon_figures.sparsity(results["paths"]),
+        "exon_lengths": exon_figures.lengths(results["lengths"], model.chain),
+        "precision_recall": exon_figures.precision_recall(results["sites"]),
+        "calibration": exon_figures.calibration(results["sites"]),
+    }
+
+
+def _exon_html(results: dict[str, Any], model: ExonModel, images: dict[str, str]) -> str:
+    shown = ("acceptor", "acceptor context", "donor", "donor context", "codon pairs")
+    kinds = {}
+    for kind, weights in zip(KINDS, model.chain.evidence.tolist(), strict=True):
+        applies = kind.has_acceptor, kind.has_acceptor, kind.has_donor, kind.has_donor, kind.is_coding
+        kinds[kind.name] = [
+            weights[EXON_EVIDENCE.index(name)] if own else None for name, own in zip(shown, applies, strict=True)
+        ]
+    sites = model.chain.donor, model.chain.acceptor
+    return (
+        templates()
+        .get_template("exons.html.jinja")
+        .render(
+            results=results,
+            data=results["data"],
+            settings=results["settings"],
+            sites=results["sites"],
+            model=model,
+            n_terms=sum(len(site.signal.terms) + len(site.context.terms) for site in sites),
+            shown_evidence=shown,
+            kinds=kinds,
+            images=images,
+            metrics=METRIC_TITLES,
+        )
     )

@@ -2,7 +2,9 @@
 
 import csv
 import io
-from collections.abc import Sequence
+import os
+import warnings
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, NamedTuple
@@ -19,7 +21,10 @@ from matplotlib.textpath import TextPath
 from splicesite.features.alphabet import BASES
 from splicesite.features.window import Window
 from splicesite.formats.columns import safe_cell
+from splicesite.formats.output import replacing
+from splicesite.formats.text import Path as FilePath
 from splicesite.support.arrays import Floats
+from splicesite.support.errors import UsageError
 
 # Okabe and Ito's colours, safe for colour-blind readers, each with a marker and a dash for print.
 METHOD_STYLES: dict[str, dict[str, Any]] = {
@@ -29,6 +34,10 @@ METHOD_STYLES: dict[str, dict[str, Any]] = {
     "group": {"color": "#009E73", "marker": "^", "linestyle": (0, (5, 1.2, 1, 1.2))},
     "adaptive-group": {"color": "#CC79A7", "marker": "v", "linestyle": (0, (1.5, 1))},
     "sparse-group": {"color": "#333333", "marker": "P", "linestyle": (0, (2.5, 2))},
+}
+SITE_STYLES: dict[str, dict[str, Any]] = {
+    "donor": {"color": "#D55E00", "marker": "o", "linestyle": "-"},
+    "acceptor": {"color": "#0072B2", "marker": "s", "linestyle": (0, (4, 1.2))},
 }
 BASE_COLOURS = ("#009E73", "#0072B2", "#E69F00", "#D55E00")
 RAISES, LOWERS, MUTED = "#B2182B", "#2166AC", "#666666"
@@ -89,8 +98,21 @@ def encode_figure(figure: Figure, kind: str) -> bytes:
         "pdf": {"metadata": {"CreationDate": None}},
     }
     stream = io.BytesIO()
-    figure.savefig(stream, format=kind, **options[kind])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # from a name in another script
+        figure.savefig(stream, format=kind, **options[kind])
     return stream.getvalue()
+
+
+def save_plot(path: FilePath, draw: Callable[[], Figure]) -> None:
+    """As the PNG, SVG or PDF that the name asks for."""
+    kind = os.path.splitext(path)[1].lower().lstrip(".")
+    if kind not in ("png", "svg", "pdf"):
+        raise UsageError("the name of a plot must end in .png, .svg or .pdf")
+    with house_style():
+        content = encode_figure(draw(), kind)
+    with replacing(path) as stream:
+        stream.write(content)
 
 
 def name_data(drawing: Drawing, name: str) -> Drawing:

@@ -8,18 +8,22 @@ from typing import Any
 import numpy as np
 
 from splicesite.data.annotated import genome_sites
-from splicesite.data.sites import Counts
+from splicesite.data.sites import Counts, Sites
 from splicesite.data.sources import load_test_sites
-from splicesite.features.window import Window
+from splicesite.exons.loading import AnyModel, as_model, as_site_model
+from splicesite.exons.model import ExonModel
+from splicesite.exons.reading import score_places
+from splicesite.exons.weights import SiteScale
+from splicesite.features.window import CORES, STANDARD_WINDOWS, Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path, display_name
 from splicesite.genes.defaults import MIN_INTRON
-from splicesite.genes.reference import open_reference
+from splicesite.genes.reference import Reference, open_reference
 from splicesite.lasso.intervals import bootstrap
 from splicesite.lasso.metrics import METRICS, rank
-from splicesite.model.file import as_model
 from splicesite.model.linear import score_rows
 from splicesite.model.model import Model
+from splicesite.model.scale import ScoreScale
 from splicesite.support.arrays import Codes, Floats
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
@@ -55,10 +59,14 @@ def curves(scores: Floats, counts: Counts, decoy_weight: float) -> dict[str, lis
     return {name: np.round(values[kept], 6).tolist() for name, values in points.items()}
 
 
-def calibration(model: Model, scores: Floats, counts: Counts, decoy_weight: float) -> list[dict[str, float]]:
-    """Predicted against observed share of true sites, in bins of probability, at these sites' own prior."""
+def calibration(model: ScoreScale, scores: Floats, counts: Counts, decoy_weight: float) -> list[dict[str, float]]:
+    """Predicted against observed share of true sites, in bins of probability.
+
+    A site model is given these sites' own prior. An exon model is not: its chain already tells how dense exons are.
+    """
     weight = counts.true + counts.decoys * decoy_weight
-    predicted = model.probability(scores, prior=counts.true.sum() / weight.sum())
+    prior = None if isinstance(model, SiteScale) else counts.true.sum() / weight.sum()
+    predicted = model.probability(scores, prior=prior)
     bins = np.searchsorted(_CALIBRATION_EDGES, predicted)
     sizes = np.bincount(bins, weight)
     expected = np.bincount(bins, weight * predicted)
@@ -75,7 +83,38 @@ def _score_inner_windows(model: Model, windows: Codes, outer: Window) -> Floats:
     return score_rows(model, windows[:, start : start + model.window.length])
 
 
-def _warn_if_trained_on(model: Model, genome: Path) -> None:
+def score_genome_sites(
+    models: Sequence[AnyModel], reference: Reference, sites: Sites, window: Window
+) -> tuple[Counts, list[Floats]]:
+    """The sites as counts, and each model's scores for them. An exon model tells apart sites with the same window."""
+    if all(isinstance(model, Model) for model in models):
+        counts = Counts.of(sites.windows, sites.is_true)
+    else:
+        counts = Counts(sites.windows, 1.0 * sites.is_true, 1.0 * ~sites.is_true)
+    scores = []
+    for model in models:
+        if isinstance(model, ExonModel):
+            assert sites.places is not None
+            scores.append(score_places(reference, model, window.site, sites.places))
+        else:
+            scores.append(_score_inner_windows(model, counts.windows, window))
+    return counts, scores
+
+
+def _shared_window(models: Sequence[AnyModel], site: str | None) -> Window:
+    """The least one that holds every model's."""
+    if site not in (None, *CORES):
+        raise UsageError(f"the site must be donor or acceptor, not {site!r}")
+    windows = [model.window for model in models if isinstance(model, Model)]
+    site = site or (windows[0].site if windows else "donor")
+    if len(windows) < len(models):
+        windows.append(STANDARD_WINDOWS[site])
+    if any(window.site != site for window in windows):
+        raise UsageError("donor and acceptor models can't be measured on the same sites")
+    return Window(site, max(window.exon for window in windows), max(window.intron for window in windows))
+
+
+def _warn_if_trained_on(model: AnyModel, genome: Path) -> None:
     data = model.provenance.get("data")
     if (
         isinstance(data, dict)
@@ -87,36 +126,42 @@ def _warn_if_trained_on(model: Model, genome: Path) -> None:
 
 
 def evaluate(
-    *models: Model | Path,
+    *models: AnyModel | Path,
     data: Path | None = None,
     genome: Path | None = None,
     annotation: Path | None = None,
     regions: Sequence[str] = (),
+    site: str | None = None,
     min_intron: int = MIN_INTRON,
     seed: int = 0,
     strict: bool = False,
     table: TableOptions | None = None,
     progress: Progress = silent,
 ) -> dict[str, Any]:
-    """Measure models of one kind of site on the same sites: labelled `data`, or a `genome` and its annotation."""
+    """Measure models of one kind of site on the same sites: labelled `data`, or a `genome` and its annotation.
+
+    An exon model scores both kinds, so it is measured on the `site` given, the other models' kind, or donors.
+    """
     loaded = [as_model(model) for model in models or ["donor"]]
     if (data is None) == (genome is None) or (genome is None and (annotation or regions)):
         raise UsageError("give either --data, or --genome with its --annotation and any --region")
-    if len({model.site for model in loaded}) > 1:
-        raise UsageError("donor and acceptor models can't be measured on the same sites")
-    window = Window(loaded[0].site, max(m.window.exon for m in loaded), max(m.window.intron for m in loaded))
+    window = _shared_window(loaded, site)
     if genome is not None:
         if not regions:
             for model in loaded:
                 _warn_if_trained_on(model, genome)
         with open_reference(genome, annotation, min_intron) as reference:
             name, sites = display_name(genome), genome_sites(reference, window, regions, seed)
+            sites.require(2, "measure a model", name)
+            counts, scores = score_genome_sites(loaded, reference, sites, window)
     elif data is not None:
+        site_models = list(map(as_site_model, loaded))
         name, sites = load_test_sites(data, window, table or TableOptions(), strict, progress)
-    sites.require(2, "measure a model", name)
-    counts = Counts.of(sites.windows, sites.is_true)
-    scores = [_score_inner_windows(model, counts.windows, window) for model in loaded]
-    results = zip(loaded, scores, assess(scores, counts, sites.decoy_weight, seed), strict=True)
+        sites.require(2, "measure a model", name)
+        counts = Counts.of(sites.windows, sites.is_true)
+        scores = [_score_inner_windows(model, counts.windows, window) for model in site_models]
+    scales = [model.scales[window.site] if isinstance(model, ExonModel) else model for model in loaded]
+    results = zip(scales, scores, assess(scores, counts, sites.decoy_weight, seed), strict=True)
     return {
         "data": {"name": name, "site": window.site, **sites.counts()},
         "models": [

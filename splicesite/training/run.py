@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -10,6 +10,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from splicesite.data.sites import Counts, Dataset
+from splicesite.exons import document as exon_document
+from splicesite.exons.loading import AnyModel
+from splicesite.exons.model import ExonModel
 from splicesite.features.design import Design
 from splicesite.formats import run_folder
 from splicesite.formats.text import Path
@@ -36,13 +39,13 @@ PAPER_COR_MAX = {"coadaptive": 0.659, "lasso": 0.656, "adaptive": 0.656, "group"
 class Run:
     """`models` has one model a method, and `results` is what `results.json` holds."""
 
-    models: dict[str, Model]
+    models: Mapping[str, AnyModel]
     results: dict[str, Any] = field(repr=False)
 
     @property
-    def model(self) -> Model:
+    def model(self) -> AnyModel:
         """The Co-adaptive Lasso's model or, if that was not fitted, the first method's."""
-        return self.models[self.results["main_method"]]
+        return self.models[self.results.get("main_method", "coadaptive")]
 
     def save(self, folder: Path) -> None:
         """Write the models and results. `splicesite.write_report(folder)` adds the report."""
@@ -50,8 +53,10 @@ class Run:
 
 
 def run_files(run: Run) -> dict[str, bytes]:
-    texts = {f"models/{name}.json": to_json(model) for name, model in run.models.items()}
-    texts |= {"model.json": to_json(run.model), "results.json": json.dumps(run.results, indent=1, allow_nan=False)}
+    texts = {f"models/{name}.json": to_json(model) for name, model in run.models.items() if isinstance(model, Model)}
+    main = run.model
+    texts["model.json"] = exon_document.to_json(main) if isinstance(main, ExonModel) else to_json(main)
+    texts["results.json"] = json.dumps(run.results, indent=1, allow_nan=False)
     return {name: text.encode() for name, text in texts.items()}
 
 

@@ -16,6 +16,7 @@ from splicesite.lasso.names import METHOD_TITLES
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
 from splicesite.training.contrasts import CONTRAST_METHODS, contrast_mix
+from splicesite.training.exons.run import fit_exon_run
 from splicesite.training.fitting import Settings
 from splicesite.training.protocols import PROTOCOLS
 from splicesite.training.run import PAPER_COR_MAX, Run, fit_run
@@ -30,6 +31,7 @@ def train(
     annotation: Path | None = None,
     test_regions: Sequence[str] = (),
     min_intron: int = MIN_INTRON,
+    exons: bool = False,
     site: str = "donor",
     window: tuple[int, int] | None = None,
     wide: bool = False,
@@ -62,6 +64,26 @@ def train(
         raise UsageError("--wide has a window of its own, so it doesn't go with --window")
     if seed < 0 or any(value is not None and value < 1 for value in (repeats, jobs, max_variables, max_groups)):
         raise UsageError("the seed must be 0 or more, and repeats, jobs and budgets 1 or more")
+    if exons:
+        for_site_models = {
+            "--site": site != "donor",
+            "--window": window,
+            "--wide": wide,
+            "--order": order != 3,
+            "--include-t": include_t,
+            "--orthonormalize": orthonormalize,
+            "--protocol": protocol,
+            "--method": set(methods) - {"coadaptive"},
+            "--max-variables": max_variables,
+            "--max-groups": max_groups,
+            "--repeats": repeats != 1,
+        }
+        if given := [flag for flag, value in for_site_models.items() if value]:
+            raise UsageError(f"--exons fits both kinds of site in a way of its own, so it doesn't go with {given[0]}")
+        if genome is None:
+            raise UsageError("--exons needs --genome and its --annotation")
+        with open_reference(genome, annotation, min_intron) as reference:
+            return fit_exon_run(reference, test_regions, min_intron, seed, jobs, progress)
     try:
         core_window = Window(site, *window) if window else STANDARD_WINDOWS[site]
     except ValueError as error:

@@ -1,0 +1,1 @@
+"""Fitting an exon model to a genome and its annotation."""
