@@ -23,7 +23,9 @@ _GROUPED = r"[0-9]{1,3}(?:,[0-9]{3}){1,3}"
 _NUMBER = rf"(?:{_GROUPED}|[0-9]{{1,12}})"
 _ALLELE = r"(?:[ACGTN]++|-)"
 _COORDINATES = re.compile(
-    rf"(?P<contig>[^ ,]{{1,{_LONGEST_PREFIX}}}?) ?[-:_ ,|/] ?(?P<pos>{_NUMBER})(?:[- ](?P<end>{_NUMBER}))?"
+    rf"(?P<contig>[^ ,]{{1,{_LONGEST_PREFIX}}}?) ?(?:(?P<joined>_)|[-: ,|/]) ?(?P<pos>{_NUMBER})"
+    # No range follows an underscore, or scaffold_1-101 would be bases 1 to 101 of "scaffold".
+    rf"(?(joined)|(?:[- ](?P<end>{_NUMBER}))?)"
     rf" ?[-:_,|/]? ?(?P<ref>{_ALLELE}) ?(?:->|[-:_ ,|/>]) ?(?P<alt>{_ALLELE})",
     re.IGNORECASE,
 )

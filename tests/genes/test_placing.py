@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from splicesite.formats.variant_names import Alleles
+from splicesite.formats.variant_names import Alleles, read_name
 from splicesite.genes.hgvs_names import genomic_name, hgvs_name
 from splicesite.genes.placing import place, place_alleles
 from splicesite.genes.reference import open_reference
@@ -264,3 +264,8 @@ def test_the_names_of_the_clinical_set(shared):
     missed = [(own.name[:9], own.status) for own, allele in zip(found, wanted, strict=True) if own[1:5] != allele]
     assert len(rows) == 1066
     assert sorted(missed) == [("NM_170707", status) for status in ["exon_mismatch", "ok", *["ref_mismatch"] * 4]]
+
+
+@pytest.mark.parametrize("name", ["scaffold_1-101-G-A", "scaffold_1 101 G A", "scaffold_1_101_G_A"])
+def test_a_number_that_ends_a_contigs_name_is_no_position(name):
+    assert read_name(name) == ("scaffold_1", "101", "G", "A", "")
