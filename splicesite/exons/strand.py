@@ -1,6 +1,6 @@
 """One strand of sequence, indexed so that compiled loops can read words and composition anywhere on it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from splicesite.support.compiled import inlined_kernel, kernel
 # Unknown bases on each side of a strand, so that no window runs off its arrays.
 PADDING = 256
 _C, _G = 1, 2
-_LONGEST_COUNTED = 1000
+_LONGEST_COUNTED, _BLOCK = 1000, 1024
 
 
 class IndexedStrand(NamedTuple):
@@ -39,13 +39,25 @@ def index_strand(codes: Codes) -> IndexedStrand:
 
 @kernel
 def index_words(codes: Codes, words: Ints, known: Ints) -> None:
-    word = run = 0
-    for back in range(len(codes)):
-        place = np.uint64(len(codes) - 1 - back)
-        word = word >> 2 | (codes[place] & 3) << 14
-        run = run + 1 if codes[place] < 4 else 0
+    """Each loop is simple enough for the compiler to do many places at once."""
+    for place in range(len(codes) - 7):
+        word = np.uint16(0)
+        for base in range(8):
+            word |= np.uint16(np.uint16(codes[np.uint64(place + base)] & 3) << np.uint16(14 - 2 * base))
         words[place] = word
-        known[place] = min(run, _LONGEST_COUNTED)
+    words[-7:] = 0
+    for block in range((len(codes) - 1) // _BLOCK, -1, -1):
+        own, runs = codes[block * _BLOCK : (block + 1) * _BLOCK], known[block * _BLOCK : (block + 1) * _BLOCK]
+        run: Any = np.int64(known[(block + 1) * _BLOCK]) if (block + 1) * _BLOCK < len(codes) else 0
+        any_bits = np.uint8(0)
+        for place in range(len(own)):
+            any_bits |= own[place]
+        if any_bits < 4 and run == _LONGEST_COUNTED:
+            runs[:] = _LONGEST_COUNTED
+            continue
+        for place in range(len(own) - 1, -1, -1):
+            run = min(run + 1, _LONGEST_COUNTED) if own[place] < 4 else 0
+            runs[place] = run
 
 
 @kernel
