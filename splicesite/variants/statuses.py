@@ -18,6 +18,24 @@ STATUSES = (
     "allele_too_long",
     "contig_mismatch",
     "placeholder",
+    # These are a site's or a transcript's.
+    "minor_intron",
+    "no_intron",
+    # These are a name's, or a table row's.
+    "unreadable_name",
+    "unsupported_name",
+    "ambiguous_name",
+    "unknown_transcript",
+    "no_transcript",
+    "no_annotation",
+    "no_coding_sequence",
+    "gene_mismatch",
+    "other_assembly",
+    "outside_transcript",
+    "exon_mismatch",
+    "length_mismatch",
+    "no_change",
+    "too_long",
 )
 # Arrays hold a status as its place in the list.
 STATUS = {name: number for number, name in enumerate(STATUSES)}

@@ -2,6 +2,7 @@ import pytest
 
 import splicesite
 from tests.helpers import fasta, gtf, vcf
+from tests.variants.coding_gene import coding_gene, write_gene
 from tests.variants.toy_gene import EXONS, GENE
 
 
@@ -19,5 +20,20 @@ def judge(put):
                 **options,
             )
         )
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def gene(tmp_path_factory):
+    found = coding_gene()
+    found.files = write_gene(tmp_path_factory.mktemp("gene"), found)
+    return found
+
+
+@pytest.fixture
+def predict(gene, put):
+    def run(records, **options):
+        return list(splicesite.predict(put("v.vcf", vcf(records)), **(gene.files | options)))
 
     return run

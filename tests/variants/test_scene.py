@@ -1,0 +1,61 @@
+"""The sites around an allele, against each window cut out as text and scored alone."""
+
+import numpy as np
+import pytest
+
+import splicesite
+from splicesite.features.alphabet import decode, encode
+from splicesite.genes.reference import open_reference
+from splicesite.variants.alleles import SoundAlleles
+from splicesite.variants.scene.changes import FLANK, SITE_REACH
+from splicesite.variants.scene.other_sites import ABSENT, LEAST_SIGNAL
+from splicesite.variants.scene.pairing import Pairer
+from tests.variants.coding_gene import random_edits, record
+
+WEIGHTS = splicesite.load_model("human").chain
+
+
+@pytest.fixture(scope="module")
+def scene(gene):
+    records = [record(gene, edit, contig) for edit in random_edits(gene, 3, 40) for contig in ("plus", "minus")]
+    contigs, positions, refs, alts = zip(*records, strict=True)
+    alleles = SoundAlleles(
+        np.arange(len(records)),
+        np.array([contig == "minus" for contig in contigs], int),
+        np.array(positions) - 1,
+        np.array(list(map(len, refs))),
+        encode("".join(alts)).copy(),
+        np.cumsum([0, *map(len, alts)]),
+    )
+    with open_reference(**gene.files) as reference:
+        (pairs,) = Pairer(reference, np.arange(2), WEIGHTS, 20).scenes(alleles)
+    return pairs.scene
+
+
+def scores(model, text, places):
+    return model.score([text[place - model.window.junction :][: model.window.length] for place in places])
+
+
+@pytest.mark.parametrize("site", ["donor", "acceptor"])
+def test_every_unused_site_is_listed_with_its_bits(scene, site):
+    windows, weights, known = scene.windows, WEIGHTS.site(site), scene.known[site]
+    cores, offset = (("GT", "GC"), 0) if site == "donor" else (("AG",), -2)
+    for pair in range(len(scene)):
+        ref = decode(windows.codes[windows.ref_at[pair] :][: windows.ref_end[pair] + FLANK])
+        alt = decode(windows.codes[windows.alt_at[pair] :][: windows.alt_end[pair] + FLANK])
+        reach = range(FLANK - SITE_REACH, windows.alt_end[pair] + SITE_REACH + 1)
+        places = np.array([place for place in reach if alt[place + offset :][:2] in cores])
+        places = places[scores(weights.signal, alt, places) >= LEAST_SIGNAL]
+        places = np.setdiff1d(places, known.alt_place[known.pair == pair])
+
+        found = scene.others[site].take(scene.others[site].pair == pair)
+        assert found.alt_place.tolist() == places.tolist()
+        assert found.alt_signal == pytest.approx(scores(weights.signal, alt, places))
+        assert found.alt_context == pytest.approx(scores(weights.context, alt, places))
+        if len(ref) == len(alt):
+            was_there = np.array([ref[place + offset :][:2] in cores for place in places])
+            expected = np.where(was_there, np.maximum(scores(weights.signal, ref, places), ABSENT), ABSENT)
+            assert found.ref_signal == pytest.approx(expected)
+            assert found.ref_context[expected > ABSENT] == pytest.approx(
+                scores(weights.context, ref, places[expected > ABSENT])
+            )
