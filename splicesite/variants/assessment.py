@@ -1,0 +1,88 @@
+"""The variant model's verdict on a batch of pairs of an allele and a transcript."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from splicesite.support.arrays import Floats, Ints
+from splicesite.variants.mechanisms.evidence import Evidence
+from splicesite.variants.mechanisms.parts import PARTS, gather_evidence
+from splicesite.variants.mechanisms.site_loss import has_broken_core
+from splicesite.variants.outcomes import Chance, Outcome, list_choices, rank_outcomes
+from splicesite.variants.scene.scene import Scene
+from splicesite.variants.statuses import OK, STATUS
+from splicesite.variants.variant_model import VariantModel, any_of
+from splicesite.variants.verdicts import MECHANISMS
+
+# How far a minor intron's signals reach before and after each junction.
+_MINOR_REACH = {"donor": (3, 12), "acceptor": (40, 3)}
+
+
+@dataclass(frozen=True)
+class Assessment:
+    scene: Scene
+    model: VariantModel
+    # For each part: its rows of evidence, and each row's probability.
+    evidence: dict[str, Evidence]
+    chances: dict[str, Floats]
+
+    @classmethod
+    def of(cls, scene: Scene, model: VariantModel) -> "Assessment":
+        evidence = gather_evidence(scene, model.branch_points, model.word_bits)
+        return cls(scene, model, evidence, {part: model.chances(part, own) for part, own in evidence.items()})
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        """Rounded as they are written, so that a call agrees with the figure beside it."""
+        return np.round(any_of(self.chances, self.evidence, len(self.scene)), 4)
+
+    @cached_property
+    def statuses(self) -> Ints:
+        scene, windows = self.scene, self.scene.windows
+        statuses = np.full(len(scene), OK)
+        statuses[np.bincount(scene.exons.pair, scene.exons.number + scene.exons.intron_after, len(scene)) == 0] = (
+            STATUS["no_intron"]
+        )
+        for site, known in scene.known.items():
+            before, after = _MINOR_REACH[site]
+            starts_before = windows.suffix_start[known.pair] > known.ref_place - before
+            is_near = known.is_touched | (starts_before & (windows.prefix_end[known.pair] < known.ref_place + after))
+            statuses[known.pair[known.is_touched & ~known.is_readable]] = STATUS["ambiguous_base"]
+            statuses[known.pair[known.is_minor & is_near]] = STATUS["minor_intron"]
+        for site, known in scene.known.items():
+            statuses[known.pair[has_broken_core(known, site)]] = OK
+        return statuses
+
+    @cached_property
+    def mechanisms(self) -> Ints:
+        """For each pair, the index in MECHANISMS of the one whose chances together are likeliest."""
+        by_mechanism = [
+            any_of(
+                {part: own for part, own in self.chances.items() if PARTS[part].mechanism == mechanism},
+                self.evidence,
+                len(self.scene),
+            )
+            for mechanism in MECHANISMS
+        ]
+        leading = np.argmax(by_mechanism, axis=0)
+        # A broken core is the cause, however sure the rival that takes its place.
+        for part in ("broken acceptor", "broken donor"):
+            leading[self.evidence[part].pair] = MECHANISMS.index(PARTS[part].mechanism)
+        return leading
+
+    def chances_of(self, pair: int) -> list[Chance]:
+        """The likeliest first."""
+        found = [
+            Chance(part, row, float(self.chances[part][row]))
+            for part, evidence in self.evidence.items()
+            for row in range(evidence.pair.searchsorted(pair), evidence.pair.searchsorted(pair + 1))
+        ]
+        return sorted(found, key=lambda chance: -chance.probability)
+
+    def outcomes_of(self, pair: int) -> list[tuple[Outcome, float]]:
+        """Each with its probability if splicing is altered, the likeliest first."""
+        chances = self.chances_of(pair)
+        if not chances:
+            return []
+        return rank_outcomes(list_choices(self.scene, self.evidence, chances), self.model.outcome_weights)

@@ -1,0 +1,15 @@
+"""The words of a prediction. Arrays hold a word as its place in its list. docs/predictions.md gives the meanings."""
+
+CALLS = ("unlikely", "uncertain", "likely")
+MECHANISMS = (
+    "none",
+    "donor_loss",
+    "acceptor_loss",
+    "donor_gain",
+    "acceptor_gain",
+    "branch_point",
+    "exonic_motif",
+    "pseudoexon",
+)
+OUTCOMES = ("normal", "exon_skipped", "cryptic_donor", "cryptic_acceptor", "pseudoexon", "intron_retained")
+FRAMES = ("in_frame", "frameshift", "stop_gained")
