@@ -1,0 +1,40 @@
+"""The whole variant model, from its training data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from splicesite.support.version import __version__
+from splicesite.variants.fitting.calls import choose_cutoffs, likelihood_ratios
+from splicesite.variants.fitting.outcomes import fit_outcomes, observed_outcomes
+from splicesite.variants.fitting.training import Training
+from splicesite.variants.variant_model import NEAR_EXON, WORDS, VariantModel
+from splicesite.variants.verdicts import CALLS
+
+
+def fit_variant_model(training: Training, branch_terms: dict[str, float]) -> VariantModel:
+    in_genes = training.genes.table
+    table = in_genes.assign(distance=training.distances(), probability=training.cross_validate()[: len(in_genes)])
+    word_bits, fitted, _ = training.fit()
+    by_region = table.groupby(np.where(table["distance"] <= NEAR_EXON, "near exons", "deep in introns"))["label"]
+    model = VariantModel(
+        provenance={
+            "version": __version__,
+            "exon_model": "human",
+            "variants": training.table["set"].value_counts().to_dict(),
+            "share_that_alter_splicing": by_region.mean().round(4).to_dict(),
+        },
+        cutoffs=choose_cutoffs(table),
+        likelihood_ratios={},
+        parts=fitted.parts,
+        typical=fitted.typical,
+        outcomes={},
+        branch_point=branch_terms,
+        exonic_words=dict(zip(WORDS, word_bits.tolist(), strict=True)),
+    )
+    table["call"] = np.array(CALLS)[model.calls(table["probability"].to_numpy())]
+    return replace(
+        model,
+        likelihood_ratios=likelihood_ratios(table[table["set"] != "control"]),
+        outcomes=fit_outcomes(list(observed_outcomes(training.genes, model))),
+    )
