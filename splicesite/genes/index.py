@@ -24,14 +24,17 @@ class GeneIndex:
         spans = offsets[:, None] + np.minimum(np.concatenate([genes.spans for genes in listed]), lengths[:, None])
         introns = np.concatenate([genes.introns for genes in listed])
         introns[:, 2] += np.repeat(np.cumsum(n_genes) - n_genes, n_introns)
-        self._spans, self._sites = {}, {}
+        self._spans, self._sites, self._donors = {}, {}, {}
         for strand in STRANDS:
             is_own = strands == strand
             self._spans[strand] = np.column_stack([spans[is_own], np.flatnonzero(is_own)])
             own = introns[is_own[introns[:, 2]]]
             for site in CORES:
                 cores, genes = intron_cores(own, site, strand), own[:, 2]
-                self._sites[site, strand] = np.unique(self._key(offsets[genes] + cores, genes)[cores < lengths[genes]])
+                exists = cores < lengths[genes]
+                keys, firsts = np.unique(self._key(offsets[genes] + cores, genes)[exists], return_index=True)
+                self._sites[site, strand] = keys
+                self._donors[site, strand] = (offsets[genes] + intron_cores(own, "donor", strand))[exists][firsts]
         self._edges = {strand: (np.sort(own[:, 0]), np.sort(own[:, 1])) for strand, own in self._spans.items()}
 
     def _key(self, places: Ints, genes: Ints | int) -> Ints:
@@ -53,6 +56,10 @@ class GeneIndex:
         owners, found = expand_ranges(*(np.searchsorted(keys, self._key(edge, 0)) for edge in (firsts, ends)))
         places, genes = np.divmod(keys[found], len(self.names))
         return owners, places, genes
+
+    def donors_of(self, site: str, strand: str, places: Ints, genes: Ints) -> Ints:
+        """For annotated sites, the place of the donor of an intron that uses each."""
+        return self._donors[site, strand][np.searchsorted(self._sites[site, strand], self._key(places, genes))]
 
     def is_site(self, site: str, strand: str, places: Ints, genes: Ints) -> Bools:
         keys, wanted = self._sites[site, strand], self._key(places, genes)

@@ -1,14 +1,15 @@
 """What alleles do to the sites of one model on one strand. docs/variants.md gives the rules in words."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from splicesite.features.strand import STRANDS
 from splicesite.genes.index import GeneIndex
-from splicesite.model.duplex import intron_is_right
+from splicesite.model.duplex import core_number, intron_is_right
 from splicesite.model.model import Model
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.rows import ABSENT, GAIN, LOSS, NONE, SITES, WEAKENED, new_rows
 from splicesite.variants.sites import Side, Sites
 from splicesite.variants.statuses import OK, STATUS
@@ -42,8 +43,18 @@ class Cutoffs:
 class Comparison:
     """The rows for one group of haplotypes. The windows that the rows point to are added to `windows`."""
 
-    def __init__(self, ref: Side, alt: Side, index: GeneIndex | None, cutoffs: Cutoffs, windows: list[bytes]) -> None:
+    def __init__(
+        self,
+        ref: Side,
+        alt: Side,
+        index: GeneIndex | None,
+        are_minor: Callable[[str, Ints], Bools],
+        cutoffs: Cutoffs,
+        windows: list[bytes],
+    ) -> None:
+        """`are_minor` takes a strand and the places of donors."""
         self._ref, self._alt, self._index, self._cutoffs, self._windows = ref, alt, index, cutoffs, windows
+        self._are_minor = are_minor
         self._haplotypes, self._model, self._strand = ref.haplotypes, ref.model, ref.strand
         self._floor = cutoffs.floor(ref.model)
         # From a core's leftmost base to the intron's end base, which is the G of GT or of AG.
@@ -59,13 +70,18 @@ class Comparison:
         before, genes = self._known_sites()
         counterparts = self._ref.counterparts(before, self._alt)
         own_cores = self._ref.cores(before.rows, before.columns)
-        keeps_core = (counterparts.cores == own_cores) | (counterparts.cores == self._alt.usual_core)
+        places = self._haplotypes.origin[before.rows] + before.columns
+        is_minor = self._in_minor_introns(places, genes)
+        keeps_core = (counterparts.cores == own_cores) | ((counterparts.cores == self._alt.usual_core) & ~is_minor)
         after = counterparts.best(before.rows, preferred=keeps_core)
 
         effects = self._cutoffs.effects(self._model, before.scores, after.scores)
         effects[np.isnan(before.scores)] = NONE
         is_pushed_along = self._haplotypes.growth[before.rows] > 0
-        effects[is_pushed_along & (effects == GAIN)] = NONE
+        # A GC donor that becomes GT is the same site still.
+        was_gc = (own_cores == core_number("GC", self._strand)) & (self._model.site == "donor")
+        effects[(is_pushed_along | was_gc) & (effects == GAIN)] = NONE
+        effects[is_minor] = NONE
         effects[~keeps_core.any(axis=0)] = LOSS
 
         is_unreadable = np.isnan(before.scores) | (np.isnan(after.scores) & counterparts.exist.any(axis=0))
@@ -74,13 +90,18 @@ class Comparison:
         return self._rows(
             before,
             after,
-            place=self._haplotypes.origin[before.rows] + before.columns + self._to_intron_end,
+            place=places + self._to_intron_end,
             inserted=0,
             gene=genes,
             annotated=self._index is not None,
             effect=effects,
-            status=np.where(is_unreadable, reasons, OK),
+            status=np.select([is_unreadable, is_minor & (effects != LOSS)], [reasons, STATUS["minor_intron"]], OK),
         )
+
+    def _in_minor_introns(self, places: Ints, genes: Ints) -> Bools:
+        if self._index is None:
+            return np.zeros(len(places), bool)
+        return self._are_minor(self._strand, self._index.donors_of(self._model.site, self._strand, places, genes))
 
     def _known_sites(self) -> tuple[Sites, Ints]:
         """The annotated sites with their genes or, with no annotation, those that the reference sequence suggests."""

@@ -1,12 +1,8 @@
 """Judging one batch of alleles."""
 
-import threading
-from dataclasses import replace
-
 import numpy as np
 
 from splicesite.features.strand import STRANDS
-from splicesite.formats.genome import Genome
 from splicesite.formats.variants import Variants
 from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.index import GeneIndex
@@ -17,6 +13,7 @@ from splicesite.variants.alleles import Alleles, encode_alleles
 from splicesite.variants.effects import Comparison, Cutoffs
 from splicesite.variants.gene_spans import GeneSpans
 from splicesite.variants.haplotypes import Haplotypes, build_haplotypes
+from splicesite.variants.minor_introns import are_minor
 from splicesite.variants.rows import ROW, Judged, new_rows, sorted_rows
 from splicesite.variants.sites import both_sides
 from splicesite.variants.statuses import STATUS
@@ -25,23 +22,11 @@ from splicesite.variants.statuses import STATUS
 _NOWHERE = [STATUS[name] for name in ("unknown_contig", "outside_contig", "placeholder")]
 
 
-class _SharedGenome:
-    """Lets threads take turns at a genome, whose file has only one position to read from."""
-
-    def __init__(self, genome: Genome) -> None:
-        self.name, self.lengths = genome.name, genome.lengths
-        self._genome, self._lock = genome, threading.Lock()
-
-    def fetch(self, contig: str, start: int, end: int) -> bytes:
-        with self._lock:
-            return self._genome.fetch(contig, start, end)
-
-
 class Judge:
     """Keeps nothing from one batch to the next, so several threads may call it, and read its `reference`, at once."""
 
     def __init__(self, reference: Reference, models: list[Model], cutoffs: Cutoffs) -> None:
-        self.reference = replace(reference, genome=_SharedGenome(reference.genome))
+        self.reference = reference
         self.coordinates = Coordinates(reference)
         self._models, self._cutoffs = models, cutoffs
         # How far from a changed base a window can still hold it.
@@ -84,14 +69,24 @@ class Judge:
 
     def _site_rows(self, haplotypes: Haplotypes, strand: str, windows: list[bytes]) -> list[Ints]:
         return [
-            Comparison(ref, alt, self._index, self._cutoffs, windows).rows()
+            Comparison(ref, alt, self._index, self._are_minor, self._cutoffs, windows).rows()
             for ref, alt in both_sides(haplotypes, self._models, strand)
         ]
+
+    def _are_minor(self, strand: str, donors: Ints) -> Bools:
+        found = np.zeros(len(donors), bool)
+        contigs = np.searchsorted(self.coordinates.offsets, donors, "right") - 1
+        for contig in np.unique(contigs).tolist():
+            cores = donors[contigs == contig] - self.coordinates.offsets[contig]
+            found[contigs == contig] = are_minor(self.reference, self.coordinates.names[contig], strand, cores)
+        return found
 
     def _rows_with_no_site(self, variants: Variants, alleles: Alleles, covered: Ints, site_rows: Ints) -> Ints:
         """Some row must give an allele's status in each gene that it lies in, and at least once in any case."""
         status = alleles.status
-        telling = site_rows[site_rows["status"] == status[site_rows["allele"]]]
+        telling = site_rows[
+            (site_rows["status"] == status[site_rows["allele"]]) | (site_rows["status"] == STATUS["minor_intron"])
+        ]
         owners = genes = np.empty(0, np.int64)
         if self._spans is not None:
             is_placed = ~np.isin(status, _NOWHERE)
