@@ -24,5 +24,6 @@ from .training.run import Run as Run
 from .training.simulations import simulate as simulate
 from .training.train import train as train
 from .variants.annotate import annotate as annotate
+from .variants.annotate import predict as predict
 
 __version__: str

@@ -1,27 +1,41 @@
-"""Say what each variant of a VCF does to splice sites. For research use."""
+"""Say what each variant of a VCF, a list or a table does to splicing. For research use."""
 
 import logging
 from argparse import ArgumentParser, Namespace
 
 from splicesite.cli import common
 from splicesite.cli.reference_options import add_reference, reference_arguments
-from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
+from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 
 log = logging.getLogger(__name__)
 
 EXAMPLES = (
     "calls.vcf.gz --genome genome.fa --annotation genes.gtf -o annotated.vcf.gz",
+    "names.txt --genome genome.fa --annotation genes.gtf -o predictions.xlsx",
     "calls.vcf --genome genome.fa --format tsv",
 )
 
 
 def add_options(parser: ArgumentParser) -> None:
     add, bits = parser.add_argument, common.number(0)
-    add("vcf", metavar="VCF", help="plain or compressed; it needs no index and no sorting")
+    add("vcf", metavar="VARIANTS", help="a VCF, which needs no index; or a list, table, workbook or MAF")
     add_reference(parser)
-    common.add_models(parser, "donor and acceptor")
+    common.add_models(parser, "donor, acceptor and human")
+    add("--sheet", metavar="SHEET", help="a workbook's, by name or number (default: the first visible)")
     add("--region", metavar="R", help="only the records whose POS is in this contig or NAME:START-END, from 1")
-    add("--format", choices=("vcf", "tsv"), default="vcf", help="vcf adds INFO/SPLICESITE; tsv has one row an effect")
+    add(
+        "--format",
+        choices=FORMATS,
+        help="vcf adds to INFO; summary has a row for each allele and transcript, and tsv for each site "
+        "(default: vcf for a VCF, and otherwise summary)",
+    )
+    add(
+        "--keep-info",
+        action="append",
+        default=[],
+        metavar="KEY",
+        help="a VCF's own INFO key, to be a column of the summary; may be repeated",
+    )
     add("--min-drop", type=bits, default=MIN_DROP, metavar="BITS", help="the least fall in score that is 'weakened'")
     add(
         "--min-gain",
@@ -47,14 +61,16 @@ def run(options: Namespace) -> None:
     from splicesite.variants.annotate import annotate
     from splicesite.variants.rows import EFFECTS
     from splicesite.variants.statuses import HARMLESS, STATUSES
+    from splicesite.variants.verdicts import CALLS
 
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))
-    passed = ("region", "min_drop", "min_gain", "min_percentile", "strict")
+    passed = ("transcripts", "sheet", "region", "min_drop", "min_gain", "min_percentile", "strict")
     effects = annotate(
         options.vcf,
         *options.model,
         **{name: getattr(options, name) for name in passed},
+        keep_info=[key for keys in options.keep_info for key in keys.split(",") if key],
         **reference_arguments(options),
         jobs=common.jobs(options),
         progress=common.progress(options),
@@ -66,3 +82,5 @@ def run(options: Namespace) -> None:
     has_faults = sum(counts[name] for name in HARMLESS) < counts["alleles"]
     level = logging.WARNING if options.quiet and has_faults else logging.INFO
     log.log(level, "%s alleles: %s. Alleles with an effect: %s.", f"{counts['alleles']:,}", statuses, found)
+    if any(counts[call] for call in CALLS):
+        log.info("Altered splicing: %s.", ", ".join(f"{counts[call]:,} {call}" for call in reversed(CALLS)))

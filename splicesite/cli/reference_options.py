@@ -18,6 +18,12 @@ def add_reference(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--aliases", metavar="FILE", help="other names of the contigs: chromAlias, an assembly report, or two columns"
     )
+    parser.add_argument(
+        "--transcripts",
+        default="mane",
+        metavar="WHICH",
+        help="mane (failing that, each gene's canonical or longest coding one), all, or a file of ids",
+    )
 
 
 def reference_arguments(options: Namespace, required: bool = True) -> dict[str, Any]:

@@ -53,11 +53,11 @@ def repeated(text: bytes, count: int) -> Spans:
     return Spans.of([text]).take(np.zeros(count, np.int64))
 
 
-def replaced(pieces: Spans, rows: Ints, texts: Sequence[bytes]) -> Spans:
+def replaced(pieces: Spans, rows: Ints, texts: Spans | Sequence[bytes]) -> Spans:
     """With `texts` in place of the pieces at `rows`."""
     if not len(rows):
         return pieces
-    old, new = in_one_buffer([pieces, Spans.of(texts)])
+    old, new = in_one_buffer([pieces, texts if isinstance(texts, Spans) else Spans.of(texts)])
     old.starts[rows], old.ends[rows] = new.starts, new.ends
     return old
 

@@ -26,6 +26,8 @@ class Variants:
     alt: Spans
     # The alleles that are already known not to be judged, each with the name of its status.
     preset: Mapping[int, str] = field(default_factory=dict)
+    # Whatever else is known of each allele, as arrays with one entry each.
+    extras: Mapping[str, Ints] = field(default_factory=dict)
 
     @property
     def n_records(self) -> int:
@@ -50,4 +52,5 @@ class Variants:
             ref=self.ref.take(alleles),
             alt=self.alt.take(alleles),
             preset={int(new_numbers[allele]): status for allele, status in self.preset.items() if alleles[allele]},
+            extras={name: values[alleles] for name, values in self.extras.items()},
         )

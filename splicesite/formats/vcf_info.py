@@ -31,6 +31,11 @@ def escape(text: str) -> str:
     return _SPECIAL.sub(lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), text)
 
 
+def escape_id(text: str) -> str:
+    """The same for the ID column, where only spaces and semicolons are not allowed."""
+    return re.sub(r"[%;\s\x00-\x1f\x7f]", lambda found: escape(found[0]), text) or "."
+
+
 def escaped_alleles(alleles: Spans) -> Spans:
     return rewritten(alleles, ascii_letters.encode(), lambda allele: escape(allele) or ".")
 

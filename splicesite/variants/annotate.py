@@ -1,49 +1,42 @@
-"""The effect of each allele of a VCF on splice sites."""
+"""What alleles do to splice sites, and to the splicing of transcripts."""
 
-import logging
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
-from splicesite.exons.loading import as_site_model
+from splicesite.exons.loading import AnyModel
 from splicesite.formats.contigs import Region
-from splicesite.formats.output import Table, open_output
-from splicesite.formats.text import Path, open_source
-from splicesite.formats.vcf import VcfReader
-from splicesite.formats.vcf_info import escape, with_info
+from splicesite.formats.output import open_output, refuse_inputs
+from splicesite.formats.output_names import split_name
+from splicesite.formats.text import Path, Source
+from splicesite.formats.variant_table import is_vcf
 from splicesite.genes.defaults import MIN_INTRON
-from splicesite.genes.reference import open_reference
-from splicesite.model.model import Model
 from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame
 from splicesite.support.progress import Progress, silent
-from splicesite.support.version import __version__
-from splicesite.variants.checks import RunChecks
-from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
-from splicesite.variants.effect_text import INFO_KEY, TSV_HEADER, Effect, EffectFormatter, effects_definition
+from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCENTILE
+from splicesite.variants.effect_text import Effect, EffectFormatter
 from splicesite.variants.effects import Cutoffs
-from splicesite.variants.judging import Judge
+from splicesite.variants.job import Job, as_variants
+from splicesite.variants.layouts import TABLES, layout_of, own_keys
+from splicesite.variants.model_choice import choose_models
+from splicesite.variants.prediction_text import Prediction, PredictionFormatter, as_tuples
 from splicesite.variants.rows import Judged
-from splicesite.variants.stream import Result, judge_batches
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-log = logging.getLogger(__name__)
-
-_INTRONS_TO_CHECK = 2000
-_TABLE = Table("effects", ("pos", "position", "ref_score", "alt_score", "delta", "inserted"))
-
 
 def annotate(
-    vcf: Path,
-    *models: Model | Path,
+    vcf: Path | Iterable[str],
+    *models: AnyModel | Path,
     genome: Path,
     annotation: Path | None = None,
     aliases: Path | None = None,
+    transcripts: Path = "mane",
+    sheet: str | None = None,
+    keep_info: Sequence[str] = (),
     region: str | None = None,
     min_drop: float = MIN_DROP,
     min_gain: float = MIN_GAIN,
@@ -53,105 +46,137 @@ def annotate(
     jobs: int = 1,
     progress: Progress = silent,
 ) -> "VariantEffects":
-    """Judge each ALT allele with a donor model, an acceptor model or, by default, the shipped pair."""
-    loaded = [as_site_model(model) for model in models or ["donor", "acceptor"]]
-    if len({model.site for model in loaded}) < len(loaded):
-        raise UsageError("give at most one donor model and one acceptor model")
+    """Judge the sites that each allele changes. `vcf` may also be a list or table of variants, or their names."""
     if not (0 < min_drop < math.inf and 0 < min_gain < math.inf and 0 <= min_percentile <= 100):
         raise UsageError("the least drop and gain must be above 0, and the percentile from 0 to 100")
-    cutoffs = Cutoffs(min_drop, min_gain, min_percentile)
-    parsed = None if region is None else Region.parse(region)
-    job = _Job(vcf, genome, annotation, aliases, parsed, loaded, cutoffs, min_intron, strict, jobs, progress)
+    keys = list(dict.fromkeys([keep_info] if isinstance(keep_info, str) else keep_info))
+    if taken := set(keys) & set(Prediction._fields):
+        raise UsageError(f"the summary has a column {min(taken)} of its own, so that INFO key can't be kept")
+    job = Job(
+        variants=as_variants(vcf),
+        genome=genome,
+        annotation=annotation,
+        aliases=aliases,
+        transcripts=transcripts,
+        sheet=sheet,
+        keep_info=keys,
+        region=None if region is None else Region.parse(region),
+        models=choose_models(models),
+        cutoffs=Cutoffs(min_drop, min_gain, min_percentile),
+        min_intron=min_intron,
+        strict=strict,
+        jobs=jobs,
+        progress=progress,
+    )
     return VariantEffects(job)
 
 
-@dataclass(frozen=True)
-class _Job:
-    vcf: Path
-    genome: Path
-    annotation: Path | None
-    aliases: Path | None
-    region: Region | None
-    models: list[Model]
-    cutoffs: Cutoffs
-    min_intron: int
-    strict: bool
-    jobs: int
-    progress: Progress
+def predict(
+    variants: Path | Iterable[str],
+    model: AnyModel | Path = "human",
+    *,
+    genome: Path,
+    annotation: Path | None = None,
+    aliases: Path | None = None,
+    transcripts: Path = "mane",
+    sheet: str | None = None,
+    keep_info: Sequence[str] = (),
+    region: str | None = None,
+    min_intron: int = MIN_INTRON,
+    strict: bool = False,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> "Predictions":
+    """Whether and how each allele alters the splicing of each transcript. `variants` is a file, or a list of names."""
+    effects = annotate(
+        variants,
+        model,
+        genome=genome,
+        annotation=annotation,
+        aliases=aliases,
+        transcripts=transcripts,
+        sheet=sheet,
+        keep_info=keep_info,
+        region=region,
+        min_intron=min_intron,
+        strict=strict,
+        jobs=jobs,
+        progress=progress,
+    )
+    return Predictions(effects._job)
 
-    @property
-    def inputs(self) -> list[Path | None]:
-        return [self.vcf, self.genome, self.annotation, self.aliases]
 
+class _Results:
+    """It reads its input each time that it is used. `counts` has the alleles with each status, effect and call."""
 
-@dataclass(frozen=True)
-class _Run:
-    """A job with its files open."""
-
-    reader: VcfReader
-    judge: Judge
-    checks: RunChecks
-    formatter: EffectFormatter
-
-    def vcf_records(self, judged: Judged) -> bytes:
-        return with_info(judged.variants, [self.formatter.info(judged)])
-
-
-class VariantEffects:
-    """Iterate over it for `Effect` tuples, or `write` it. `counts` has the alleles with each status and effect."""
-
-    def __init__(self, job: _Job) -> None:
+    def __init__(self, job: Job) -> None:
         self._job = job
         self.counts: Counter[str] = Counter()
 
+    def _write(self, path: Path, format: str | None) -> None:
+        if format not in (None, *FORMATS):
+            raise UsageError(f"the format must be one of {', '.join(FORMATS)}")
+        job = self._job
+        refuse_inputs([path], job.inputs)
+        with job.source() as source:
+            format = format or self._usual_format(path, source)
+            if job.keep_info and format != "summary":
+                raise UsageError("--keep-info adds columns to --format summary; a VCF keeps its own fields anyway")
+            with open_output(path, (), TABLES.get(format)) as write, job.run(source, own_keys(format)) as run:
+                self.counts = run.checks.counts
+                header, finish = layout_of(job, run, format)
+                for text, calls in run.results(finish):
+                    write(header + text)  # not before the first rows, so that a file that is refused writes nothing
+                    self.counts.update(calls)
+                    header = b""
+                write(header)
+
+    def _usual_format(self, path: Path, source: Source | None) -> str:
+        wants_table = split_name(path)[0] in (".xlsx", ".csv") or self._job.keep_info
+        if split_name(path)[0] == ".vcf" or (source and is_vcf(source.head) and not wants_table):
+            return "vcf"
+        return "summary" if self._job.annotation is not None and self._job.models.exons else "tsv"
+
+
+class VariantEffects(_Results):
+    """Iterate over it for `Effect` tuples, or `write` it."""
+
     def __iter__(self) -> Iterator[Effect]:
-        with self._open() as run:
-            for effects in self._results(run, run.formatter.tuples):
+        with self._job.source() as source, self._job.run(source) as run:
+            self.counts = run.checks.counts
+            formatter = EffectFormatter(run.judge.gene_names, run.judge.coordinates)
+            for effects in run.results(lambda judged: list(formatter.tuples(judged))):
                 yield from effects
 
     def to_frame(self) -> "DataFrame":
         """The rows as a pandas table, with the fields of `Effect` as its columns."""
         return to_frame(self, Effect._fields)
 
-    def write(self, path: Path, format: str = "vcf") -> None:
-        """Write "vcf" or "tsv" to a file, or to "-". A name that ends in .gz gets bgzip."""
-        if format not in ("vcf", "tsv"):
-            raise UsageError("the format must be vcf or tsv")
-        table = _TABLE if format == "tsv" else None
-        with open_output(path, self._job.inputs, table) as write, self._open() as run:
-            header = TSV_HEADER if format == "tsv" else self._vcf_header(run.reader)
-            for text in self._results(run, run.formatter.tsv if format == "tsv" else run.vcf_records):
-                if header:  # not before the first rows, so that a file that is refused writes nothing
-                    write(header)
-                    header = b""
-                write(text)
-            write(header)
+    def write(self, path: Path, format: str | None = "vcf") -> None:
+        """Write "vcf", "tsv" or "summary" to a file, or to "-". None chooses as the command does."""
+        self._write(path, format)
 
-    def _vcf_header(self, reader: VcfReader) -> bytes:
-        models = " and ".join(escape(model.name) for model in self._job.models)
-        return reader.header_with([effects_definition(f"splicesite {__version__}, models {models}")])
 
-    @contextmanager
-    def _open(self) -> Iterator[_Run]:
-        job = self._job
-        if [str(path) for path in job.inputs].count("-") > 1:
-            raise UsageError("only one input can be standard input")
-        with open_source(job.vcf) as source:
-            reader = VcfReader(source, [INFO_KEY])
-            with open_reference(job.genome, job.annotation, job.min_intron, job.aliases) as reference:
-                reference.check_introns(_INTRONS_TO_CHECK)
-                judge = Judge(reference, job.models, job.cutoffs)
-                checks = RunChecks(reader.name, reference, judge.coordinates, job.strict)
-                checks.check_lengths(reader.contig_lengths())
-                self.counts = checks.counts
-                if len(job.models) == 1:
-                    log.info("Only %ss are judged. A second --model adds the other kind of site.", job.models[0].site)
-                if reference.genes is None:
-                    log.info("With no annotation, any site-like sequence counts, and most is never spliced.")
-                yield _Run(reader, judge, checks, EffectFormatter(judge.gene_names, judge.coordinates))
+class Predictions(_Results):
+    """Iterate over it for `Prediction` tuples, or `write` it."""
 
-    def _results(self, run: _Run, finish: Callable[[Judged], Result]) -> Iterator[Result]:
-        job = self._job
-        return judge_batches(
-            run.reader.batches(), run.judge, run.checks, finish, region=job.region, jobs=job.jobs, progress=job.progress
-        )
+    def __iter__(self) -> Iterator[Any]:
+        with self._job.source() as source, self._job.run(source) as run:
+            self.counts = run.checks.counts
+            predictor, formatter = run.predictor(), PredictionFormatter(run.reference, run.kept_numbers())
+
+            def finish(judged: Judged) -> tuple[bytes, Counter[str]]:
+                predicted = predictor(judged)
+                return formatter.cells(judged, predicted), predicted.count_calls()
+
+            for lines, calls in run.results(finish):
+                self.counts.update(calls)
+                yield from as_tuples(lines, self._job.keep_info)
+
+    def to_frame(self) -> "DataFrame":
+        """The rows as a pandas table, with the summary's columns."""
+        return to_frame(self, [*Prediction._fields, *self._job.keep_info])
+
+    def write(self, path: Path, format: str = "summary") -> None:
+        """Write "summary", "vcf" or "tsv" to a file, or to "-"."""
+        self._write(path, format)

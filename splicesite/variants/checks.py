@@ -33,7 +33,7 @@ class RunChecks:
         self._known_contigs: set[int] = set()
         self._unknown_contigs: dict[str, None] = {}  # a set that keeps its order
         self._first_mismatch = ""
-        self._n_imprecise = 0
+        self._n_imprecise = self._n_mismatches = 0
         self._match_stated = ContigMatcher([])
         # The stated names of the contigs that have another length in the genome.
         self._other_lengths: set[str] = set()
@@ -107,9 +107,10 @@ class RunChecks:
         differs = (judged.alleles.status == STATUS["ref_mismatch"]) | (
             judged.alleles.status == STATUS["outside_contig"]
         )
+        differs[list(judged.variants.preset)] = False  # a list's rows have had their own warnings
         if differs.any() and not self._first_mismatch:
             self._first_mismatch = _place(judged.variants, int(differs.argmax()))
-        wrong = self.counts["ref_mismatch"] + self.counts["outside_contig"]
+        wrong = self._n_mismatches = self._n_mismatches + int(differs.sum())
         checked = wrong + sum(self.counts[name] for name in ("ok", "no_gene", "contig_end", "same_as_ref"))
         if wrong >= _LEAST_MISMATCHES and wrong > _MOST_MISMATCH_SHARE * checked:
             cause = f"{wrong:,} of {checked:,} REF alleles differ from {self._reference.genome.name}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from splicesite.features.strand import STRANDS
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
+from splicesite.formats.output import Table
 from splicesite.formats.pieces import repeated, rewritten, side_by_side
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf_info import InfoEntries, escape, escaped_alleles, info_definition
@@ -55,6 +56,7 @@ class _Style(NamedTuple):
 
 _IN_VCF = _Style(b"|", ".", escape)
 _IN_TSV = _Style(b"\t", "NA", safe_cell)
+EFFECTS_TABLE = Table("effects", ("pos", "position", "ref_score", "alt_score", "delta", "inserted"))
 TSV_HEADER = "\t".join(Effect._fields).encode() + b"\n"
 
 

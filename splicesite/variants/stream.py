@@ -8,6 +8,7 @@ import numpy as np
 from splicesite.formats.contigs import Region
 from splicesite.formats.variants import Variants
 from splicesite.genes.reference import Reference
+from splicesite.support.arrays import keep_freed_memory
 from splicesite.support.errors import InputError
 from splicesite.support.parallel import ordered_map
 from splicesite.support.progress import Progress, silent
@@ -35,6 +36,7 @@ def judge_batches(
         judged = judge(variants)
         return judged, finish(judged)
 
+    keep_freed_memory()
     # The checks see the contigs of the whole input, so that a region with no genes is not taken for a wrong file.
     batches = map(checks.admit, batches)
     if region is not None:

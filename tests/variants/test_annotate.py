@@ -193,7 +193,7 @@ def test_each_oddity_has_its_own_reason(judge):
         (vcf([("c", 5, "C", "T")]) + "c\t6\t.\tT", "line 4: a record needs 8"),
         (vcf([("c", 5, "C", "T")]).replace("INFO", "INFO\tFORMAT\tS"), "line 3: .* is the file cut"),
         (vcf([]) * 2, "line 3: a header line"),
-        ("c\t5\t.\tC\tT\t.\t.\t.\n", "line 1: .* before any #CHROM"),
+        ("##fileformat=VCFv4.2\nc\t5\t.\tC\tT\t.\t.\t.\n", "line 2: .* before any #CHROM"),
     ],
 )
 def test_a_vcf_that_cannot_be_used_writes_nothing(cli, put, content, message):

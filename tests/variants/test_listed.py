@@ -6,7 +6,8 @@ from openpyxl import Workbook
 
 from splicesite import InputError
 from splicesite.formats.text import Source
-from splicesite.variants.listed import is_vcf, read_listed
+from splicesite.formats.variant_table import is_vcf
+from splicesite.variants.listed import read_listed
 from tests.genes.toy_reference import opened
 from tests.helpers import vcf
 

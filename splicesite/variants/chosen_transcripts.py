@@ -1,0 +1,46 @@
+"""The transcripts that alleles are judged in."""
+
+import logging
+
+import numpy as np
+
+from splicesite.formats.contigs import some_names
+from splicesite.formats.text import Path, open_source
+from splicesite.genes.transcripts import TranscriptTable
+from splicesite.support.arrays import Ints
+from splicesite.support.errors import InputError
+
+log = logging.getLogger(__name__)
+
+KEYWORDS = ("mane", "all")
+
+
+def choose_transcripts(table: TranscriptTable, choice: Path) -> Ints:
+    """Rising rows of the table. `choice` is one of KEYWORDS, or a file of transcripts' ids and genes' names."""
+    if choice in KEYWORDS:
+        return np.flatnonzero(table.is_default) if choice == "mane" else np.arange(len(table))
+    with open_source(choice) as source:
+        lines = [line.decode(errors="replace") for _, block in source.blocks() for line in block.split(b"\n")]
+    found: set[int] = set()
+    unknown = []
+    for line in lines:
+        words = line.partition("#")[0].replace(",", " ").replace(";", " ").replace('"', " ").split()
+        meant = [_rows_named(table, word) for word in words]
+        # A line such as "BRCA1 NM_007294.4" asks for that transcript, and not for the gene's usual one too.
+        ids = [row for rows, is_gene in meant for row in rows if not is_gene]
+        found.update(ids or (row for rows, _ in meant for row in rows))
+        unknown += [word for word, (rows, _) in zip(words, meant, strict=True) if not rows]
+    if not found:
+        cause = f"the annotation has none of its transcripts or genes ({some_names(unknown) or 'it is empty'})"
+        raise InputError(cause, source.name)
+    if unknown:
+        log.warning("%s: not in the annotation: %s.", source.name, some_names(unknown))
+    return np.array(sorted(found))
+
+
+def _rows_named(table: TranscriptTable, name: str) -> tuple[list[int], bool]:
+    """The rows, and whether the name is a gene's. A gene stands for its default transcripts."""
+    rows = table.named(name)
+    genes = {own.casefold() for row in rows for own in (table[row].gene_name, table[row].gene_id)}
+    is_gene = name.casefold() in genes or name.upper().startswith("ENSG")
+    return [row for row in rows if table.is_default[row] or not is_gene], is_gene

@@ -1,0 +1,141 @@
+"""What `annotate` and `predict` are asked to do, and the same with its files open."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeVar
+
+from splicesite.formats.contigs import Region
+from splicesite.formats.text import Path, Source, open_source
+from splicesite.formats.variant_table import is_vcf
+from splicesite.formats.vcf import VcfReader
+from splicesite.genes.placing import place
+from splicesite.genes.reference import Reference, open_reference
+from splicesite.support.errors import UsageError
+from splicesite.support.progress import Progress
+from splicesite.variants.checks import RunChecks
+from splicesite.variants.chosen_transcripts import KEYWORDS, choose_transcripts
+from splicesite.variants.effects import Cutoffs
+from splicesite.variants.judging import Judge
+from splicesite.variants.listed import Listed, ListReader, read_listed
+from splicesite.variants.model_choice import Models
+from splicesite.variants.neighbours import with_neighbours
+from splicesite.variants.rows import Judged
+from splicesite.variants.stream import judge_batches
+
+if TYPE_CHECKING:
+    from splicesite.variants.predictor import Predictor
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+_INTRONS_TO_CHECK = 2000
+
+
+@dataclass(frozen=True)
+class Job:
+    # A file, or names.
+    variants: Path | list[str]
+    genome: Path
+    annotation: Path | None
+    aliases: Path | None
+    transcripts: Path
+    sheet: str | None
+    keep_info: Sequence[str]
+    region: Region | None
+    models: Models
+    cutoffs: Cutoffs
+    min_intron: int
+    strict: bool
+    jobs: int
+    progress: Progress
+
+    @property
+    def inputs(self) -> list[Path | None]:
+        variants = None if isinstance(self.variants, list) else self.variants
+        transcripts = None if self.transcripts in KEYWORDS else self.transcripts
+        return [variants, self.genome, self.annotation, self.aliases, transcripts]
+
+    @contextmanager
+    def source(self) -> Iterator[Source | None]:
+        """The file of variants, if there is one."""
+        if [str(path) for path in self.inputs].count("-") > 1:
+            raise UsageError("only one input can be standard input")
+        if isinstance(self.variants, list):
+            yield None
+            return
+        with open_source(self.variants) as source:
+            yield source
+
+    @contextmanager
+    def run(self, source: Source | None, own_keys: Sequence[bytes] = ()) -> Iterator["Run"]:
+        """`own_keys` are the INFO keys that will be written afresh."""
+        # A VCF's header is read first, so that a wrong file is reported before a genome is unpacked.
+        vcf = VcfReader(source, own_keys) if source and is_vcf(source.head) else None
+        with open_reference(self.genome, self.annotation, self.min_intron, self.aliases) as reference:
+            reference.check_introns(_INTRONS_TO_CHECK)
+            yield Run(self, reference, vcf or self._list_reader(source, reference))
+
+    def _list_reader(self, source: Source | None, reference: Reference) -> ListReader:
+        if source is not None:
+            return ListReader(source.name, read_listed(source, reference, self.sheet), reference, self.strict)
+        assert isinstance(self.variants, list)
+        rows = (Listed(number, "", place(name, reference)) for number, name in enumerate(self.variants, 1))
+        return ListReader("the list of variants", rows, reference, self.strict)
+
+
+class Run:
+    def __init__(self, job: Job, reference: Reference, reader: VcfReader | ListReader) -> None:
+        self._job, self.reference, self.reader = job, reference, reader
+        self.judge = Judge(reference, job.models.sites, job.cutoffs)
+        self.checks = RunChecks(reader.name, reference, self.judge.coordinates, job.strict)
+        self.checks.check_lengths(reader.contig_lengths())
+        self._predicts = False
+        if len(job.models.sites) == 1:
+            log.info("Only %ss are judged. A second --model adds the other kind of site.", job.models.sites[0].site)
+        if reference.transcripts is None:
+            log.info("With no annotation, any site-like sequence counts, and most is never spliced.")
+
+    @property
+    def can_predict(self) -> bool:
+        return self.reference.transcripts is not None and self._job.models.exons is not None
+
+    def predictor(self) -> "Predictor":
+        self._predicts = True
+        return make_predictor(self.reference, self._job.models, self._job.transcripts)
+
+    def kept_numbers(self) -> dict[str, str]:
+        """The Number of each INFO key that is to be kept. One that the header doesn't declare is taken whole."""
+        declared = self.reader.info_numbers()
+        if self._job.keep_info and isinstance(self.reader, ListReader):
+            raise UsageError("--keep-info is for a VCF; a table's rows can be joined again by their id")
+        for key in self._job.keep_info:
+            if key.encode() not in declared:
+                log.warning("%s: the header doesn't declare the INFO key %s.", self.reader.name, key)
+        return {key: declared.get(key.encode(), ".") for key in self._job.keep_info}
+
+    def results(self, finish: Callable[[Judged], Result]) -> Iterator[Result]:
+        job, batches = self._job, self.reader.batches()
+        batches = with_neighbours(batches) if self._predicts else batches
+        return judge_batches(
+            batches, self.judge, self.checks, finish, region=job.region, jobs=job.jobs, progress=job.progress
+        )
+
+
+def make_predictor(reference: Reference, models: Models, transcripts: Path) -> "Predictor":
+    if reference.transcripts is None:
+        raise UsageError("predictions need the genes: give --annotation, or set SPLICESITE_ANNOTATION")
+    if models.exons is None:
+        raise UsageError("predictions need an exon model: add --model human, or one from train --exons")
+    # These load Numba, which rows on sites alone don't need.
+    from splicesite.variants.predictor import Predictor
+    from splicesite.variants.variant_model import shipped_variant_model
+
+    models.warn_unless_human()
+    rows = choose_transcripts(reference.transcripts, transcripts)
+    return Predictor(reference, rows, models.exons.chain, shipped_variant_model())
+
+
+def as_variants(variants: Path | Iterable[str]) -> Path | list[str]:
+    return list(map(str, variants)) if isinstance(variants, Iterable) and not isinstance(variants, str) else variants

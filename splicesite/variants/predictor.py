@@ -1,0 +1,163 @@
+"""A row for each allele and transcript: whether splicing is altered, how, and what becomes of the mRNA."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from splicesite.exons.weights import ChainWeights
+from splicesite.genes.reference import Reference
+from splicesite.support.arrays import Ints
+from splicesite.variants.alleles import SoundAlleles
+from splicesite.variants.assessment import Assessment
+from splicesite.variants.mechanisms.branch_point import new_ag_places
+from splicesite.variants.messenger import Consequence, Messenger, consequence, splice
+from splicesite.variants.neighbours import DEEP_REACH, REACH, together
+from splicesite.variants.outcomes import NORMAL, Outcome
+from splicesite.variants.prediction_rows import NO_NUMBER, Predicted, blank_rows, in_order
+from splicesite.variants.rows import Judged
+from splicesite.variants.scene.changes import FLANK
+from splicesite.variants.scene.pairing import Pairer, Pairs
+from splicesite.variants.statuses import OK, STATUS
+from splicesite.variants.variant_model import NEAR_EXON, VariantModel
+from splicesite.variants.verdicts import FRAMES, OUTCOMES
+
+_MOST_OUTCOMES, _LEAST_SHARE = 4, 0.05
+_TRANSCRIPTS_KEPT = 4096
+
+
+class Predictor:
+    """Keeps nothing of one batch for the next but mRNAs, so several threads may use it at once."""
+
+    def __init__(self, reference: Reference, transcripts: Ints, weights: ChainWeights, model: VariantModel) -> None:
+        """`transcripts` are the rows of those that an allele is judged in, unless its name speaks of another."""
+        table = reference.transcripts
+        assert table is not None
+        self.reference, self.table, self.model = reference, table, model
+        self._pairer = Pairer(reference, transcripts, weights, reference.min_intron)
+        self._is_every_transcript = len(transcripts) == len(table)
+        self.messenger = lru_cache(_TRANSCRIPTS_KEPT)(lambda row: Messenger(reference, table[row]))
+
+    def __call__(self, judged: Judged) -> Predicted:
+        """Every allele of the batch gets at least one row."""
+        alleles, extras = judged.alleles.sound(), judged.variants.extras
+        texts: list[str] = []
+        parts = [blank_rows(np.empty(0, np.int64))]
+        for pairs, assessment in self.assess(judged):
+            parts.append(self.rows_of(pairs, assessment, alleles, texts))
+        rows = np.concatenate(parts)
+        if "neighbour" in extras:
+            self._add_neighbours(rows, alleles, extras["neighbour"])
+        return Predicted(in_order(np.concatenate([rows, _rows_with_no_transcript(judged, rows)])), texts)
+
+    def assess(self, judged: Judged) -> Iterator[tuple[Pairs, Assessment]]:
+        alleles, named = judged.alleles.sound(), judged.variants.extras.get("transcript")
+        named = None if named is None or self._is_every_transcript else named[alleles.number]
+        for pairs in self._pairer.scenes(alleles, named):
+            yield pairs, Assessment.of(pairs.scene, self.model)
+
+    def rows_of(self, pairs: Pairs, assessment: Assessment, alleles: SoundAlleles, texts: list[str]) -> Ints:
+        """One for each pair. The texts that they point to are added to `texts`."""
+        exons, distances = pairs.scene.nearest_exons
+        is_judged, calls = assessment.statuses == OK, self.model.calls(assessment.probabilities)
+        rows = blank_rows(
+            alleles.number[pairs.allele],
+            gene=self.table.gene[pairs.transcript],
+            transcript=pairs.transcript,
+            exon=pairs.scene.exons.number[exons] + 1,
+            distance=distances,
+            probability=np.where(is_judged, assessment.probabilities, np.nan),
+            call=np.where(is_judged, calls, -1),
+            mechanism=np.where(is_judged, assessment.mechanisms * (calls > 0), -1),
+            outcome=np.where(is_judged, OUTCOMES.index("normal"), -1),
+            length_change=np.where(is_judged, 0, NO_NUMBER),
+            status=assessment.statuses,
+        )
+        self._add_altered_outcomes(rows, assessment, texts)
+        self._add_normal_outcomes(rows, assessment)
+        for pair, notes in _notes(assessment).items():
+            rows["note"][pair] = len(texts)
+            texts.append(" ".join(notes))
+        return rows
+
+    def listed_outcomes(self, assessment: Assessment, pair: int) -> list[tuple[Outcome, float]]:
+        """The ways to go wrong that are worth telling, likeliest first, each with its probability."""
+        ranked, probability = assessment.outcomes_of(pair), float(assessment.probabilities[pair])
+        listed = ranked[:1] + [own for own in ranked[1:_MOST_OUTCOMES] if own[1] >= _LEAST_SHARE]
+        return [(outcome, share * probability) for outcome, share in listed]
+
+    def _consequence(self, assessment: Assessment, pair: int, transcript: int, outcome: Outcome) -> Consequence:
+        messenger = self.messenger(transcript)
+        return consequence(messenger, splice(messenger, assessment.scene, pair, outcome).bases)
+
+    def _add_altered_outcomes(self, rows: Ints, assessment: Assessment, texts: list[str]) -> None:
+        for pair in np.flatnonzero(rows["call"] > 0).tolist():
+            row, listed = rows[pair], self.listed_outcomes(assessment, pair)
+            found = [self._consequence(assessment, pair, int(row["transcript"]), outcome) for outcome, _ in listed]
+            row["outcome"] = OUTCOMES.index(listed[0][0].kind)
+            row["length_change"], row["frame"] = found[0].length_change, _frame_number(found[0].frame)
+            row["outcomes"] = len(texts)
+            entries = (
+                f"{outcome.kind}/{own.length_change}/{own.frame or 'NA'}/{probability:.2f}"
+                for (outcome, probability), own in zip(listed, found, strict=True)
+            )
+            texts.append("&".join(entries))
+
+    def _add_normal_outcomes(self, rows: Ints, assessment: Assessment) -> None:
+        """With splicing as usual, an allele in an exon still changes the mRNA."""
+        scene, windows = assessment.scene, assessment.scene.windows
+        changes_mrna = np.bincount(scene.exons.pair, scene.changes_exon, len(scene)) > 0
+        is_one_base = (windows.ref_end == FLANK + 1) & (windows.alt_end == FLANK + 1) & (windows.prefix_end == FLANK)
+        for pair in np.flatnonzero((rows["call"] == 0) & changes_mrna).tolist():
+            row, transcript = rows[pair], int(rows["transcript"][pair])
+            if is_one_base[pair]:
+                base = int(windows.codes[windows.alt_at[pair] + FLANK])
+                frame = self.messenger(transcript).substitution_frame(int(windows.origin[pair]) + FLANK, base)
+            else:
+                row["length_change"], frame = self._consequence(assessment, pair, transcript, NORMAL)[:2]
+            row["frame"] = _frame_number(frame)
+
+    def _add_neighbours(self, rows: Ints, alleles: SoundAlleles, neighbours: Ints) -> None:
+        """For each row whose allele has a neighbour, the probability with both on the same copy."""
+        near = neighbours[rows["allele"]]
+        reaches = np.where(rows["distance"] <= NEAR_EXON, REACH, DEEP_REACH)
+        chosen = np.flatnonzero((near["pos"] > 0) & (near["gap"] < reaches) & (rows["status"] == OK))
+        if not len(chosen):
+            return
+        numbers = rows["allele"][chosen]
+        joined = together(self.reference, alleles, np.searchsorted(alleles.number, numbers), neighbours[numbers])
+        for pairs in self._pairer.scenes(joined, rows["transcript"][chosen][joined.number]):
+            assessment = Assessment.of(pairs.scene, self.model)
+            probabilities = np.where(assessment.statuses == OK, assessment.probabilities, np.nan)
+            rows["probability_together"][chosen[joined.number[pairs.allele]]] = probabilities
+
+
+def _frame_number(frame: str | None) -> int:
+    return FRAMES.index(frame) if frame else -1
+
+
+def _rows_with_no_transcript(judged: Judged, rows: Ints) -> Ints:
+    """For each allele that is in none of the chosen transcripts: a row for each gene that it lies in, or just one."""
+    alleles, is_told = judged.alleles, np.zeros(len(judged.alleles.status), bool)
+    is_told[rows["allele"]] = True
+    sites = judged.rows[~is_told[judged.rows["allele"]]]
+    numbers, genes = np.divmod(np.unique(sites["allele"] << 32 | sites["gene"] + 1), 1 << 32)
+    is_kept = (genes > 0) | (np.diff(numbers, append=-1) != 0)
+    numbers, genes = numbers[is_kept], genes[is_kept] - 1
+    reasons = np.where(genes < 0, STATUS["no_gene"], STATUS["outside_transcript"])
+    return blank_rows(numbers, gene=genes, status=np.where(alleles.is_sound[numbers], reasons, alleles.status[numbers]))
+
+
+def _notes(assessment: Assessment) -> dict[int, list[str]]:
+    """What a reader should know of a pair, whatever its call."""
+    scene, windows = assessment.scene, assessment.scene.windows
+    notes: dict[int, list[str]] = defaultdict(list)
+    known = scene.known["acceptor"].take(scene.known_row("acceptor", assessment.evidence["new AG"].exon))
+    ref_at, alt_at = windows.ref_at[known.pair] + known.ref_place, windows.alt_at[known.pair] + known.alt_place
+    for pair, place in zip(known.pair.tolist(), new_ag_places(scene, ref_at, alt_at).tolist(), strict=True):
+        notes[pair].append(f"A new AG ends {-place - 1} bases before the exon.")
+    for site, known in scene.known.items():
+        for pair in np.unique(known.pair[known.is_minor & known.is_touched]).tolist():
+            notes[pair].append(f"The {site} is a minor (U12) intron's.")
+    return notes
