@@ -10,6 +10,7 @@ from splicesite.genes.index import GeneIndex
 from splicesite.model.duplex import core_number, intron_is_right
 from splicesite.model.model import Model
 from splicesite.support.arrays import Bools, Floats, Ints
+from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 from splicesite.variants.rows import ABSENT, GAIN, LOSS, NONE, SITES, WEAKENED, new_rows
 from splicesite.variants.sites import Side, Sites
 from splicesite.variants.statuses import OK, STATUS
@@ -38,6 +39,9 @@ class Cutoffs:
         effects[(alt_scores >= model.threshold) & (np.isnan(ref_scores) | (delta >= self.min_gain))] = GAIN
         effects[delta <= -self.min_drop] = WEAKENED
         return effects
+
+
+USUAL_CUTOFFS = Cutoffs(MIN_DROP, MIN_GAIN, MIN_PERCENTILE)
 
 
 class Comparison:

@@ -1,0 +1,119 @@
+"""Variants by name: their rows of the summary, and all that lies behind each row."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from splicesite.formats.text import display_name
+from splicesite.genes.hgvs_names import genomic_name
+from splicesite.genes.placing import Placed
+from splicesite.genes.reference import Reference
+from splicesite.support.version import __version__
+from splicesite.variants.describing.evidence import describe_evidence
+from splicesite.variants.describing.outcomes import describe_outcome
+from splicesite.variants.describing.sites import describe_sites
+from splicesite.variants.describing.view import View
+from splicesite.variants.effects import USUAL_CUTOFFS
+from splicesite.variants.judging import Judge
+from splicesite.variants.listed import Listed, as_batch
+from splicesite.variants.model_choice import Models
+from splicesite.variants.neighbours import with_neighbours
+from splicesite.variants.outcomes import NORMAL
+from splicesite.variants.prediction_text import PredictionFormatter, as_tuples
+from splicesite.variants.predictor import Predictor
+from splicesite.variants.rows import Judged
+from splicesite.variants.variant_model import NEAR_EXON
+
+_OF_THE_VARIANT = ("chrom", "pos", "ref", "alt", "id", "nearby", "probability_together")
+
+
+class Describer:
+    """Several threads may use one at once."""
+
+    def __init__(self, reference: Reference, models: Models, predictor: Predictor) -> None:
+        self.reference, self._models, self._predictor = reference, models, predictor
+        self._judge, self._formatter = Judge(reference, models.sites, USUAL_CUTOFFS), PredictionFormatter(reference, {})
+
+    def setting(self) -> dict[str, Any]:
+        """What every answer rests on."""
+        assert self._models.exons is not None
+        return {
+            "version": __version__,
+            "genome": display_name(self.reference.genome.name),
+            "annotation": self.reference.annotation_name,
+            "exon_model": self._models.exons.name,
+            "site_models": [model.name for model in self._models.sites],
+            "is_calibrated": self._models.is_human,
+            "cutoffs": self._predictor.model.cutoffs,
+            "prior": self._predictor.model.provenance["share_that_alter_splicing"],
+        }
+
+    def summary(self, rows: Sequence[Listed]) -> bytes:
+        judged = self._judged(rows)
+        return self._formatter.header + self._formatter.summary(judged, self._predictor(judged))
+
+    def predictions(self, rows: Sequence[Listed]) -> list[tuple[int, Any]]:
+        """Each row of the summary, after the number of its variant."""
+        return self._predictions(self._judged(rows))
+
+    def describe(self, placed: Placed) -> dict[str, Any]:
+        found: dict[str, Any] = {
+            "name": placed.name,
+            "status": placed.status,
+            "message": placed.message,
+            "warning": placed.warning,
+            "chrom": placed.contig,
+            "pos": placed.pos,
+            "ref": placed.ref,
+            "alt": placed.alt,
+            "hgvs_g": None,
+            "transcripts": [],
+        }
+        if placed.contig is None or placed.pos is None or placed.ref is None or placed.alt is None:
+            return found
+        start = placed.pos - 1
+        found["hgvs_g"] = genomic_name(self.reference, placed.contig, start, start + len(placed.ref), placed.alt)
+        judged = self._judged([Listed(1, "", placed._replace(warning=""))])
+        views = {
+            row: View(assessment, pair, self._predictor.messenger(row))
+            for pairs, assessment in self._predictor.assess(judged)
+            for pair, row in enumerate(pairs.transcript.tolist())
+        }
+        rows = [
+            {name: value for name, value in row._asdict().items() if name not in _OF_THE_VARIANT}
+            for _, row in self._predictions(judged)
+        ]
+        for row, transcript in zip(rows, sorted(views), strict=False):
+            row |= self._details(views[transcript], row)
+        found["transcripts"] = sorted(
+            rows, key=lambda row: -1 if row["probability"] is None else row["probability"], reverse=True
+        )
+        return found
+
+    def _judged(self, rows: Sequence[Listed]) -> Judged:
+        return self._judge(next(with_neighbours([as_batch(rows)])))
+
+    def _predictions(self, judged: Judged) -> list[tuple[int, Any]]:
+        predicted = self._predictor(judged)
+        tuples = as_tuples(self._formatter.cells(judged, predicted), [])
+        return list(zip(predicted.rows["allele"].tolist(), tuples, strict=True))
+
+    def _details(self, view: View, row: dict[str, Any]) -> dict[str, Any]:
+        details: dict[str, Any] = {
+            "strand": view.transcript.strand,
+            "n_exons": len(view.transcript.exons),
+            "changed": view.changed_bases(),
+            "exons": view.shown_exons(),
+        }
+        if row["call"] is None:
+            return details | {"outcomes": []}
+        region = "near exons" if row["distance"] <= NEAR_EXON else "deep in introns"
+        ratio, *interval = self._predictor.model.likelihood_ratios[region][row["call"]]
+        altered = [] if row["call"] == "unlikely" else self._predictor.listed_outcomes(view.assessment, view.pair)
+        evidence, chances = describe_evidence(view)
+        outcomes = [*altered, (NORMAL, 1 - row["probability"])]
+        return details | {
+            "likelihood_ratio": {"among": region, "value": ratio, "interval": interval},
+            "evidence": evidence,
+            "sites": describe_sites(view, self._models.sites, chances, [outcome for outcome, _ in altered]),
+            "outcomes": [describe_outcome(view, *own) for own in outcomes],
+        }

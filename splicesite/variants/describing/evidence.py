@@ -1,0 +1,36 @@
+"""The chances that make up a probability, and the terms that make up each chance."""
+
+from typing import Any
+
+from splicesite.variants.describing.view import View
+from splicesite.variants.mechanisms.parts import PARTS
+from splicesite.variants.outcomes import Chance
+from splicesite.variants.variant_model import CONSTANT
+
+_MOST_CHANCES = 12
+_LEAST_PROBABILITY = 5e-5
+
+
+def describe_evidence(view: View) -> tuple[list[dict[str, Any]], list[Chance]]:
+    """The likeliest first. A chance's log2 odds are its `baseline` plus its terms' bits."""
+    chances = view.assessment.chances_of(view.pair)[:_MOST_CHANCES]
+    chances = [chance for chance in chances if chance.probability >= _LEAST_PROBABILITY]
+    return [_describe(view, chance) for chance in chances], chances
+
+
+def _describe(view: View, chance: Chance) -> dict[str, Any]:
+    model, evidence = view.assessment.model, view.assessment.evidence[chance.part]
+    weights, typical = model.parts[chance.part], model.typical[chance.part]
+    values = {name: float(own[chance.row]) for name, (_, own) in evidence.terms.items()}
+    bits = {name: weights[name] * (value - typical[name]) for name, value in values.items()}
+    return {
+        "part": chance.part,
+        "mechanism": PARTS[chance.part].mechanism,
+        "exon": view.exon_number(evidence.exon[chance.row]),
+        "probability": chance.probability,
+        "baseline": weights[CONSTANT] + sum(weights[name] * typical[name] for name in values),
+        "terms": [
+            {"name": name, "value": values[name], "typical": typical[name], "bits": bits[name] + 0.0}
+            for name in sorted(bits, key=lambda name: -abs(bits[name]))
+        ],
+    }

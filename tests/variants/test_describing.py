@@ -1,0 +1,103 @@
+"""`variant --json`, against mRNAs that are rebuilt by hand from what it says."""
+
+import json
+import math
+import re
+
+import pytest
+
+from splicesite import load_model
+from splicesite.cli.main import main
+from splicesite.variants import predictor
+from tests.variants.coding_gene import CODONS, LEADER, first_stop, random_edits, record
+
+
+@pytest.fixture(scope="module", params=["plus", "minus"])
+def described(gene, request, tmp_path_factory):
+    """Pairs of an edit and its transcript's entry."""
+    edits, output = random_edits(gene, 5, 250), tmp_path_factory.mktemp("described") / "out.json"
+    names = ["-".join(map(str, record(gene, edit, request.param))) for edit in edits]
+    files = [f"--{key}={path}" for key, path in gene.files.items()]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(predictor, "_LEAST_SHARE", 0)  # rare outcomes too
+        assert main(["variant", *names, *files, "--json", "-o", str(output)]) == 0
+    return [
+        (edit, own["transcripts"][0])
+        for edit, own in zip(edits, json.loads(output.read_text())["variants"], strict=True)
+    ]
+
+
+def by_its_name(mrna, name):
+    """The mRNA after an r. description, or None if that gives only the number of new bases."""
+    change = name.removeprefix("r.(").removesuffix(")").upper().replace("U", "T")
+    if change == "=" or "[" in change:
+        return mrna if change == "=" else None
+    first, last, kind, new = re.fullmatch(
+        r"([-*]?\d+)(?:_([-*]?\d+))?(DELINS|DEL|DTP|INS|[ACGT]>)(\w*)", change
+    ).groups()
+    start, end = (
+        LEADER + (3 * CODONS + int(own[1:]) - 1 if own[0] == "*" else int(own) - (own[0] != "-")) + is_end
+        for is_end, own in enumerate((first, last or first))
+    )
+    if kind == "INS":
+        start = end = start + 1
+    return mrna[:start] + (mrna[start:end] * 2 if kind == "DTP" else new) + mrna[end:]
+
+
+def by_its_exons(gene, edit, found, outcome):
+    """For a substitution: the changed gene, cut at the outcome's exons near it and at the usual ones elsewhere."""
+    text = gene.text[: edit[0]] + edit[2] + gene.text[edit[1] :]
+    spans = [
+        (first - 1, last) if found["strand"] == "+" else (len(text) - first, len(text) - last + 1)
+        for first, last in outcome["exons"]
+    ]
+    exons = gene.exons[: found["exons"][0]["number"] - 1] + spans + gene.exons[found["exons"][-1]["number"] :]
+    return "".join(text[start:end] for start, end in exons), sum(end - start for start, end in exons[:-1])
+
+
+def test_applying_an_outcome_gives_its_length_frame_and_stop(gene, described):
+    seen = set()
+    for edit, found in described:
+        for outcome in found["outcomes"]:
+            mrna, protein = by_its_name(gene.mrna, outcome["hgvs_r"]), outcome["protein"]
+            if edit[1] - edit[0] == len(edit[2]):
+                cut, last_junction = by_its_exons(gene, edit, found, outcome)
+                assert mrna in (None, cut)
+                mrna = cut
+                if protein["decay"] is not None:
+                    assert protein["decay"] == (LEADER + 3 * protein["new_stop_codon"] < last_junction - 50)
+            if mrna is None:
+                continue
+            change, stop = len(mrna) - len(gene.mrna), first_stop(mrna[LEADER:])
+            assert outcome["length_change"] == change
+            if protein["reach"] == "codons":
+                frame = (
+                    "frameshift" if change % 3 else "in_frame" if stop == CODONS - 1 + change // 3 else "stop_gained"
+                )
+                assert outcome["frame"] == frame
+                assert protein["new_stop_codon"] == (None if frame == "in_frame" or stop is None else stop + 1)
+            seen |= {outcome["outcome"], outcome["frame"], protein["decay"]}
+    assert seen >= {"exon_skipped", "cryptic_donor", "cryptic_acceptor", "intron_retained", "stop_gained", True, False}
+
+
+def test_the_summarys_columns_are_those_of_the_first_outcome(described):
+    for _, found in described:
+        assert [found[key] == found["outcomes"][0][key] for key in ("outcome", "length_change", "frame")] == [True] * 3
+
+
+def test_the_terms_add_up_to_the_probability(described):
+    for _, found in described:
+        odds = [2 ** (own["baseline"] + sum(term["bits"] for term in own["terms"])) for own in found["evidence"]]
+        assert 1 - math.prod(1 / (1 + own) for own in odds) == pytest.approx(found["probability"], abs=0.002)
+
+
+def test_sites_are_where_they_are_said_to_be_and_score_as_in_score(gene, described):
+    models = {site: load_model(site) for site in ("donor", "acceptor")}
+    for _, found in described:
+        for site in found["sites"]:
+            for side in filter(None, (site["before"], site["after"])):
+                assert side["bits"] == pytest.approx(models[site["site"]].score([side["sequence"]])[0], abs=1e-4)
+            if site["before"]:
+                base = site["position"] - 1 if found["strand"] == "+" else len(gene.text) - site["position"]
+                window = gene.text[base - 3 : base + 6] if site["site"] == "donor" else gene.text[base - 19 : base + 4]
+                assert site["before"]["sequence"].replace("|", "") == window
