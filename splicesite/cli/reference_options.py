@@ -2,12 +2,18 @@
 
 import os
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from splicesite.cli import common
 from splicesite.support.errors import UsageError
 
+if TYPE_CHECKING:
+    from splicesite.variants.describing.describer import Describer
+
 _VARIABLES = {"genome": "SPLICESITE_GENOME", "annotation": "SPLICESITE_ANNOTATION"}
+_INTRONS_TO_CHECK = 200
 
 
 def add_reference(parser: ArgumentParser) -> None:
@@ -35,3 +41,22 @@ def reference_arguments(options: Namespace, required: bool = True) -> dict[str, 
     if required and arguments["genome"] is None:
         raise UsageError("give the genome with --genome, or set SPLICESITE_GENOME")
     return arguments
+
+
+def reference_inputs(options: Namespace) -> list[Any]:
+    files = reference_arguments(options)
+    transcripts = [] if options.transcripts in ("mane", "all") else [options.transcripts]
+    return [files["genome"], files["annotation"], options.aliases, *transcripts, *common.model_files(options.model)]
+
+
+@contextmanager
+def open_describer(options: Namespace) -> Iterator["Describer"]:
+    from splicesite.genes.reference import open_reference
+    from splicesite.variants.describing.describer import Describer
+    from splicesite.variants.job import make_predictor
+    from splicesite.variants.model_choice import choose_models
+
+    arguments, models = reference_arguments(options), choose_models(options.model)
+    with open_reference(**arguments) as reference:
+        reference.check_introns(_INTRONS_TO_CHECK)
+        yield Describer(reference, models, make_predictor(reference, models, options.transcripts))

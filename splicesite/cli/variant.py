@@ -1,0 +1,78 @@
+"""Say in words, and in a picture, whether and how a variant alters splicing. For research use."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from splicesite.cli import common
+from splicesite.cli.reference_options import add_reference, open_describer, reference_inputs
+from splicesite.support.errors import InputError, UsageError, quote
+
+EXAMPLES = (
+    "'NM_000088.4:c.588+1G>A' --genome genome.fa --annotation genes.gtf",
+    "chr1-101-G-A --genome genome.fa --annotation genes.gtf --plot variant.png --html variant.html",
+)
+_MOST_PLOTTED = 20
+
+
+def add_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("names", nargs="+", metavar="NAME", help="HGVS, in quotes since the shell takes >, or as in chr1-101-G-A")
+    add_reference(parser)
+    common.add_models(parser, "donor, acceptor and human")
+    add("--json", action="store_true", help="write all that was found as JSON, in place of the sentences")
+    add("--html", metavar="FILE", help="also write one offline page, made to be printed")
+    add("--plot", metavar="FILE", help="also draw the exons, outcomes and sites, as PNG, SVG or PDF")
+    common.add_output(parser)
+
+
+def run(options: Namespace) -> None:
+    import json
+
+    from splicesite.formats.output import open_output, refuse_inputs
+    from splicesite.genes.placing import place
+    from splicesite.report.variant_words import as_text, tell
+
+    outputs = [path for path in (options.output, options.html, options.plot) if path is not None]
+    if len(set(map(os.path.realpath, outputs))) < len(outputs):
+        raise UsageError("--output, --html and --plot must name different files")
+    refuse_inputs(outputs, reference_inputs(options))
+    with open_describer(options) as describer:
+        placed = [place(name, describer.reference) for name in options.names]
+        faults = [f"{quote(own.name, 60)}: {own.message}{_hint(own.name)}" for own in placed if own.status != "ok"]
+        if len(faults) == len(placed) and not options.json:
+            raise InputError(" ".join(faults))
+        variants, setting = list(map(describer.describe, placed)), describer.setting()
+    listed = [told for variant in variants for told in tell(variant, setting["is_calibrated"])]
+    text = (
+        json.dumps({**setting, "variants": variants}, indent=2) + "\n"
+        if options.json
+        else "\n\n".join(map(as_text, listed))
+    )
+    with open_output(options.output) as write:
+        write(text.encode(errors="replace"))
+    if options.html is not None:
+        from splicesite.report.variant_page import variant_page
+
+        with open_output(options.html) as write:
+            write(variant_page(variants, setting))
+    if options.plot is not None:
+        _plot(listed, options.plot)
+    if faults:
+        raise InputError(" ".join(faults))
+
+
+def _hint(name: str) -> str:
+    """A shell takes an unquoted > and the new base for the name of an output."""
+    is_cut = len(name) > 1 and name[-1] in "ACGT" and name[-2].isdigit()
+    return " Put the name in quotes, or the shell takes its > for a redirection." if is_cut else ""
+
+
+def _plot(listed: list[Any], path: str) -> None:
+    from splicesite.report.style import save_plot
+    from splicesite.report.variant_figure import can_draw, draw_variants
+
+    drawn = list(filter(can_draw, listed))
+    if not 0 < len(drawn) <= _MOST_PLOTTED:
+        raise InputError(f"a plot holds 1 to {_MOST_PLOTTED} verdicts, and there are {len(drawn)}", path)
+    save_plot(path, lambda: draw_variants(drawn))
