@@ -15,7 +15,7 @@ from splicesite.formats.output import write_standard_output
 from splicesite.support.version import __version__
 
 # Each module describes its options with light imports, and imports what does the work only when it runs.
-COMMANDS = ("variant", "annotate", "score", "explain", "scan", "train", "evaluate", "report", "simulate")
+COMMANDS = ("variant", "serve", "annotate", "score", "explain", "scan", "train", "evaluate", "report", "simulate")
 
 
 class _Help(argparse.RawDescriptionHelpFormatter):

@@ -1,0 +1,120 @@
+"""The routes, and the rules that every request and response is held to."""
+
+import ipaddress
+import logging
+import socket
+from typing import Any
+from urllib.parse import urlsplit
+
+from flask import Flask, Response, abort, request
+from jinja2 import ChoiceLoader, PackageLoader
+from werkzeug.exceptions import HTTPException
+
+from splicesite.report.templating import templates
+from splicesite.support.errors import InputError
+from splicesite.support.version import __version__
+from splicesite.variants.describing.describer import Describer
+from splicesite.web import query
+from splicesite.web.answers import answer, download
+from splicesite.web.examples import SEQUENCES, variant_examples
+
+log = logging.getLogger(__name__)
+
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; script-src 'self'; img-src data:; form-action 'self'; "
+        "base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+_DOWNLOADS = {
+    "variants.tsv": "text/tab-separated-values",
+    "sequences.tsv": "text/tab-separated-values",
+    "variant.html": "text/html",
+}
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def is_own_host(header: str, listening_on: str) -> bool:
+    """Another site can point its name at this machine, and a browser would then let it read the answers."""
+    try:
+        name = urlsplit(f"//{header}").hostname or ""
+    except ValueError:
+        return False
+    if "@" in header or "/" in header:
+        return False
+    if is_loopback(name) or name == listening_on.lower():
+        return True
+    if is_loopback(listening_on):
+        return False
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return name == socket.gethostname().lower()
+    return True
+
+
+def create_app(describer: Describer | None, host: str = "127.0.0.1") -> Flask:
+    app = Flask(__name__, static_folder=None)
+    pages = templates().overlay(
+        loader=ChoiceLoader([PackageLoader("splicesite.web"), PackageLoader("splicesite.report")])
+    )
+    examples = [*(variant_examples(describer.reference) if describer else []), *SEQUENCES]
+    assets = {name: pages.get_template(name).render() for name in ("page.css", "page.js")}
+
+    def page(status: int = 200, **values: Any) -> Response:
+        shared = {"examples": examples, "has_genome": describer is not None, "version": __version__, "most": query}
+        html = pages.get_template("page.html.jinja").render({"text": "", **shared, **values})
+        return Response(html.encode(errors="replace"), status, mimetype="text/html")
+
+    @app.before_request
+    def refuse_other_hosts() -> Response | None:
+        if is_own_host(request.environ.get("HTTP_HOST", ""), host):
+            return None
+        return Response("This server answers only to its own address, as it printed it.\n", 400, mimetype="text/plain")
+
+    @app.get("/")
+    def ask() -> Response:
+        text = request.args.get("q", "")
+        return page(text=text, **answer(text, describer)) if text.strip() else page()
+
+    @app.get("/<any('page.css', 'page.js'):name>")
+    def asset(name: str) -> Response:
+        return Response(assets[name], mimetype="text/css" if name.endswith(".css") else "text/javascript")
+
+    @app.get(f"/<any({', '.join(map(repr, _DOWNLOADS))}):name>")
+    def save(name: str) -> Response:
+        content = download(name, request.args.get("q", ""), describer)
+        if content is None:
+            abort(404)
+        return Response(
+            content, mimetype=_DOWNLOADS[name], headers={"Content-Disposition": f"attachment; filename={name}"}
+        )
+
+    @app.errorhandler(Exception)
+    def refuse(error: Exception) -> Response:
+        if isinstance(error, query.TooLarge):
+            return page(413, refusal=f"{error} For more, use splicesite annotate or splicesite score.")
+        if isinstance(error, HTTPException):
+            return page(error.code or 400, refusal=f"{error.name}.")
+        # An error's text may quote the query, so only its kind is logged.
+        log.error("A request failed with %s.", type(error).__name__)
+        return page(500, refusal=str(error) if isinstance(error, InputError) else "That failed. The fault is ours.")
+
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(_HEADERS)
+        return response
+
+    # The first answer loads compiled code and fonts, which nobody should wait for.
+    answer(examples[0].query, describer)
+    return app

@@ -1,0 +1,97 @@
+"""What the text in the box is: sequences, variants, or some of each."""
+
+import io
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from splicesite.formats.text import Source
+from splicesite.formats.variant_layout import n_known_headers
+from splicesite.genes.placing import Placed, place
+from splicesite.genes.reference import Reference
+from splicesite.support.errors import InputError
+from splicesite.variants.listed import Listed, read_listed
+
+MOST_CHARACTERS, MOST_ENTRIES, MOST_ALLELE_BASES = 50_000, 500, 300_000
+_BASES = r"[ACGTUN|/^]{5,}"
+# A sequence, perhaps after a label, and perhaps followed by the same with a variant in it.
+_SEQUENCE = re.compile(
+    rf"(?:(?P<label>[^\s,;]{{1,100}})[\s,;]+)??(?P<bases>{_BASES})(?:[\s>→]+(?P<alt>{_BASES}))?", re.I
+)
+
+
+class TooLarge(Exception):
+    """Its text says which limit was passed."""
+
+
+class Candidate(NamedTuple):
+    label: str
+    bases: str
+    alt: str | None = None
+
+    @property
+    def query(self) -> str:
+        return f"{self.bases} {self.alt}" if self.alt else self.bases
+
+
+class Query(NamedTuple):
+    candidates: list[Candidate]
+    # The lines that are not sequences.
+    lines: list[str]
+
+
+def read_query(text: str) -> Query:
+    if len(text) > MOST_CHARACTERS:
+        raise TooLarge(f"The box takes up to {MOST_CHARACTERS:,} characters, and this has {len(text):,}.")
+    query, is_in_record = Query([], []), False
+    for line in filter(None, map(str.strip, text.splitlines())):
+        found = _SEQUENCE.fullmatch(line)
+        if line.startswith(">"):
+            query.candidates.append(Candidate(line[1:].strip()[:100], ""))
+            is_in_record = True
+        elif is_in_record and line.isalpha():
+            query.candidates[-1] = query.candidates[-1]._replace(bases=query.candidates[-1].bases + line)
+        elif found:
+            query.candidates.append(Candidate(found["label"] or "", found["bases"], found["alt"]))
+            is_in_record = False
+        elif not line.startswith("##"):
+            query.lines.append(line)
+            is_in_record = False
+    if (count := len(query.candidates) + len(query.lines)) > MOST_ENTRIES:
+        raise TooLarge(f"The box takes up to {MOST_ENTRIES:,} lines, and this has {count:,}.")
+    return query
+
+
+def place_lines(lines: list[str], reference: Reference) -> list[Listed]:
+    """One name a line or, if more of them can be placed that way, a table with or without its header."""
+    names = _within_limits(Listed(number, "", place(line, reference)) for number, line in enumerate(lines, 1))
+    if all(row.placed.status != "unreadable_name" for row in names):
+        return names
+    text = "\n".join(lines).replace("#CHROM", "CHROM", 1).encode(errors="replace")
+    try:
+        rows = _within_limits(read_listed(Source(io.BytesIO(text), "the box"), reference))
+    except InputError:
+        return names
+    has_header = n_known_headers(re.split(r"[\s,;#]+", lines[0])) > 0
+    return rows if _n_placed(rows) + has_header > _n_placed(names) else names
+
+
+def _n_placed(rows: list[Listed]) -> int:
+    return sum(row.placed.status == "ok" for row in rows)
+
+
+def _within_limits(rows: Iterable[Listed]) -> list[Listed]:
+    kept, n_bases = [], 0
+    for row in rows:
+        kept.append(row)
+        n_bases += len(row.placed.ref or "") + len(row.placed.alt or "")
+        if n_bases > MOST_ALLELE_BASES or len(kept) > MOST_ENTRIES:
+            raise TooLarge(f"The box takes up to {MOST_ENTRIES:,} alleles, of {MOST_ALLELE_BASES:,} bases in all.")
+    return kept
+
+
+def query_of(placed: Placed) -> str:
+    """Text that names the same variant on its own, in the same transcript."""
+    if placed.status != "ok" or placed.transcript is not None:
+        return placed.name
+    return f"{placed.contig}:{placed.pos} {placed.ref}>{placed.alt}"

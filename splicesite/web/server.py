@@ -1,0 +1,50 @@
+"""Running the page under Waitress."""
+
+import logging
+import socket
+from collections.abc import Callable
+
+from flask import Flask
+from waitress import create_server
+
+from splicesite.support.errors import InputError
+from splicesite.web.app import is_loopback
+
+log = logging.getLogger(__name__)
+
+# Room for the largest query with every character escaped, so that the page itself can say what the limit is.
+_LONGEST_ADDRESS = 1 << 19
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Before any file is read, so that a port in use is reported at once."""
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0].lower()
+        raise InputError(
+            f"can't listen on {host}, port {port}: {cause}; choose another with --port or --host"
+        ) from None
+    if not is_loopback(host):
+        log.warning(
+            "The page has no login. Anyone who can reach this machine can use it, and queries are not encrypted."
+        )
+    return listener
+
+
+def serve(app: Flask, listener: socket.socket, announce: Callable[[str], None]) -> None:
+    """Until Ctrl-C or another signal."""
+    server = create_server(
+        app,
+        sockets=[listener],
+        ident="splicesite",
+        max_request_header_size=_LONGEST_ADDRESS,
+        max_request_body_size=1024,
+    )
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    announce(f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/")
+    # What readers and the server have to say of a request may quote it.
+    logging.getLogger("splicesite").setLevel(logging.ERROR)
+    logging.getLogger("waitress").setLevel(logging.CRITICAL)
+    server.run()

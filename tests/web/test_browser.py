@@ -1,0 +1,58 @@
+"""The page in Chromium."""
+
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+from tests.helpers import rows_of
+
+
+@contextmanager
+def opened(server, chromium, **options):
+    """At phone width. Nothing may be loaded from elsewhere, and nothing may go wrong."""
+    requests, errors = [], []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 375, "height": 700}, **options)
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: errors.append(message.text))
+        page.on("pageerror", errors.append)
+        page.goto(server.address)
+        yield page
+    assert not errors and [url for url in requests if not url.startswith(("data:", server.address))] == []
+
+
+def test_one_query_by_keyboard_without_javascript(server, tool):
+    with opened(server, tool("chromium"), java_script_enabled=False) as page:
+        page.keyboard.type("DEMO3:c.224-11G>A")
+        page.keyboard.press("Tab")
+        with page.expect_navigation():
+            page.keyboard.press("Enter")
+        assert "Likely to alter splicing" in page.inner_text(".answer")
+        assert page.url == f"{server.address}?q=DEMO3%3Ac.224-11G%3EA"
+
+
+def test_every_example_gives_an_answer_that_fits_a_phone(server, tool):
+    with opened(server, tool("chromium")) as page:
+        for number in range(5):
+            with page.expect_navigation():
+                page.locator("#hint a").nth(number).click()
+            assert page.inner_text("#understood").startswith("Read as") and "could not" not in page.inner_text("main")
+            assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_a_list_is_sorted_downloaded_and_opened(server, tool):
+    names = ["DEMO3:c.300del", "nonsense", "DEMO3:c.94-2A>G", "chr2-1571-G-A"]
+    with opened(server, tool("chromium")) as page:
+        page.fill("#q", "\n".join(names))
+        with page.expect_navigation():
+            page.keyboard.press("Control+Enter")
+        for order in ([2, 3, 0, 1], [0, 3, 2, 1]):
+            page.get_by_role("button", name="Probability").press("Enter")
+            assert page.locator("tbody th a").all_inner_texts() == [names[number] for number in order]
+        with page.expect_download() as download:
+            page.get_by_text("Download the table").click()
+        assert [row["id"] for row in rows_of(download.value.path().read_text())] == names
+        with page.expect_navigation():
+            page.get_by_role("link", name=names[3]).click()
+        assert "c.224-11G>A" in page.inner_text("h2") and page.evaluate("document.images[0].naturalWidth") > 300

@@ -1,0 +1,120 @@
+"""The page over HTTP."""
+
+import html
+import signal
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from http.client import HTTPConnection
+from types import SimpleNamespace
+from urllib.parse import urlencode, urlsplit
+
+import pytest
+
+from splicesite.web.app import is_own_host
+from splicesite.web.server import listen
+from tests.helpers import rows_of
+
+VARIANT = "DEMO3:c.224-11G>A"
+
+
+def get(server, query=None, path="/", method="GET", **headers):
+    connection = HTTPConnection(urlsplit(server.address).netloc, timeout=60)
+    connection.request(method, path + ("" if query is None else "?" + urlencode({"q": query})), headers=headers)
+    response = connection.getresponse()
+    raw = response.read().decode()
+    return SimpleNamespace(status=response.status, headers=response.headers, raw=raw, text=html.unescape(raw))
+
+
+@pytest.mark.parametrize(
+    ("query", "understood", "said"),
+    [
+        (VARIANT, "Read as 1 variant.", "gains 9 bases"),
+        ("chr2 1571 G A", "Read as 1 variant.", "gains 9 bases"),
+        ("cag|guaagu", "Read as 1 donor.", "It scores 7.37 bits"),
+        ("CAGGTAAGT>CAGGTAAAT", "Read as 1 donor.", "from 7.37 to 5.33 bits"),
+        ("TTCCAAACGAACTTTTGTAGGGA", "Read as 1 acceptor.", "of real acceptors"),
+        (">mine\nCCCCCCCAGG\nTAAGTCCCC", "Read as 1 sequence to search for sites.", "mine:10"),
+        (f"{VARIANT}\r\nx1\tCAGGTAAGT\r\nwhat?", "Read as 1 variant, 1 donor. 1 line could not", "is not a variant's"),
+        ("Chr\tPos\tRef\tAlt\nchr2\t1571\tG\tA\nchr2\t932\tG\tA", "2 variants, 1 line of heading", "c.223+5G>A"),
+        (f"id,variant\nP1,{VARIANT}\nP2,DEMO3:c.300del", "2 variants, 1 line of heading", ">P2<"),
+        ("CAGGTAAGTA CAGGTAAATA", "1 line could not be used.", "wrong length"),
+        ("DEMO3:c.94-2T>G", "1 line could not be used.", "The reference has 'A'"),
+    ],
+)
+def test_it_says_what_it_understood(server, query, understood, said):
+    done = get(server, query)
+    assert done.status == 200 and understood in done.text and said in done.text
+
+
+def test_with_no_genome_it_scores_sequences_and_says_how_to_add_one(bare_server):
+    assert "It scores 7.37 bits" in get(bare_server, "CAGGTAAGT").text
+    assert "splicesite serve --genome" in get(bare_server, VARIANT).text
+    bare_server.process.send_signal(signal.SIGINT)
+    assert bare_server.process.wait(20) in (0, 130) and "Traceback" not in bare_server.log.read_text()
+
+
+def test_users_text_stays_text_in_the_page_and_the_downloads(server):
+    query = f'{VARIANT}\n</textarea><script>alert(1)</script>"\n=cmd()\n=1+1 CAGGTAAGT'
+    assert "<script>alert" not in get(server, query).raw
+    variants, sequences = (rows_of(get(server, query, f"/{name}.tsv").raw) for name in ("variants", "sequences"))
+    assert [row["call"] for row in variants] == ["likely", "NA", "NA"] and variants[2]["id"] == "'=cmd()"
+    assert (sequences[0]["id"], sequences[0]["score"]) == ("'=1+1", "7.3735")
+    assert "gains 9 bases" in get(server, VARIANT, "/variant.html").text
+
+
+def test_every_response_has_a_strict_policy(server):
+    for path in ("/", "/page.js", "/absent", "/variants.tsv"):
+        policy = get(server, path=path).headers["Content-Security-Policy"]
+        assert policy.startswith("default-src 'none'") and "unsafe" not in policy
+
+
+def test_a_foreign_host_is_refused(server):
+    assert get(server, VARIANT, Host="elsewhere.example").status == 400
+    assert get(server, VARIANT, Host="localhost:8000").status == 200
+
+
+@pytest.mark.parametrize(
+    ("header", "on_loopback", "on_all"),
+    [
+        ("[::1]:80", True, True),
+        ("192.0.2.1:80", False, True),
+        ("localhost.example", False, False),
+        ("a@localhost", False, False),
+        ("[", False, False),
+        ("", False, False),
+    ],
+)
+def test_hosts(header, on_loopback, on_all):
+    assert (is_own_host(header, "127.0.0.1"), is_own_host(header, "0.0.0.0")) == (on_loopback, on_all)
+
+
+def test_another_address_is_warned_of_and_a_port_in_use_is_named(cli, caplog, monkeypatch):
+    with listen("127.0.0.1", 0) as taken:
+        assert "choose another with --port" in cli("serve", "--port", taken.getsockname()[1]).err
+    assert "no login" not in caplog.text
+    monkeypatch.setattr(socket, "create_server", lambda *arguments, **options: None)
+    listen("0.0.0.0", 0)
+    assert "no login" in caplog.text
+
+
+def test_bad_requests_are_refused_and_nothing_is_logged(server):
+    before = server.log.read_text()
+    for query, limit in (("A" * 50_001, "50,000 characters"), ("CAGGTAAGT\n" * 501, "500 lines")):
+        done = get(server, query)
+        assert done.status == 413 and limit in done.text
+    assert get(server, method="POST").status == 405
+    assert get(server, path="/../pyproject.toml").status == 404
+    assert "is not a variant's name" in get(server, "examples/genome.fa").text
+    assert get(server, path="/?q=%ff%00%0a>").status == 200
+    assert get(server, "A title\nChr,Pos,Ref,Alt\nchr2,1571,G,A").status == 200
+    with socket.create_connection(("127.0.0.1", urlsplit(server.address).port)) as connection:
+        connection.sendall(b"\x00nonsense\r\n\r\n")
+        assert b" 400 " in connection.recv(100)
+    assert get(server, VARIANT).status == 200 and server.log.read_text() == before
+
+
+def test_clients_at_once_get_their_own_answers(server):
+    queries = [VARIANT, "DEMO3:c.300del", "CAGGTAAGT", "DEMO3:c.94-2A>G"]
+    alone = [get(server, query).raw for query in queries]
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(lambda query: get(server, query).raw, queries * 2)) == alone * 2
