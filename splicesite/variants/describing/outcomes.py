@@ -10,7 +10,7 @@ from splicesite.variants.describing.view import View
 from splicesite.variants.messenger import Consequence, Spliced, consequence, first_stop, splice
 from splicesite.variants.outcomes import Outcome
 
-_MOST_BASES_SHOWN = 100
+_MOST_BASES_SHOWN = 50
 # A stop codon further than this before the last junction usually sets off nonsense-mediated decay.
 _DECAY_DISTANCE = 50
 
