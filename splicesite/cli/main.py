@@ -80,7 +80,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        _run_command(sys.argv[1:] if arguments is None else list(arguments))
+        _run_command(sys.argv[1:] if arguments is None else list(arguments), owns_process=arguments is None)
     except (Exception, KeyboardInterrupt) as error:
         if failures.is_closed_pipe(error):
             return 0
@@ -94,8 +94,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run_command(arguments: list[str]) -> None:
+def _run_command(arguments: list[str], owns_process: bool) -> None:
     options = build_parser().parse_args(arguments)
+    options.owns_process = owns_process
     options.command_line = shlex.join(["splicesite", *arguments])
     log, handler = logging.getLogger("splicesite"), logging.StreamHandler()
     handler.setFormatter(_Messages())

@@ -2,18 +2,17 @@
 
 import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from splicesite.cli import common
 from splicesite.support.errors import UsageError
+from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 
 if TYPE_CHECKING:
+    from splicesite.genes.reference import Reference
     from splicesite.variants.describing.describer import Describer
 
 _VARIABLES = {"genome": "SPLICESITE_GENOME", "annotation": "SPLICESITE_ANNOTATION"}
-_INTRONS_TO_CHECK = 200
 
 
 def add_reference(parser: ArgumentParser) -> None:
@@ -45,18 +44,14 @@ def reference_arguments(options: Namespace, required: bool = True) -> dict[str, 
 
 def reference_inputs(options: Namespace) -> list[Any]:
     files = reference_arguments(options)
-    transcripts = [] if options.transcripts in ("mane", "all") else [options.transcripts]
+    transcripts = [] if options.transcripts in TRANSCRIPT_KEYWORDS else [options.transcripts]
     return [files["genome"], files["annotation"], options.aliases, *transcripts, *common.model_files(options.model)]
 
 
-@contextmanager
-def open_describer(options: Namespace) -> Iterator["Describer"]:
-    from splicesite.genes.reference import open_reference
+def make_describer(reference: "Reference", options: Namespace) -> "Describer":
     from splicesite.variants.describing.describer import Describer
     from splicesite.variants.job import make_predictor
     from splicesite.variants.model_choice import choose_models
 
-    arguments, models = reference_arguments(options), choose_models(options.model)
-    with open_reference(**arguments) as reference:
-        reference.check_introns(_INTRONS_TO_CHECK)
-        yield Describer(reference, models, make_predictor(reference, models, options.transcripts))
+    models = choose_models(options.model)
+    return Describer(reference, models, make_predictor(reference, models, options.transcripts))

@@ -1,10 +1,11 @@
 """Serve a page on this machine that scores sequences and explains variants."""
 
 from argparse import ArgumentParser, Namespace
-from contextlib import nullcontext
+from contextlib import ExitStack
 
 from splicesite.cli import common
-from splicesite.cli.reference_options import add_reference, open_describer, reference_arguments
+from splicesite.cli.reference_options import add_reference, make_describer, reference_arguments
+from splicesite.genes.defaults import INTRONS_TO_CHECK
 from splicesite.support.errors import UsageError
 
 EXAMPLES = ("", "--genome genome.fa --annotation genes.gtf")
@@ -18,6 +19,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    from splicesite.genes.reference import open_reference
     from splicesite.web.app import create_app
     from splicesite.web.server import listen, serve
 
@@ -25,9 +27,11 @@ def run(options: Namespace) -> None:
     if options.port > 65535:
         raise UsageError("a port is a number from 0 to 65535")
     is_bare = files["genome"] is None and files["annotation"] is None and not options.model
-    with (
-        listen(options.host, options.port) as listener,
-        nullcontext() if is_bare else open_describer(options) as describer,
-    ):
+    with ExitStack() as stack:
+        listener, describer = stack.enter_context(listen(options.host, options.port)), None
+        if not is_bare:
+            reference = stack.enter_context(open_reference(**reference_arguments(options)))
+            reference.check_introns(INTRONS_TO_CHECK)
+            describer = make_describer(reference, options)
         app = create_app(describer, options.host)
         serve(app, listener, lambda address: common.show(f"Open {address} in a browser. Ctrl-C stops the server.\n"))

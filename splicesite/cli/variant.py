@@ -5,14 +5,17 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from splicesite.cli import common
-from splicesite.cli.reference_options import add_reference, open_describer, reference_inputs
+from splicesite.cli.reference_options import add_reference, make_describer, reference_arguments, reference_inputs
+from splicesite.genes.defaults import INTRONS_TO_CHECK
 from splicesite.support.errors import InputError, UsageError, quote
+from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 
 EXAMPLES = (
     "'NM_000088.4:c.588+1G>A' --genome genome.fa --annotation genes.gtf",
     "chr1-101-G-A --genome genome.fa --annotation genes.gtf --plot variant.png --html variant.html",
 )
 _MOST_PLOTTED = 20
+_MOST_BASES_UNCOMPILED = 8000
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -30,15 +33,24 @@ def run(options: Namespace) -> None:
     import json
 
     from splicesite.formats.output import open_output, refuse_inputs
+    from splicesite.genes.narrowing import narrowed
     from splicesite.genes.placing import place
+    from splicesite.genes.reference import open_reference
     from splicesite.report.variant_words import as_text, tell
+    from splicesite.support.compiled import leave_uncompiled
 
     outputs = [path for path in (options.output, options.html, options.plot) if path is not None]
     if len(set(map(os.path.realpath, outputs))) < len(outputs):
         raise UsageError("--output, --html and --plot must name different files")
     refuse_inputs(outputs, reference_inputs(options))
-    with open_describer(options) as describer:
-        placed = [place(name, describer.reference) for name in options.names]
+    with open_reference(**reference_arguments(options)) as reference:
+        reference.check_introns(INTRONS_TO_CHECK)
+        placed = [place(name, reference) for name in options.names]
+        if options.transcripts in TRANSCRIPT_KEYWORDS:
+            reference, placed = narrowed(reference, placed)
+        if options.owns_process and options.transcripts != "all" and _is_tiny(placed):
+            leave_uncompiled()
+        describer = make_describer(reference, options)
         faults = [f"{quote(own.name, 60)}: {own.message}{_hint(own.name)}" for own in placed if own.status != "ok"]
         if len(faults) == len(placed) and not options.json:
             raise InputError(" ".join(faults))
@@ -60,6 +72,11 @@ def run(options: Namespace) -> None:
         _plot(listed, options.plot)
     if faults:
         raise InputError(" ".join(faults))
+
+
+def _is_tiny(placed: list[Any]) -> bool:
+    """A variant takes about as long as a thousand bases of its alleles."""
+    return sum(1000 + len(own.ref or "") + len(own.alt or "") for own in placed) <= _MOST_BASES_UNCOMPILED
 
 
 def _hint(name: str) -> str:

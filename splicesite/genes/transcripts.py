@@ -23,13 +23,18 @@ class TranscriptTable:
     `exon_offsets[i]` to `exon_offsets[i + 1]`, in order along the contig. What few callers need is made on first use.
     """
 
-    def __init__(self, columns: TranscriptColumns, contigs: Sequence[str], names: Sequence[str | None]) -> None:
-        """`names` has the genome's name for each of `columns.contigs`, or None for one to leave out."""
-        self.contigs, self._columns = list(contigs), columns
+    def __init__(
+        self, columns: TranscriptColumns, contigs: Sequence[str], names: Sequence[str | None], only: Ints | None = None
+    ) -> None:
+        """`names` has the genome's name for each of `columns.contigs`, or None for one to leave out.
+
+        `only` has the places in `columns` of the transcripts to keep, already in order.
+        """
+        self.contigs, self._columns, self._names = list(contigs), columns, names
         self._numbers = {name: number for number, name in enumerate(contigs)}
         contig = np.array([self._numbers.get(name or "", -1) for name in names], np.int64)[columns.contig]
         starts = columns.exon_starts[columns.exon_offsets[:-1]]
-        order = np.lexsort((starts, contig))
+        order = np.lexsort((starts, contig)) if only is None else only
         # For each row, its place in `columns`.
         self._source = source = order[contig[order] >= 0]
         self.contig, self.is_minus, self.start = contig[source], columns.is_minus[source], starts[source]
@@ -49,6 +54,10 @@ class TranscriptTable:
         """For transcripts whose contigs are among `contigs`."""
         columns = TranscriptColumns.of(transcripts)
         return cls(columns, contigs, columns.contigs)
+
+    def take(self, rows: Ints) -> "TranscriptTable":
+        """For rising rows."""
+        return TranscriptTable(self._columns, self.contigs, self._names, self._source[rows])
 
     def __len__(self) -> int:
         return len(self._source)

@@ -12,13 +12,11 @@ from splicesite.support.errors import InputError
 
 log = logging.getLogger(__name__)
 
-KEYWORDS = ("mane", "all")
-
 
 def choose_transcripts(table: TranscriptTable, choice: Path) -> Ints:
-    """Rising rows of the table. `choice` is one of KEYWORDS, or a file of transcripts' ids and genes' names."""
-    if choice in KEYWORDS:
-        return np.flatnonzero(table.is_default) if choice == "mane" else np.arange(len(table))
+    """Rising rows of the table. `choice` is "mane", or a file of transcripts' ids and genes' names."""
+    if choice == "mane":
+        return np.flatnonzero(table.is_default)
     with open_source(choice) as source:
         lines = [line.decode(errors="replace") for _, block in source.blocks() for line in block.split(b"\n")]
     found: set[int] = set()

@@ -1,5 +1,6 @@
 """The default cut-offs of `annotate`, its formats and its limit. docs/variants.md says how cut-offs were chosen."""
 
+TRANSCRIPT_KEYWORDS = ("mane", "all")
 FORMATS = ("vcf", "summary", "tsv")
 MIN_DROP = MIN_GAIN = 2.9
 MIN_PERCENTILE = 5.0

@@ -10,12 +10,14 @@ from splicesite.formats.contigs import Region
 from splicesite.formats.text import Path, Source, open_source
 from splicesite.formats.variant_table import is_vcf
 from splicesite.formats.vcf import VcfReader
+from splicesite.genes.defaults import INTRONS_TO_CHECK
 from splicesite.genes.placing import place
 from splicesite.genes.reference import Reference, open_reference
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
 from splicesite.variants.checks import RunChecks
-from splicesite.variants.chosen_transcripts import KEYWORDS, choose_transcripts
+from splicesite.variants.chosen_transcripts import choose_transcripts
+from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 from splicesite.variants.effects import Cutoffs
 from splicesite.variants.judging import Judge
 from splicesite.variants.listed import Listed, ListReader, read_listed
@@ -30,7 +32,6 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
-_INTRONS_TO_CHECK = 2000
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Job:
     @property
     def inputs(self) -> list[Path | None]:
         variants = None if isinstance(self.variants, list) else self.variants
-        transcripts = None if self.transcripts in KEYWORDS else self.transcripts
+        transcripts = None if self.transcripts in TRANSCRIPT_KEYWORDS else self.transcripts
         return [variants, self.genome, self.annotation, self.aliases, transcripts]
 
     @contextmanager
@@ -74,7 +75,7 @@ class Job:
         # A VCF's header is read first, so that a wrong file is reported before a genome is unpacked.
         vcf = VcfReader(source, own_keys) if source and is_vcf(source.head) else None
         with open_reference(self.genome, self.annotation, self.min_intron, self.aliases) as reference:
-            reference.check_introns(_INTRONS_TO_CHECK)
+            reference.check_introns(INTRONS_TO_CHECK)
             yield Run(self, reference, vcf or self._list_reader(source, reference))
 
     def _list_reader(self, source: Source | None, reference: Reference) -> ListReader:
@@ -133,7 +134,7 @@ def make_predictor(reference: Reference, models: Models, transcripts: Path) -> "
     from splicesite.variants.variant_model import shipped_variant_model
 
     models.warn_unless_human()
-    rows = choose_transcripts(reference.transcripts, transcripts)
+    rows = None if transcripts == "all" else choose_transcripts(reference.transcripts, transcripts)
     return Predictor(reference, rows, models.exons.chain, shipped_variant_model())
 
 

@@ -1,7 +1,7 @@
 """A row for each allele and transcript: whether splicing is altered, how, and what becomes of the mRNA."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -30,22 +30,28 @@ _TRANSCRIPTS_KEPT = 4096
 class Predictor:
     """Keeps nothing of one batch for the next but mRNAs, so several threads may use it at once."""
 
-    def __init__(self, reference: Reference, transcripts: Ints, weights: ChainWeights, model: VariantModel) -> None:
-        """`transcripts` are the rows of those that an allele is judged in, unless its name speaks of another."""
+    def __init__(
+        self, reference: Reference, transcripts: Ints | None, weights: ChainWeights, model: VariantModel
+    ) -> None:
+        """`transcripts` are the rows that an allele is judged in, unless its name speaks of another.
+
+        With None, it is judged in all, whatever its name.
+        """
         table = reference.transcripts
         assert table is not None
         self.reference, self.table, self.model = reference, table, model
-        self._pairer = Pairer(reference, transcripts, weights, reference.min_intron)
-        self._is_every_transcript = len(transcripts) == len(table)
+        self._is_every_transcript = transcripts is None
+        rows = np.arange(len(table)) if transcripts is None else transcripts
+        self._pairer = Pairer(reference, rows, weights, reference.min_intron)
         self.messenger = lru_cache(_TRANSCRIPTS_KEPT)(lambda row: Messenger(reference, table[row]))
 
-    def __call__(self, judged: Judged) -> Predicted:
-        """Every allele of the batch gets at least one row."""
+    def __call__(self, judged: Judged, assessed: Iterable[tuple[Pairs, Assessment]] | None = None) -> Predicted:
+        """Every allele of the batch gets at least one row. `assessed` spares a second call of `assess`."""
         alleles, extras = judged.alleles.sound(), judged.variants.extras
         texts: list[str] = []
         parts = [blank_rows(np.empty(0, np.int64))]
-        for pairs, assessment in self.assess(judged):
-            parts.append(self.rows_of(pairs, assessment, alleles, texts))
+        for pairs, assessment in assessed or self.assess(judged):
+            parts.append(self._rows_of(pairs, assessment, alleles, texts))
         rows = np.concatenate(parts)
         if "neighbour" in extras:
             self._add_neighbours(rows, alleles, extras["neighbour"])
@@ -57,7 +63,7 @@ class Predictor:
         for pairs in self._pairer.scenes(alleles, named):
             yield pairs, Assessment.of(pairs.scene, self.model)
 
-    def rows_of(self, pairs: Pairs, assessment: Assessment, alleles: SoundAlleles, texts: list[str]) -> Ints:
+    def _rows_of(self, pairs: Pairs, assessment: Assessment, alleles: SoundAlleles, texts: list[str]) -> Ints:
         """One for each pair. The texts that they point to are added to `texts`."""
         exons, distances = pairs.scene.nearest_exons
         is_judged, calls = assessment.statuses == OK, self.model.calls(assessment.probabilities)

@@ -1,6 +1,8 @@
 """The `variant` command's sentences, figure and page."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -45,6 +47,18 @@ def test_any_variant_can_be_told_and_drawn(cli, tmp_path, coding):
     assert done.code == 0 and done.out.count("the probability is") == len(names) and "None" not in done.out
     assert cli("variant", *names[:10], *files, "--plot", tmp_path / "all.pdf").code == 0
     assert (tmp_path / "all.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_few_variants_get_the_same_answer_without_loading_numba(cli, tmp_path):
+    gene = coding_gene()
+    gene.text = gene.text[: gene.exons[1][1] + 60] + "NN" + gene.text[gene.exons[1][1] + 62 :]
+    files = [f"--{key}={path}" for key, path in write_gene(tmp_path, gene).items()]
+    code = "import sys; from splicesite.cli.main import main; main(); assert 'numba' not in sys.modules"
+    for seed, contig in enumerate(["plus", "minus"] * 2):
+        names = ["-".join(map(str, record(gene, edit, contig))) for edit in random_edits(gene, seed, 7)]
+        arguments = ["variant", *names, *files, "--json"]
+        alone = subprocess.run([sys.executable, "-W", "error", "-c", code, *arguments], capture_output=True, text=True)
+        assert (alone.returncode, alone.stdout) == (0, cli(*arguments).out), alone.stderr
 
 
 def test_what_has_no_verdict_is_said_and_a_wrong_name_fails(cli, tmp_path):

@@ -18,6 +18,7 @@ from splicesite.variants.listed import Listed, as_batch
 from splicesite.variants.model_choice import Models
 from splicesite.variants.neighbours import with_neighbours
 from splicesite.variants.outcomes import NORMAL
+from splicesite.variants.prediction_rows import Predicted
 from splicesite.variants.prediction_text import PredictionFormatter, as_tuples
 from splicesite.variants.predictor import Predictor
 from splicesite.variants.rows import Judged
@@ -53,7 +54,8 @@ class Describer:
 
     def predictions(self, rows: Sequence[Listed]) -> list[tuple[int, Any]]:
         """Each row of the summary, after the number of its variant."""
-        return self._predictions(self._judged(rows))
+        judged = self._judged(rows)
+        return self._tuples(judged, self._predictor(judged))
 
     def describe(self, placed: Placed) -> dict[str, Any]:
         found: dict[str, Any] = {
@@ -73,14 +75,15 @@ class Describer:
         start = placed.pos - 1
         found["hgvs_g"] = genomic_name(self.reference, placed.contig, start, start + len(placed.ref), placed.alt)
         judged = self._judged([Listed(1, "", placed._replace(warning=""))])
+        assessed = list(self._predictor.assess(judged))
         views = {
             row: View(assessment, pair, self._predictor.messenger(row))
-            for pairs, assessment in self._predictor.assess(judged)
+            for pairs, assessment in assessed
             for pair, row in enumerate(pairs.transcript.tolist())
         }
         rows = [
             {name: value for name, value in row._asdict().items() if name not in _OF_THE_VARIANT}
-            for _, row in self._predictions(judged)
+            for _, row in self._tuples(judged, self._predictor(judged, assessed))
         ]
         for row, transcript in zip(rows, sorted(views), strict=False):
             row |= self._details(views[transcript], row)
@@ -92,8 +95,7 @@ class Describer:
     def _judged(self, rows: Sequence[Listed]) -> Judged:
         return self._judge(next(with_neighbours([as_batch(rows)])))
 
-    def _predictions(self, judged: Judged) -> list[tuple[int, Any]]:
-        predicted = self._predictor(judged)
+    def _tuples(self, judged: Judged, predicted: Predicted) -> list[tuple[int, Any]]:
         tuples = as_tuples(self._formatter.cells(judged, predicted), [])
         return list(zip(predicted.rows["allele"].tolist(), tuples, strict=True))
 

@@ -27,10 +27,14 @@ def _describe(view: View, chance: Chance) -> dict[str, Any]:
         "part": chance.part,
         "mechanism": PARTS[chance.part].mechanism,
         "exon": view.exon_number(evidence.exon[chance.row]),
-        "probability": chance.probability,
-        "baseline": weights[CONSTANT] + sum(weights[name] * typical[name] for name in values),
+        "probability": _rounded(chance.probability),
+        "baseline": _rounded(weights[CONSTANT] + sum(weights[name] * typical[name] for name in values)),
         "terms": [
-            {"name": name, "value": values[name], "typical": typical[name], "bits": bits[name] + 0.0}
+            {"name": name, "value": _rounded(values[name]), "typical": typical[name], "bits": _rounded(bits[name])}
             for name in sorted(bits, key=lambda name: -abs(bits[name]))
         ],
     }
+
+
+def _rounded(value: float) -> float:
+    return round(value, 6) + 0.0

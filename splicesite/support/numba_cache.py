@@ -1,0 +1,70 @@
+"""Numba, and the cache in which it keeps compiled code."""
+
+import logging
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+from numba.core.caching import FunctionCache
+
+log = logging.getLogger(__name__)
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def inlined(function: Function) -> Function:
+    return numba.njit(inline="always", error_model="numpy")(function)
+
+
+def cached(function: Function, fastmath: bool | set[str]) -> Function:
+    """Numba caches beside the source or, if that is read-only, in the user's cache."""
+    options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
+    compiled = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # neither place can be written
+        compiled._cache = _OptionalCache(function)  # as cache=True would set it
+    return compiled
+
+
+class _OptionalCache(FunctionCache):
+    """The cache only saves time, so one that is full or damaged must not stop a run."""
+
+    has_warned = False
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged pickle can raise anything
+            self._forget()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except OSError as error:
+            self._forget()  # the index is saved first, and may now point to an older version's code
+            if not _OptionalCache.has_warned:
+                _OptionalCache.has_warned = True
+                place = f"{self.cache_path} ({(error.strerror or str(error)).lower()})"
+                log.warning("Compiled code could not be kept in %s. NUMBA_CACHE_DIR moves the cache.", place)
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            os.unlink(self._cache_file._index_path)
+
+
+class _CompileNotice(event.Listener):
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("splicesite."):
+            self.said = True
+            log.info("Compiling code for this machine. It takes some seconds, and is kept for later runs.")
+
+    def on_end(self, ended: Any) -> None:
+        """Only the start is announced."""
+
+
+event.register("numba:compile", _CompileNotice())
