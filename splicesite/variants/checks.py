@@ -11,8 +11,7 @@ from splicesite.formats.variants import Variants
 from splicesite.genes.coordinates import Coordinates
 from splicesite.genes.reference import Reference
 from splicesite.support.errors import InputError, quote
-from splicesite.variants.rows import EFFECTS, GAIN, LOSS, NONE, WEAKENED, Judged
-from splicesite.variants.statuses import HARMLESS, STATUS, STATUSES
+from splicesite.variants.tally import Tally
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +21,7 @@ _ASSEMBLY_HINT = "are both from the same assembly (GRCh37 or GRCh38, say)?"
 
 
 class RunChecks:
-    """Give it `check_lengths` if the input states any, each batch to `admit` and each result to `add`, then `finish`.
+    """Give it `check_lengths` if the input states any, each batch to `admit` and each tally to `add`, then `finish`.
 
     `counts` has the alleles with each status and each effect.
     """
@@ -62,12 +61,14 @@ class RunChecks:
         mismatched = dict.fromkeys(np.flatnonzero(differs[variants.contig]).tolist(), "contig_mismatch")
         return replace(variants, preset={**mismatched, **variants.preset})
 
-    def add(self, judged: Judged) -> None:
-        self._n_imprecise += int((judged.alleles.is_imprecise & judged.alleles.is_sound).sum())
-        self._count(judged)
-        self._check_ref_alleles(judged)
-        if self._strict:
-            self._refuse_unjudged(judged)
+    def add(self, tally: Tally) -> None:
+        self.counts.update(tally.counts)
+        self._n_imprecise += tally.n_imprecise
+        self._n_mismatches += tally.n_mismatches
+        self._first_mismatch = self._first_mismatch or tally.first_mismatch
+        self._check_ref_alleles()
+        if self._strict and tally.first_unjudged:
+            raise InputError(tally.first_unjudged, self._name)
 
     def finish(self) -> None:
         self._check_genome_contigs()
@@ -92,36 +93,12 @@ class RunChecks:
             else:
                 self._known_contigs.add(number)
 
-    def _count(self, judged: Judged) -> None:
-        for status, count in enumerate(np.bincount(judged.alleles.status).tolist()):
-            if count:
-                self.counts[STATUSES[status]] += count
-        self.counts["alleles"] += len(judged.alleles.status)
-        found = judged.rows[judged.rows["effect"] != NONE]
-        for effect in (LOSS, WEAKENED, GAIN):
-            alleles = np.unique(found["allele"][found["effect"] == effect])
-            if len(alleles):
-                self.counts[EFFECTS[effect]] += len(alleles)
-
-    def _check_ref_alleles(self, judged: Judged) -> None:
-        differs = (judged.alleles.status == STATUS["ref_mismatch"]) | (
-            judged.alleles.status == STATUS["outside_contig"]
-        )
-        differs[list(judged.variants.preset)] = False  # a list's rows have had their own warnings
-        if differs.any() and not self._first_mismatch:
-            self._first_mismatch = _place(judged.variants, int(differs.argmax()))
-        wrong = self._n_mismatches = self._n_mismatches + int(differs.sum())
+    def _check_ref_alleles(self) -> None:
+        wrong = self._n_mismatches
         checked = wrong + sum(self.counts[name] for name in ("ok", "no_gene", "contig_end", "same_as_ref"))
         if wrong >= _LEAST_MISMATCHES and wrong > _MOST_MISMATCH_SHARE * checked:
             cause = f"{wrong:,} of {checked:,} REF alleles differ from {self._reference.genome.name}"
             raise InputError(f"{cause}, first at {self._first_mismatch}; {_ASSEMBLY_HINT}", self._name)
-
-    def _refuse_unjudged(self, judged: Judged) -> None:
-        is_refused = ~np.isin(judged.alleles.status, [STATUS[name] for name in HARMLESS])
-        if is_refused.any():
-            allele = int(is_refused.argmax())
-            reason = STATUSES[judged.alleles.status[allele]]
-            raise InputError(f"the allele at {_place(judged.variants, allele)} has no score: {reason}", self._name)
 
     def _check_genome_contigs(self) -> None:
         genome, unknown = self._reference.genome, self._unknown_contigs
@@ -145,7 +122,3 @@ class RunChecks:
             log.warning(
                 "%s has no genes on %s, so variants there are not judged.", annotation, some_names(without_genes)
             )
-
-
-def _place(variants: Variants, allele: int) -> str:
-    return f"{variants.contigs[variants.contig[allele]][:60]}:{variants.pos[allele]}"

@@ -1,4 +1,4 @@
-"""Taking a run's batches through the judge, in order and on several threads."""
+"""Taking a run's batches through the judge, in order and on several cores."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
@@ -10,12 +10,13 @@ from splicesite.formats.variants import Variants
 from splicesite.genes.reference import Reference
 from splicesite.support.arrays import keep_freed_memory
 from splicesite.support.errors import InputError
-from splicesite.support.parallel import ordered_map
+from splicesite.support.parallel import forked, ordered_map
 from splicesite.support.progress import Progress, silent
 from splicesite.variants.checks import RunChecks
 from splicesite.variants.judging import Judge
 from splicesite.variants.rows import Judged
 from splicesite.variants.symbolic import small_when_spelt_out
+from splicesite.variants.tally import Tally, take_tally
 
 Result = TypeVar("Result")
 
@@ -30,11 +31,11 @@ def judge_batches(
     jobs: int = 1,
     progress: Progress = silent,
 ) -> Iterator[Result]:
-    """What `finish` makes of each judged batch. It runs on the judge's thread, so it must change nothing shared."""
+    """What `finish` makes of each judged batch. It may run in another process, so it must change nothing shared."""
 
-    def work(variants: Variants) -> tuple[Judged, Result]:
+    def work(variants: Variants) -> tuple[Tally, Result]:
         judged = judge(variants)
-        return judged, finish(judged)
+        return take_tally(judged), finish(judged)
 
     keep_freed_memory()
     # The checks see the contigs of the whole input, so that a region with no genes is not taken for a wrong file.
@@ -44,11 +45,11 @@ def judge_batches(
     parts = (part for variants in batches for part in small_when_spelt_out(variants))
     # The latest result is held back, so that a short file that must be refused writes nothing.
     held: list[Result] = []
-    with progress("Annotating", None) as advance:
-        for judged, result in ordered_map(work, parts, jobs):
+    with forked(work, jobs) as shared_work, progress("Annotating", None) as advance:
+        for tally, result in ordered_map(shared_work, parts, jobs):
             yield from held
-            checks.add(judged)
-            advance(judged.variants.n_records)
+            checks.add(tally)
+            advance(tally.n_records)
             held = [result]
         checks.finish()
         yield from held
