@@ -6,6 +6,7 @@ every column's sum, and the transposed passes turn coefficients into every k-mer
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -23,20 +24,21 @@ class LatticeMatrix:
     def __init__(self, n_axes: int, rows: Ints, columns: Ints) -> None:
         self._n_axes, self._rows, self._columns = n_axes, rows.astype(np.uint32), columns.astype(np.uint32)
         self.shape = (len(rows), len(columns))
+        self._additions = _additions_for(n_axes, self._columns)
 
     def dot(self, coef: Floats) -> Floats:
         result = np.empty(self.shape[0])
-        _spread(self._n_axes, self._columns, coef, self._rows, result)
+        _spread(self._n_axes, self._additions, self._columns, coef, self._rows, result)
         return result
 
     def tdot(self, values: Floats, columns: Ints) -> Floats:
-        return _marginals(self._n_axes, self._rows, values).take(self._columns[columns])
+        return _column_sums(self._n_axes, self._additions, self._rows, values, self._columns, columns)
 
     def square_sums(self, weight: Floats) -> Floats:
         return self.tdot(weight, np.arange(self.shape[1]))
 
     def gram(self, weight: Floats) -> Callable[[Ints, Ints], Floats]:
-        marginals = _marginals(self._n_axes, self._rows, weight)
+        marginals = _marginals(self._n_axes, _all_additions(self._n_axes), self._rows, weight)
 
         def block(left: Ints, right: Ints) -> Floats:
             result = np.empty((len(left), len(right)))
@@ -52,38 +54,57 @@ class LatticeMatrix:
         return LatticeMatrix(self._n_axes, self._rows[rows], self._columns)
 
 
+def _additions_for(n_axes: int, cells: Ints) -> Ints:
+    """The steps that give these cells their sums, highest axis first. Low orders need few steps on the low axes.
+
+    A row is (first, stride): the three runs of `stride` cells from `first` are added to the fourth.
+    """
+    steps = [np.empty((0, 2), np.uint64)]
+    for axis in reversed(range(n_axes)):
+        stride = 4**axis
+        firsts = np.unique(cells[cells // stride % 4 == 3] // (4 * stride)) * (4 * stride)
+        steps.append(np.column_stack([firsts, np.full(len(firsts), stride)]).astype(np.uint64))
+    return np.concatenate(steps)
+
+
+@cache
+def _all_additions(n_axes: int) -> Ints:
+    return _additions_for(n_axes, np.arange(4**n_axes))
+
+
 @kernel
-def _marginals(n_axes: int, cells: Ints, values: Floats) -> Floats:
+def _marginals(n_axes: int, additions: Ints, cells: Ints, values: Floats) -> Floats:
     lattice = np.zeros(1 << 2 * n_axes)
     for i in range(len(cells)):
         lattice[cells[i]] += values[i]
-    for i in range(len(lattice) // 4):
-        lattice[4 * i + 3] += lattice[4 * i] + lattice[4 * i + 1] + lattice[4 * i + 2]
-    for axis in range(1, n_axes):
-        stride = np.uint64(1 << 2 * axis)
-        for first in range(np.uint64(0), np.uint64(len(lattice)), np.uint64(4) * stride):
-            for a in range(first, first + stride):
-                c, g, t = a + stride, a + stride + stride, a + stride + stride + stride
-                lattice[t] += lattice[a] + lattice[c] + lattice[g]
+    for step in range(len(additions)):
+        first, stride = additions[step, 0], additions[step, 1]
+        for a in range(first, first + stride):
+            c, g, t = a + stride, a + stride + stride, a + stride + stride + stride
+            lattice[t] += lattice[a] + lattice[c] + lattice[g]
     return lattice
 
 
 @kernel
-def _spread(n_axes: int, columns: Ints, coef: Floats, rows: Ints, result: Floats) -> None:
+def _column_sums(n_axes: int, additions: Ints, rows: Ints, values: Floats, cells: Ints, columns: Ints) -> Floats:
+    lattice, result = _marginals(n_axes, additions, rows, values), np.empty(len(columns))
+    for j in range(len(columns)):
+        result[j] = lattice[cells[columns[j]]]
+    return result
+
+
+@kernel
+def _spread(n_axes: int, additions: Ints, columns: Ints, coef: Floats, rows: Ints, result: Floats) -> None:
     lattice = np.zeros(1 << 2 * n_axes)
     for j in range(len(columns)):
         lattice[columns[j]] += coef[j]
-    for i in range(len(lattice) // 4):
-        for level in range(3):
-            lattice[4 * i + level] += lattice[4 * i + 3]
-    for axis in range(1, n_axes):
-        stride = np.uint64(1 << 2 * axis)
-        for first in range(np.uint64(0), np.uint64(len(lattice)), np.uint64(4) * stride):
-            for a in range(first, first + stride):
-                shared = lattice[a + stride + stride + stride]
-                lattice[a] += shared
-                lattice[a + stride] += shared
-                lattice[a + stride + stride] += shared
+    for step in range(len(additions) - 1, -1, -1):
+        first, stride = additions[step, 0], additions[step, 1]
+        for a in range(first, first + stride):
+            shared = lattice[a + stride + stride + stride]
+            lattice[a] += shared
+            lattice[a + stride] += shared
+            lattice[a + stride + stride] += shared
     for i in range(len(rows)):
         result[i] = lattice[rows[i]]
 

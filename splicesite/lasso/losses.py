@@ -5,6 +5,10 @@ from typing import Protocol
 import numpy as np
 
 from splicesite.support.arrays import Floats
+from splicesite.support.compiled import kernel, reordering_kernel
+
+# Below this predictor the logistic loss is linear to double precision.
+_LINEAR_BELOW = -40.0
 
 
 class Loss(Protocol):
@@ -52,18 +56,31 @@ class LogisticLoss:
         return float(np.log(mean / (1 - mean)))
 
     def evaluate(self, predictor: Floats, target: Floats, weight: Floats) -> tuple[float, Floats]:
-        # Written through exp(-eta), capped where the loss is already linear to double precision.
-        capped = np.maximum(predictor, -40.0)
-        denominator = np.exp(-capped)
-        denominator += 1.0
-        per_row = np.log(denominator)
-        per_row += capped
-        per_row -= target * predictor
-        derivative = np.reciprocal(denominator, out=denominator)
-        derivative -= target
-        derivative *= weight
-        return float(weight @ per_row), derivative
+        # The loss is log(1 + exp(-eta)) + eta - y eta. NumPy's exp and log are far quicker than a kernel's.
+        work, derivative = _capped_negative(predictor), np.empty(len(predictor))
+        np.exp(work, out=work)
+        linear_part = _logistic_parts(predictor, target, weight, work, derivative)
+        return float(weight @ np.log(work, out=work)) + linear_part, derivative
 
     def curvature(self, predictor: Floats, weight: Floats) -> Floats:
         odds = np.exp(-np.minimum(np.abs(predictor), 25.0))
         return weight * odds / (1.0 + odds) ** 2
+
+
+@kernel
+def _capped_negative(predictor: Floats) -> Floats:
+    result = np.empty(len(predictor))
+    for i in range(len(predictor)):
+        result[i] = -max(predictor[i], _LINEAR_BELOW)
+    return result
+
+
+@reordering_kernel
+def _logistic_parts(predictor: Floats, target: Floats, weight: Floats, odds: Floats, derivative: Floats) -> float:
+    """Add 1 to the `odds` against, fill `derivative`, and return the sum of the loss's linear terms."""
+    total = 0.0
+    for i in range(len(predictor)):
+        odds[i] += 1.0
+        derivative[i] = weight[i] * (1.0 / odds[i] - target[i])
+        total += weight[i] * (max(predictor[i], _LINEAR_BELOW) - target[i] * predictor[i])
+    return total

@@ -49,6 +49,8 @@ class Penalty:
         return float(weights[weights > 0].min()) if weights.any() else 0.0
 
     def value(self, coef: Floats) -> float:
+        if self.is_separable:
+            return float(self.l1 @ np.abs(coef))
         return _value(coef, self.l1, self.bounds, self.l2)
 
     def check(self, gradient: Floats, coef: Floats, strength: float, units: Floats) -> tuple[float, float, Ints]:
@@ -58,7 +60,10 @@ class Penalty:
         non-zero blocks, and FAR, NEAR or NEEDED for each block. Distances are multiplied by `units`, one a slot.
         """
         need = np.empty(len(self.l2), np.int8)
-        worst, worst_active = _check(gradient, coef, strength, units, self.l1, self.bounds, self.l2, need)
+        if self.is_separable and len(need) == len(coef):
+            worst, worst_active = _check_singles(gradient, coef, strength, units, self.l1, need)
+        else:
+            worst, worst_active = _check(gradient, coef, strength, units, self.l1, self.bounds, self.l2, need)
         return worst, worst_active, need
 
     def largest_strength(self, gradient: Floats) -> float:
@@ -120,6 +125,23 @@ def _value(coef: Floats, l1: Floats, bounds: Ints, l2: Floats) -> float:
                 squares += coef[s] ** 2
             total += l2[g] * np.sqrt(squares)
     return total
+
+
+@reordering_kernel
+def _check_singles(
+    gradient: Floats, coef: Floats, strength: float, units: Floats, l1: Floats, need: Ints
+) -> tuple[float, float]:
+    """`_check` for the plain Lasso, without its square roots."""
+    worst = worst_active = 0.0
+    for s in range(len(coef)):
+        threshold, size = strength * l1[s], abs(gradient[s])
+        if coef[s] != 0.0:
+            worst_active = max(worst_active, abs(gradient[s] + np.copysign(threshold, coef[s])) * units[s])
+            need[s] = NEEDED
+        else:
+            worst = max(worst, (size - threshold) * units[s])
+            need[s] = NEEDED if size > threshold else NEAR if size > _NEAR_SHARE * threshold else FAR
+    return max(worst, worst_active), worst_active
 
 
 @reordering_kernel

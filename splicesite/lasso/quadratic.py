@@ -6,7 +6,7 @@ import numpy as np
 
 from splicesite.lasso.matrices import Matrix
 from splicesite.lasso.penalties import NEEDED, Penalty
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.support.compiled import kernel
 
 # Enough to cover the rounding of a Hessian in single precision.
@@ -31,7 +31,7 @@ class QuadraticModel(ABC):
 
     def include(self, need: Ints) -> None:
         """Make room for the needed blocks. If that takes any work, take the near ones in the same pass."""
-        if not (self._absent & (need == NEEDED)).any():
+        if not _is_any_needed(self._absent, need):
             return
         entering = self._absent & (need > 0)
         self._absent &= ~entering
@@ -90,6 +90,14 @@ def _thinned(curvature: Floats, n_rows: int) -> Floats:
         chance = np.minimum(chance * n_rows / chance.sum(), 1.0)
     is_kept = np.diff(np.floor(np.cumsum(chance)), prepend=0.0) > 0
     return np.divide(curvature, chance, out=np.zeros(len(chance)), where=is_kept)
+
+
+@kernel
+def _is_any_needed(absent: Bools, need: Ints) -> bool:
+    count = 0
+    for g in range(len(need)):
+        count += absent[g] & (need[g] == NEEDED)
+    return count > 0
 
 
 @kernel

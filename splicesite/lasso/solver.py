@@ -23,6 +23,7 @@ from splicesite.lasso.penalties import Penalty
 from splicesite.lasso.quadratic import QuadraticModel
 from splicesite.lasso.sparse_descent import SparseDescentModel
 from splicesite.support.arrays import Floats, Ints
+from splicesite.support.compiled import kernel
 
 # A fresh Hessian cuts the violation by at least this factor in one iteration.
 _GOOD_PROGRESS = 8.0
@@ -251,7 +252,7 @@ class PathSolver:
         return float(np.abs(self._gradient(point) * self._units).max(initial=0.0))
 
     def _column_coef(self, coef: Floats) -> Floats:
-        return np.bincount(self.penalty.columns, coef * self._scale, self._matrix.shape[1]).astype(float, copy=False)
+        return _add_up_slots(self.penalty.columns, coef, self._scale, self._matrix.shape[1])
 
     def _evaluate(self, coef: Floats, intercept: float) -> _Point:
         predictor = self._matrix.dot(self._column_coef(coef))
@@ -261,3 +262,11 @@ class PathSolver:
 
     def _gradient(self, point: _Point) -> Floats:
         return self._matrix.tdot(point.derivative, self.penalty.columns) * self._scale
+
+
+@kernel
+def _add_up_slots(columns: Ints, coef: Floats, scale: Floats, n_columns: int) -> Floats:
+    result = np.zeros(n_columns)
+    for s in range(len(coef)):
+        result[columns[s]] += coef[s] * scale[s]
+    return result
