@@ -38,7 +38,7 @@ _Two = tuple[int | np.int64, int | np.int64]
 
 def list_exons(strand: IndexedStrand, acceptors: Ints, donors: Ints, codons: Codons) -> Ints:
     """Rows of EXON, given the junctions of the chained sites."""
-    room = 8 * (len(acceptors) + len(donors)) + 100
+    room = 14 * (len(acceptors) + len(donors)) + 100
     while True:
         exons = np.empty(room, EXON)
         count = _list_non_coding(exons, acceptors, donors)
