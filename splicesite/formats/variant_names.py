@@ -64,14 +64,14 @@ def read_name(name: str) -> HgvsName | Alleles:
     text = _PROTEIN.sub("", whole).rstrip(",; ")
     if found := _hgvs(text):
         return found
+    if re.search(r"(?<![A-Z])IVS ?\d", text, re.IGNORECASE):
+        raise Unplaced("unsupported_name", "Introns are not numbered alike in all papers; give the c. name for IVS.")
     if coordinates := _COORDINATES.fullmatch(text):
         return _alleles(coordinates)
     if text != whole:
         raise Unplaced("unsupported_name", "A change to a protein does not say which bases changed; give its c. name.")
     if re.fullmatch(r"rs\d+", text, re.IGNORECASE):
         raise Unplaced("unsupported_name", f"dbSNP ids are not looked up; give a name such as {EXAMPLES}.")
-    if re.search(r"IVS ?\d", text, re.IGNORECASE):
-        raise Unplaced("unsupported_name", "Introns are not numbered alike in all papers; give the c. name for IVS.")
     cause = f"{quote(name.strip())} is not a variant's name" if text else "No variant is given"
     raise Unplaced("unreadable_name", f"{cause}; write one such as {EXAMPLES}.")
 
