@@ -6,9 +6,9 @@ from pathlib import Path
 import splicesite
 from splicesite.support.blas import one_blas_thread
 from splicesite.variants import minor_introns, variant_model
-from splicesite.variants.fitting.model import fit_variant_model
+from splicesite.variants.fitting.model import fit_variant_model, with_test_ratios
 from splicesite.variants.fitting.tables import fit_branch_points, fit_minor_donors, read_genes
-from splicesite.variants.fitting.training import Training, read_training_genes
+from splicesite.variants.fitting.training import Training, read_gene_assays, read_training_genes
 
 
 @one_blas_thread()
@@ -24,7 +24,7 @@ def main() -> None:
     branch_terms = fit_branch_points(data / "variants/branch_points.tsv.gz")
     weights = splicesite.load_model("human").chain
     training = Training.read(data, genes, weights, variant_model.fold_branch_terms(branch_terms))
-    model = fit_variant_model(training, branch_terms)
+    model = with_test_ratios(fit_variant_model(training, branch_terms), read_gene_assays(data, "test", weights))
     Path(variant_model.SHIPPED_PATH).write_text(model.to_json())
     print(f"{sum(map(len, model.parts.values()))} coefficients in {len(model.parts)} parts; cut-offs {model.cutoffs}")
 

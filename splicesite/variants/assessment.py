@@ -10,13 +10,14 @@ from splicesite.variants.mechanisms.evidence import Evidence
 from splicesite.variants.mechanisms.parts import PARTS, gather_evidence
 from splicesite.variants.mechanisms.site_loss import has_broken_core
 from splicesite.variants.outcomes import Chance, Outcome, list_choices, rank_outcomes
+from splicesite.variants.scene.known_sites import DELETED
 from splicesite.variants.scene.scene import Scene
 from splicesite.variants.statuses import OK, STATUS
 from splicesite.variants.variant_model import VariantModel, any_of
 from splicesite.variants.verdicts import MECHANISMS
 
-# How far a minor intron's signals reach before and after each junction.
-_MINOR_REACH = {"donor": (3, 12), "acceptor": (40, 3)}
+# Where a minor intron's signals lie, counted from each junction.
+_MINOR_SIGNALS = {"donor": np.arange(-3, 12), "acceptor": np.arange(-40, 3)}
 
 
 @dataclass(frozen=True)
@@ -45,13 +46,16 @@ class Assessment:
             STATUS["no_intron"]
         )
         for site, known in scene.known.items():
-            before, after = _MINOR_REACH[site]
-            starts_before = windows.suffix_start[known.pair] > known.ref_place - before
-            is_near = known.is_touched | (starts_before & (windows.prefix_end[known.pair] < known.ref_place + after))
             statuses[known.pair[known.is_touched & ~known.is_readable]] = STATUS["ambiguous_base"]
-            statuses[known.pair[known.is_minor & is_near]] = STATUS["minor_intron"]
+            minor = known.take(known.is_minor & (known.alt_place != DELETED))
+            ref, alt = (
+                windows.codes[(at[minor.pair] + place)[:, None] + _MINOR_SIGNALS[site]]
+                for at, place in ((windows.ref_at, minor.ref_place), (windows.alt_at, minor.alt_place))
+            )
+            statuses[minor.pair[(ref != alt).any(axis=1)]] = STATUS["minor_intron"]
         for site, known in scene.known.items():
             statuses[known.pair[has_broken_core(known, site)]] = OK
+        statuses[scene.adds_exon] = STATUS["exon_duplicated"]
         return statuses
 
     @cached_property
@@ -67,7 +71,7 @@ class Assessment:
         ]
         leading = np.argmax(by_mechanism, axis=0)
         # A broken core is the cause, however sure the rival that takes its place.
-        for part in ("broken acceptor", "broken donor"):
+        for part in ("broken donor", "broken acceptor"):
             leading[self.evidence[part].pair] = MECHANISMS.index(PARTS[part].mechanism)
         return leading
 

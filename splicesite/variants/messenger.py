@@ -14,6 +14,7 @@ from splicesite.variants.outcomes import Outcome
 from splicesite.variants.scene.changes import FLANK
 from splicesite.variants.scene.scene import Scene
 
+_START = encode("ATG").tobytes()
 _STOPS = frozenset(encode(codon).tobytes() for codon in ("TAA", "TAG", "TGA"))
 
 
@@ -28,9 +29,14 @@ class Messenger:
         self.bases = b"".join(self.fetch(*exon).tobytes() for exon in self.exons)
         # The indexes of the first whole codon and of the end of the stop codon.
         self.coding: tuple[int, int] | None = None
+        # The same without the start codon and the stop codon.
+        self.inner_codons = 0, 0
         if transcript.cds:
             first, end = map(self.index, self._along(*transcript.cds))
             self.coding = first + transcript.cds_phase, end
+            # A CDS that is cut at an end has no start codon, or no stop codon.
+            has_start = not transcript.cds_phase and (first > 0 or self.bases.startswith(_START))
+            self.inner_codons = self.coding[0] + 3 * has_start, end - 3 * (self.bases[end - 3 : end] in _STOPS)
 
     def _along(self, start: int, end: int) -> tuple[int, int]:
         """From the contig's coordinates to the strand's, or back."""
@@ -53,7 +59,7 @@ class Messenger:
     def substitution_frame(self, place: int, base: int) -> str | None:
         """The quick way for one exonic base, with splicing as usual."""
         index = self.index(place)
-        if self.coding is None or not self.coding[0] + 3 <= index < self.coding[1] - 3:
+        if self.coding is None or not self.inner_codons[0] <= index < self.inner_codons[1]:
             return None
         within = (index - self.coding[0]) % 3
         codon = self.bases[index - within : index - within + 3]
@@ -88,20 +94,23 @@ def splice(messenger: Messenger, scene: Scene, pair: int, outcome: Outcome) -> S
     rows = range(*np.searchsorted(exons.pair, [pair, pair + 1]))
     pieces: list[tuple[int, int]] = []
     parts: list[bytes] = []
+    # The exons that run on into the next, and those that they run into.
+    unspliced = {
+        row for row in rows if scene.is_joined[row] or (outcome.kind, outcome.exon) == ("intron_retained", row)
+    }
+    run_into = {scene.next_exon[row] for row in unspliced}
     for row in rows:
         start, end, number = int(starts[row]), int(ends[row]), int(exons.number[row])
         is_own = row == outcome.exon
-        keeps_intron_after = outcome.kind == "intron_retained" and is_own
-        keeps_intron_before = outcome.kind == "intron_retained" and row == outcome.exon + 1
         new_start = outcome.start if is_own and outcome.kind == "cryptic_acceptor" else None
         new_end = outcome.end if is_own and outcome.kind == "cryptic_donor" else None
-        lacks_acceptor = scene.is_deleted["acceptor"][row] and new_start is None and not keeps_intron_before
-        lacks_donor = scene.is_deleted["donor"][row] and new_end is None and not keeps_intron_after
+        if row in unspliced:
+            new_end = max(int(starts[scene.next_exon[row]]), start)
+        if row in run_into:
+            new_start = start
+        lacks_acceptor = scene.is_deleted["acceptor"][row] and new_start is None
+        lacks_donor = scene.is_deleted["donor"][row] and new_end is None
         is_skipped = (is_own and outcome.kind == "exon_skipped") or lacks_acceptor or lacks_donor
-        if keeps_intron_after:
-            new_end = int(starts[row + 1])
-        if keeps_intron_before and pieces:
-            start = pieces[-1][1]
         own = start if new_start is None else new_start, end if new_end is None else new_end
         if not is_skipped and own[0] < own[1]:
             is_as_ever = own == (start, end) and not scene.changes_exon[row]
@@ -131,35 +140,36 @@ def _with_allele(messenger: Messenger, scene: Scene, pair: int, start: int, end:
 
 def consequence(messenger: Messenger, new: bytes) -> Consequence:
     old = messenger.bases
-    change, shorter = len(new) - len(old), min(len(old), len(new))
-    old_codes, new_codes = np.frombuffer(old, np.uint8), np.frombuffer(new, np.uint8)
-    prefix = _run_of_equals(old_codes[:shorter], new_codes[:shorter])
-    suffix = _run_of_equals(old_codes[::-1][:shorter], new_codes[::-1][:shorter])
+    change, prefix, suffix = len(new) - len(old), run_of_equals(old, new), run_of_equals(old[::-1], new[::-1])
     reach = "nothing" if old == new else "non-coding"
     if old == new or messenger.coding is None:
         return Consequence(change, None, reach, prefix, suffix)
-    first, end = messenger.coding
+    (first, end), (inner_first, inner_end) = messenger.coding, messenger.inner_codons
     if prefix >= end or len(old) - suffix <= first:
         return Consequence(change, None, reach, prefix, suffix)
-    if prefix < first + 3:
+    if prefix < inner_first and first < inner_first:
         return Consequence(change, None, "start codon", prefix, suffix)
-    if len(old) - suffix > end - 3:
+    if len(old) - suffix > inner_end and inner_end < end:
         # With the stop codon gone there is no frame to return to, though a new stop may still come before it.
         stop = first_stop(new, first, prefix)
-        is_early = stop is not None and stop < end - 3 and stop < len(new) - suffix
+        is_early = stop is not None and stop < inner_end and stop < len(new) - suffix
         return Consequence(change, "stop_gained" if is_early else None, "stop codon", prefix, suffix)
     if change % 3:
         return Consequence(change, "frameshift", "codons", prefix, suffix)
     stop = first_stop(new, first, prefix, max(len(new) - suffix, prefix))
-    is_early = stop is not None and stop < end - 3 + change
+    is_early = stop is not None and stop < inner_end + change
     return Consequence(change, "stop_gained" if is_early else "in_frame", "codons", prefix, suffix)
 
 
 def first_stop(bases: bytes, first_codon: int, start: int, end: int | None = None) -> int | None:
     """The index of the first stop codon in frame that reaches into the indexes from `start` to `end`."""
-    codons = range(start - (start - first_codon) % 3, len(bases) if end is None else end, 3)
+    codons = range(max(start - (start - first_codon) % 3, first_codon), len(bases) if end is None else end, 3)
     return next((index for index in codons if bases[index : index + 3] in _STOPS), None)
 
 
-def _run_of_equals(first: Codes, second: Codes) -> int:
-    return int(np.argmax(np.append(first != second, True)))
+def run_of_equals(first: bytes, second: bytes) -> int:
+    """How far the two agree from their starts."""
+    shorter = min(len(first), len(second))
+    differs = np.frombuffer(first, np.uint8, shorter) != np.frombuffer(second, np.uint8, shorter)
+    place = int(differs.argmax()) if shorter else 0
+    return place if shorter and differs[place] else shorter

@@ -13,8 +13,9 @@ import numpy as np
 from splicesite.support.arrays import Floats
 from splicesite.variants.mechanisms.evidence import Evidence, damped
 from splicesite.variants.mechanisms.parts import PARTS
+from splicesite.variants.scene.changes import FLANK
 from splicesite.variants.scene.known_sites import TYPICAL_SIGNAL
-from splicesite.variants.scene.scene import Scene
+from splicesite.variants.scene.scene import SHORTEST_INTRON, Scene
 
 OUTCOME_TERMS = (
     "skipping: the site is an acceptor",
@@ -32,7 +33,7 @@ OUTCOME_TERMS = (
     "cryptic site: exon would be under 50 bases, doublings",
 )
 _LEAST_SHARE = 0.01
-_SHORTEST_EXON, _SHORTEST_INTRON = 3, 20
+_SHORTEST_EXON = 3
 
 
 class Outcome(NamedTuple):
@@ -88,14 +89,15 @@ def list_choices(scene: Scene, evidence: dict[str, Evidence], chances: list[Chan
         exon, uses, site = int(evidence[part].exon[row]), evidence[part].uses[row].tolist(), PARTS[part].site
         if share < _LEAST_SHARE * hazards.max() / hazards.sum():
             continue
-        if site is not None:
-            doubts[site, exon] += share
-            rivals[site, max(uses)] = share
-            continue
-        outcome = Outcome("exon_skipped", exon)
+        outcome = _forced_outcome(scene, exon, site)
         if part == "pseudoexon":
             ends = scene.others["acceptor"].alt_place[uses[0]], scene.others["donor"].alt_place[uses[1]]
             outcome = Outcome("pseudoexon", exon, *map(int, ends))
+        elif outcome is None and site is not None:
+            doubts[site, exon] += share
+            rivals[site, max(uses)] = share
+            continue
+        outcome = outcome or Outcome("exon_skipped", exon)
         choices.append(Choice(share, [outcome], np.zeros((1, len(OUTCOME_TERMS)))))
     for (site, exon), share in doubts.items():
         listed = [*_without_a_site(scene, site, exon), *_cryptic_sites(scene, site, exon, rivals, share)]
@@ -104,10 +106,26 @@ def list_choices(scene: Scene, evidence: dict[str, Evidence], chances: list[Chan
     return choices
 
 
+def _forced_outcome(scene: Scene, exon: int, site: str | None) -> Outcome | None:
+    """The only one, if the allele deletes the exon, or the intron beside the site."""
+    if scene.windows.ref_end[scene.exons.pair[exon]] <= FLANK + 1:
+        return None
+    before = exon
+    while scene.is_gone[before] and before > 0 and scene.exons.pair[before - 1] == scene.exons.pair[exon]:
+        before -= 1
+    if scene.is_joined[before] and (before < exon or site != "acceptor"):
+        return Outcome("intron_retained", before)
+    if scene.is_gone[exon]:
+        return Outcome("exon_skipped", before if scene.is_gone[before] else before + 1)
+    joined = np.flatnonzero(scene.is_joined & (scene.next_exon == exon))
+    return Outcome("intron_retained", int(joined[0])) if len(joined) and site != "donor" else None
+
+
 def _without_a_site(scene: Scene, site: str, exon: int) -> Iterator[tuple[Outcome, dict[str, float]]]:
     exons, (starts, ends) = scene.exons, scene.alt_exons
     is_deleted = ends[exon] <= starts[exon]
-    if is_deleted or (exons.intron_before[exon] and exons.intron_after[exon]):
+    has_lost_neighbour = scene.is_gone[exon + 1 if site == "donor" else exon - 1]
+    if is_deleted or has_lost_neighbour or (exons.intron_before[exon] and exons.intron_after[exon]):
         partner = scene.known["acceptor" if site == "donor" else "donor"]
         signals = partner.ref_signal[partner.exon == exon]
         yield (
@@ -120,8 +138,8 @@ def _without_a_site(scene: Scene, site: str, exon: int) -> Iterator[tuple[Outcom
                 "skipping: signal of the exon's other site": signals[0] - TYPICAL_SIGNAL if len(signals) else 0.0,
             },
         )
-    if not is_deleted:
-        before = exon if site == "donor" else exon - 1
+    before = exon if site == "donor" else exon - 1
+    if not is_deleted and not has_lost_neighbour:
         length = max(starts[before + 1] - ends[before], 1)
         terms = {"retention: constant": 1.0, "retention: intron's length, doublings": np.log2(length / 1000)}
         yield Outcome("intron_retained", before), terms
@@ -135,9 +153,9 @@ def _cryptic_sites(
     if end <= start:
         return
     if site == "donor":
-        lowest, highest = start + _SHORTEST_EXON, starts[exon + 1] - _SHORTEST_INTRON
+        lowest, highest = start + _SHORTEST_EXON, starts[exon + 1] - SHORTEST_INTRON
     else:
-        lowest, highest = ends[exon - 1] + _SHORTEST_INTRON, end - _SHORTEST_EXON
+        lowest, highest = ends[exon - 1] + SHORTEST_INTRON, end - _SHORTEST_EXON
     for row in range(*np.searchsorted(others.pair, [pair, pair + 1])):
         place = int(others.alt_place[row])
         if not lowest <= place <= highest:

@@ -230,7 +230,7 @@ def _neighbours(neighbours: Ints, rows: Ints, style: _Style) -> Spans:
     """`nearby`, as in 105G>A, and `probability_together`."""
     absent = style.absent.encode()
     near = np.flatnonzero(~np.isnan(rows["probability_together"]))
-    own = neighbours[near]
+    own = neighbours["other"][near]
     name: Cell = [*integer(own["pos"]), own["ref"].copy(), b">", own["alt"].copy()]
     lines = join_rows([name, decimal(rows["probability_together"][near], 4)], len(near), style.separator)
     return replaced(repeated(absent + style.separator + absent, len(rows)), near, Spans.of_lines(lines))

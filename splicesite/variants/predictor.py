@@ -11,19 +11,21 @@ from splicesite.genes.reference import Reference
 from splicesite.support.arrays import Ints
 from splicesite.variants.alleles import SoundAlleles
 from splicesite.variants.assessment import Assessment
-from splicesite.variants.mechanisms.branch_point import new_ag_places
 from splicesite.variants.messenger import Consequence, Messenger, consequence, splice
 from splicesite.variants.neighbours import DEEP_REACH, REACH, together
+from splicesite.variants.notes import notes_of
 from splicesite.variants.outcomes import NORMAL, Outcome
 from splicesite.variants.prediction_rows import NO_NUMBER, Predicted, blank_rows, in_order
 from splicesite.variants.rows import Judged
 from splicesite.variants.scene.changes import FLANK
 from splicesite.variants.scene.pairing import Pairer, Pairs
+from splicesite.variants.scene.scene import Scene
 from splicesite.variants.statuses import OK, STATUS
 from splicesite.variants.variant_model import NEAR_EXON, VariantModel
 from splicesite.variants.verdicts import FRAMES, OUTCOMES
 
 _MOST_OUTCOMES, _LEAST_SHARE = 4, 0.05
+_MOST_MERGED = 1000
 _TRANSCRIPTS_KEPT = 4096
 
 
@@ -82,16 +84,30 @@ class Predictor:
         )
         self._add_altered_outcomes(rows, assessment, texts)
         self._add_normal_outcomes(rows, assessment)
-        for pair, notes in _notes(assessment).items():
+        for pair, notes in notes_of(assessment).items():
             rows["note"][pair] = len(texts)
             texts.append(" ".join(notes))
         return rows
 
-    def listed_outcomes(self, assessment: Assessment, pair: int) -> list[tuple[Outcome, float]]:
+    def listed_outcomes(self, assessment: Assessment, pair: int, transcript: int) -> list[tuple[Outcome, float]]:
         """The ways to go wrong that are worth telling, likeliest first, each with its probability."""
         ranked, probability = assessment.outcomes_of(pair), float(assessment.probabilities[pair])
+        if assessment.scene.windows.growth[pair] < 0:
+            ranked = self._merged(assessment.scene, pair, transcript, ranked[:_MOST_MERGED])
         listed = ranked[:1] + [own for own in ranked[1:_MOST_OUTCOMES] if own[1] >= _LEAST_SHARE]
         return [(outcome, share * probability) for outcome, share in listed]
+
+    def _merged(
+        self, scene: Scene, pair: int, transcript: int, ranked: list[tuple[Outcome, float]]
+    ) -> list[tuple[Outcome, float]]:
+        """A deletion of several sites can reach one mRNA in several ways. The likeliest way stands for them all."""
+        if not (scene.is_deleted["donor"] | scene.is_deleted["acceptor"])[scene.exons.pair == pair].any():
+            return ranked
+        by_mrna: dict[bytes, list[tuple[Outcome, float]]] = defaultdict(list)
+        for outcome, share in ranked:
+            by_mrna[splice(self.messenger(transcript), scene, pair, outcome).bases].append((outcome, share))
+        merged = [(ways[0][0], sum(share for _, share in ways)) for ways in by_mrna.values()]
+        return sorted(merged, key=lambda own: -own[1])
 
     def _consequence(self, assessment: Assessment, pair: int, transcript: int, outcome: Outcome) -> Consequence:
         messenger = self.messenger(transcript)
@@ -99,8 +115,9 @@ class Predictor:
 
     def _add_altered_outcomes(self, rows: Ints, assessment: Assessment, texts: list[str]) -> None:
         for pair in np.flatnonzero(rows["call"] > 0).tolist():
-            row, listed = rows[pair], self.listed_outcomes(assessment, pair)
-            found = [self._consequence(assessment, pair, int(row["transcript"]), outcome) for outcome, _ in listed]
+            row, transcript = rows[pair], int(rows["transcript"][pair])
+            listed = self.listed_outcomes(assessment, pair, transcript)
+            found = [self._consequence(assessment, pair, transcript, outcome) for outcome, _ in listed]
             row["outcome"] = OUTCOMES.index(listed[0][0].kind)
             row["length_change"], row["frame"] = found[0].length_change, _frame_number(found[0].frame)
             row["outcomes"] = len(texts)
@@ -128,7 +145,7 @@ class Predictor:
         """For each row whose allele has a neighbour, the probability with both on the same copy."""
         near = neighbours[rows["allele"]]
         reaches = np.where(rows["distance"] <= NEAR_EXON, REACH, DEEP_REACH)
-        chosen = np.flatnonzero((near["pos"] > 0) & (near["gap"] < reaches) & (rows["status"] == OK))
+        chosen = np.flatnonzero((near["other"]["pos"] > 0) & (near["gap"] < reaches) & (rows["status"] == OK))
         if not len(chosen):
             return
         numbers = rows["allele"][chosen]
@@ -153,17 +170,3 @@ def _rows_with_no_transcript(judged: Judged, rows: Ints) -> Ints:
     numbers, genes = numbers[is_kept], genes[is_kept] - 1
     reasons = np.where(genes < 0, STATUS["no_gene"], STATUS["outside_transcript"])
     return blank_rows(numbers, gene=genes, status=np.where(alleles.is_sound[numbers], reasons, alleles.status[numbers]))
-
-
-def _notes(assessment: Assessment) -> dict[int, list[str]]:
-    """What a reader should know of a pair, whatever its call."""
-    scene, windows = assessment.scene, assessment.scene.windows
-    notes: dict[int, list[str]] = defaultdict(list)
-    known = scene.known["acceptor"].take(scene.known_row("acceptor", assessment.evidence["new AG"].exon))
-    ref_at, alt_at = windows.ref_at[known.pair] + known.ref_place, windows.alt_at[known.pair] + known.alt_place
-    for pair, place in zip(known.pair.tolist(), new_ag_places(scene, ref_at, alt_at).tolist(), strict=True):
-        notes[pair].append(f"A new AG ends {-place - 1} bases before the exon.")
-    for site, known in scene.known.items():
-        for pair in np.unique(known.pair[known.is_minor & known.is_touched]).tolist():
-            notes[pair].append(f"The {site} is a minor (U12) intron's.")
-    return notes

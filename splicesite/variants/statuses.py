@@ -21,6 +21,7 @@ STATUSES = (
     # These are a site's or a transcript's.
     "minor_intron",
     "no_intron",
+    "exon_duplicated",
     # These are a name's, or a table row's.
     "unreadable_name",
     "unsupported_name",

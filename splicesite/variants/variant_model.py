@@ -34,6 +34,8 @@ class VariantModel:
     cutoffs: dict[str, float]
     # For variants near exons and deep in introns: each call's likelihood ratio, and the ends of its interval.
     likelihood_ratios: dict[str, dict[str, list[float]]]
+    # The same on the clinical test set, measured once everything else was fixed.
+    test_likelihood_ratios: dict[str, dict[str, list[float]]]
     parts: dict[str, dict[str, float]]
     # Each term's mean in training, against which it is explained.
     typical: dict[str, dict[str, float]]
@@ -76,7 +78,8 @@ def fold_branch_terms(terms: dict[str, float]) -> BranchPoints:
         if term[0] in BASES:
             levels = {int(own[1:]) + BASES_BEFORE_BRANCH: BASES.index(own[0]) for own in term.split()}
             words[tuple(levels.get(axis, slice(None)) for axis in range(8))] += bits
-    return BranchPoints(words.ravel(), np.array([terms[f"at {place}"] for place in BRANCH_PLACES]))
+    places = np.array([terms[f"at {place}"] for place in BRANCH_PLACES])
+    return BranchPoints(words.ravel(), places, float(np.log2(np.exp2(words).mean())))
 
 
 def any_of(chances: dict[str, Floats], evidence: dict[str, Evidence], n_pairs: int) -> Floats:

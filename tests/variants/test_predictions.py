@@ -1,6 +1,7 @@
 """Properties of the variant model's answers, and each mechanism on a made-up gene."""
 
 from collections import Counter
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
@@ -87,9 +88,60 @@ def test_a_first_or_last_exon_is_never_skipped(gene, predict):
         assert row.call == "likely" and "exon_skipped" not in row.outcomes
 
 
-def test_a_deleted_exon_is_skipped(gene, predict):
-    (row,) = predict([record(gene, (gene.exons[1][0] - 50, gene.exons[1][1] + 50, ""))])
-    assert (row.call, row.outcome, row.length_change, row.frame) == ("likely", "exon_skipped", -121, "frameshift")
+@pytest.mark.parametrize(
+    ("first", "last", "outcomes", "note"),
+    [
+        (1, 1, "exon_skipped/-121/frameshift/1.00", "exon 2 (121"),
+        (1, 3, "exon_skipped/-270/in_frame/1.00", "exons 2 to 4 (270"),
+    ],
+)
+def test_deleted_exons_have_one_outcome_and_duplicated_ones_no_verdict(gene, predict, first, last, outcomes, note):
+    start, end = gene.exons[first][0] - 50, gene.exons[last][1] + 50
+    deleted, copied = predict([record(gene, (start, end, new)) for new in ("", gene.text[start:end] * 2)])
+    assert (deleted.call, deleted.outcomes, deleted.note) == ("likely", outcomes, f"It deletes {note} bases).")
+    assert (copied.call, copied.status, copied.note) == (None, "exon_duplicated", f"It duplicates {note} bases).")
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+def test_a_deletion_from_one_exon_into_another_joins_what_is_left(gene, predict, contig):
+    exonic = [place for start, end in gene.exons for place in range(start, end)]
+    spans = [
+        (gene.exons[first][1] - before, gene.exons[last][0] + after)
+        for first, last in ((0, 1), (0, 3), (1, 4), (3, 4))
+        for before, after in product((0, 1, 7, 20), (0, 2, 5))
+    ]
+    for (start, end), row in zip(spans, predict([record(gene, (*span, ""), contig) for span in spans]), strict=True):
+        assert row.length_change == -sum(start <= place < end for place in exonic) and "joins exons" in row.note
+
+
+def test_a_duplication_from_one_exon_into_the_next_has_no_verdict(gene, predict):
+    start, end = gene.exons[0][1] - 20, gene.exons[1][0] + 20
+    assert predict([record(gene, (end, end, gene.text[start:end]))])[0].status == "exon_duplicated"
+
+
+def test_distant_changes_in_cis_act_apart(gene):
+    first, second = gene.exons[0][1] + 70, gene.exons[4][0] - 70
+    names = [f"{place + 1}{gene.text[place]}>{'A' if gene.text[place] == 'C' else 'C'}" for place in (first, second)]
+    one, other, both = splicesite.predict([f"plus:g.{own}" for own in (*names, f"[{';'.join(names)}]")], **gene.files)
+    assert both.probability == pytest.approx(one.probability + other.probability, abs=0.002)
+
+
+def test_an_n_beside_the_branch_point_reads_the_same_on_both_strands(gene, predict, tmp_path):
+    place = gene.exons[3][0] - 27
+    masked = SimpleNamespace(**vars(gene) | {"text": gene.text[:place] + "N" + gene.text[place + 1 :]})
+    plus, minus = predict(
+        [record(masked, (place + 1, place + 2, "G"), contig, left=0) for contig in ("plus", "minus")],
+        **write_gene(tmp_path, masked),
+    )
+    assert (plus.probability, plus.note) == (minus.probability, None)
+
+
+def test_a_cds_that_is_cut_at_both_ends_has_no_start_or_stop(gene, put):
+    text = "CAG" * 30 + gene.text[gene.exons[0][1] : gene.exons[1][0]] + "CAG" * 30
+    rows = gtf([("c", "+", "G", [(0, 90), (len(text) - 90, len(text))])])
+    files = {"genome": put("g.fa", fasta({"c": text})), "annotation": put("g.gtf", rows + rows.replace("exon", "CDS"))}
+    found = splicesite.predict([f"G:c.{change}" for change in ("1C>T", "2del", "178C>T", "179del")], **files)
+    assert [row.frame for row in found] == ["stop_gained", "frameshift"] * 2
 
 
 def test_a_new_donor_deep_in_an_intron_completes_a_pseudoexon(gene, put):
@@ -102,6 +154,8 @@ def test_a_new_donor_deep_in_an_intron_completes_a_pseudoexon(gene, put):
     files = {"genome": put("g.fa", fasta({"c": text})), "annotation": put("g.gtf", gtf(genes))}
     (row,) = splicesite.predict(put("v.vcf", vcf([("c", len(before + exon) + 4, "C", "G")])), **files)
     assert (row.call, row.mechanism, row.outcome, row.length_change) == ("likely", "pseudoexon", "pseudoexon", 93)
+    (in_cis,) = splicesite.predict([f"c:g.[{gene.exons[0][0] + 1}{text[gene.exons[0][0]]}>T;{row.pos}C>G]"], **files)
+    assert in_cis.probability == pytest.approx(row.probability, abs=0.05)
 
 
 def test_a_branch_point_counts_more_than_the_bases_beside_it(gene, predict):

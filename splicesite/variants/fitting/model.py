@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from splicesite.support.version import __version__
+from splicesite.variants.assessment import Assessment
+from splicesite.variants.fitting.assays import Assays
 from splicesite.variants.fitting.calls import choose_cutoffs, likelihood_ratios
 from splicesite.variants.fitting.outcomes import fit_outcomes, observed_outcomes
 from splicesite.variants.fitting.training import Training
@@ -26,6 +28,7 @@ def fit_variant_model(training: Training, branch_terms: dict[str, float]) -> Var
         },
         cutoffs=choose_cutoffs(table),
         likelihood_ratios={},
+        test_likelihood_ratios={},
         parts=fitted.parts,
         typical=fitted.typical,
         outcomes={},
@@ -38,3 +41,12 @@ def fit_variant_model(training: Training, branch_terms: dict[str, float]) -> Var
         likelihood_ratios=likelihood_ratios(table[table["set"] != "control"]),
         outcomes=fit_outcomes(list(observed_outcomes(training.genes, model))),
     )
+
+
+def with_test_ratios(model: VariantModel, test: Assays) -> VariantModel:
+    """They are only reported to the user, and move no probability or call."""
+    table = test.table.assign(distance=0, call="")
+    for pairs in test.batches:
+        table.loc[pairs.allele, "distance"] = pairs.scene.nearest_exons[1]
+        table.loc[pairs.allele, "call"] = np.array(CALLS)[model.calls(Assessment.of(pairs.scene, model).probabilities)]
+    return replace(model, test_likelihood_ratios=likelihood_ratios(table))

@@ -13,6 +13,7 @@ from splicesite.variants.mechanisms.evidence import LOWERS, RAISES, Evidence, at
 from splicesite.variants.mechanisms.site_loss import has_broken_core, partner_terms
 from splicesite.variants.scene.known_sites import KnownSites
 from splicesite.variants.scene.scene import Scene
+from splicesite.variants.scene.windows import Windows
 
 # Where a branch point may lie, counted from the junction. Its word is the 5 bases before it, itself and 2 after.
 BRANCH_PLACES = np.arange(-50, -14)
@@ -26,15 +27,18 @@ class BranchPoints(NamedTuple):
 
     words: Floats
     places: Floats
+    # Stands in for a word that holds an unknown base.
+    average_word: float
 
-    def bits(self, words: Ints, junctions: Ints) -> Floats:
+    def bits(self, windows: Windows, junctions: Ints) -> Floats:
         """Junctions × BRANCH_PLACES."""
-        return self.words[words[junctions[:, None] + BRANCH_PLACES - BASES_BEFORE_BRANCH]] + self.places
+        starts = junctions[:, None] + BRANCH_PLACES - BASES_BEFORE_BRANCH
+        return np.where(windows.known[starts] >= 8, self.words[windows.words[starts]], self.average_word) + self.places
 
 
 def branch_point(scene: Scene, model: BranchPoints) -> Evidence:
     known, ref_at, alt_at = _standing_acceptors(scene)
-    ref, alt = (np.log2(np.exp2(model.bits(scene.windows.words, at)).sum(axis=1)) for at in (ref_at, alt_at))
+    ref, alt = (np.log2(np.exp2(model.bits(scene.windows, at)).sum(axis=1)) for at in (ref_at, alt_at))
     rows = ref - alt > _LEAST_DROP
     known = known.take(rows)
     terms = {
@@ -52,7 +56,7 @@ def new_ag(scene: Scene, model: BranchPoints) -> Evidence:
     place = new_ag_places(scene, ref_at, alt_at)
     rows = place < 0
     known, place = known.take(rows), place[rows]
-    weights = np.exp2(model.bits(scene.windows.words, alt_at[rows]))
+    weights = np.exp2(model.bits(scene.windows, alt_at[rows]))
     upstream = (weights * (place[:, None] > BRANCH_PLACES + 4)).sum(axis=1) / weights.sum(axis=1)
     terms = {
         "share of the branch points that lie before it": (RAISES, upstream),
@@ -65,7 +69,8 @@ def new_ag(scene: Scene, model: BranchPoints) -> Evidence:
 
 def new_ag_places(scene: Scene, ref_at: Ints, alt_at: Ints) -> Ints:
     """The place of the A of the AG nearest before each acceptor, if the allele made it, and otherwise 0."""
-    ref, alt = (scene.windows.words[at[:, None] + _AG_PLACES] >> 12 == AG for at in (ref_at, alt_at))
+    places = (at[:, None] + _AG_PLACES for at in (ref_at, alt_at))
+    ref, alt = ((scene.windows.words[own] >> 12 == AG) & (scene.windows.known[own] >= 2) for own in places)
     ref_nearest, alt_nearest = (np.where(own, _AG_PLACES, -99).max(axis=1, initial=-99) for own in (ref, alt))
     return np.where((alt_nearest > ref_nearest) & (alt.sum(axis=1) > ref.sum(axis=1)), alt_nearest, 0)
 

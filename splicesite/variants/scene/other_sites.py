@@ -17,6 +17,8 @@ from splicesite.variants.scene.windows import Windows
 # The signal that a site is given before an allele made its core.
 ABSENT = -12.0
 LEAST_SIGNAL = -3.0
+# Inside a long change, new sites are looked for only this far from its ends.
+_DEPTH = 2500
 _STRAND_SHIFT = 42
 _Two = tuple[int, int]
 
@@ -117,6 +119,9 @@ def _list_reference(
         end = ref_end[pair] + SITE_REACH + 1
         for place in range(max(FLANK - SITE_REACH, read_to - keys[pair]), end):
             at = ref_at[pair] + place
+            core = words[np.uint64(at + cores.offset)] >> 12
+            if (core != cores.usual) & (core != cores.other):
+                continue
             bits = _signal_at(at, words, known, cores, reads, cells, window)
             if bits >= LEAST_SIGNAL:
                 start = at - context.junction
@@ -144,7 +149,7 @@ def _with_alleles(
     listed_keys, listed_signal, listed_context = listed
     firsts = np.searchsorted(listed_keys, keys + FLANK - SITE_REACH)
     ends = np.searchsorted(listed_keys, keys + windows.ref_end + SITE_REACH + 1)
-    room = (ends - firsts + windows.alt_end - FLANK + signal.length).sum()
+    room = (ends - firsts + np.minimum(windows.alt_end - FLANK, 2 * _DEPTH) + signal.length).sum()
     places, bits, count = np.empty((2, room), np.int64), np.empty((4, room)), 0
     for pair in range(len(keys)):
         ref_end, alt_end, row = windows.ref_end[pair], windows.alt_end[pair], firsts[pair]
@@ -155,6 +160,8 @@ def _with_alleles(
             is_before = former - signal.junction <= FLANK - signal.length
             if not is_before and place <= last_changed:
                 own, place = place, place + 1
+                if place == FLANK + _DEPTH:
+                    place = max(place, alt_end - _DEPTH)
                 ref_signal, ref_context = ABSENT, np.nan
                 alt_signal = _signal_at(alt_at[pair] + own, words, known, cores, reads, cells, window)
             else:

@@ -7,12 +7,14 @@ import numpy as np
 
 from splicesite.exons.weights import ChainWeights
 from splicesite.features.window import CORES
+from splicesite.formats.spans import expand_ranges
 from splicesite.support.arrays import Bools, Ints
 from splicesite.variants.scene.changes import FLANK
 from splicesite.variants.scene.known_sites import DELETED, KnownSites, NearbyExons, follow, known_sites
 from splicesite.variants.scene.other_sites import OtherSites, other_sites
 from splicesite.variants.scene.windows import Windows
 
+SHORTEST_INTRON = 20
 _PAIR_SHIFT = 42
 
 
@@ -35,13 +37,55 @@ class Scene:
         return len(self.windows.ref_at)
 
     @cached_property
+    def _followed(self) -> tuple[Ints, Ints]:
+        exons = self.exons
+        return follow(self.windows, exons.pair, exons.start, "acceptor"), follow(
+            self.windows, exons.pair, exons.end, "donor"
+        )
+
+    @cached_property
+    def is_gone(self) -> Bools:
+        """For each nearby exon, whether the allele deletes all of it."""
+        return (self._followed[0] == DELETED) & (self._followed[1] == DELETED)
+
+    @cached_property
+    def is_copied(self) -> dict[str, Bools]:
+        """For donors and for acceptors: whether the allele repeats each nearby exon's."""
+        exons, windows = self.exons, self.windows
+        first, last = windows.suffix_start[exons.pair], windows.prefix_end[exons.pair]
+        ends = {"donor": (exons.end, exons.intron_after), "acceptor": (exons.start, exons.intron_before)}
+        return {
+            site: (windows.growth[exons.pair] > 0) & (introns > 0) & (first < places) & (places < last)
+            for site, (places, introns) in ends.items()
+        }
+
+    @cached_property
+    def adds_exon(self) -> Bools:
+        """For each pair, whether the allele repeats both a donor and an acceptor, and so makes a whole new exon."""
+        donors, acceptors = (np.bincount(self.exons.pair, own, len(self)) > 0 for own in self.is_copied.values())
+        return donors & acceptors
+
+    @cached_property
+    def next_exon(self) -> Ints:
+        """For each nearby exon, the row of the next that is not gone, or −1."""
+        left = np.append(np.flatnonzero(~self.is_gone), -1)
+        rows = left[np.searchsorted(left[:-1], np.arange(len(self.is_gone)), "right")]
+        return np.where(self.exons.pair[rows] == self.exons.pair, rows, -1)
+
+    @cached_property
+    def is_joined(self) -> Bools:
+        """For each nearby exon, whether the allele leaves too little between it and the next to be spliced out."""
+        (starts, ends), following = self.alt_exons, self.next_exon
+        has_intron = (self.exons.intron_after >= SHORTEST_INTRON) & ~self.is_gone & (following >= 0)
+        return has_intron & (starts[following] - ends < SHORTEST_INTRON) & (self.windows.growth[self.exons.pair] < 0)
+
+    @cached_property
     def alt_exons(self) -> tuple[Ints, Ints]:
         """Each nearby exon's start and end with the allele. One that is deleted is put where the deletion is."""
-        pair = self.exons.pair
-        start = follow(self.windows, pair, self.exons.start, "acceptor")
-        end = follow(self.windows, pair, self.exons.end, "donor")
+        start, end = self._followed
         start = np.where(start == DELETED, FLANK, start)
-        return start, np.maximum(np.where(end == DELETED, self.windows.alt_end[pair], end), start)
+        end = np.where(end == DELETED, self.windows.alt_end[self.exons.pair], end)
+        return start, np.where(self.is_gone, start, np.maximum(end, start))
 
     @cached_property
     def is_deleted(self) -> dict[str, Bools]:
@@ -85,6 +129,15 @@ class Scene:
         overlaps = (self.exons.start < self.windows.suffix_start[pair]) & (
             self.windows.prefix_end[pair] < self.exons.end
         )
+        # A long replacement, such as two changes in cis make, may pass over an exon and leave it as it was.
+        rows = np.flatnonzero(overlaps & ~is_resized & (self.windows.ref_end[pair] > FLANK + 1))
+        owners, places = expand_ranges(
+            np.maximum(self.exons.start[rows], FLANK),
+            np.minimum(self.exons.end[rows], self.windows.ref_end[pair[rows]]),
+        )
+        ref_at, alt_at = self.windows.ref_at[pair[rows]], (self.windows.alt_at[pair] + start - self.exons.start)[rows]
+        differs = self.windows.codes[ref_at[owners] + places] != self.windows.codes[alt_at[owners] + places]
+        overlaps[rows] = np.bincount(owners, differs, len(rows)) > 0
         return is_resized | overlaps
 
     @cached_property
