@@ -83,4 +83,6 @@ def run(options: Namespace) -> None:
     level = logging.WARNING if options.quiet and has_faults else logging.INFO
     log.log(level, "%s alleles: %s. Alleles with an effect: %s.", f"{counts['alleles']:,}", statuses, found)
     if any(counts[call] for call in CALLS):
-        log.info("Altered splicing: %s.", ", ".join(f"{counts[call]:,} {call}" for call in reversed(CALLS)))
+        calls = ", ".join(f"{counts[call]:,} {call}" for call in reversed(CALLS))
+        n_unjudged = counts["alleles"] - sum(counts[call] for call in CALLS)
+        log.info("Altered splicing of a chosen transcript: %s; %s have no verdict.", calls, f"{n_unjudged:,}")

@@ -13,7 +13,7 @@ EXAMPLES = ("", "--genome genome.fa --annotation genes.gtf")
 
 def add_options(parser: ArgumentParser) -> None:
     add_reference(parser)
-    common.add_models(parser, "donor, acceptor and human")
+    common.add_models(parser, "human")
     parser.add_argument("--port", type=common.whole(0), default=8000, metavar="N", help="0 takes any that is free")
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; the page has no login")
 

@@ -22,7 +22,7 @@ def add_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("names", nargs="+", metavar="NAME", help="HGVS, in quotes since the shell takes >, or as in chr1-101-G-A")
     add_reference(parser)
-    common.add_models(parser, "donor, acceptor and human")
+    common.add_models(parser, "human")
     add("--json", action="store_true", help="write all that was found as JSON, in place of the sentences")
     add("--html", metavar="FILE", help="also write one offline page, made to be printed")
     add("--plot", metavar="FILE", help="also draw the exons, outcomes and sites, as PNG, SVG or PDF")
@@ -55,7 +55,7 @@ def run(options: Namespace) -> None:
         if len(faults) == len(placed) and not options.json:
             raise InputError(" ".join(faults))
         variants, setting = list(map(describer.describe, placed)), describer.setting()
-    listed = [told for variant in variants for told in tell(variant, setting["is_calibrated"])]
+    listed = [told for variant in variants for told in tell(variant, setting)]
     text = (
         json.dumps({**setting, "variants": variants}, indent=2) + "\n"
         if options.json

@@ -48,8 +48,8 @@ def draw_variants(listed: Sequence[Told]) -> Figure:
 
 
 def _drawn_outcomes(told: Told) -> list[dict[str, Any]]:
-    """Splicing as usual comes last, and is drawn only if nothing else is."""
-    return told.found["outcomes"][:-1] or told.found["outcomes"]
+    """Splicing as usual is drawn only if nothing else is."""
+    return [own for own in told.found["outcomes"] if own["outcome"] != "normal"] or told.found["outcomes"]
 
 
 def _scored_sites(told: Told) -> list[dict[str, Any]]:

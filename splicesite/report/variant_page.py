@@ -35,7 +35,7 @@ def embedded(draw: Callable[[], Figure]) -> str:
 
 def page_values(variants: list[dict[str, Any]], setting: dict[str, Any], most_figures: int = 200) -> dict[str, Any]:
     """What variant_sections.jinja needs."""
-    listed = [(variant, told) for variant in variants for told in tell(variant, setting["is_calibrated"])]
+    listed = [(variant, told) for variant in variants for told in tell(variant, setting)]
     sections = [
         Section(variant, told, _image(told) if number < most_figures and can_draw(told) else "")
         for number, (variant, told) in enumerate(listed)

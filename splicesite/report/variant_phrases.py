@@ -7,12 +7,12 @@ PARTS = {
     "weakened acceptor": "It changes the acceptor of exon {exon}",
     "motifs after the donor": "It changes motifs in the intron after exon {exon}",
     "motifs before the acceptor": "It changes motifs in the intron before exon {exon}",
-    "rival donor": "It makes or strengthens a rival to the donor of exon {exon}",
-    "rival acceptor": "It makes or strengthens a rival to the acceptor of exon {exon}",
+    "rival donor": "It makes or strengthens a donor at {0}, a rival to that of exon {exon}",
+    "rival acceptor": "It makes or strengthens an acceptor at {0}, a rival to that of exon {exon}",
     "branch point": "It weakens the branch point before exon {exon}",
     "new AG": "It puts a new AG in the way of the acceptor of exon {exon}",
     "exonic motifs": "It changes motifs inside exon {exon}",
-    "pseudoexon": "It strengthens a possible pseudoexon in intron {exon}",
+    "pseudoexon": "It strengthens a possible pseudoexon in intron {exon}, between sites at {0} and {1}",
 }
 
 
@@ -25,13 +25,13 @@ def _surroundings(what: str) -> tuple[str, str]:
 
 
 _FALL = "the site's score falls a long way", "the site's score falls little or not at all"
-_MOTIFS_LOST = "helpful motifs are lost", "little or no help from motifs is lost"
-_MOTIFS_GAINED = "helpful motifs are gained", "little or no help from motifs is gained"
+_MOTIFS_LOST = "helpful motifs are lost", "few helpful motifs are lost"
+_MOTIFS_GAINED = "helpful motifs are gained", "few helpful motifs are gained"
 # What to say if a term's value is above its typical one, and if it is below. Terms with the same words are summed.
 TERMS = {
     "drop in the signal, damped": _FALL,
     "drop in the signal": _FALL,
-    "rise in the signal, damped": ("the site's score rises", "the site's score doesn't rise"),
+    "rise in the signal, damped": ("the site's score rises", "the site gains nothing"),
     "signal that is left": ("the site stays strong", "the site is left weak"),
     "signal": _strength("the site"),
     "context": _surroundings("the site"),
@@ -44,19 +44,22 @@ TERMS = {
     "signal of the exon's donor": _strength("the exon's donor"),
     "context of the exon's acceptor": _surroundings("the exon's acceptor"),
     "context of the exon's donor": _surroundings("the exon's donor"),
-    "strongest rival's lead": ("a strong rival is near", "no strong rival is near"),
+    "strongest rival's lead": ("another site nearby could take its place", "no site nearby could take its place"),
     "change is in the exon": ("the change is in the exon", "the change is in the intron"),
     "pyrimidines lost from the tract": ("the tract loses pyrimidines", "the tract keeps its pyrimidines"),
     "rival's signal": _strength("the rival"),
     "its rise, damped": ("the rival gains much", "the rival gains little"),
-    "normal site's signal": _strength("the normal site"),
+    "normal site's signal": ("the normal site stays strong", "the normal site is left weak"),
     "rival's context": _surroundings("the rival"),
     "normal site's context": _surroundings("the normal site"),
     "distance, doublings": ("the rival is far from the normal site", "the rival is close to the normal site"),
     "rival is in the intron": ("the rival is in the intron", "the rival is in the exon"),
     "exon would be under 50 bases, doublings": ("the exon would be very short", "the exon would be long enough"),
-    "drop in the branch points' bits, damped": ("the branch point loses much", "the branch point loses little"),
-    "bits that are left": ("a good branch point is left", "no good branch point is left"),
+    "drop in the branch points' bits, damped": (
+        "the branch point's score falls a long way",
+        "the branch point's score falls only a little",
+    ),
+    "bits that are left": ("the branch point is strong", "the branch point is weak"),
     "share of the branch points that lie before it": ("it follows the branch point", "it may precede the branch point"),
     "distance from the acceptor, tens of bases": ("it is far from the acceptor", "it is close to the acceptor"),
     "acceptor's signal": _strength("the acceptor"),
@@ -84,6 +87,7 @@ STATUSES = {
     "outside_transcript": "it lies outside the transcripts that were chosen; --transcripts all judges the others",
     "no_intron": "the transcript has no intron",
     "minor_intron": "it is near the end of a minor (U12) intron, whose signals the model doesn't know",
+    "exon_duplicated": "it repeats a donor and an acceptor, and the model can't tell if the extra exon is used",
     "ambiguous_base": "the genome has an unknown base in the site",
     "ambiguous_allele": "the allele has an unknown base",
 }

@@ -27,11 +27,11 @@ class Told(NamedTuple):
     found: dict[str, Any]
 
 
-def tell(variant: dict[str, Any], is_calibrated: bool) -> list[Told]:
+def tell(variant: dict[str, Any], setting: dict[str, Any]) -> list[Told]:
     if not variant["transcripts"]:
         notes = list(filter(None, [variant["warning"]]))
         return [Told(variant["name"][:200], "", f"Not understood. {variant['message']}", "", [], [], [], "", notes, {})]
-    return [_tell(variant, found, is_calibrated) for found in variant["transcripts"]]
+    return [_tell(variant, found, setting) for found in variant["transcripts"]]
 
 
 def as_text(told: Told) -> str:
@@ -45,7 +45,7 @@ def as_text(told: Told) -> str:
         [wrapped(own) for own in (told.title, told.where, *told.notes) if own],
         [wrapped(f"{told.verdict} {told.strength}".strip())],
     ]
-    outcomes = [*told.outcomes, told.if_normal] if told.if_normal else []
+    outcomes = list(filter(None, [*told.outcomes, told.if_normal]))
     for heading, lines in (("Why", told.reasons), ("Sites", told.sites), ("The mRNA", outcomes)):
         if lines:
             blocks.append([heading, *(wrapped(line, "  - ", "    ") for line in lines)])
@@ -74,35 +74,39 @@ def site_label(site: dict[str, Any]) -> str:
 
 
 def outcome_label(outcome: dict[str, Any]) -> str:
-    exon, ends = outcome["exon"], outcome["new_ends"]
+    exon, ends, lost = outcome["exon"], outcome["new_ends"], outcome["skipped_exons"]
     return {
         "normal": "Splicing as usual",
-        "exon_skipped": f"Exon {exon} is skipped",
-        "intron_retained": f"Intron {exon} is kept",
+        "exon_skipped": f"Exons {lost[0]} to {lost[-1]} are left out" if len(lost) > 1 else f"Exon {exon} is skipped",
+        "intron_retained": f"Intron {exon} is kept"
+        if outcome["length_change"] > 0
+        else f"Exon {exon} runs into the next",
         "cryptic_donor": f"Exon {exon} ends at {ends.get('donor')}",
         "cryptic_acceptor": f"Exon {exon} starts at {ends.get('acceptor')}",
         "pseudoexon": f"A pseudoexon from {ends.get('acceptor')} to {ends.get('donor')} is included",
     }[outcome["outcome"]]
 
 
-def _tell(variant: dict[str, Any], found: dict[str, Any], is_calibrated: bool) -> Told:
+def _tell(variant: dict[str, Any], found: dict[str, Any], setting: dict[str, Any]) -> Told:
     title, notes = title_of(variant, found), list(filter(None, [variant["warning"], found["note"]]))
     if found["call"] is None:
         verdict = f"No verdict: {phrases.STATUSES.get(found['status'], found['status'])}."
         return Told(title, _where(variant, found), verdict, "", [], [], [], "", notes, found)
-    *altered, normal = found["outcomes"]
-    return Told(
-        title,
-        _where(variant, found),
-        f"{phrases.CALLS[found['call']]}: the probability is {chance(found['probability'])}.",
-        _strength(found["likelihood_ratio"]) if is_calibrated else "The calibration is human, and this model is not.",
-        _reasons(found),
-        list(map(_site, found["sites"])),
-        [f"{outcome_label(own)} ({chance(own['probability'])}): {own['hgvs_r']}. {_effect(own)}" for own in altered],
-        f"If splicing is as usual ({chance(normal['probability'])}): {normal['hgvs_r']}. {_effect(normal)}",
-        notes,
-        found,
-    )
+    altered, if_normal = [], ""
+    for own in found["outcomes"]:
+        result = f"({chance(own['probability'])}): {_names(own)}. {_effect(own)}"
+        if own["outcome"] != "normal":
+            altered.append(f"{outcome_label(own)} {result}")
+        elif not any(evidence["part"].startswith("broken") for evidence in found["evidence"]):
+            if_normal = f"If splicing is as usual {result}"
+    verdict = f"{phrases.CALLS[found['call']]}: the probability is {chance(found['probability'])}."
+    sites = list(map(_site, found["sites"]))
+    where, strength = _where(variant, found), _strength(found, setting)
+    return Told(title, where, verdict, strength, _reasons(found), sites, altered, if_normal, notes, found)
+
+
+def _names(outcome: dict[str, Any]) -> str:
+    return ", ".join(filter(None, [outcome["hgvs_r"], outcome["protein"]["hgvs_p"]]))
 
 
 def _coordinates(variant: dict[str, Any]) -> str:
@@ -129,15 +133,21 @@ def _where(variant: dict[str, Any], found: dict[str, Any]) -> str:
     elif distance < 0:
         place = f"in {exon}, at base {-distance:,} from its {'end' if is_after else 'start'}"
     else:
-        place = f"at the edge of {exon}"
+        place = f"across an end of {exon}"
     return f"{_coordinates(variant)} lies {place}."
 
 
-def _strength(ratio: dict[str, Any]) -> str:
-    low, high = ratio["interval"]
+def _strength(found: dict[str, Any], setting: dict[str, Any]) -> str:
+    if not setting["is_calibrated"]:
+        return "That figure only ranks variants, since the calibration is human and this exon model is not."
+    ratio, (low, high) = found["likelihood_ratio"], setting["cutoffs"].values()
+    training, test = (
+        "{:g} ({:g} to {:g})".format(*(float(f"{own:.2g}") for own in ratio[key])) for key in ("training", "test")
+    )
+    span = {"likely": f"{high} or more", "uncertain": f"{low} to {high}", "unlikely": f"under {low}"}[found["call"]]
     return (
-        f"Among assayed variants {ratio['among']}, this call has a likelihood ratio of {ratio['value']:.2g} "
-        f"(95% interval {low:.2g} to {high:.2g})."
+        f"That call covers {span}. For variants {ratio['among']}, its likelihood ratio was {training} in "
+        f"cross-validation, and {test} in an independent clinical set."
     )
 
 
@@ -154,17 +164,18 @@ def _reasons(found: dict[str, Any]) -> list[str]:
 def _reason(evidence: dict[str, Any]) -> str:
     sums: dict[tuple[str, str], float] = defaultdict(float)
     words: dict[tuple[str, str], str] = {}
-    for term in evidence["terms"]:
+    for term in (own for own in evidence["terms"] if not own["is_assumed"]):
         both = phrases.TERMS[term["name"]]
         sums[both] += term["bits"]
         words.setdefault(both, both[term["value"] < term["typical"]])
     largest = [own for own in sorted(sums, key=lambda own: -abs(sums[own])) if abs(sums[own]) >= _LEAST_BITS]
-    what = phrases.PARTS[evidence["part"]].format(**evidence)
-    sentences = [f"{what} (chance of an effect: {chance(evidence['probability'])})."]
-    for heading, sign in (("For an effect", 1), ("Against", -1)):
+    what = phrases.PARTS[evidence["part"]].format(*evidence["sites"], exon=evidence["exon"])
+    typical = f", where a typical such change gives {chance(1 / (1 + 2 ** -evidence['baseline']))}" if sums else ""
+    sentences = [f"{what}. That alone gives {chance(evidence['probability'])}{typical}."]
+    for heading, sign in (("Higher because", 1), ("Lower because", -1)):
         said = [f"{words[own]} ({_signed(sums[own])} bits)" for own in largest[:_MOST_TERMS] if sign * sums[own] > 0]
         if said:
-            sentences.append(f"{heading}: {'; '.join(said)}.")
+            sentences.append(f"{heading} {'; '.join(said)}.")
     return " ".join(sentences)
 
 
@@ -207,13 +218,11 @@ def _effect(outcome: dict[str, Any]) -> str:
         return {
             "non-coding": f"{length}, and no codon changes.",
             "start codon": f"{length}, and the start codon is lost.",
-            "stop codon": f"{length}, and the change reaches the stop codon.",
+            "stop codon": f"{length}, and the stop codon is changed or lost.",
         }[protein["reach"]]
     stop = protein["new_stop_codon"]
     decay = "nonsense-mediated decay is expected" if protein["decay"] else "the mRNA may escape decay"
     if outcome["frame"] == "stop_gained":
-        return f"{length}, and codon {stop:,} becomes a stop: {decay}."
-    shifted = f"{length}, and the frame shifts at codon {protein['first_codon']:,}"
-    return (
-        f"{shifted}, with no stop after it." if stop is None else f"{shifted}. Codon {stop:,} is then a stop: {decay}."
-    )
+        return f"{length}, and codon {stop} becomes a stop: {decay}."
+    shifted = f"{length}, and the frame shifts"
+    return f"{shifted}, with no stop after it." if stop is None else f"{shifted}. Codon {stop} is then a stop: {decay}."

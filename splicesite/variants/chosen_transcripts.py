@@ -1,6 +1,7 @@
 """The transcripts that alleles are judged in."""
 
 import logging
+import os
 
 import numpy as np
 
@@ -14,9 +15,11 @@ log = logging.getLogger(__name__)
 
 
 def choose_transcripts(table: TranscriptTable, choice: Path) -> Ints:
-    """Rising rows of the table. `choice` is "mane", or a file of transcripts' ids and genes' names."""
+    """Rising rows of the table. `choice` is "mane", one name, or a file of transcripts' ids and genes' names."""
     if choice == "mane":
         return np.flatnonzero(table.is_default)
+    if isinstance(choice, str) and not os.path.exists(choice) and table.named(choice):
+        return np.array(_rows_named(table, choice)[0])
     with open_source(choice) as source:
         lines = [line.decode(errors="replace") for _, block in source.blocks() for line in block.split(b"\n")]
     found: set[int] = set()

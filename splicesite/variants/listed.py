@@ -56,13 +56,19 @@ def as_batch(rows: Sequence[Listed]) -> Variants:
         preset={number: row.placed.status for number, row in enumerate(rows) if row.placed.status != "ok"},
         extras={
             "transcript": np.array([-1 if row.placed.transcript is None else row.placed.transcript for row in rows]),
-            "remark": np.array([_remark(row.placed) for row in rows], object),
+            "remark": np.array([_note(row) for row in rows], object),
         },
     )
 
 
 def _remark(placed: Placed) -> str:
     return f"{placed.message} {placed.warning}".strip()
+
+
+def _note(row: Listed) -> str:
+    """A row that has an id and no place would otherwise not show which variant it was."""
+    name = f"{quote(row.placed.name, 100)}: " if row.id and row.placed.status != "ok" else ""
+    return name + _remark(row.placed)
 
 
 class ListReader:

@@ -64,7 +64,7 @@ def read_query(text: str) -> Query:
 
 def place_lines(lines: list[str], reference: Reference) -> list[Listed]:
     """One name a line or, if more of them can be placed that way, a table with or without its header."""
-    names = _within_limits(Listed(number, "", place(line, reference)) for number, line in enumerate(lines, 1))
+    names = _within_limits(_place_line(number, line, reference) for number, line in enumerate(lines, 1))
     if all(row.placed.status != "unreadable_name" for row in names):
         return names
     text = "\n".join(lines).replace("#CHROM", "CHROM", 1).encode(errors="replace")
@@ -74,6 +74,15 @@ def place_lines(lines: list[str], reference: Reference) -> list[Listed]:
         return names
     has_header = n_known_headers(re.split(r"[\s,;#]+", lines[0])) > 0
     return rows if _n_placed(rows) + has_header > _n_placed(names) else names
+
+
+def _place_line(number: int, line: str, reference: Reference) -> Listed:
+    """Of cells pasted from a spreadsheet, the first is an id unless it names a contig, a gene or a transcript."""
+    first, tab, rest = line.partition("\t")
+    is_known = reference.match_contig(first) or (reference.transcripts and reference.transcripts.named(first))
+    if tab and not is_known and (placed := place(rest, reference)).status not in ("unreadable_name", "no_transcript"):
+        return Listed(number, first, placed)
+    return Listed(number, "", place(line, reference))
 
 
 def _n_placed(rows: list[Listed]) -> int:

@@ -44,7 +44,11 @@ def test_any_variant_can_be_told_and_drawn(cli, tmp_path, coding):
     files = [f"--{key}={path}" for key, path in write_gene(tmp_path, gene, coding).items()]
     names = ["-".join(map(str, record(gene, edit, "minus"))) for edit in odd + edits]
     done = cli("variant", *names, *files)
-    assert done.code == 0 and done.out.count("the probability is") == len(names) and "None" not in done.out
+    assert (
+        done.code == 0
+        and done.out.count("the probability is") + done.out.count("No verdict") == len(names)
+        and "None" not in done.out
+    )
     assert cli("variant", *names[:10], *files, "--plot", tmp_path / "all.pdf").code == 0
     assert (tmp_path / "all.pdf").read_bytes().startswith(b"%PDF")
 
@@ -74,7 +78,7 @@ def test_what_has_no_verdict_is_said_and_a_wrong_name_fails(cli, tmp_path):
 def test_the_files_can_come_from_the_environment(cli, monkeypatch):
     monkeypatch.setenv("SPLICESITE_GENOME", str(FILES[1]))
     monkeypatch.setenv("SPLICESITE_ANNOTATION", str(FILES[3]))
-    assert "frame shifts at codon" in " ".join(cli("variant", "DEMO3:c.300del").out.split())
+    assert "fs). The mRNA loses 1 base" in " ".join(cli("variant", "DEMO3:c.300del").out.split())
     assert "is also an input" in cli("variant", "DEMO3:c.300del", "--html", FILES[3]).err
 
 

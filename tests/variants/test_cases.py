@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import splicesite
-from tests.helpers import rows_of
+from tests.helpers import rows_of, vcf
 
 CASES = Path(__file__).parent / "cases"
 TOY = {"genome": CASES / "toy.fa", "annotation": CASES / "toy.gtf"}
@@ -19,6 +19,7 @@ def test_a_site_that_re_forms_one_base_along_changes_the_length():
     found = {name: (row.call, row.length_change) for name, row in by_id("01_core_indel.vcf").items()}
     changes = {"plus1del": -1, "plus1dup": 1, "minus1del": -1, "minus1dup": 1}
     assert found == {name: ("likely", change) for name, change in changes.items()}
+    assert all("forms again" in row.note for row in by_id("01_core_indel.vcf").values())
 
 
 def test_a_duplicated_site_has_its_copy_as_an_outcome():
@@ -32,7 +33,7 @@ def test_the_mane_transcript_is_judged_unless_others_are_asked_for(put):
         rows = splicesite.predict(CASES / "plus1.vcf", **files, transcripts=transcripts)
         return {row.transcript: row.mechanism for row in rows}
 
-    assert calls("mane") == calls(put("genes.txt", "G\n")) == {"main": "none"}
+    assert calls("mane") == calls(put("genes.txt", "G\n")) == calls("main") == {"main": "none"}
     assert calls("all") == {"main": "none", "minor": "donor_loss"}
     assert calls(put("ids.txt", "# ours\nG\tminor\nother\n")) == {"minor": "donor_loss"}
     with pytest.raises(splicesite.InputError, match=r"none\.txt: the annotation has none of .*'other'"):
@@ -64,6 +65,17 @@ def test_two_alleles_that_could_act_together_are_flagged():
     assert (first.nearby, second.nearby) == ("105G>A", "103A>G")
     assert first.probability_together == second.probability_together == both.probability
     assert both.probability > max(first.probability, second.probability) + 0.2
+
+
+def test_neighbours_are_found_however_they_are_spelt_and_never_in_one_record(put):
+    def together(*records):
+        rows = splicesite.predict(put("v.vcf", vcf([("chr1", *own) for own in records])), **TOY)
+        return [row.probability_together for row in rows]
+
+    (both,) = splicesite.predict(["chr1:g.104_105delinsC"], **TOY)
+    assert together((104, "A", "C"), (104, "AG", "A")) == [both.probability] * 2
+    assert together((103, "AAG", "ACG"), (104, "A", "T"), (105, "GT", "T"))[0] == both.probability
+    assert together((104, "AG", "CG,A")) == together((104, "A", "C"), (104, "A", "T")) == [None, None]
 
 
 def test_a_new_ag_is_reported():

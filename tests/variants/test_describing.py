@@ -5,6 +5,8 @@ import math
 import re
 
 import pytest
+from Bio.Seq import Seq
+from Bio.SeqUtils import seq1
 
 from splicesite import load_model
 from splicesite.cli.main import main
@@ -21,17 +23,20 @@ def described(gene, request, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(predictor, "_LEAST_SHARE", 0)  # rare outcomes too
         assert main(["variant", *names, *files, "--json", "-o", str(output)]) == 0
-    return [
-        (edit, own["transcripts"][0])
-        for edit, own in zip(edits, json.loads(output.read_text())["variants"], strict=True)
-    ]
+    found = [own["transcripts"][0] for own in json.loads(output.read_text())["variants"]]
+    return [(edit, own) for edit, own in zip(edits, found, strict=True) if own["status"] != "exon_duplicated"]
 
 
 def by_its_name(mrna, name):
     """The mRNA after an r. description, or None if that gives only the number of new bases."""
-    change = name.removeprefix("r.(").removesuffix(")").upper().replace("U", "T")
-    if change == "=" or "[" in change:
-        return mrna if change == "=" else None
+    if "n[" in name:
+        return None
+    for change in reversed(name[2:].strip("[()]").upper().replace("U", "T").split(";")):
+        mrna = mrna if change == "=" else changed(mrna, change)
+    return mrna
+
+
+def changed(mrna, change):
     first, last, kind, new = re.fullmatch(
         r"([-*]?\d+)(?:_([-*]?\d+))?(DELINS|DEL|DTP|INS|[ACGT]>)(\w*)", change
     ).groups()
@@ -55,6 +60,26 @@ def by_its_exons(gene, edit, found, outcome):
     return "".join(text[start:end] for start, end in exons), sum(end - start for start, end in exons[:-1])
 
 
+def check_protein_name(gene, mrna, name):
+    """Against Biopython's translation."""
+    old, new = (
+        str(Seq(own[LEADER:][: (len(own) - LEADER) // 3 * 3]).translate(to_stop=True)) + "*"
+        for own in (gene.mrna, mrna)
+    )
+    if name in ("p.(=)", None):
+        assert (old == new) == bool(name)
+        return
+    residue, first, last, rest = re.fullmatch(r"p\.\((\w{3})(\d+)(?:_\w{3}(\d+))?(.*)\)", name).groups()
+    start, end = int(first) - 1, int(last or first)
+    assert seq1(residue) == old[start]
+    if rest == "fs" or "[" in rest:
+        assert old[:start] == new[:start] and (old[start] != new[start] or rest.startswith("ins"))
+        return
+    kind, added = re.fullmatch("(delins|del|ins|dup|)(.*)", rest).groups()
+    middle = {"ins": old[start] + seq1(added) + old[end - 1], "dup": old[start:end] * 2}.get(kind, seq1(added))
+    assert (old[:start] + middle + old[end:]).startswith(new)
+
+
 def test_applying_an_outcome_gives_its_length_frame_and_stop(gene, described):
     seen = set()
     for edit, found in described:
@@ -76,6 +101,7 @@ def test_applying_an_outcome_gives_its_length_frame_and_stop(gene, described):
                 )
                 assert outcome["frame"] == frame
                 assert protein["new_stop_codon"] == (None if frame == "in_frame" or stop is None else stop + 1)
+                check_protein_name(gene, mrna, protein["hgvs_p"])
             seen |= {outcome["outcome"], outcome["frame"], protein["decay"]}
     assert seen >= {"exon_skipped", "cryptic_donor", "cryptic_acceptor", "intron_retained", "stop_gained", True, False}
 
@@ -91,8 +117,8 @@ def test_the_terms_add_up_to_the_probability(described):
         assert 1 - math.prod(1 / (1 + own) for own in odds) == pytest.approx(found["probability"], abs=0.002)
 
 
-def test_sites_are_where_they_are_said_to_be_and_score_as_in_score(gene, described):
-    models = {site: load_model(site) for site in ("donor", "acceptor")}
+def test_sites_are_where_they_are_said_to_be_and_score_as_their_sequences_do(gene, described):
+    models = {site: load_model("human").chain.site(site).signal for site in ("donor", "acceptor")}
     for _, found in described:
         for site in found["sites"]:
             for side in filter(None, (site["before"], site["after"])):

@@ -37,6 +37,8 @@ def get(server, query=None, path="/", method="GET", **headers):
         (f"{VARIANT}\r\nx1\tCAGGTAAGT\r\nwhat?", "Read as 1 variant, 1 donor. 1 line could not", "is not a variant's"),
         ("Chr\tPos\tRef\tAlt\nchr2\t1571\tG\tA\nchr2\t932\tG\tA", "2 variants, 1 line of heading", "c.223+5G>A"),
         (f"id,variant\nP1,{VARIANT}\nP2,DEMO3:c.300del", "2 variants, 1 line of heading", ">P2<"),
+        (f"P1\tDEMO3\tc.300del\nP2\t{VARIANT}", "Read as 2 variants.", ">P1<"),
+        ("DEMO3:IVS1-2A>G", "1 line could not be used.", "give the c. name for IVS"),
         ("CAGGTAAGTA CAGGTAAATA", "1 line could not be used.", "wrong length"),
         ("DEMO3:c.94-2T>G", "1 line could not be used.", "The reference has 'A'"),
     ],

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from splicesite.formats.text import display_name
+from splicesite.genes.assemblies import assembly_of_length
 from splicesite.genes.hgvs_names import genomic_name
 from splicesite.genes.placing import Placed
 from splicesite.genes.reference import Reference
@@ -40,9 +41,9 @@ class Describer:
         return {
             "version": __version__,
             "genome": display_name(self.reference.genome.name),
+            "assembly": assembly_of_length(max(self.reference.genome.lengths.values())),
             "annotation": self.reference.annotation_name,
             "exon_model": self._models.exons.name,
-            "site_models": [model.name for model in self._models.sites],
             "is_calibrated": self._models.is_human,
             "cutoffs": self._predictor.model.cutoffs,
             "prior": self._predictor.model.provenance["share_that_alter_splicing"],
@@ -86,10 +87,8 @@ class Describer:
             for _, row in self._tuples(judged, self._predictor(judged, assessed))
         ]
         for row, transcript in zip(rows, sorted(views), strict=False):
-            row |= self._details(views[transcript], row)
-        found["transcripts"] = sorted(
-            rows, key=lambda row: -1 if row["probability"] is None else row["probability"], reverse=True
-        )
+            row |= self._details(views[transcript], transcript, row)
+        found["transcripts"] = sorted(rows, key=_importance, reverse=True)
         return found
 
     def _judged(self, rows: Sequence[Listed]) -> Judged:
@@ -99,7 +98,7 @@ class Describer:
         tuples = as_tuples(self._formatter.cells(judged, predicted), [])
         return list(zip(predicted.rows["allele"].tolist(), tuples, strict=True))
 
-    def _details(self, view: View, row: dict[str, Any]) -> dict[str, Any]:
+    def _details(self, view: View, transcript: int, row: dict[str, Any]) -> dict[str, Any]:
         details: dict[str, Any] = {
             "strand": view.transcript.strand,
             "n_exons": len(view.transcript.exons),
@@ -109,13 +108,27 @@ class Describer:
         if row["call"] is None:
             return details | {"outcomes": []}
         region = "near exons" if row["distance"] <= NEAR_EXON else "deep in introns"
-        ratio, *interval = self._predictor.model.likelihood_ratios[region][row["call"]]
-        altered = [] if row["call"] == "unlikely" else self._predictor.listed_outcomes(view.assessment, view.pair)
+        model, scene = self._predictor.model, view.scene
+        altered = (
+            [] if row["call"] == "unlikely" else self._predictor.listed_outcomes(view.assessment, view.pair, transcript)
+        )
+        outcomes = list(altered)
+        # With a site deleted, there is no splicing as usual.
+        if not (scene.is_deleted["donor"] | scene.is_deleted["acceptor"])[view.exon_rows].any() or not altered:
+            outcomes.append((NORMAL, 1 - row["probability"]))
         evidence, chances = describe_evidence(view)
-        outcomes = [*altered, (NORMAL, 1 - row["probability"])]
         return details | {
-            "likelihood_ratio": {"among": region, "value": ratio, "interval": interval},
+            "likelihood_ratio": {
+                "among": region,
+                "training": model.likelihood_ratios[region][row["call"]],
+                "test": model.test_likelihood_ratios[region][row["call"]],
+            },
             "evidence": evidence,
-            "sites": describe_sites(view, self._models.sites, chances, [outcome for outcome, _ in altered]),
+            "sites": describe_sites(view, chances, [outcome for outcome, _ in altered]),
             "outcomes": [describe_outcome(view, *own) for own in outcomes],
         }
+
+
+def _importance(row: dict[str, Any]) -> tuple[float, bool]:
+    """The higher probability comes first, and of equals the coding transcript."""
+    return -1 if row["probability"] is None else round(row["probability"], 2), str(row["hgvs_c"]).startswith("c.")

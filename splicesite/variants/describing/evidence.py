@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from splicesite.variants.describing.sites import other_site_name
 from splicesite.variants.describing.view import View
 from splicesite.variants.mechanisms.parts import PARTS
 from splicesite.variants.outcomes import Chance
+from splicesite.variants.scene.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
 from splicesite.variants.variant_model import CONSTANT
 
 _MOST_CHANCES = 12
@@ -23,17 +25,30 @@ def _describe(view: View, chance: Chance) -> dict[str, Any]:
     weights, typical = model.parts[chance.part], model.typical[chance.part]
     values = {name: float(own[chance.row]) for name, (_, own) in evidence.terms.items()}
     bits = {name: weights[name] * (value - typical[name]) for name, value in values.items()}
+    uses = zip(("acceptor", "donor"), evidence.uses[chance.row].tolist(), strict=True)
     return {
         "part": chance.part,
         "mechanism": PARTS[chance.part].mechanism,
         "exon": view.exon_number(evidence.exon[chance.row]),
+        "sites": [other_site_name(view, site, row) for site, row in uses if row >= 0],
         "probability": _rounded(chance.probability),
         "baseline": _rounded(weights[CONSTANT] + sum(weights[name] * typical[name] for name in values)),
         "terms": [
-            {"name": name, "value": _rounded(values[name]), "typical": typical[name], "bits": _rounded(bits[name])}
-            for name in sorted(bits, key=lambda name: -abs(bits[name]))
+            {
+                "name": name,
+                "value": _rounded(values[name]),
+                "typical": typical[name],
+                "bits": _rounded(bits[name]),
+                "is_assumed": _is_assumed(name, values[name]),
+            }
+            for name in sorted(bits, key=lambda name: -abs(_rounded(bits[name])))
         ],
     }
+
+
+def _is_assumed(name: str, value: float) -> bool:
+    """A site that is absent, out of reach or minor is given these very values."""
+    return ("signal" in name and value == TYPICAL_SIGNAL) or ("context" in name and value == TYPICAL_CONTEXT)
 
 
 def _rounded(value: float) -> float:

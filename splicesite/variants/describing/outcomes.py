@@ -3,14 +3,11 @@
 from itertools import accumulate, pairwise
 from typing import Any
 
-import numpy as np
-
-from splicesite.features.alphabet import decode
+from splicesite.variants.describing.product_names import protein_name, rna_name
 from splicesite.variants.describing.view import View
 from splicesite.variants.messenger import Consequence, Spliced, consequence, first_stop, splice
 from splicesite.variants.outcomes import Outcome
 
-_MOST_BASES_SHOWN = 50
 # A stop codon further than this before the last junction usually sets off nonsense-mediated decay.
 _DECAY_DISTANCE = 50
 
@@ -30,49 +27,26 @@ def describe_outcome(view: View, outcome: Outcome, probability: float) -> dict[s
         },
         "length_change": found.length_change,
         "frame": found.frame,
-        "hgvs_r": _rna_name(view, spliced.bases, found),
+        "hgvs_r": rna_name(view.messenger.bases, spliced.bases, view.mrna_position),
         "protein": _protein(view, spliced, found),
         "exons": _spans(view, spliced),
+        "skipped_exons": [view.exon_number(row) for row in view.exon_rows if _is_left_out(view, row, spliced)],
     }
-
-
-def _rna_name(view: View, new: bytes, found: Consequence) -> str:
-    """In brackets, since it is predicted. The change goes as far 3′ as it can."""
-    old, start = view.messenger.bases, found.prefix
-    suffix = min(found.suffix, len(old) - start, len(new) - start)
-    end, added = len(old) - suffix, new[start : len(new) - suffix]
-
-    def span(first: int, end: int) -> str:
-        along = (view.messenger.place(index) for index in dict.fromkeys((first, end - 1)))
-        return "_".join(
-            str(view.numbering.position(own if view.transcript.strand == "+" else -1 - own)) for own in along
-        )
-
-    def letters(bases: bytes) -> str:
-        if len(bases) > _MOST_BASES_SHOWN:
-            return f"n[{len(bases)}]"
-        return decode(np.frombuffer(bases, np.uint8)).lower().replace("t", "u")
-
-    if not added:
-        change = "=" if start == end else f"{span(start, end)}del"
-    elif start == end and old[:start].endswith(added):
-        change = f"{span(start - len(added), start)}dup"
-    elif start == end:
-        change = f"{span(start - 1, start + 1)}ins{letters(added)}"
-    elif end - start == len(added) == 1:
-        change = f"{span(start, end)}{letters(old[start:end])}>{letters(added)}"
-    else:
-        change = f"{span(start, end)}delins{letters(added)}"
-    return f"r.({change})"
 
 
 def _protein(view: View, spliced: Spliced, found: Consequence) -> dict[str, Any]:
     """`reach` is what the change touches. Codons count from 1, and the new stop is given only if it is a new one."""
-    protein: dict[str, Any] = {"reach": found.reach, "first_codon": None, "new_stop_codon": None, "decay": None}
+    protein: dict[str, Any] = {"reach": found.reach} | dict.fromkeys(
+        ("hgvs_p", "first_codon", "new_stop_codon", "decay")
+    )
     if view.messenger.coding is None or found.reach not in ("codons", "stop codon"):
         return protein
     first = view.messenger.coding[0]
-    protein["first_codon"] = (found.prefix - first) // 3 + 1
+    protein["first_codon"] = max(found.prefix - first, 0) // 3 + 1
+    if found.frame is not None:
+        protein["hgvs_p"] = protein_name(
+            view.messenger.bases[first:], spliced.bases[first:], found.frame == "frameshift"
+        )
     stop = first_stop(spliced.bases, first, found.prefix)
     if found.frame in ("frameshift", "stop_gained") and stop is not None:
         protein["new_stop_codon"] = (stop - first) // 3 + 1
@@ -88,6 +62,11 @@ def _last_junction(view: View, spliced: Spliced) -> int:
     ends = accumulate((end - start for start, end in spliced.pieces), initial=spliced.offset)
     is_junction = [True, *(left[1] < right[0] for left, right in pairwise(spliced.pieces))]
     return max(index for index, own in zip(ends, is_junction, strict=False) if own)
+
+
+def _is_left_out(view: View, row: int, spliced: Spliced) -> bool:
+    start, end = (own[row] for own in view.scene.alt_exons)
+    return start >= end or not any(first < end and start < last for first, last in spliced.pieces)
 
 
 def _spans(view: View, spliced: Spliced) -> list[list[int]]:

@@ -1,11 +1,12 @@
 """The sites that matter to a variant, with their scores before and after it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from splicesite.features.alphabet import decode
+from splicesite.features.window import CORES
 from splicesite.model.linear import score_rows
 from splicesite.model.model import Model
 from splicesite.support.arrays import Codes
@@ -14,19 +15,17 @@ from splicesite.variants.outcomes import Chance, Outcome
 from splicesite.variants.scene.known_sites import DELETED
 from splicesite.variants.scene.other_sites import ABSENT
 
-# A chance less likely than this doesn't bring its sites into the list.
-_LEAST_PROBABILITY = 0.02
+# Only the leading chances bring their sites into the list.
+_MOST_CHANCES, _LEAST_PROBABILITY = 3, 0.02
 
 
-def describe_sites(
-    view: View, models: Sequence[Model], chances: list[Chance], outcomes: list[Outcome]
-) -> list[dict[str, Any]]:
-    """In the transcript's order. The scores are those of `models`, as `score` gives them."""
-    chances = [chance for chance in chances if chance.probability >= _LEAST_PROBABILITY]
+def describe_sites(view: View, chances: list[Chance], outcomes: list[Outcome]) -> list[dict[str, Any]]:
+    """In the transcript's order. The scores are the exon model's signals, on which the evidence rests."""
+    chances = [chance for chance in chances[:_MOST_CHANCES] if chance.probability >= _LEAST_PROBABILITY]
     exons = {view.scene.nearest_exons[0][view.pair]}
     exons |= {view.assessment.evidence[chance.part].exon[chance.row] for chance in chances}
     sites = []
-    for model in models:
+    for model in (view.scene.weights.site(site).signal for site in CORES):
         sites += [*_annotated(view, model, exons), *_others(view, model, chances, outcomes)]
     return sorted(sites, key=lambda site: site["position"], reverse=view.transcript.strand == "-")
 
@@ -34,7 +33,7 @@ def describe_sites(
 def _annotated(view: View, model: Model, exons: set[int]) -> Iterator[dict[str, Any]]:
     known = view.scene.known[model.site]
     for row in np.flatnonzero(known.pair == view.pair).tolist():
-        if known.exon[row] in exons or known.is_touched[row]:
+        if (known.exon[row] in exons or known.is_touched[row]) and not view.scene.is_gone[known.exon[row]]:
             ref_place, alt_place = int(known.ref_place[row]), int(known.alt_place[row])
             yield {
                 **_placed(view, model.site, ref_place),
@@ -54,7 +53,7 @@ def _others(view: View, model: Model, chances: list[Chance], outcomes: list[Outc
         if row not in used and place not in places:
             continue
         is_new = others.ref_signal[row] == ABSENT
-        former = view.on_reference(place) if is_new else _former_place(view, model.site, place, others.ref_signal[row])
+        former = _former_place(view, model.site, row)
         yield {
             **_placed(view, model.site, former),
             "role": "new" if is_new else "cryptic",
@@ -64,9 +63,17 @@ def _others(view: View, model: Model, chances: list[Chance], outcomes: list[Outc
         }
 
 
-def _former_place(view: View, site: str, place: int, ref_signal: float) -> int:
+def other_site_name(view: View, site: str, row: int) -> str:
+    """As in c.88+12, for a row of the scene's other sites."""
+    return _placed(view, site, _former_place(view, site, row))["hgvs"]
+
+
+def _former_place(view: View, site: str, row: int) -> int:
     """Counted from the left or from the right, whichever has the signal that the scene found."""
-    signal = view.scene.weights.site(site).signal
+    others, signal = view.scene.others[site], view.scene.weights.site(site).signal
+    place, ref_signal = int(others.alt_place[row]), others.ref_signal[row]
+    if ref_signal == ABSENT:
+        return view.on_reference(place)
 
     def gap(former: int) -> float:
         window = _window(view, signal, "ref", former)

@@ -49,6 +49,11 @@ class View:
         """As in c.88+1."""
         return f"{self.numbering.kind}.{self.numbering.position(position - 1)}"
 
+    def mrna_position(self, index: int) -> str:
+        """As in 88, −5 or *12."""
+        along = self.messenger.place(index)
+        return str(self.numbering.position(along if self.transcript.strand == "+" else -1 - along))
+
     def on_reference(self, alt_place: int) -> int:
         """A place among inserted bases goes to the end of the change."""
         ref_end, alt_end = int(self.scene.windows.ref_end[self.pair]), int(self.scene.windows.alt_end[self.pair])
