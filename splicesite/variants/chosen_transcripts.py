@@ -32,7 +32,7 @@ def choose_transcripts(table: TranscriptTable, choice: Path) -> Ints:
         found.update(ids or (row for rows, _ in meant for row in rows))
         unknown += [word for word, (rows, _) in zip(words, meant, strict=True) if not rows]
     if not found:
-        cause = f"the annotation has none of its transcripts or genes ({some_names(unknown) or 'it is empty'})"
+        cause = f"the annotation has none of its transcripts or genes ({some_names(unknown)})"
         raise InputError(cause, source.name)
     if unknown:
         log.warning("%s: not in the annotation: %s.", source.name, some_names(unknown))
