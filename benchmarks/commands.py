@@ -41,6 +41,10 @@ class Bench:
         print(f"{title}: {seconds:.3f} s, {max(float(run[1]) for run in runs):.0f} MB", flush=True)
         return seconds
 
+    def warm_up(self, command: str) -> None:
+        """So that compiling is not timed."""
+        subprocess.run(command, shell=True, cwd=self.folder, check=True, capture_output=True)
+
     def write_9mers(self, name: str, count: int) -> None:
         lines = np.frombuffer(b"ACGT", np.uint8)[np.random.default_rng(0).integers(4, size=(count, 10), dtype=np.uint8)]
         lines[:, [3, 4, 9]] = list(b"GT\n")
@@ -119,6 +123,21 @@ class Bench:
                 flush=True,
             )
 
+    def exons(self) -> None:
+        script = shlex.join(
+            [sys.executable, str(Path(__file__).resolve().parents[1] / "data_scripts/build_exon_model.py")]
+        )
+        self.measure("training human", f"{script} data --out human.json 2> log", 1)
+        rebuilt, shipped = (load_model(source).chain.evidence for source in (self.folder / "human.json", "human"))
+        print("   as shipped:", np.allclose(rebuilt, shipped, atol=1e-3), flush=True)
+
+    def wide(self) -> None:
+        """The donors of chromosome 19, and of chromosome 20 below 44 Mb, on one core."""
+        self.warm_up("zcat data/chr19/19.fa.gz data/chr20/20.fa.gz > both.fa")
+        self.warm_up("zcat data/chr19/ensembl.gtf.gz data/chr20/gencode.gtf.gz > both.gtf")
+        command = f"{OURS} train --wide --genome both.fa --annotation both.gtf --test-region 20:44000001-"
+        self.measure("train --wide", command, 1)
+
     def score(self) -> None:
         self.write_9mers("9mers", 2_000_000)
         own = self.measure("score, 2 million", f"{OURS} score 9mers -o scores.tsv")
@@ -135,8 +154,9 @@ class Bench:
         yardstick = self.measure("gzip -dc", "gzip -dc data/chr20/20.fa.gz > /dev/null")
         self.write_contigs("one.fa", 1, 10_000_000)
         self.write_contigs("many.fa", 50_000, 200)
-        for model in ("donor", "donor-wide"):
+        for model in ("donor", "donor-wide", "human"):
             command = f"{OURS} scan --model {model} -o sites.bed"
+            self.warm_up(f"{command} one.fa")
             own = self.measure(f"scan --model {model}", f"{command} data/chr20/20.fa.gz")
             print(f"== {own / yardstick:.1f} times the time of gzip -dc")
             shared = self.measure("   with --jobs 2", f"{command} data/chr20/20.fa.gz --jobs 2")
@@ -150,7 +170,10 @@ class Bench:
         yardstick = self.measure("bcftools view", "bcftools view snvs.vcf -o viewed.vcf")
         files = "--genome data/chr20/20.fa.gz --annotation data/chr20/gencode.gtf.gz"
         command = f"{OURS} annotate {files} -o annotated.vcf"
-        own = self.measure("annotate, 1 million SNVs", f"{command} snvs.vcf")
+        self.warm_up(f"{command} data/vcf/clinvar.vcf.gz")
+        sites = self.measure("annotate, 1 million SNVs, sites alone", f"{OURS} annotate {files} --format tsv snvs.vcf")
+        print(f"== {sites / yardstick:.1f} times its time")
+        own = self.measure("annotate, 1 million SNVs, with predictions", f"{command} snvs.vcf")
         print(f"== {own / yardstick:.1f} times its time")
         shared = self.measure("   with --jobs 2", f"{command} snvs.vcf --jobs 2")
         print(f"== {own / shared:.2f} times as fast as one job")
@@ -174,14 +197,15 @@ class Bench:
         for copies in (1, 10):
             self.write_copies("copies", [f"c{k}" for k in range(copies)])
             self.measure(f"scan, plain FASTA, {copies} × chr20", f"{OURS} scan copies.fa -o sites.bed", 1)
+        self.measure("   with human", f"{OURS} scan copies.fa --model human -o sites.bed --jobs 2", 1)
         self.write_snvs("more.vcf", 10_000_000, ["20"])
-        files = "--genome data/chr20/20.fa.gz --annotation data/chr20/gencode.gtf.gz"
+        files = "--genome data/chr20/20.fa.gz --annotation data/chr20/gencode.gtf.gz --jobs 2"
         self.measure("annotate, 10 million on chr20", f"{OURS} annotate more.vcf {files} -o annotated.vcf", 1)
         contigs = [f"c{k}" for k in range(50)]
         self.write_copies("copies", contigs)
-        self.write_snvs("more.vcf", 10_000_000, contigs)
-        command = f"{OURS} annotate more.vcf --genome copies.fa --annotation copies.gtf -o annotated.vcf"
-        self.measure("annotate, 10 million on 3.15 Gb with no index", command, 1)
+        self.write_snvs("more.vcf", 5_000_000, contigs)
+        command = f"{OURS} annotate more.vcf --genome copies.fa --annotation copies.gtf -o annotated.vcf --jobs 2"
+        self.measure("annotate, 5 million on 3.15 Gb with no index", command, 1)
         for copies in (1, 10):
             code = _FIT.format(copies=copies)
             print(
@@ -212,7 +236,7 @@ print(f"{{counted - started:.2f}} s to split and count, {{time.perf_counter() - 
 
 
 def main() -> None:
-    parts = ("train", "score", "scan", "annotate", "scaling", "models")
+    parts = ("train", "score", "scan", "annotate", "scaling", "models", "exons", "wide")
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the data folder that docs/development.md describes")
     parser.add_argument("--maxentscan", type=Path, help="a folder with MaxEntScan's score5.pl and its tables")

@@ -1,4 +1,4 @@
-"""Time the opening of a genome and an annotation of human size: python benchmarks/annotation.py DATA FOLDER
+"""Time `variant` on a genome and an annotation of human size: python benchmarks/variant.py DATA FOLDER
 
 Both are made from copies of chr20, and are left in FOLDER for the next run. They take 1 GB.
 """
@@ -11,6 +11,7 @@ import struct
 import subprocess
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from pathlib import Path
 
@@ -22,16 +23,7 @@ from splicesite.formats.text import BGZF_END, open_source
 
 # So many copies of chr20 have about as many bases as the human genome, and as many transcripts as GENCODE.
 N_COPIES = 52
-_OPEN = """
-import sys, time
-from splicesite.genes.reference import open_reference
-wall, cpu = time.perf_counter(), time.process_time()
-with open_reference(*sys.argv[1:]) as reference:
-    reference.check_introns(2000)
-    table = reference.transcripts
-    assert table.named("PLCB1") and table.overlapping("chr1", 8_200_000, 8_200_001)
-    print(f"{time.perf_counter() - wall:.2f} s, {time.process_time() - cpu:.2f} s of CPU, {len(table):,} transcripts")
-"""
+_VARIANT = "PLCB1:c.147+1G>A"
 
 
 def write_large_annotation(data, path, n_copies=N_COPIES):
@@ -122,10 +114,21 @@ def main():
         write_large_annotation(options.data, annotation)
         write_large_genome(options.data, genome)
     with tempfile.TemporaryDirectory() as cache:
-        for label in ("First", "From the cache", "From the cache"):
-            print(label, end=": ", flush=True)
-            command = [sys.executable, "-c", _OPEN, genome, annotation]
-            subprocess.run(command, env=os.environ | {"SPLICESITE_CACHE": cache}, check=True)
+        command = [
+            sys.executable,
+            "-m",
+            "splicesite",
+            "variant",
+            _VARIANT,
+            "--genome",
+            genome,
+            "--annotation",
+            annotation,
+        ]
+        for label in ("First", *["From the cache"] * 5):
+            started = time.perf_counter()
+            subprocess.check_output(command, env=os.environ | {"SPLICESITE_CACHE": cache})
+            print(f"{label}: {time.perf_counter() - started:.2f} s", flush=True)
 
 
 if __name__ == "__main__":
