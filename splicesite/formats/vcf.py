@@ -14,7 +14,7 @@ from splicesite.formats.vcf_info import without_info
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError, quote
 
-_BATCH_BYTES = 2 << 20
+_BATCH_BYTES = 1 << 20
 _MAX_DIGITS = 12
 _MAX_CONTIG_NAME = 255
 _POS, _ID, _REF, _ALT, _INFO = 1, 2, 3, 4, 7

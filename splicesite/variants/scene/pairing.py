@@ -18,8 +18,8 @@ from splicesite.variants.scene.scene import Scene
 from splicesite.variants.scene.windows import cut_windows
 
 # A scene holds about this many bases of windows, and the genome is read for this many alleles at a time.
-_BASES_AT_ONCE = 3 << 20
-_ALLELES_AT_ONCE = 8000
+_BASES_AT_ONCE = 6 << 20
+_ALLELES_AT_ONCE = 16_000
 _CONTIG_SHIFT = 40
 
 
