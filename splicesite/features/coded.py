@@ -63,11 +63,12 @@ class CodedMatrix:
 
     @property
     def gram_rows(self) -> int:
-        return 10_000 if self._is_dense else 20_000
+        return 25_000 if self._is_dense else 20_000
 
     def dot(self, coef: Floats) -> Floats:
-        result = np.zeros(len(self.cells))
-        _gather(self.cells.T, self.offsets, self.cell_map @ coef, result)
+        result, table = np.zeros(len(self.cells)), np.zeros(self.cell_map.shape[0])
+        _add_columns(self.cell_map.indptr, self.cell_map.indices, self.cell_map.data, coef, table)
+        _gather(self.cells.T, self.offsets, table, result)
         return result
 
     def tdot(self, values: Floats, columns: Ints) -> Floats:
@@ -129,6 +130,14 @@ class CodedMatrix:
         n_rows, n_reads = self.cells.shape
         marks = np.ones(self.cells.size), (self.cells + self.offsets).ravel(), np.arange(n_rows + 1) * n_reads
         return sparse.csr_array(sparse.csr_array(marks, shape=(n_rows, self.cell_map.shape[0])) @ self.cell_map)
+
+
+@kernel
+def _add_columns(pointers: Ints, cells: Ints, amounts: Floats, coef: Floats, table: Floats) -> None:
+    """T times `coef`, passing over the many zeros."""
+    for column in np.flatnonzero(coef):
+        for entry in range(np.uint64(pointers[column]), np.uint64(pointers[column + 1])):
+            table[np.uint64(cells[entry])] += amounts[entry] * coef[column]
 
 
 @kernel
