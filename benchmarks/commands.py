@@ -129,7 +129,7 @@ class Bench:
         )
         self.measure("training human", f"{script} data --out human.json 2> log", 1)
         rebuilt, shipped = (load_model(source).chain.evidence for source in (self.folder / "human.json", "human"))
-        print("   as shipped:", np.allclose(rebuilt, shipped, atol=1e-3), flush=True)
+        print(f"   its exons' weights are within {np.abs(rebuilt - shipped).max():.2f} of the shipped ones", flush=True)
 
     def wide(self) -> None:
         """The donors of chromosome 19, and of chromosome 20 below 44 Mb, on one core."""

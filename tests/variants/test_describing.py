@@ -10,7 +10,9 @@ from Bio.SeqUtils import seq1
 
 from splicesite import load_model
 from splicesite.cli.main import main
+from splicesite.features.alphabet import encode
 from splicesite.variants import predictor
+from splicesite.variants.describing.product_names import rna_name
 from tests.variants.coding_gene import CODONS, LEADER, first_stop, random_edits, record
 
 
@@ -106,6 +108,20 @@ def test_applying_an_outcome_gives_its_length_frame_and_stop(gene, described):
     assert seen >= {"exon_skipped", "cryptic_donor", "cryptic_acceptor", "intron_retained", "stop_gained", True, False}
 
 
+@pytest.mark.parametrize(
+    ("new", "name"),
+    [
+        ("ACGTTGCAAGGCTTACCGATTAGCAATCG", "r.(=)"),
+        ("ACGTGCAAGGCTTACCGATTAGCAATCG", "r.(5del)"),
+        ("ACGTTGCAAGCAAGGCTTACCGATTAGCAATCG", "r.(7_10dup)"),
+        ("ACGATGCAAGGCTTACCGATTAATCG", "r.[(4u>a;23_25del)]"),
+    ],
+)
+def test_rna_names_by_hand(new, name):
+    old = encode("ACGTTGCAAGGCTTACCGATTAGCAATCG").tobytes()
+    assert rna_name(old, encode(new).tobytes(), lambda index: str(index + 1)) == name
+
+
 def test_the_summarys_columns_are_those_of_the_first_outcome(described):
     for _, found in described:
         assert [found[key] == found["outcomes"][0][key] for key in ("outcome", "length_change", "frame")] == [True] * 3
@@ -121,6 +137,7 @@ def test_sites_are_where_they_are_said_to_be_and_score_as_their_sequences_do(gen
     models = {site: load_model("human").chain.site(site).signal for site in ("donor", "acceptor")}
     for _, found in described:
         for site in found["sites"]:
+            assert (site["before"] is None) == (site["role"] == "new")
             for side in filter(None, (site["before"], site["after"])):
                 assert side["bits"] == pytest.approx(models[site["site"]].score([side["sequence"]])[0], abs=1e-4)
             if site["before"]:

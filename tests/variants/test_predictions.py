@@ -119,6 +119,12 @@ def test_a_duplication_from_one_exon_into_the_next_has_no_verdict(gene, predict)
     assert predict([record(gene, (end, end, gene.text[start:end]))])[0].status == "exon_duplicated"
 
 
+def test_a_site_near_the_start_of_a_very_long_insertion_is_found(gene, predict):
+    place = gene.exons[3][1] - 30
+    (row,) = predict([record(gene, (place, place, "CAGGTAAGT" + random_dna(np.random.default_rng(0), 6000, "ACT")))])
+    assert "cryptic_donor/-27/" in row.outcomes
+
+
 def test_distant_changes_in_cis_act_apart(gene):
     first, second = gene.exons[0][1] + 70, gene.exons[4][0] - 70
     names = [f"{place + 1}{gene.text[place]}>{'A' if gene.text[place] == 'C' else 'C'}" for place in (first, second)]
