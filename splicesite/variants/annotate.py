@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from splicesite.exons.loading import AnyModel
 from splicesite.formats.contigs import Region
 from splicesite.formats.output import open_output, refuse_inputs
-from splicesite.formats.output_names import split_name
+from splicesite.formats.output_names import refuse_unwritable, split_name
 from splicesite.formats.text import Path, Source
 from splicesite.formats.variant_table import is_vcf
 from splicesite.genes.defaults import MIN_INTRON
@@ -118,6 +118,7 @@ class _Results:
             raise UsageError(f"the format must be one of {', '.join(FORMATS)}")
         job = self._job
         refuse_inputs([path], job.inputs)
+        refuse_unwritable(path, is_table=format != "vcf")
         with job.source() as source:
             format = format or self._usual_format(path, source)
             if job.keep_info and format != "summary":

@@ -57,7 +57,8 @@ def test_a_name_chooses_the_compression(cli, tmp_path, name, module):
     ],
 )
 def test_a_name_that_cannot_be_kept_is_refused_before_any_reading(cli, tmp_path, name, remedy):
-    for command in (["annotate", "absent", "--genome", "absent"], ["scan", "absent"], ["evaluate", "--data", "absent"]):
+    annotate = ["annotate", "absent", "--genome", "absent", "--format", "vcf"]
+    for command in (annotate, ["scan", "absent"], ["evaluate", "--data", "absent"]):
         done = cli(*command, "-o", tmp_path / name)
         assert done.code == 2 and remedy in done.err and not os.listdir(tmp_path)
 

@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.helpers import rows_of
 
@@ -24,6 +24,7 @@ def opened(server, chromium, **options):
 
 def test_one_query_by_keyboard_without_javascript(server, tool):
     with opened(server, tool("chromium"), java_script_enabled=False) as page:
+        expect(page.locator("#q")).to_be_focused()
         page.keyboard.type("DEMO3:c.224-11G>A")
         page.keyboard.press("Tab")
         with page.expect_navigation():
