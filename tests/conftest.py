@@ -11,6 +11,10 @@ from tests.helpers import fasta, gtf, simulated_genome
 SHARED_DATA = Path(os.environ.get("SPLICESITE_TEST_DATA") or Path(__file__).parents[2] / "shared/data")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--rewrite-expected", action="store_true", help="store today's outputs as the expected ones")
+
+
 def missing(reason):
     """CI sets the variable, so that nothing is skipped there."""
     (pytest.fail if os.environ.get("SPLICESITE_TEST_EVERYTHING") else pytest.skip)(reason)
