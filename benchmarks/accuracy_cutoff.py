@@ -11,7 +11,7 @@ from tabulate import tabulate
 
 import splicesite
 from splicesite.features.alphabet import encode
-from splicesite.model.linear import score_rows
+from splicesite.site_model.linear import score_rows
 
 
 def youden_cutoff(affects: np.ndarray, drops: np.ndarray) -> float:

@@ -8,14 +8,14 @@ from maxentscan import maxentscan_scores
 from tabulate import tabulate
 
 import splicesite
-from splicesite.data.annotated import genome_sites
-from splicesite.data.sites import Counts
-from splicesite.data.sources import load_test_sites
 from splicesite.features.wide import wide_window
 from splicesite.features.window import STANDARD_WINDOWS
-from splicesite.genes.reference import open_reference
-from splicesite.model.linear import score_rows
+from splicesite.reference.reference import open_reference
+from splicesite.site_model.linear import score_rows
 from splicesite.support.progress import silent
+from splicesite.training.datasets.annotated import genome_sites
+from splicesite.training.datasets.sites import Counts
+from splicesite.training.datasets.sources import load_test_sites
 from splicesite.training.evaluation import assess, calibration, score_genome_sites
 
 HEADER = ["Test set", "Model", "cor_max", "Average precision", "Its lead over MaxEntScan", "Calibration"]

@@ -9,8 +9,8 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from tabulate import tabulate
 
 import splicesite
-from splicesite.variants.fitting.calls import likelihood_ratios
-from splicesite.variants.fitting.training import Training, read_training_genes
+from splicesite.training.variant_model.calls import likelihood_ratios
+from splicesite.training.variant_model.training import Training, read_training_genes
 from splicesite.variants.variant_model import shipped_variant_model
 
 DRAWS = 2000

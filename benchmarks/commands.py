@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from splicesite import load_model
-from splicesite.model.shipped import SITE_MODELS
+from splicesite.site_model.shipped import SITE_MODELS
 
 # A child's peak memory starts from its parent's, so a small process does the measuring.
 _STOPWATCH = """
@@ -219,7 +219,7 @@ _FIT = """
 import time, numpy as np
 from dataclasses import replace
 from splicesite import TableOptions
-from splicesite.data.sources import load_dataset
+from splicesite.training.datasets.sources import load_dataset
 from splicesite.features.design import make_design
 from splicesite.features.window import STANDARD_WINDOWS
 from splicesite.lasso.methods import METHODS

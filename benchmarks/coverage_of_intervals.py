@@ -11,11 +11,11 @@ import numpy as np
 from tabulate import tabulate
 
 import splicesite
-from splicesite.data.example import read_example
-from splicesite.data.sites import Counts
 from splicesite.lasso.metrics import METRICS, rank
 from splicesite.lasso.names import METRIC_TITLES
-from splicesite.model.linear import score_rows
+from splicesite.site_model.linear import score_rows
+from splicesite.training.datasets.example import read_example
+from splicesite.training.datasets.sites import Counts
 from splicesite.training.evaluation import assess
 
 

@@ -12,10 +12,10 @@ import numpy as np
 from splicesite.features.alphabet import decode
 from splicesite.formats.columns import join_rows
 from splicesite.formats.spans import Spans
-from splicesite.genes.hgvs_columns import HgvsColumns
-from splicesite.genes.hgvs_names import hgvs_name
-from splicesite.genes.placing import place
-from splicesite.genes.reference import open_reference
+from splicesite.reference.hgvs_columns import HgvsColumns
+from splicesite.reference.hgvs_names import hgvs_name
+from splicesite.reference.placing import place
+from splicesite.reference.reference import open_reference
 
 
 def timed(title, count, work):

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from splicesite.data.annotated import genome_dataset
 from splicesite.features.alphabet import decode, pack, unpack
 from splicesite.features.window import STANDARD_WINDOWS
-from splicesite.genes.reference import open_reference
+from splicesite.reference.reference import open_reference
+from splicesite.training.datasets.annotated import genome_dataset
 
 TEST_REGION = "20:44000001-"
 MEMSET_DECOYS_PER_TRUE = 179_438 / 8_415
@@ -24,7 +24,7 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("genome")
     parser.add_argument("annotation")
-    parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "splicesite/data/bundled")
+    parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "splicesite/training/datasets/bundled")
     options = parser.parse_args()
     with open_reference(options.genome, options.annotation) as reference:
         datasets = {site: genome_dataset(reference, w, [TEST_REGION], seed=0) for site, w in STANDARD_WINDOWS.items()}

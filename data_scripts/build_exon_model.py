@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import splicesite
-from splicesite.model.shipped import shipped_path
+from splicesite.site_model.shipped import shipped_path
 
 TEST_REGION = "20:44000001-"
 SOURCES = {

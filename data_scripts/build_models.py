@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import splicesite
-from splicesite.model.shipped import SITE_MODELS
+from splicesite.site_model.shipped import SITE_MODELS
 
 TEST_REGION = "20:44000001-"
 
@@ -19,7 +19,7 @@ def main() -> None:
     parser.add_argument("--annotation", required=True, help="its GENCODE exons")
     parser.add_argument("--model", nargs="+", choices=SITE_MODELS, default=SITE_MODELS)
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "splicesite/model/shipped")
+    parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "splicesite/site_model/shipped")
     options = parser.parse_args()
     logging.basicConfig(level=logging.WARNING)
     chr20 = {"genome": options.genome, "annotation": options.annotation, "test_regions": [TEST_REGION], "wide": True}

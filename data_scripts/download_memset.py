@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from splicesite import InputError
 from splicesite.cli.common import progress
-from splicesite.data.download import cache_path, fetch_memset
+from splicesite.training.datasets.download import cache_path, fetch_memset
 
 if __name__ == "__main__":
     ArgumentParser(description=__doc__).parse_args()

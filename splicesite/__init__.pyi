@@ -1,8 +1,8 @@
 # The public interface. It is read by type checkers and, at run time, by lazy-loader.
-from .exons.explanation import SiteExplanation as SiteExplanation
-from .exons.loading import load_model as load_model
-from .exons.locating import explain_at as explain_at
-from .exons.model import ExonModel as ExonModel
+from .exon_model.explanation import SiteExplanation as SiteExplanation
+from .exon_model.loading import load_model as load_model
+from .exon_model.locating import explain_at as explain_at
+from .exon_model.model import ExonModel as ExonModel
 from .features.design import design_matrix as design_matrix
 from .formats.table_layout import TableOptions as TableOptions
 from .lasso.estimators import CoadaptiveLassoClassifier as CoadaptiveLassoClassifier
@@ -12,11 +12,11 @@ from .lasso.estimators import GroupLassoRegressor as GroupLassoRegressor
 from .lasso.estimators import LassoClassifier as LassoClassifier
 from .lasso.estimators import LassoRegressor as LassoRegressor
 from .lasso.metrics import cor_max as cor_max
-from .model.explain import Explanation as Explanation
-from .model.model import Model as Model
 from .report.explanation_figure import plot_explanation as plot_explanation
 from .report.page import write_report as write_report
 from .scanning.scan import scan as scan
+from .site_model.explain import Explanation as Explanation
+from .site_model.model import Model as Model
 from .support.errors import InputError as InputError
 from .support.errors import UsageError as UsageError
 from .training.evaluation import evaluate as evaluate

@@ -7,8 +7,8 @@ import struct
 
 import numpy as np
 
-from splicesite.data.example import read_example
 from splicesite.features.alphabet import decode
+from splicesite.training.datasets.example import read_example
 
 
 def reverse_complement(text):

@@ -11,13 +11,13 @@ from pathlib import Path
 from openpyxl import Workbook
 
 from splicesite import InputError, TableOptions, annotate, load_model, scan
-from splicesite.data.labelled import read_sites
-from splicesite.exons.loading import from_document
+from splicesite.exon_model.loading import from_document
 from splicesite.formats.records import read_records
 from splicesite.formats.text import Source
-from splicesite.genes.reference import open_reference
-from splicesite.model.document import to_json
-from splicesite.model.score_table import ScoreWriter
+from splicesite.reference.reference import open_reference
+from splicesite.site_model.document import to_json
+from splicesite.site_model.score_table import ScoreWriter
+from splicesite.training.datasets.labelled import read_sites
 from splicesite.variants.listed import read_listed
 from tests.helpers import genbank, twobit
 

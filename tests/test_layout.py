@@ -29,7 +29,7 @@ def import_graph(package):
 def test_no_circle_between_files():
     graph = import_graph(Path(splicesite.__file__).parent)
     order = list(TopologicalSorter(graph).static_order())
-    assert order.index("splicesite.model.linear") < order.index("splicesite.model.model")
+    assert order.index("splicesite.site_model.linear") < order.index("splicesite.site_model.model")
     assert [name for name, imported in graph.items() if "splicesite" in imported] == []
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 import splicesite
-from splicesite.exons import document as exon_document
+from splicesite.exon_model import document as exon_document
 from splicesite.formats import run_folder
 from splicesite.lasso.methods import METHODS
 from splicesite.lasso.names import METHOD_TITLES
-from splicesite.model import document
+from splicesite.site_model import document
 
 SAMPLES = Path(__file__).parent / "samples"
 

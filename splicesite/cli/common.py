@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from splicesite.formats.output import write_standard_output
 from splicesite.formats.output_names import split_name
-from splicesite.genes.defaults import MIN_INTRON
-from splicesite.model.shipped import SHIPPED_MODELS
+from splicesite.reference.defaults import MIN_INTRON
+from splicesite.site_model.shipped import SHIPPED_MODELS
 from splicesite.support.progress import Advance, Progress, silent
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ def note_format(options: Namespace) -> None:
 
 
 def model_files(names: Sequence[str]) -> list[Any]:
-    from splicesite.model.shipped import model_path
+    from splicesite.site_model.shipped import model_path
 
     return [model_path(name) for name in names]
 

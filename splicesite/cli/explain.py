@@ -9,8 +9,8 @@ from splicesite.cli import common
 from splicesite.support.errors import UsageError
 
 if TYPE_CHECKING:
-    from splicesite.exons.explanation import SiteExplanation
-    from splicesite.model.explain import Explanation
+    from splicesite.exon_model.explanation import SiteExplanation
+    from splicesite.site_model.explain import Explanation
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +43,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from splicesite.formats.output import Table, open_output, refuse_inputs
-    from splicesite.model.explain import Explanation
+    from splicesite.site_model.explain import Explanation
 
     if options.plot and os.path.realpath(options.plot) == os.path.realpath(options.output):
         raise UsageError("--plot and --output name the same file")
@@ -71,11 +71,11 @@ def _explanation(options: Namespace, model: str) -> "Explanation | SiteExplanati
     if (options.sequence is None) == (options.at is None) or (options.at is None) != (options.genome is None):
         raise UsageError("give a SEQUENCE, or else --genome and --at")
     if options.at is None:
-        from splicesite.exons.loading import as_site_model
+        from splicesite.exon_model.loading import as_site_model
 
         return as_site_model(model).explain(options.sequence, options.alt)
-    from splicesite.exons.explanation import SiteExplanation
-    from splicesite.exons.locating import explain_at
+    from splicesite.exon_model.explanation import SiteExplanation
+    from splicesite.exon_model.locating import explain_at
 
     found = explain_at(options.at, model, genome=options.genome, site=options.site)
     if isinstance(found, SiteExplanation):

@@ -9,7 +9,7 @@ from splicesite.support.errors import UsageError
 from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 
 if TYPE_CHECKING:
-    from splicesite.genes.reference import Reference
+    from splicesite.reference.reference import Reference
     from splicesite.variants.describing.describer import Describer
 
 _VARIABLES = {"genome": "SPLICESITE_GENOME", "annotation": "SPLICESITE_ANNOTATION"}

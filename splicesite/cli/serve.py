@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 from splicesite.cli import common
 from splicesite.cli.reference_options import add_reference, make_describer, reference_arguments
-from splicesite.genes.defaults import INTRONS_TO_CHECK
+from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.support.errors import UsageError
 
 EXAMPLES = ("", "--genome genome.fa --annotation genes.gtf")
@@ -19,7 +19,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from splicesite.genes.reference import open_reference
+    from splicesite.reference.reference import open_reference
     from splicesite.web.app import create_app
     from splicesite.web.server import listen, serve
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from splicesite.cli import common
 from splicesite.cli.reference_options import add_reference, make_describer, reference_arguments, reference_inputs
-from splicesite.genes.defaults import INTRONS_TO_CHECK
+from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.support.errors import InputError, UsageError, quote
 from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 
@@ -33,9 +33,9 @@ def run(options: Namespace) -> None:
     import json
 
     from splicesite.formats.output import open_output, refuse_inputs
-    from splicesite.genes.narrowing import narrowed
-    from splicesite.genes.placing import place
-    from splicesite.genes.reference import open_reference
+    from splicesite.reference.narrowing import narrowed
+    from splicesite.reference.placing import place
+    from splicesite.reference.reference import open_reference
     from splicesite.report.variant_words import as_text, tell
     from splicesite.support.compiled import leave_uncompiled
 

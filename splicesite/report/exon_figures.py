@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.exons import kinds
-from splicesite.exons.kinds import KINDS, SHORT_INTRON
-from splicesite.exons.weights import ChainWeights
+from splicesite.exon_model import kinds
+from splicesite.exon_model.kinds import KINDS, SHORT_INTRON
+from splicesite.exon_model.weights import ChainWeights
 from splicesite.report.style import MUTED, SITE_STYLES, WIDTH, Drawing, canvas
 
 _SHOWN_KINDS = {kinds.CODING_INTERNAL: "#D55E00", kinds.NON_CODING_INTERNAL: "#0072B2"}

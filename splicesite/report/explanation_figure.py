@@ -3,10 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from splicesite.exons.explanation import SiteExplanation
+from splicesite.exon_model.explanation import SiteExplanation
 from splicesite.features.alphabet import encode
 from splicesite.formats.text import Path
-from splicesite.model.explain import Explanation
 from splicesite.report.site_figure import draw_site
 from splicesite.report.style import (
     WIDTH,
@@ -16,6 +15,7 @@ from splicesite.report.style import (
     label_positions,
     save_plot,
 )
+from splicesite.site_model.explain import Explanation
 
 
 def plot_explanation(explanation: Explanation | SiteExplanation, path: Path) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases
 from splicesite.lasso.names import METHOD_TITLES
-from splicesite.model.effects import effect_size, position_effects
-from splicesite.model.model import Model
+from splicesite.site_model.effects import effect_size, position_effects
+from splicesite.site_model.model import Model
 
 NEAR_BEST = 0.01
 _STRONGEST = 12

@@ -8,8 +8,6 @@ import numpy as np
 
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases, Motif
-from splicesite.model.effects import effect_size, position_effects
-from splicesite.model.model import Model
 from splicesite.report.style import (
     LOWERS,
     RAISES,
@@ -22,6 +20,8 @@ from splicesite.report.style import (
     label_positions,
     signed,
 )
+from splicesite.site_model.effects import effect_size, position_effects
+from splicesite.site_model.model import Model
 from splicesite.support.arrays import Floats
 
 _CONTEXT_TERMS = 22

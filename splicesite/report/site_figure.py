@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from splicesite.exons.explanation import PlacedSite, SiteExplanation
+from splicesite.exon_model.explanation import PlacedSite, SiteExplanation
 from splicesite.report.style import LOWERS, MUTED, RAISES, SITE_STYLES, canvas
 
 _MOST_EXONS = 5

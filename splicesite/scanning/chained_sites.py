@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from splicesite.exons.reading import MARGIN, TILE, Reading, internal_exons, read_strand
-from splicesite.exons.sites import GC
-from splicesite.exons.weights import ExonWeights
+from splicesite.exon_model.reading import MARGIN, TILE, Reading, internal_exons, read_strand
+from splicesite.exon_model.sites import GC
+from splicesite.exon_model.weights import ExonWeights
 from splicesite.features.alphabet import OUTSIDE
 from splicesite.features.strand import STRANDS
 from splicesite.features.window import CORES, STANDARD_WINDOWS
-from splicesite.model.duplex import Duplex, core_number, reach_left
 from splicesite.scanning.sites import FoundExons, Reported, Search
 from splicesite.scanning.tiles import Tile, Tiling
+from splicesite.site_model.duplex import Duplex, core_number, reach_left
 
 # The gap leaves room for the windows of any site model that is searched beside this one.
 TILING = Tiling(TILE, MARGIN, gap=2000)

@@ -8,15 +8,15 @@ from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from splicesite.exons.loading import AnyModel, as_model
-from splicesite.exons.model import ExonModel
+from splicesite.exon_model.loading import AnyModel, as_model
+from splicesite.exon_model.model import ExonModel
 from splicesite.formats.contigs import Region
 from splicesite.formats.output import open_output
 from splicesite.formats.text import Path
-from splicesite.model.model import Model
 from splicesite.scanning.site_text import TSV_HEADER, TSV_TABLE, Site, SiteFormatter, exons_bed
 from splicesite.scanning.sites import Finder, Found, WindowFinder, find_sites
 from splicesite.scanning.tiles import Tile, read_tiles
+from splicesite.site_model.model import Model
 from splicesite.support.arrays import keep_freed_memory
 from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame

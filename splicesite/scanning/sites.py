@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from splicesite.features.strand import STRANDS
-from splicesite.model.duplex import Duplex, core_number
-from splicesite.model.model import Model
 from splicesite.scanning.tiles import Tile, Tiling
+from splicesite.site_model.duplex import Duplex, core_number
+from splicesite.site_model.model import Model
 from splicesite.support.arrays import Floats, Ints
 
 TILE = 1 << 18

@@ -7,26 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.data.annotated import genome_sites
-from splicesite.data.sites import Counts, Sites
-from splicesite.data.sources import load_test_sites
-from splicesite.exons.loading import AnyModel, as_model, as_site_model
-from splicesite.exons.model import ExonModel
-from splicesite.exons.reading import score_places
-from splicesite.exons.weights import SiteScale
+from splicesite.exon_model.loading import AnyModel, as_model, as_site_model
+from splicesite.exon_model.model import ExonModel
+from splicesite.exon_model.reading import score_places
+from splicesite.exon_model.weights import SiteScale
 from splicesite.features.window import CORES, STANDARD_WINDOWS, Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path, display_name
-from splicesite.genes.defaults import MIN_INTRON
-from splicesite.genes.reference import Reference, open_reference
 from splicesite.lasso.intervals import bootstrap
 from splicesite.lasso.metrics import METRICS, rank
-from splicesite.model.linear import score_rows
-from splicesite.model.model import Model
-from splicesite.model.scale import ScoreScale
+from splicesite.reference.defaults import MIN_INTRON
+from splicesite.reference.reference import Reference, open_reference
+from splicesite.site_model.linear import score_rows
+from splicesite.site_model.model import Model
+from splicesite.site_model.scale import ScoreScale
 from splicesite.support.arrays import Codes, Floats
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
+from splicesite.training.datasets.annotated import genome_sites
+from splicesite.training.datasets.sites import Counts, Sites
+from splicesite.training.datasets.sources import load_test_sites
 
 log = logging.getLogger(__name__)
 

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.data.example import human_core_counts
-from splicesite.data.sites import Dataset
 from splicesite.features.alphabet import encode, pack
 from splicesite.features.design import Design
 from splicesite.features.terms import Bases
 from splicesite.lasso.calibration import platt_line
 from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.metrics import best_threshold
-from splicesite.model.linear import score_rows
-from splicesite.model.model import Model
-from splicesite.model.scale import N_QUANTILES
+from splicesite.site_model.linear import score_rows
+from splicesite.site_model.model import Model
+from splicesite.site_model.scale import N_QUANTILES
 from splicesite.support.arrays import Codes, Floats
+from splicesite.training.datasets.example import human_core_counts
+from splicesite.training.datasets.sites import Dataset
 
 # A small annotation has seen few rare cores, so it borrows this many introns' worth of human shares.
 _BORROWED_INTRONS = 1000

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.data.sites import Dataset
 from splicesite.features.design import Design
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import METHODS, Fitter, Stage, shortcomings
 from splicesite.lasso.metrics import rank
 from splicesite.lasso.solver import Solution
 from splicesite.training.contrasts import CONTRAST_METHODS, ContrastFitter, contrast_mix
+from splicesite.training.datasets.sites import Dataset
 from splicesite.training.finishing import held_out_classes, held_out_predictor
 from splicesite.training.protocols import PROTOCOLS
 

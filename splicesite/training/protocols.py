@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from splicesite.data.sites import Counts, Dataset, Sites
-from splicesite.data.splits import fold_numbers, paper_split, thinning_weights
 from splicesite.features.design import Design
 from splicesite.features.window import STANDARD_WINDOWS
 from splicesite.lasso.losses import LogisticLoss
@@ -14,6 +12,8 @@ from splicesite.lasso.methods import Fitter
 from splicesite.lasso.selection import Grid, judged_fold
 from splicesite.lasso.solver import SolverSettings
 from splicesite.support.arrays import Floats, Ints
+from splicesite.training.datasets.sites import Counts, Dataset, Sites
+from splicesite.training.datasets.splits import fold_numbers, paper_split, thinning_weights
 
 _LOSS = LogisticLoss()
 # Long windows cost time for each row, so their decoys are thinned to this many.

@@ -9,22 +9,22 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 
-from splicesite.data.sites import Counts, Dataset
-from splicesite.exons import document as exon_document
-from splicesite.exons.loading import AnyModel
-from splicesite.exons.model import ExonModel
+from splicesite.exon_model import document as exon_document
+from splicesite.exon_model.loading import AnyModel
+from splicesite.exon_model.model import ExonModel
 from splicesite.features.design import Design
 from splicesite.formats import run_folder
 from splicesite.formats.text import Path
 from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.names import METHOD_TITLES
-from splicesite.model.document import to_json
-from splicesite.model.linear import score_rows
-from splicesite.model.model import Model
+from splicesite.site_model.document import to_json
+from splicesite.site_model.linear import score_rows
+from splicesite.site_model.model import Model
 from splicesite.support.blas import one_blas_thread
 from splicesite.support.progress import Progress
 from splicesite.support.version import __version__
 from splicesite.training.contrasts import CONTRAST_METHODS
+from splicesite.training.datasets.sites import Counts, Dataset
 from splicesite.training.evaluation import assess, calibration, curves
 from splicesite.training.finishing import Finisher, base_shares
 from splicesite.training.fitting import Experiment, Point, Settings, finite_or_none

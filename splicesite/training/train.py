@@ -3,20 +3,20 @@
 import logging
 from collections.abc import Collection, Sequence
 
-from splicesite.data.annotated import genome_dataset
-from splicesite.data.sites import LEAST_TO_TEST, LEAST_TO_TRAIN
-from splicesite.data.sources import load_dataset
 from splicesite.features.design import Design, make_design
 from splicesite.features.window import STANDARD_WINDOWS, Window
 from splicesite.formats.table_layout import TableOptions
 from splicesite.formats.text import Path
-from splicesite.genes.defaults import MIN_INTRON
-from splicesite.genes.reference import open_reference
 from splicesite.lasso.names import METHOD_TITLES
+from splicesite.reference.defaults import MIN_INTRON
+from splicesite.reference.reference import open_reference
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
 from splicesite.training.contrasts import CONTRAST_METHODS, contrast_mix
-from splicesite.training.exons.run import fit_exon_run
+from splicesite.training.datasets.annotated import genome_dataset
+from splicesite.training.datasets.sites import LEAST_TO_TEST, LEAST_TO_TRAIN
+from splicesite.training.datasets.sources import load_dataset
+from splicesite.training.exon_model.run import fit_exon_run
 from splicesite.training.fitting import Settings
 from splicesite.training.protocols import PROTOCOLS
 from splicesite.training.run import PAPER_COR_MAX, Run, fit_run

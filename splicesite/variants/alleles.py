@@ -10,8 +10,8 @@ from splicesite.formats.pieces import concatenated, replaced
 from splicesite.formats.spans import Spans, expand_ranges
 from splicesite.formats.variants import Variants
 from splicesite.formats.vcf_info import info_value
-from splicesite.genes.coordinates import Coordinates
-from splicesite.genes.reference import Reference
+from splicesite.reference.coordinates import Coordinates
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Ints
 from splicesite.variants.defaults import MAX_ALLELE
 from splicesite.variants.statuses import OK, STATUS

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from splicesite.exons.loading import AnyModel
+from splicesite.exon_model.loading import AnyModel
 from splicesite.formats.contigs import Region
 from splicesite.formats.output import open_output, refuse_inputs
 from splicesite.formats.output_names import refuse_unwritable, split_name
 from splicesite.formats.text import Path, Source
 from splicesite.formats.variant_table import is_vcf
-from splicesite.genes.defaults import MIN_INTRON
+from splicesite.reference.defaults import MIN_INTRON
 from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame
 from splicesite.support.progress import Progress, silent

@@ -8,8 +8,8 @@ import numpy as np
 
 from splicesite.formats.contigs import ContigMatcher, some_names
 from splicesite.formats.variants import Variants
-from splicesite.genes.coordinates import Coordinates
-from splicesite.genes.reference import Reference
+from splicesite.reference.coordinates import Coordinates
+from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
 from splicesite.variants.tally import Tally
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from splicesite.formats.contigs import some_names
 from splicesite.formats.text import Path, open_source
-from splicesite.genes.transcripts import TranscriptTable
+from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError
 

@@ -13,7 +13,7 @@ from splicesite.formats.output import Table
 from splicesite.formats.pieces import repeated, rewritten, side_by_side
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf_info import InfoEntries, escape, escaped_alleles, info_definition
-from splicesite.genes.coordinates import Coordinates
+from splicesite.reference.coordinates import Coordinates
 from splicesite.support.arrays import Ints
 from splicesite.variants.rows import ABSENT, EFFECTS, NONE, SITES, Judged, new_rows
 from splicesite.variants.statuses import OK, STATUSES

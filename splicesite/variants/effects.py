@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from splicesite.features.strand import STRANDS
-from splicesite.genes.index import GeneIndex
-from splicesite.model.duplex import core_number, intron_is_right
-from splicesite.model.model import Model
+from splicesite.reference.index import GeneIndex
+from splicesite.site_model.duplex import core_number, intron_is_right
+from splicesite.site_model.model import Model
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 from splicesite.variants.rows import ABSENT, GAIN, LOSS, NONE, SITES, WEAKENED, new_rows

@@ -3,8 +3,8 @@
 import numpy as np
 
 from splicesite.formats.spans import expand_ranges
-from splicesite.genes.coordinates import Coordinates
-from splicesite.genes.reference import Genes
+from splicesite.reference.coordinates import Coordinates
+from splicesite.reference.reference import Genes
 from splicesite.support.arrays import Ints
 
 

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from splicesite.features.alphabet import OUTSIDE
-from splicesite.genes.coordinates import Coordinates
-from splicesite.genes.reference import Reference
+from splicesite.reference.coordinates import Coordinates
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Codes, Ints
 from splicesite.variants.alleles import Alleles
 from splicesite.variants.statuses import OK, STATUS

@@ -10,9 +10,9 @@ from splicesite.formats.contigs import Region
 from splicesite.formats.text import Path, Source, open_source
 from splicesite.formats.variant_table import is_vcf
 from splicesite.formats.vcf import VcfReader
-from splicesite.genes.defaults import INTRONS_TO_CHECK
-from splicesite.genes.placing import place
-from splicesite.genes.reference import Reference, open_reference
+from splicesite.reference.defaults import INTRONS_TO_CHECK
+from splicesite.reference.placing import place
+from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
 from splicesite.variants.checks import RunChecks

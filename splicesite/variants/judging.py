@@ -4,10 +4,10 @@ import numpy as np
 
 from splicesite.features.strand import STRANDS
 from splicesite.formats.variants import Variants
-from splicesite.genes.coordinates import Coordinates
-from splicesite.genes.index import GeneIndex
-from splicesite.genes.reference import Reference
-from splicesite.model.model import Model
+from splicesite.reference.coordinates import Coordinates
+from splicesite.reference.index import GeneIndex
+from splicesite.reference.reference import Reference
+from splicesite.site_model.model import Model
 from splicesite.support.arrays import Bools, Ints
 from splicesite.variants.alleles import Alleles, encode_alleles
 from splicesite.variants.effects import Comparison, Cutoffs

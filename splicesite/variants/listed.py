@@ -14,8 +14,8 @@ from splicesite.formats.variant_table import read_variant_table
 from splicesite.formats.variants import Variants
 from splicesite.formats.vcf import parse_records
 from splicesite.formats.vcf_info import escape_id
-from splicesite.genes.placing import Placed, place, place_alleles
-from splicesite.genes.reference import Reference
+from splicesite.reference.placing import Placed, place, place_alleles
+from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)

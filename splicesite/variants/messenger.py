@@ -8,7 +8,7 @@ import numpy as np
 
 from splicesite.features.alphabet import encode, reverse_complement
 from splicesite.formats.transcript import Transcript
-from splicesite.genes.reference import Reference
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Codes
 from splicesite.variants.outcomes import Outcome
 from splicesite.variants.scene.changes import FLANK

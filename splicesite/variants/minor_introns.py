@@ -13,7 +13,7 @@ import numpy as np
 
 from splicesite.features.alphabet import encode
 from splicesite.formats.documents import readable_json
-from splicesite.genes.reference import Reference
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Floats, Ints
 
 DONOR_LENGTH = 10

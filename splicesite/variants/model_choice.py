@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from splicesite.exons.loading import AnyModel, as_model, as_site_model
-from splicesite.exons.model import ExonModel
+from splicesite.exon_model.loading import AnyModel, as_model, as_site_model
+from splicesite.exon_model.model import ExonModel
 from splicesite.features.window import CORES
 from splicesite.formats.text import Path
-from splicesite.model.model import Model
-from splicesite.model.shipped import SHIPPED_MODELS
+from splicesite.site_model.model import Model
+from splicesite.site_model.shipped import SHIPPED_MODELS
 from splicesite.support.errors import UsageError
 
 log = logging.getLogger(__name__)

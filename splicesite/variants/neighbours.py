@@ -11,7 +11,7 @@ from splicesite.formats.columns import byte_matrix
 from splicesite.formats.pieces import side_by_side
 from splicesite.formats.spans import Spans
 from splicesite.formats.variants import Variants
-from splicesite.genes.reference import Reference
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Ints, Texts
 from splicesite.variants.alleles import SoundAlleles
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from splicesite.exons.weights import ChainWeights
-from splicesite.genes.reference import Reference
+from splicesite.exon_model.weights import ChainWeights
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints
 from splicesite.variants.alleles import SoundAlleles
 from splicesite.variants.assessment import Assessment

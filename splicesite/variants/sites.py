@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.model.duplex import Duplex, core_number, reach_left
-from splicesite.model.model import Model
+from splicesite.site_model.duplex import Duplex, core_number, reach_left
+from splicesite.site_model.model import Model
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.haplotypes import Haplotypes
 

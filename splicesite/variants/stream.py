@@ -7,7 +7,7 @@ import numpy as np
 
 from splicesite.formats.contigs import Region
 from splicesite.formats.variants import Variants
-from splicesite.genes.reference import Reference
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import keep_freed_memory
 from splicesite.support.errors import InputError
 from splicesite.support.parallel import forked, ordered_map

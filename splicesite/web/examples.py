@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.features.alphabet import decode
-from splicesite.genes.hgvs_names import hgvs_name
-from splicesite.genes.reference import Reference
+from splicesite.reference.hgvs_names import hgvs_name
+from splicesite.reference.reference import Reference
 
 _LEAST_EXONS = 3
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from splicesite.formats.text import Source
 from splicesite.formats.variant_layout import n_known_headers
-from splicesite.genes.placing import Placed, place
-from splicesite.genes.reference import Reference
+from splicesite.reference.placing import Placed, place
+from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError
 from splicesite.variants.listed import Listed, read_listed
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
-from splicesite.exons.loading import as_site_model
+from splicesite.exon_model.loading import as_site_model
 from splicesite.formats.columns import safe_cell
-from splicesite.model.model import Model
 from splicesite.report.explanation_figure import draw_window
 from splicesite.report.variant_page import embedded
+from splicesite.site_model.model import Model
 from splicesite.web.query import Candidate
 
 # The lengths that are taken for one site's window, with its core and without.

@@ -13,7 +13,7 @@ from splicesite import InputError
 from splicesite.features.alphabet import decode
 from splicesite.formats import text as text_module
 from splicesite.formats.output import open_output
-from splicesite.genes.reference import open_reference
+from splicesite.reference.reference import open_reference
 from tests.helpers import fasta, random_dna, twobit
 
 CONTIGS = {"one": random_dna(np.random.default_rng(0), 150_000, "ACGTacgtN"), "two": "ACGTA" * 24}

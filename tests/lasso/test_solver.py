@@ -5,13 +5,13 @@ from scipy import sparse
 from scipy.special import expit
 from sklearn.linear_model import lasso_path
 
-from splicesite.data.example import read_example
 from splicesite.features.design import make_design
 from splicesite.lasso.losses import LogisticLoss, SquaredLoss
 from splicesite.lasso.matrices import DenseMatrix, Sample, SparseMatrix
 from splicesite.lasso.methods import METHODS
 from splicesite.lasso.penalties import group_penalty, lasso_penalty
 from splicesite.lasso.solver import PathSolver, SolverSettings
+from splicesite.training.datasets.example import read_example
 from splicesite.training.protocols import paper_protocol
 
 DISJOINT = [np.array(group) for group in ([0, 5, 7], [1, 2], [3], [4, 6, 8, 9, 10, 11])]

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.exons.reading import TILE
+from splicesite.exon_model.reading import TILE
 from splicesite.features.alphabet import decode
-from splicesite.genes.reference import open_reference
+from splicesite.reference.reference import open_reference
 from tests.helpers import fasta, random_dna, reverse_complement
 
 

@@ -5,7 +5,7 @@ import pytest
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 import splicesite
-from splicesite.data.sites import Counts
+from splicesite.training.datasets.sites import Counts
 from splicesite.training.evaluation import assess
 from tests.helpers import random_dna
 

@@ -9,8 +9,8 @@ import pytest
 import splicesite
 from splicesite.cli.main import main
 from splicesite.formats.contigs import Region
-from splicesite.genes.reference import open_reference
-from splicesite.training.exons.pieces import training_pieces
+from splicesite.reference.reference import open_reference
+from splicesite.training.exon_model.pieces import training_pieces
 from tests.helpers import fasta, gtf, random_dna, simulated_genome
 
 

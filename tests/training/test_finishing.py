@@ -7,14 +7,14 @@ import pytest
 from sklearn.metrics import average_precision_score, matthews_corrcoef
 
 import splicesite
-from splicesite.data.example import read_example
-from splicesite.data.sites import Dataset, Sites
-from splicesite.data.splits import paper_split
 from splicesite.features.design import Design, make_design
 from splicesite.features.terms import Motif
 from splicesite.features.window import Window
-from splicesite.model.linear import score_rows
+from splicesite.site_model.linear import score_rows
 from splicesite.support.progress import silent
+from splicesite.training.datasets.example import read_example
+from splicesite.training.datasets.sites import Dataset, Sites
+from splicesite.training.datasets.splits import paper_split
 from splicesite.training.fitting import Settings
 from splicesite.training.run import fit_run
 

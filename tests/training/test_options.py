@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 import splicesite
-from splicesite.data.example import read_example
 from splicesite.features.design import make_design
 from splicesite.support.progress import silent
 from splicesite.training import train as train_module
+from splicesite.training.datasets.example import read_example
 from splicesite.training.fitting import Settings
 from splicesite.training.run import fit_run
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from splicesite.data.example import read_example
-from splicesite.data.sites import Dataset, Sites
 from splicesite.features.design import make_design
 from splicesite.features.window import STANDARD_WINDOWS
 from splicesite.training import protocols
+from splicesite.training.datasets.example import read_example
+from splicesite.training.datasets.sites import Dataset, Sites
 
 
 def class_weights(sample):

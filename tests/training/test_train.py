@@ -5,9 +5,9 @@ import pytest
 from sklearn.metrics import average_precision_score
 
 import splicesite
-from splicesite.data.example import read_example
 from splicesite.features.alphabet import decode
 from splicesite.training import fitting, simulations
+from splicesite.training.datasets.example import read_example
 from splicesite.training.run import run_files
 from tests.helpers import gtf
 

@@ -8,8 +8,8 @@ from splicesite import InputError
 from splicesite.formats.text import Source
 from splicesite.formats.variant_table import is_vcf
 from splicesite.variants.listed import read_listed
-from tests.genes.toy_reference import opened
 from tests.helpers import vcf
+from tests.reference.toy_reference import opened
 
 SNV, DELETION, INSERTION = ("chr1", 231, "G", "A"), ("chr1", 231, "GT", "G"), ("chr1", 232, "T", "TCC")
 MAF = """#version 2.4

@@ -5,7 +5,7 @@ import pytest
 
 import splicesite
 from splicesite.features.alphabet import decode, encode
-from splicesite.genes.reference import open_reference
+from splicesite.reference.reference import open_reference
 from splicesite.variants.alleles import SoundAlleles
 from splicesite.variants.scene.changes import FLANK, SITE_REACH
 from splicesite.variants.scene.other_sites import ABSENT, LEAST_SIGNAL

@@ -10,7 +10,7 @@ from splicesite.features.alphabet import decode
 from splicesite.formats import text as text_module
 from splicesite.formats import vcf as vcf_module
 from splicesite.formats.vcf import parse_records
-from splicesite.genes.reference import open_reference
+from splicesite.reference.reference import open_reference
 from splicesite.variants.checks import RunChecks
 from splicesite.variants.effects import Cutoffs
 from splicesite.variants.judging import Judge

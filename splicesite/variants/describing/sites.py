@@ -7,8 +7,8 @@ import numpy as np
 
 from splicesite.features.alphabet import decode
 from splicesite.features.window import CORES
-from splicesite.model.linear import score_rows
-from splicesite.model.model import Model
+from splicesite.site_model.linear import score_rows
+from splicesite.site_model.model import Model
 from splicesite.support.arrays import Codes
 from splicesite.variants.describing.view import View
 from splicesite.variants.outcomes import Chance, Outcome

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.exons.sites import AG
+from splicesite.exon_model.sites import AG
 from splicesite.support.arrays import Floats, Ints
 from splicesite.variants.mechanisms.evidence import LOWERS, RAISES, Evidence, at_known_sites, damped
 from splicesite.variants.mechanisms.site_loss import has_broken_core, partner_terms

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splicesite.exons.kinds import NON_CODING_INTERNAL
+from splicesite.exon_model.kinds import NON_CODING_INTERNAL
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel
 from splicesite.variants.mechanisms.evidence import RAISES, Evidence, damped

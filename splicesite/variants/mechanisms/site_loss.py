@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from splicesite.exons.sites import AG, GT
+from splicesite.exon_model.sites import AG, GT
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.mechanisms.evidence import EITHER, LOWERS, RAISES, Evidence, at_known_sites, damped, looked_up
 from splicesite.variants.scene.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL, KnownSites

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.genes.reference import Reference
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Codes, Ints
 from splicesite.support.compiled import kernel
 from splicesite.variants.alleles import SoundAlleles

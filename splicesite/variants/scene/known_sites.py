@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.exons.site_tables import score_junctions, site_tables
-from splicesite.exons.weights import SiteWeights
+from splicesite.exon_model.site_tables import score_junctions, site_tables
+from splicesite.exon_model.weights import SiteWeights
 from splicesite.formats.spans import expand_ranges
-from splicesite.genes.transcripts import TranscriptTable
+from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.scene.changes import FLANK, SITE_REACH
 from splicesite.variants.scene.windows import Windows

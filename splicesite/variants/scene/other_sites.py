@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.exons.site_tables import SiteTables, score_change, score_junctions, score_window, site_tables
-from splicesite.exons.sites import AG, GC, GT
-from splicesite.exons.weights import SiteWeights
+from splicesite.exon_model.site_tables import SiteTables, score_change, score_junctions, score_window, site_tables
+from splicesite.exon_model.sites import AG, GC, GT
+from splicesite.exon_model.weights import SiteWeights
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel
 from splicesite.variants.scene.changes import FLANK, SITE_REACH

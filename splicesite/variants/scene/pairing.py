@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.exons.weights import ChainWeights
+from splicesite.exon_model.weights import ChainWeights
 from splicesite.features.strand import STRANDS
 from splicesite.formats.spans import expand_ranges
-from splicesite.genes.reference import Reference
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Ints
 from splicesite.variants.alleles import SoundAlleles
 from splicesite.variants.minor_introns import are_minor

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from splicesite.exons.weights import ChainWeights
+from splicesite.exon_model.weights import ChainWeights
 from splicesite.features.window import CORES
 from splicesite.formats.spans import expand_ranges
 from splicesite.support.arrays import Bools, Ints

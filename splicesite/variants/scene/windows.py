@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.exons.strand import index_words
+from splicesite.exon_model.strand import index_words
 from splicesite.support.arrays import Bools, Codes, Ints
 from splicesite.support.compiled import kernel
 from splicesite.variants.scene.changes import FLANK, Changes

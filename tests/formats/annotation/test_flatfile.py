@@ -5,7 +5,7 @@ from Bio.SeqFeature import CompoundLocation, SeqFeature, SimpleLocation
 from Bio.SeqRecord import SeqRecord
 
 from splicesite import InputError
-from splicesite.genes.reference import open_reference
+from splicesite.reference.reference import open_reference
 from tests.helpers import genbank
 
 TWO, JOIN = [(10, 50), (100, 150)], "join(11..50,101..150)"

@@ -1,0 +1,30 @@
+"""An exon model as users hold it."""
+
+from typing import NoReturn
+
+from splicesite.exon_model.document import to_json
+from splicesite.exon_model.weights import ExonWeights
+from splicesite.formats.output import replacing
+from splicesite.formats.text import Path
+from splicesite.support.errors import UsageError
+
+
+class ExonModel(ExonWeights):
+    """Scores the donors and acceptors of a genome together, by the exons and transcripts that they could form."""
+
+    def save(self, path: Path) -> None:
+        with replacing(path) as stream:
+            stream.write(to_json(self).encode())
+
+    def score(self, *arguments: object, **options: object) -> NoReturn:
+        """A window is not enough for this model, so these three only say what to use."""
+        raise needs_a_genome(self.name)
+
+    score_table = explain = score
+
+
+def needs_a_genome(name: str) -> UsageError:
+    return UsageError(
+        f"{name} is an exon model, which reads the sequence far around a site: use scan on a FASTA file, "
+        "or explain with --genome and --at"
+    )

@@ -1,0 +1,100 @@
+"""The HGVS description of one allele, whatever its spelling.
+
+The 3′ rule is applied to the contig's bases, introns included. So a deletion or duplication may slide from an exon
+into the intron beside it, but never jumps to a like base of the next exon, which is the exception that HGVS makes.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+from splicesite.formats.transcript import Transcript
+from splicesite.reference.edits import Edit, Strand, other_strand
+from splicesite.reference.numbering import Numbering
+from splicesite.reference.reference import Reference
+
+# A longer insertion is given by its length alone.
+MOST_BASES_SHOWN = 100
+# Changes with this many unchanged bases between them are named apart, as [a;b]. Fewer may be alike by chance.
+SEPARATION = 12
+_MOST_PARTS = 10
+_MOST_PROBES = 64
+
+
+def hgvs_name(reference: Reference, transcript: Transcript, start: int, end: int, alt: str) -> str:
+    """The c. or n. description of putting `alt` for the contig's bases from `start` to `end`, on its plus strand."""
+    numbering, edit = Numbering(transcript), Edit(start, end, alt.upper())
+    is_minus = transcript.strand == "-"
+
+    def label(place: int) -> str:
+        return str(numbering.position(-1 - place if is_minus else place))
+
+    strand = Strand(reference, transcript.contig, is_minus)
+    return f"{numbering.kind}.{_allele(strand, edit.mirrored() if is_minus else edit, label)}"
+
+
+def genomic_name(reference: Reference, contig: str, start: int, end: int, alt: str) -> str:
+    """The g. description of the same."""
+    return "g." + _allele(Strand(reference, contig), Edit(start, end, alt.upper()), lambda place: str(place + 1))
+
+
+def _allele(strand: Strand, edit: Edit, label: Callable[[int], str]) -> str:
+    whole = strand.shifted(edit)
+    if whole.start == whole.end and not whole.bases:
+        return "="
+    parts = _parts(strand, whole)
+    if len(parts) > 1:
+        parts = [strand.shifted(part) for part in parts]
+        # A duplication is named by the bases before it, which must be clear of the change before.
+        if all(first.end + len(second.bases) < second.start for first, second in pairwise(parts)):
+            return "[" + ";".join(_change(strand, part, label) for part in parts) + "]"
+    return _change(strand, whole, label)
+
+
+def _parts(strand: Strand, whole: Edit) -> list[Edit]:
+    """A trimmed replacement, cut wherever it keeps a stretch of bases; or itself, if that gives too many parts."""
+    parts, waiting = [], [whole]
+    while waiting:
+        edit = waiting.pop()
+        halves = _halves(strand, edit)
+        if halves:
+            waiting += [strand.trimmed(half) for half in reversed(halves)]
+        elif edit.start < edit.end or edit.bases:
+            parts.append(edit)
+        if len(parts) + len(waiting) > _MOST_PARTS:
+            return [whole]
+    return parts
+
+
+def _halves(strand: Strand, edit: Edit) -> tuple[Edit, Edit] | None:
+    """What comes before and after a stretch that the old and the new bases both hold just once."""
+    new = edit.bases
+    if min(edit.end - edit.start, len(new)) < SEPARATION:
+        return None
+    old = strand.read(edit.start, edit.end)
+    if new == other_strand(old):
+        return None
+    for at in range(0, len(old) - SEPARATION + 1, len(old) // _MOST_PROBES + 1):
+        kept = old[at : at + SEPARATION]
+        found = new.find(kept)
+        if found >= 0 and found == new.rfind(kept) and old.find(kept) == old.rfind(kept):
+            cut = edit.start + at
+            return Edit(edit.start, cut, new[:found]), Edit(cut, edit.end, new[found:])
+    return None
+
+
+def _change(strand: Strand, edit: Edit, label: Callable[[int], str]) -> str:
+    def span(start: int, end: int) -> str:
+        return label(start) if end - start == 1 else f"{label(start)}_{label(end - 1)}"
+
+    start, end, new = edit
+    shown = new if len(new) <= MOST_BASES_SHOWN else f"N[{len(new)}]"
+    if not new:
+        return f"{span(start, end)}del"
+    if start == end:
+        if "N" not in new and strand.read(start - len(new), start) == new:
+            return f"{span(start - len(new), start)}dup"
+        return f"{span(start - 1, start + 1)}ins{shown}"
+    old = strand.read(start, end)
+    if len(old) == len(new) == 1:
+        return f"{label(start)}{old}>{new}"
+    return f"{span(start, end)}inv" if new == other_strand(old) else f"{span(start, end)}delins{shown}"

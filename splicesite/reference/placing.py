@@ -1,0 +1,250 @@
+"""From a variant's name, or its cells in a table, to its place and alleles as a VCF would have them."""
+
+import re
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+from splicesite.formats.contigs import some_names
+from splicesite.formats.hgvs import Change, Position, Unplaced, read_changes
+from splicesite.formats.variant_names import Alleles, HgvsName, plain_text, read_name, read_position
+from splicesite.reference.assemblies import assembly_named, assembly_of_length
+from splicesite.reference.edits import Edit, Strand, as_in_vcf, other_strand
+from splicesite.reference.numbering import NoSuchPosition, NotAnExonEdge, Numbering
+from splicesite.reference.reference import Reference
+from splicesite.reference.transcript_choice import choose_transcript
+from splicesite.support.errors import quote
+
+LONGEST_SPAN = 1_000_000
+_LONGEST_REPEAT = 20_000
+
+
+class Placed(NamedTuple):
+    """`contig` to `alt` are None unless `status` is "ok"; `message` then says why. `pos` counts from 1."""
+
+    name: str
+    contig: str | None = None
+    pos: int | None = None
+    ref: str | None = None
+    alt: str | None = None
+    # The row of the transcript table that the name spoke of.
+    transcript: int | None = None
+    status: str = "ok"
+    message: str = ""
+    warning: str = ""
+
+
+def place(name: str, reference: Reference) -> Placed:
+    """Any text gets an answer. Only a genome that can't be read raises an error."""
+    return _Placing(name, reference).answer(None)
+
+
+def place_alleles(alleles: Alleles, reference: Reference) -> Placed:
+    """The same for a table's cells. An insertion with the reference allele "-" follows its position, as in a MAF."""
+    return _Placing(str(alleles), reference).answer(alleles)
+
+
+class _Placing:
+    """One variant on its way, with what has been learnt of it."""
+
+    def __init__(self, name: str, reference: Reference) -> None:
+        self._name, self._reference = name, reference
+        self._contig, self._is_minus = "", False
+        self._row: int | None = None
+        self._warnings: list[str] = []
+
+    def answer(self, alleles: Alleles | None) -> Placed:
+        try:
+            found = alleles or read_name(self._name)
+            if isinstance(found, HgvsName):
+                edit = self._hgvs(found)
+            else:
+                edit = self._alleles(found if alleles else self._unless_spdi(found))
+            self._check_change(edit)
+        except Unplaced as failure:
+            placed = Placed(self._name, status=failure.status, message=failure.message)
+        else:
+            placed = Placed(self._name, self._contig, *as_in_vcf(self._reference, self._contig, edit))
+        return placed._replace(transcript=self._row, warning=" ".join(self._warnings))
+
+    def _alleles(self, alleles: Alleles) -> Edit:
+        self._find_contig([alleles.contig])
+        pos, end = _whole_number(alleles.pos), _whole_number(alleles.end) if alleles.end else None
+        ref, alt = _allele(alleles.ref), _allele(alleles.alt)
+        if ref:
+            start, fitting_ends = pos - 1, [pos + len(ref) - 1]
+        else:
+            # A MAF gives the bases on either side, ANNOVAR the one before twice, and VEP the one after first.
+            start, fitting_ends = min(pos, end or pos), [pos - 1, pos, pos + 1]
+            if end is None:
+                self._warnings.append(f"With no end given, the insertion was put after base {pos:,}.")
+        if end is not None and end not in fitting_ends:
+            cause = f"Bases {pos:,} to {end:,} do not fit the reference allele {quote(alleles.ref)}"
+            raise Unplaced("length_mismatch", f"{cause}; count from 1, and include the end.")
+        self._check_stated(self._read(start, start + len(ref)), ref, f"{self._contig}:{pos:,}")
+        return Edit(start, start + len(ref), alt)
+
+    def _unless_spdi(self, alleles: Alleles) -> Alleles:
+        """NCBI's SPDI, as in NC_000001.11:100:G:A, looks like any other such name but counts from 0."""
+        if not re.fullmatch(r"N[CGTW]_\d+\.\d+:\d+:[ACGT]+:[ACGT]+", self._name.strip()):
+            return alleles
+        self._find_contig([alleles.contig])
+        pos, size = int(alleles.pos), len(alleles.ref)
+        read = Strand(self._reference, self._contig).read
+        if read(pos, pos + size) != alleles.ref:
+            return alleles
+        if read(pos - 1, pos - 1 + size) == alleles.ref:
+            remedy = f"write {alleles.contig}-POS-REF-ALT, with {pos + 1} if it is SPDI and {pos} if not"
+            raise Unplaced("ambiguous_name", f"The name fits both counted from 0, as SPDI, and from 1; {remedy}.")
+        self._warnings.append("The name was read as SPDI, which counts from 0.")
+        return alleles._replace(pos=str(pos + 1))
+
+    def _hgvs(self, name: HgvsName) -> Edit:
+        if name.kind == "r":
+            raise Unplaced("unsupported_name", "An r. name describes the RNA; give the c. name of the change to DNA.")
+        changes = read_changes(name.description)
+        locate = self._on_contig(name) if name.kind in "gm" else self._on_transcript(name)
+        edits = sorted(self._edit(change, locate, name.kind) for change in changes)
+        bases = edits[0].bases
+        self._check_size(edits[-1].end - edits[0].start)
+        for first, second in pairwise(edits):
+            if second.start < first.end or first.start == second.end:
+                raise Unplaced("ambiguous_name", "The changes overlap; give them as one delins.")
+            bases += self._read(first.end, second.start) + second.bases
+        edit = Edit(edits[0].start, edits[-1].end, bases)
+        self._check_size(len(bases))
+        return edit.mirrored() if self._is_minus else edit
+
+    def _on_contig(self, name: HgvsName) -> Callable[[Position], int]:
+        self._find_contig(name.references or (["chrM"] if name.kind == "m" else []))
+
+        def locate(position: Position) -> int:
+            if position.offset or position.starred or position.base < 0:
+                cause = f"{name.kind}.{position} is not a plain number"
+                raise Unplaced("unreadable_name", f"{cause}; join a range with _, or use c. for a transcript.")
+            return position.base - 1
+
+        return locate
+
+    def _on_transcript(self, name: HgvsName) -> Callable[[Position], int]:
+        self._row, warnings = choose_transcript(name.references, self._reference)
+        self._warnings += warnings
+        assert self._reference.transcripts is not None
+        transcript = self._reference.transcripts[self._row]
+        self._contig, self._is_minus = transcript.contig, transcript.strand == "-"
+        numbering = Numbering(transcript, from_first_base=name.kind == "n")
+        called = quote(transcript.id or transcript.gene_name)
+        if numbering.kind != name.kind:
+            cause = f"The annotation gives {called} no coding sequence to count from"
+            raise Unplaced("no_coding_sequence", f"{cause}; use one with CDS rows, or an n. name.")
+        if name.kind == "n" and transcript.cds:
+            self._warnings.append(
+                f"{called} is coding, but n. counts from its first base; check that c. was not meant."
+            )
+
+        def locate(position: Position) -> int:
+            try:
+                found = numbering.place(position)
+            except NoSuchPosition as error:
+                status = "exon_mismatch" if isinstance(error, NotAnExonEdge) else "outside_transcript"
+                raise Unplaced(status, f"In {called}, {error}; check the position and the transcript.") from None
+            return -1 - found if self._is_minus else found
+
+        return locate
+
+    def _edit(self, change: Change, locate: Callable[[Position], int], kind: str) -> Edit:
+        """Along the strand that the name is on."""
+        start, end = locate(change.first), locate(change.last or change.first) + 1
+        where = f"{kind}.{change.first}" + (f"_{change.last}" if change.last else "")
+        if end <= start:
+            raise Unplaced("unreadable_name", f"{where} runs backwards; give its first base first.")
+        if change.kind == "ins":
+            if end - start != 2:
+                cause = f"{where} is not two neighbouring bases of the genome"
+                raise Unplaced("ambiguous_name", f"{cause}; name those on either side of the insertion.")
+            self._read(start + 1, start + 1)  # refuses a place off the contig
+            return Edit(start + 1, start + 1, change.inserted)
+        if change.kind == "repeat":
+            return Edit(start, self._end_of_repeat(change, start, end, where), change.inserted)
+        if isinstance(change.stated, str) and not change.last:
+            end = start + len(change.stated)
+        old = self._read(start, end)
+        size = len(change.stated) if isinstance(change.stated, str) else change.stated
+        if size is not None and size != len(old):
+            cause = f"{where} covers {len(old):,} bases of the genome, and the name says {size:,}"
+            raise Unplaced("length_mismatch", f"{cause}; check its ends, and the transcript.")
+        if isinstance(change.stated, str):
+            self._check_stated(old, change.stated, where)
+        if change.kind == "dup":
+            return Edit(end, end, old)
+        return Edit(start, end, other_strand(old) if change.kind == "inv" else change.inserted)
+
+    def _end_of_repeat(self, change: Change, start: int, end: int, where: str) -> int:
+        """The name gives the repeat's first base, its first unit or its whole run."""
+        unit = change.units[0]
+        self._check_stated(self._read(start, start + len(unit)), unit, where)
+        read = Strand(self._reference, self._contig, self._is_minus).read
+        run = re.match("".join(f"(?:{own})++" for own in change.units), read(start, start + _LONGEST_REPEAT))
+        is_first_unit = read(start - len(unit), start) != unit
+        if run and is_first_unit and run.end() < _LONGEST_REPEAT // 2 and end - start in (1, len(unit), run.end()):
+            return start + run.end()
+        cause = f"The reference's repeat does not start and end as {where} says"
+        raise Unplaced("ref_mismatch", f"{cause}; write the change as a del, dup or delins.")
+
+    def _find_contig(self, words: list[str]) -> None:
+        """From the first word that names one. The others may name a gene or the assembly."""
+        lengths = self._reference.genome.lengths
+        words = [plain_text(word) for word in words if word]
+        if not words:
+            raise Unplaced("unknown_contig", "No chromosome is given; name one, as in chr1:g.101G>A.")
+        spellings = [spelling for word in words for spelling in (word, word.upper())]
+        self._contig = next(filter(None, map(self._reference.match_contig, spellings)), "")
+        if not self._contig:
+            cause = f"The genome has no contig {quote(words[0])}"
+            raise Unplaced("unknown_contig", f"{cause}; check the assembly, whose contigs are {some_names(lengths)}.")
+        own = assembly_of_length(lengths[self._contig])
+        for named in filter(None, map(assembly_named, words)):
+            if own and named != own:
+                cause = f"The variant is on {named} and the genome is {own}"
+                raise Unplaced("other_assembly", f"{cause}; use that genome, or give the c. name.")
+
+    def _read(self, start: int, end: int) -> str:
+        length = self._reference.genome.lengths[self._contig]
+        first, last = (-end, -start) if self._is_minus else (start, end)
+        if first < 0 or last > length:
+            cause = f"The variant lies off {quote(self._contig)}, which has bases 1 to {length:,}"
+            raise Unplaced("outside_contig", f"{cause}; check the position and the assembly.")
+        self._check_size(end - start)
+        return Strand(self._reference, self._contig, self._is_minus).read(start, end)
+
+    def _check_size(self, n_bases: int) -> None:
+        if n_bases > LONGEST_SPAN:
+            raise Unplaced("too_long", f"The variant spans over {LONGEST_SPAN:,} bases; give a smaller part of it.")
+
+    def _check_stated(self, actual: str, stated: str, where: str) -> None:
+        if actual != stated:
+            suspect = "assembly" if self._row is None else "transcript"
+            cause = f"The reference has {quote(actual)} at {where}, not {quote(stated)}"
+            raise Unplaced("ref_mismatch", f"{cause}; check the position, the strand and the {suspect}.")
+
+    def _check_change(self, edit: Edit) -> None:
+        old = Strand(self._reference, self._contig).read(edit.start, edit.end)
+        if old == edit.bases:
+            raise Unplaced("no_change", "The allele is the same as the reference; give the altered bases.")
+        if len(old) - len(edit.bases) == self._reference.genome.lengths[self._contig]:
+            raise Unplaced("too_long", "The variant deletes the whole contig; give a smaller part of it.")
+
+
+def _whole_number(text: str) -> int:
+    number = read_position(text)
+    if number is None:
+        raise Unplaced("unreadable_name", f"{quote(text)} is not a position; write it in full, with digits only.")
+    return number
+
+
+def _allele(text: str) -> str:
+    bases = plain_text(text).upper()
+    if bases != "-" and not re.fullmatch("[ACGTN]+", bases):
+        status = "unsupported_name" if re.fullmatch(r"<.+>|\*|0", bases) else "unreadable_name"
+        raise Unplaced(status, f"{quote(text)} is not an allele; write its bases, or - for none.")
+    return bases.strip("-")

@@ -1,0 +1,169 @@
+"""An annotation's transcripts on one genome, as columns."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from splicesite.formats.spans import expand_ranges
+from splicesite.formats.transcript import Transcript
+from splicesite.formats.transcript_columns import TranscriptColumns
+from splicesite.reference.name_index import NameIndex, unversioned
+from splicesite.support.arrays import Bools, Ints
+
+_MANE = {"MANE_Select", "MANE_Plus_Clinical"}
+_CANONICAL = {"Ensembl_canonical", "RefSeq_Select"}
+
+
+class TranscriptTable:
+    """One row a transcript, in order of contig and start. Intervals count from 0 and leave out the end.
+
+    `contig` indexes `contigs`, the genome's own names, and `gene` indexes `gene_names`. Genes are numbered by contig,
+    then strand, then as the file lists them. `cds_start` and `cds_end` are −1 without a CDS. Row i has the exons from
+    `exon_offsets[i]` to `exon_offsets[i + 1]`, in order along the contig. What few callers need is made on first use.
+    """
+
+    def __init__(
+        self, columns: TranscriptColumns, contigs: Sequence[str], names: Sequence[str | None], only: Ints | None = None
+    ) -> None:
+        """`names` has the genome's name for each of `columns.contigs`, or None for one to leave out.
+
+        `only` has the places in `columns` of the transcripts to keep, already in order.
+        """
+        self.contigs, self._columns, self._names = list(contigs), columns, names
+        self._numbers = {name: number for number, name in enumerate(contigs)}
+        contig = np.array([self._numbers.get(name or "", -1) for name in names], np.int64)[columns.contig]
+        starts = columns.exon_starts[columns.exon_offsets[:-1]]
+        order = np.lexsort((starts, contig)) if only is None else only
+        # For each row, its place in `columns`.
+        self._source = source = order[contig[order] >= 0]
+        self.contig, self.is_minus, self.start = contig[source], columns.is_minus[source], starts[source]
+        self.end = columns.exon_ends[columns.exon_offsets[source + 1] - 1]
+        self.cds_start, self.cds_end = columns.cds_start[source], columns.cds_end[source]
+        self.exon_offsets = np.append(0, np.cumsum(np.diff(columns.exon_offsets)[source]))
+        strands = np.full(len(columns.gene_ids), -1)
+        strands[columns.gene[source]] = 2 * self.contig + self.is_minus
+        genes = np.argsort(strands, kind="stable")
+        self._gene_source = genes[strands[genes] >= 0]
+        renumbered = np.zeros(len(strands), np.int64)
+        renumbered[self._gene_source] = np.arange(len(self._gene_source))
+        self.gene = renumbered[columns.gene[source]]
+
+    @classmethod
+    def of(cls, transcripts: Iterable[Transcript], contigs: Sequence[str]) -> "TranscriptTable":
+        """For transcripts whose contigs are among `contigs`."""
+        columns = TranscriptColumns.of(transcripts)
+        return cls(columns, contigs, columns.contigs)
+
+    def take(self, rows: Ints) -> "TranscriptTable":
+        """For rising rows."""
+        return TranscriptTable(self._columns, self.contigs, self._names, self._source[rows])
+
+    def __len__(self) -> int:
+        return len(self._source)
+
+    def __getitem__(self, row: int) -> Transcript:
+        return self._columns.row(self._source[row])._replace(contig=self.contigs[self.contig[row]])
+
+    def __iter__(self) -> Iterator[Transcript]:
+        return map(self.__getitem__, range(len(self)))
+
+    @cached_property
+    def _exons(self) -> tuple[Ints, Ints]:
+        shifts = self._columns.exon_offsets[self._source] - self.exon_offsets[:-1]
+        places = np.repeat(shifts, np.diff(self.exon_offsets)) + np.arange(self.exon_offsets[-1])
+        return self._columns.exon_starts[places], self._columns.exon_ends[places]
+
+    @property
+    def exon_starts(self) -> Ints:
+        return self._exons[0]
+
+    @property
+    def exon_ends(self) -> Ints:
+        return self._exons[1]
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return [self._columns.ids[number] for number in self._source.tolist()]
+
+    @cached_property
+    def gene_names(self) -> list[str]:
+        return [self._columns.gene_names[number] for number in self._gene_source.tolist()]
+
+    def introns(self, rows: Ints, min_length: int) -> tuple[Ints, Ints, Ints]:
+        """For each intron of some transcripts: its transcript's row, its start and its end."""
+        offsets, source = self._columns.exon_offsets, self._source[rows]
+        owners, before = expand_ranges(offsets[source], offsets[source + 1] - 1)
+        starts, ends = self._columns.exon_ends[before], self._columns.exon_starts[before + 1]
+        is_long = ends - starts >= min_length
+        return rows[owners[is_long]], starts[is_long], ends[is_long]
+
+    @cached_property
+    def is_default(self) -> Bools:
+        """Each gene's MANE transcripts or, failing those, its canonical, its longest coding or its longest one."""
+        if not len(self):
+            return np.zeros(0, bool)
+        sizes, firsts = np.diff(self.exon_offsets), self.exon_offsets[:-1]
+        coding = np.minimum(self.exon_ends, np.repeat(self.cds_end, sizes))
+        coding -= np.maximum(self.exon_starts, np.repeat(self.cds_start, sizes))
+        lengths = [np.add.reduceat(own, firsts) for own in (self.exon_ends - self.exon_starts, np.maximum(coding, 0))]
+        is_mane = self._is_tagged(_MANE)
+        # The last key counts most, and the first row wins a tie.
+        order = np.lexsort((-lengths[0], -lengths[1], ~self._is_tagged(_CANONICAL), ~is_mane, self.gene))
+        chosen = is_mane.copy()
+        chosen[order[np.diff(self.gene[order], prepend=-1) > 0]] = True
+        return chosen
+
+    def _is_tagged(self, tags: set[str]) -> Bools:
+        has_one = np.array([not tags.isdisjoint(own.split()) for own in self._columns.tag_sets], bool)
+        return has_one[self._columns.tag_set[self._source]]
+
+    def overlapping(self, contig: str, start: int, end: int) -> list[int]:
+        """The rows whose span shares a base with the range, on a contig as the genome names it."""
+        number = self._numbers.get(contig, -1)
+        first, last = self.contig.searchsorted([number, number + 1])
+        return (first + np.flatnonzero((self.start[first:last] < end) & (self.end[first:last] > start))).tolist()
+
+    def named(self, name: str) -> list[int]:
+        """The rows with this id or other id, at this version or else at any; or else those of the gene so called.
+
+        If there are none, case is ignored.
+        """
+        name = name.strip()
+        if not name:
+            return []
+        ids = [(own, row) for own, row in self._transcript_index.like(name) if row >= 0]
+        for spell in (str, str.casefold):
+            wanted = spell(name)
+            rows = {row for own, row in ids if spell(own) == wanted}
+            rows = rows or {row for own, row in ids if unversioned(spell(own)) == wanted}
+            rows = rows or {row for own, row in ids if unversioned(spell(own)) == unversioned(wanted)}
+            if rows := rows or self._of_gene(name, spell is not str):
+                return sorted(rows)
+        return []
+
+    def _of_gene(self, name: str, in_any_case: bool) -> set[int]:
+        def spell(text: str) -> str:
+            return text.casefold() if in_any_case else text
+
+        symbols, ids = (index.like(name) for index in self._gene_indexes)
+        genes = [gene for own, gene in symbols + ids if spell(own) == spell(name)]
+        genes = genes or [gene for own, gene in ids if spell(name) == unversioned(spell(own))]
+        if not genes and name.upper().startswith("ENS"):  # elsewhere, what follows a dot may tell genes apart
+            genes = [gene for own, gene in ids if unversioned(spell(own)) == unversioned(spell(name))]
+        return set(np.flatnonzero(np.isin(self._columns.gene[self._source], genes)).tolist()) if genes else set()
+
+    @cached_property
+    def _transcript_index(self) -> NameIndex:
+        """Its owners are rows, or −1 for a transcript that was left out."""
+        columns = self._columns
+        rows = np.full(len(columns.ids), -1)
+        rows[self._source] = np.arange(len(self))
+        others = [(own, at) for at, listed in enumerate(columns.other_ids) if listed for own in listed.split()]
+        return NameIndex(columns.ids + [own for own, _ in others], np.append(rows, rows[[at for _, at in others]]))
+
+    @cached_property
+    def _gene_indexes(self) -> tuple[NameIndex, NameIndex]:
+        """By symbol and by id. Their owners are the genes of `columns`."""
+        genes = np.arange(len(self._columns.gene_ids))
+        return NameIndex(self._columns.gene_names, genes), NameIndex(self._columns.gene_ids, genes)
