@@ -12,9 +12,9 @@ import numpy as np
 from splicesite.features.alphabet import decode
 from splicesite.formats.columns import join_rows
 from splicesite.formats.spans import Spans
-from splicesite.reference.hgvs_columns import HgvsColumns
-from splicesite.reference.hgvs_names import hgvs_name
-from splicesite.reference.placing import place
+from splicesite.hgvs.placing import place
+from splicesite.hgvs.writing import hgvs_name
+from splicesite.hgvs.writing_columns import HgvsColumns
 from splicesite.reference.reference import open_reference
 
 

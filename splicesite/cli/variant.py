@@ -33,11 +33,11 @@ def run(options: Namespace) -> None:
     import json
 
     from splicesite.formats.output import open_output, refuse_inputs
-    from splicesite.reference.narrowing import narrowed
-    from splicesite.reference.placing import place
+    from splicesite.hgvs.placing import place
     from splicesite.reference.reference import open_reference
     from splicesite.report.variant_words import as_text, tell
     from splicesite.support.compiled import leave_uncompiled
+    from splicesite.variants.describing.narrowing import narrowed
 
     outputs = [path for path in (options.output, options.html, options.plot) if path is not None]
     if len(set(map(os.path.realpath, outputs))) < len(outputs):

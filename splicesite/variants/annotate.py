@@ -10,7 +10,6 @@ from splicesite.formats.contigs import Region
 from splicesite.formats.output import open_output, refuse_inputs
 from splicesite.formats.output_names import refuse_unwritable, split_name
 from splicesite.formats.text import Path, Source
-from splicesite.formats.variant_table import is_vcf
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame
@@ -18,6 +17,7 @@ from splicesite.support.progress import Progress, silent
 from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 from splicesite.variants.effect_text import Effect, EffectFormatter
 from splicesite.variants.effects import Cutoffs
+from splicesite.variants.inputs.table_rows import is_vcf
 from splicesite.variants.job import Job, as_variants
 from splicesite.variants.layouts import TABLES, layout_of, own_keys
 from splicesite.variants.model_choice import choose_models

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 from splicesite.formats.contigs import Region
 from splicesite.formats.text import Path, Source, open_source
-from splicesite.formats.variant_table import is_vcf
 from splicesite.formats.vcf import VcfReader
+from splicesite.hgvs.placing import place
 from splicesite.reference.defaults import INTRONS_TO_CHECK
-from splicesite.reference.placing import place
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
@@ -19,6 +18,7 @@ from splicesite.variants.checks import RunChecks
 from splicesite.variants.chosen_transcripts import choose_transcripts
 from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 from splicesite.variants.effects import Cutoffs
+from splicesite.variants.inputs.table_rows import is_vcf
 from splicesite.variants.judging import Judge
 from splicesite.variants.listed import Listed, ListReader, read_listed
 from splicesite.variants.model_choice import Models

@@ -10,13 +10,13 @@ import numpy as np
 
 from splicesite.formats.spans import Spans
 from splicesite.formats.text import Source
-from splicesite.formats.variant_table import read_variant_table
 from splicesite.formats.variants import Variants
 from splicesite.formats.vcf import parse_records
 from splicesite.formats.vcf_info import escape_id
-from splicesite.reference.placing import Placed, place, place_alleles
+from splicesite.hgvs.placing import Placed, place, place_alleles
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
+from splicesite.variants.inputs.table_rows import read_variant_table
 
 log = logging.getLogger(__name__)
 

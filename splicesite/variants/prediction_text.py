@@ -13,7 +13,7 @@ from splicesite.formats.output import Table
 from splicesite.formats.pieces import repeated, replaced, rewritten, side_by_side
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf_info import InfoEntries, escape, escaped_alleles, info_definition, info_values
-from splicesite.reference.hgvs_columns import HgvsColumns
+from splicesite.hgvs.writing_columns import HgvsColumns
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints
 from splicesite.variants.prediction_rows import NO_NUMBER, Predicted

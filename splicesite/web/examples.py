@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.features.alphabet import decode
-from splicesite.reference.hgvs_names import hgvs_name
+from splicesite.hgvs.writing import hgvs_name
 from splicesite.reference.reference import Reference
 
 _LEAST_EXONS = 3

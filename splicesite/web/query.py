@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from splicesite.formats.text import Source
-from splicesite.formats.variant_layout import n_known_headers
-from splicesite.reference.placing import Placed, place
+from splicesite.hgvs.placing import Placed, place
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError
+from splicesite.variants.inputs.table_layout import n_known_headers
 from splicesite.variants.listed import Listed, read_listed
 
 MOST_CHARACTERS, MOST_ENTRIES, MOST_ALLELE_BASES = 50_000, 500, 300_000

@@ -6,10 +6,10 @@ from openpyxl import Workbook
 
 from splicesite import InputError
 from splicesite.formats.text import Source
-from splicesite.formats.variant_table import is_vcf
+from splicesite.variants.inputs.table_rows import is_vcf
 from splicesite.variants.listed import read_listed
 from tests.helpers import vcf
-from tests.reference.toy_reference import opened
+from tests.hgvs.toy_reference import opened
 
 SNV, DELETION, INSERTION = ("chr1", 231, "G", "A"), ("chr1", 231, "GT", "G"), ("chr1", 232, "T", "TCC")
 MAF = """#version 2.4

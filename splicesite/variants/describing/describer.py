@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from splicesite.formats.text import display_name
+from splicesite.hgvs.placing import Placed
+from splicesite.hgvs.writing import genomic_name
 from splicesite.reference.assemblies import assembly_of_length
-from splicesite.reference.hgvs_names import genomic_name
-from splicesite.reference.placing import Placed
 from splicesite.reference.reference import Reference
 from splicesite.support.version import __version__
 from splicesite.variants.describing.evidence import describe_evidence

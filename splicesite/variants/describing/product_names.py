@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from splicesite.features.alphabet import decode
-from splicesite.reference.hgvs_names import SEPARATION
+from splicesite.hgvs.writing import SEPARATION
 from splicesite.variants.messenger import run_of_equals
 
 _MOST_BASES_SHOWN, _MOST_RESIDUES_SHOWN = 50, 10

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from splicesite.formats.transcript import Transcript
-from splicesite.reference.numbering import Numbering
+from splicesite.hgvs.numbering import Numbering
 from splicesite.variants.assessment import Assessment
 from splicesite.variants.messenger import Messenger
 from splicesite.variants.scene.changes import FLANK

@@ -7,11 +7,11 @@ import pytest
 from splicesite.features.alphabet import encode
 from splicesite.formats.columns import join_rows
 from splicesite.formats.spans import Spans
-from splicesite.reference.hgvs_columns import HgvsColumns
-from splicesite.reference.hgvs_names import genomic_name, hgvs_name
-from splicesite.reference.placing import place
+from splicesite.hgvs.placing import place
+from splicesite.hgvs.writing import genomic_name, hgvs_name
+from splicesite.hgvs.writing_columns import HgvsColumns
 from tests.helpers import fasta, reverse_complement
-from tests.reference.toy_reference import CONTIGS, LENGTH, TRANSCRIPTS, annotation, applied, opened, random_edit
+from tests.hgvs.toy_reference import CONTIGS, LENGTH, TRANSCRIPTS, annotation, applied, opened, random_edit
 
 BASES = CONTIGS["chr1"]
 
@@ -106,7 +106,7 @@ def test_a_name_leads_back_to_its_allele_and_to_itself(reference, contig, access
 
 
 def test_arrays_get_the_same_names(reference, monkeypatch):
-    monkeypatch.setattr("splicesite.reference.hgvs_columns._ALLELES_AT_ONCE", 700)
+    monkeypatch.setattr("splicesite.hgvs.writing_columns._ALLELES_AT_ONCE", 700)
     generator, table = random.Random(2), reference.transcripts
     rows = [generator.randrange(len(table)) for _ in range(4000)]
     edits = [random_edit(generator, CONTIGS[table[row].contig]) for row in rows]

@@ -2,7 +2,7 @@
 
 import re
 
-from splicesite.formats.hgvs import Unplaced
+from splicesite.hgvs.changes import Unplaced
 from splicesite.reference.reference import Reference
 from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.errors import quote

@@ -6,13 +6,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from splicesite.formats.contigs import some_names
-from splicesite.formats.hgvs import Change, Position, Unplaced, read_changes
-from splicesite.formats.variant_names import Alleles, HgvsName, plain_text, read_name, read_position
+from splicesite.hgvs.changes import Change, Position, Unplaced, read_changes
+from splicesite.hgvs.edits import Edit, Strand, as_in_vcf, other_strand
+from splicesite.hgvs.names import Alleles, HgvsName, plain_text, read_name, read_position
+from splicesite.hgvs.numbering import NoSuchPosition, NotAnExonEdge, Numbering
+from splicesite.hgvs.transcript_choice import choose_transcript
 from splicesite.reference.assemblies import assembly_named, assembly_of_length
-from splicesite.reference.edits import Edit, Strand, as_in_vcf, other_strand
-from splicesite.reference.numbering import NoSuchPosition, NotAnExonEdge, Numbering
 from splicesite.reference.reference import Reference
-from splicesite.reference.transcript_choice import choose_transcript
 from splicesite.support.errors import quote
 
 LONGEST_SPAN = 1_000_000

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from splicesite.formats.hgvs import Unplaced
 from splicesite.formats.table_layout import is_comment
-from splicesite.formats.variant_names import Alleles, HgvsName, plain_text, read_name, read_position
 from splicesite.formats.workbook import Row
+from splicesite.hgvs.changes import Unplaced
+from splicesite.hgvs.names import Alleles, HgvsName, plain_text, read_name, read_position
 from splicesite.support.errors import InputError, quote
 
 # For each role, headers without case or punctuation. One of an earlier group is preferred; those of a group are rivals.

@@ -5,12 +5,12 @@ import subprocess
 
 import pytest
 
-from splicesite.formats.variant_names import Alleles, read_name
-from splicesite.reference.hgvs_names import genomic_name, hgvs_name
-from splicesite.reference.placing import place, place_alleles
+from splicesite.hgvs.names import Alleles, read_name
+from splicesite.hgvs.placing import place, place_alleles
+from splicesite.hgvs.writing import genomic_name, hgvs_name
 from splicesite.reference.reference import open_reference
 from tests.helpers import vcf
-from tests.reference.toy_reference import CONTIGS, annotation, applied, opened, random_edit
+from tests.hgvs.toy_reference import CONTIGS, annotation, applied, opened, random_edit
 
 # The first exon ends CAGG|GTAAGTC at c.30, which is chr1:230.
 BASES = CONTIGS["chr1"]

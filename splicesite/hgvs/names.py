@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from splicesite.formats.hgvs import Unplaced
+from splicesite.hgvs.changes import Unplaced
 from splicesite.support.errors import quote
 
 LONGEST_NAME = 20_000

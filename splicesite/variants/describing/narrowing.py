@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from splicesite.reference.placing import Placed
+from splicesite.hgvs.placing import Placed
 from splicesite.reference.reference import Reference
 
 # Room for an allele to slide along a repeat.

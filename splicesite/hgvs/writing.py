@@ -8,8 +8,8 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from splicesite.formats.transcript import Transcript
-from splicesite.reference.edits import Edit, Strand, other_strand
-from splicesite.reference.numbering import Numbering
+from splicesite.hgvs.edits import Edit, Strand, other_strand
+from splicesite.hgvs.numbering import Numbering
 from splicesite.reference.reference import Reference
 
 # A longer insertion is given by its length alone.

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from splicesite.features.alphabet import AMBIGUOUS, TRANSLATION
 from splicesite.formats.columns import Cell, choice, integer, join_rows
 from splicesite.formats.spans import Spans
-from splicesite.reference.hgvs_names import SEPARATION, hgvs_name
+from splicesite.hgvs.writing import SEPARATION, hgvs_name
 from splicesite.reference.reference import Reference
 from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Bools, Codes, Ints, Texts

@@ -9,10 +9,16 @@ from typing import NamedTuple, TypeVar
 
 from splicesite.formats.table_layout import BLANKS, is_comment, split_line
 from splicesite.formats.text import Source, describe_format
-from splicesite.formats.variant_layout import find_layout, holds_variant, is_remark, lacks_transcript, n_known_headers
-from splicesite.formats.variant_names import Alleles, plain_text
 from splicesite.formats.workbook import Row, is_workbook, sheet_rows
+from splicesite.hgvs.names import Alleles, plain_text
 from splicesite.support.errors import InputError
+from splicesite.variants.inputs.table_layout import (
+    find_layout,
+    holds_variant,
+    is_remark,
+    lacks_transcript,
+    n_known_headers,
+)
 
 log = logging.getLogger(__name__)
 

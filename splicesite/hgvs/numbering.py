@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from itertools import accumulate
 
-from splicesite.formats.hgvs import Position
 from splicesite.formats.transcript import Transcript
+from splicesite.hgvs.changes import Position
 
 
 class NoSuchPosition(ValueError):
