@@ -17,9 +17,9 @@ from pathlib import Path
 
 from isal import igzip
 
-from splicesite.formats.annotation import read_annotation
-from splicesite.formats.bgzip import BgzipWriter
-from splicesite.formats.text import BGZF_END, open_source
+from splicesite.formats.annotation.reading import read_annotation
+from splicesite.formats.files.bgzip import BgzipWriter
+from splicesite.formats.files.text import BGZF_END, open_source
 
 # So many copies of chr20 have about as many bases as the human genome, and as many transcripts as GENCODE.
 N_COPIES = 52

@@ -4,7 +4,7 @@ from .exon_model.loading import load_model as load_model
 from .exon_model.locating import explain_at as explain_at
 from .exon_model.model import ExonModel as ExonModel
 from .features.design import design_matrix as design_matrix
-from .formats.table_layout import TableOptions as TableOptions
+from .formats.tables.sequence_layout import TableOptions as TableOptions
 from .lasso.estimators import CoadaptiveLassoClassifier as CoadaptiveLassoClassifier
 from .lasso.estimators import CoadaptiveLassoRegressor as CoadaptiveLassoRegressor
 from .lasso.estimators import GroupLassoClassifier as GroupLassoClassifier

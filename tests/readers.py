@@ -12,8 +12,8 @@ from openpyxl import Workbook
 
 from splicesite import InputError, TableOptions, annotate, load_model, scan
 from splicesite.exon_model.loading import from_document
-from splicesite.formats.records import read_records
-from splicesite.formats.text import Source
+from splicesite.formats.files.text import Source
+from splicesite.formats.tables.sequences import read_records
 from splicesite.reference.reference import open_reference
 from splicesite.site_model.document import to_json
 from splicesite.site_model.score_table import ScoreWriter

@@ -9,7 +9,7 @@ import pytest
 
 import splicesite
 from splicesite.exon_model import document as exon_document
-from splicesite.formats import run_folder
+from splicesite.formats.files import run_folder
 from splicesite.lasso.methods import METHODS
 from splicesite.lasso.names import METHOD_TITLES
 from splicesite.site_model import document

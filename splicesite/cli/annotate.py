@@ -57,7 +57,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from splicesite.formats.output import refuse_inputs
+    from splicesite.formats.files.output import refuse_inputs
     from splicesite.variants.annotate import annotate
     from splicesite.variants.rows import EFFECTS
     from splicesite.variants.statuses import HARMLESS, STATUSES

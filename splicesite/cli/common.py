@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from splicesite.formats.output import write_standard_output
-from splicesite.formats.output_names import split_name
+from splicesite.formats.files.output import write_standard_output
+from splicesite.formats.files.output_names import split_name
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.site_model.shipped import SHIPPED_MODELS
 from splicesite.support.progress import Advance, Progress, silent
 
 if TYPE_CHECKING:
-    from splicesite.formats.table_layout import TableOptions
+    from splicesite.formats.tables.sequence_layout import TableOptions
 
 MODEL_HELP = f"{', '.join(SHIPPED_MODELS)}, or a model's file"
 
@@ -85,7 +85,7 @@ def add_table_options(parser: ArgumentParser, third: str) -> None:
 
 
 def table_options(options: Namespace) -> "TableOptions":
-    from splicesite.formats.table_layout import TableOptions
+    from splicesite.formats.tables.sequence_layout import TableOptions
 
     return TableOptions(**{key: getattr(options, key, None) for key in TableOptions.__dataclass_fields__})
 

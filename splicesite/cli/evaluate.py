@@ -39,7 +39,7 @@ def add_options(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     import json
 
-    from splicesite.formats.output import open_output
+    from splicesite.formats.files.output import open_output
     from splicesite.training.evaluation import evaluate
 
     inputs = [options.data, options.genome, options.annotation, *common.model_files(options.model)]

@@ -42,7 +42,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from splicesite.formats.output import Table, open_output, refuse_inputs
+    from splicesite.formats.files.output import Table, open_output, refuse_inputs
     from splicesite.site_model.explain import Explanation
 
     if options.plot and os.path.realpath(options.plot) == os.path.realpath(options.output):

@@ -7,7 +7,7 @@ import sys
 import time
 from types import FrameType
 
-from splicesite.formats.output import STANDARD_OUTPUT
+from splicesite.formats.files.output import STANDARD_OUTPUT
 from splicesite.support.errors import InputError, UsageError
 from splicesite.support.signals import STOP_SIGNALS
 

@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from splicesite.cli import common, failures
-from splicesite.formats.output import write_standard_output
+from splicesite.formats.files.output import write_standard_output
 from splicesite.support.version import __version__
 
 # Each module describes its options with light imports, and imports what does the work only when it runs.

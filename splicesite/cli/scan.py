@@ -39,7 +39,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from splicesite.formats.output import refuse_inputs
+    from splicesite.formats.files.output import refuse_inputs
     from splicesite.scanning.scan import scan
 
     common.note_format(options)

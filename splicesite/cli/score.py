@@ -47,10 +47,10 @@ def run(options: Namespace) -> None:
     import numpy as np
 
     from splicesite.exon_model.loading import as_site_model
-    from splicesite.formats.output import open_output
-    from splicesite.formats.records import batches, read_records
+    from splicesite.formats.files.output import open_output
+    from splicesite.formats.files.text import open_source
     from splicesite.formats.spans import Spans
-    from splicesite.formats.text import open_source
+    from splicesite.formats.tables.sequences import batches, read_records
     from splicesite.site_model.score_table import TABLE, ScoreWriter
     from splicesite.support.errors import UsageError
 

@@ -28,7 +28,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from splicesite.formats.output import open_output
+    from splicesite.formats.files.output import open_output
     from splicesite.training.simulations import format_tables, simulate
 
     if options.jobs > 1:

@@ -81,9 +81,9 @@ def add_options(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     import os
 
-    from splicesite.formats import run_folder
-    from splicesite.formats.output import refuse_inputs
-    from splicesite.formats.text import display_name
+    from splicesite.formats.files import run_folder
+    from splicesite.formats.files.output import refuse_inputs
+    from splicesite.formats.files.text import display_name
 
     targets = [os.path.join(options.out, name) for name in run_folder.ALL_FILES]
     refuse_inputs(targets, [options.data, options.genome, options.annotation])

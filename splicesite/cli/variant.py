@@ -32,7 +32,7 @@ def add_options(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     import json
 
-    from splicesite.formats.output import open_output, refuse_inputs
+    from splicesite.formats.files.output import open_output, refuse_inputs
     from splicesite.hgvs.placing import place
     from splicesite.reference.reference import open_reference
     from splicesite.report.variant_words import as_text, tell

@@ -21,7 +21,7 @@ from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases, OpenFrames
 from splicesite.features.wide import wide_window
 from splicesite.features.window import CORES, STANDARD_WINDOWS
-from splicesite.formats.documents import checked_numbers, damage_reported, readable_json
+from splicesite.formats.files.documents import checked_numbers, damage_reported, readable_json
 from splicesite.site_model import document as site_document
 from splicesite.site_model.model import Model
 from splicesite.site_model.scale import N_QUANTILES

@@ -4,8 +4,8 @@ import os
 
 from splicesite.exon_model import document as exon_document
 from splicesite.exon_model.model import ExonModel, needs_a_genome
-from splicesite.formats.documents import read_document
-from splicesite.formats.text import Path, display_name
+from splicesite.formats.files.documents import read_document
+from splicesite.formats.files.text import Path, display_name
 from splicesite.site_model import document as site_document
 from splicesite.site_model.model import Model
 from splicesite.site_model.shipped import SHIPPED_MODELS, model_path

@@ -11,8 +11,8 @@ from splicesite.exon_model.model import ExonModel
 from splicesite.exon_model.reading import TILE, read_tile
 from splicesite.features.alphabet import decode
 from splicesite.features.window import CORES
-from splicesite.formats.contigs import Region
-from splicesite.formats.text import Path
+from splicesite.formats.files.text import Path
+from splicesite.formats.genome.contigs import Region
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.site_model.explain import Explanation
 from splicesite.support.errors import InputError, UsageError, quote

@@ -4,8 +4,8 @@ from typing import NoReturn
 
 from splicesite.exon_model.document import to_json
 from splicesite.exon_model.weights import ExonWeights
-from splicesite.formats.output import replacing
-from splicesite.formats.text import Path
+from splicesite.formats.files.output import replacing
+from splicesite.formats.files.text import Path
 from splicesite.support.errors import UsageError
 
 

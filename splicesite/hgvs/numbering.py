@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from itertools import accumulate
 
-from splicesite.formats.transcript import Transcript
+from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.changes import Position
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
-from splicesite.formats.contigs import some_names
+from splicesite.formats.genome.contigs import some_names
 from splicesite.hgvs.changes import Change, Position, Unplaced, read_changes
 from splicesite.hgvs.edits import Edit, Strand, as_in_vcf, other_strand
 from splicesite.hgvs.names import Alleles, HgvsName, plain_text, read_name, read_position

@@ -7,7 +7,7 @@ into the intron beside it, but never jumps to a like base of the next exon, whic
 from collections.abc import Callable
 from itertools import pairwise
 
-from splicesite.formats.transcript import Transcript
+from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.edits import Edit, Strand, other_strand
 from splicesite.hgvs.numbering import Numbering
 from splicesite.reference.reference import Reference

@@ -10,10 +10,11 @@ from pathlib import Path as FilePath
 
 import numpy as np
 
-from splicesite.formats import annotation, transcript_columns
-from splicesite.formats.random_access import reader_of
-from splicesite.formats.text import Path, Source
-from splicesite.formats.transcript_columns import TranscriptColumns
+from splicesite.formats.annotation import reading as annotation
+from splicesite.formats.annotation import transcript_columns
+from splicesite.formats.annotation.transcript_columns import TranscriptColumns
+from splicesite.formats.files.random_access import reader_of
+from splicesite.formats.files.text import Path, Source
 from splicesite.support.folders import cache_folder
 from splicesite.support.version import __version__
 

@@ -12,15 +12,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from splicesite.features.alphabet import OUTSIDE, TRANSLATION, encode, reverse_complement
-from splicesite.formats.aliases import contig_matcher
-from splicesite.formats.annotation import give_warnings
 from splicesite.formats.annotation.flatfile import flat_format, read_flatfile
 from splicesite.formats.annotation.notes import Notes
-from splicesite.formats.contigs import ContigMatcher, some_names
-from splicesite.formats.genome import Genome, has_usable_index, open_genome, read_sequences, spool_genome
-from splicesite.formats.text import Path, display_name, open_source
-from splicesite.formats.transcript import Transcript
-from splicesite.formats.transcript_columns import TranscriptColumns
+from splicesite.formats.annotation.reading import give_warnings
+from splicesite.formats.annotation.transcript import Transcript
+from splicesite.formats.annotation.transcript_columns import TranscriptColumns
+from splicesite.formats.files.text import Path, display_name, open_source
+from splicesite.formats.genome.aliases import contig_matcher
+from splicesite.formats.genome.contigs import ContigMatcher, some_names
+from splicesite.formats.genome.opening import Genome, has_usable_index, open_genome, read_sequences, spool_genome
 from splicesite.reference.cache import cached_annotation
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.reference.strands import Genes, distinct_rows, genes_by_strand

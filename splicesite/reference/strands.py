@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from splicesite.formats.transcript import merge_sorted
+from splicesite.formats.annotation.transcript import merge_sorted
 from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Ints
 

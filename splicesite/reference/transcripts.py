@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from splicesite.formats.annotation.transcript import Transcript
+from splicesite.formats.annotation.transcript_columns import TranscriptColumns
 from splicesite.formats.spans import expand_ranges
-from splicesite.formats.transcript import Transcript
-from splicesite.formats.transcript_columns import TranscriptColumns
 from splicesite.reference.name_index import NameIndex, unversioned
 from splicesite.support.arrays import Bools, Ints
 

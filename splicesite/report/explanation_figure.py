@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from splicesite.exon_model.explanation import SiteExplanation
 from splicesite.features.alphabet import encode
-from splicesite.formats.text import Path
+from splicesite.formats.files.text import Path
 from splicesite.report.site_figure import draw_site
 from splicesite.report.style import (
     WIDTH,

@@ -10,8 +10,8 @@ import numpy as np
 from splicesite.exon_model.kinds import EXON_EVIDENCE, KINDS
 from splicesite.exon_model.loading import AnyModel, load_model
 from splicesite.exon_model.model import ExonModel
-from splicesite.formats import run_folder
-from splicesite.formats.text import Path, display_name
+from splicesite.formats.files import run_folder
+from splicesite.formats.files.text import Path, display_name
 from splicesite.lasso.names import METHOD_TITLES, METRIC_TITLES
 from splicesite.report import accuracy_figures, exon_figures, findings, model_figures
 from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style, name_data

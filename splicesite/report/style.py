@@ -21,8 +21,8 @@ from matplotlib.textpath import TextPath
 from splicesite.features.alphabet import BASES
 from splicesite.features.window import Window
 from splicesite.formats.columns import safe_cell
-from splicesite.formats.output import replacing
-from splicesite.formats.text import Path as FilePath
+from splicesite.formats.files.output import replacing
+from splicesite.formats.files.text import Path as FilePath
 from splicesite.support.arrays import Floats
 from splicesite.support.errors import UsageError
 

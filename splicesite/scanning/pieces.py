@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 from splicesite.features.alphabet import TRANSLATION
-from splicesite.formats.contigs import ContigMatcher, Region
-from splicesite.formats.fasta import Piece
-from splicesite.formats.genome import has_usable_index, open_genome, stream_genome
-from splicesite.formats.text import CHUNK_SIZE, Path, display_name
+from splicesite.formats.files.text import CHUNK_SIZE, Path, display_name
+from splicesite.formats.genome.contigs import ContigMatcher, Region
+from splicesite.formats.genome.fasta import Piece
+from splicesite.formats.genome.opening import has_usable_index, open_genome, stream_genome
 from splicesite.support.errors import InputError, quote
 
 

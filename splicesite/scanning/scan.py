@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from splicesite.exon_model.loading import AnyModel, as_model
 from splicesite.exon_model.model import ExonModel
-from splicesite.formats.contigs import Region
-from splicesite.formats.output import open_output
-from splicesite.formats.text import Path
+from splicesite.formats.files.output import open_output
+from splicesite.formats.files.text import Path
+from splicesite.formats.genome.contigs import Region
 from splicesite.scanning.site_text import TSV_HEADER, TSV_TABLE, Site, SiteFormatter, exons_bed
 from splicesite.scanning.sites import Finder, Found, WindowFinder, find_sites
 from splicesite.scanning.tiles import Tile, read_tiles

@@ -7,7 +7,7 @@ import numpy as np
 
 from splicesite.features.strand import STRANDS
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
-from splicesite.formats.output import Table
+from splicesite.formats.files.output import Table
 from splicesite.scanning.sites import Found, FoundExons, Scale, Search
 from splicesite.site_model.duplex import intron_is_right
 from splicesite.support.arrays import Floats

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.features.alphabet import OUTSIDE
-from splicesite.formats.contigs import Region
-from splicesite.formats.fasta import Piece
-from splicesite.formats.text import Path
+from splicesite.formats.files.text import Path
+from splicesite.formats.genome.contigs import Region
+from splicesite.formats.genome.fasta import Piece
 from splicesite.scanning.pieces import read_pieces
 from splicesite.support.arrays import Codes, Ints
 

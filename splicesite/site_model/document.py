@@ -9,7 +9,7 @@ import numpy as np
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases, parse_term
 from splicesite.features.window import Window
-from splicesite.formats.documents import checked_numbers, damage_reported
+from splicesite.formats.files.documents import checked_numbers, damage_reported
 from splicesite.site_model.linear import LinearModel
 from splicesite.site_model.scale import N_QUANTILES
 

@@ -1,7 +1,7 @@
 """A site model as users hold it: one that also explains and saves itself."""
 
-from splicesite.formats.output import replacing
-from splicesite.formats.text import Path
+from splicesite.formats.files.output import replacing
+from splicesite.formats.files.text import Path
 from splicesite.site_model.document import to_json
 from splicesite.site_model.explain import Explanation, explain
 from splicesite.site_model.linear import LinearModel

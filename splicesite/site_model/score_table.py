@@ -12,9 +12,9 @@ from splicesite.features.strand import Windows
 from splicesite.features.wide import wide_window
 from splicesite.features.window import STANDARD_WINDOWS, Window
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cells
-from splicesite.formats.output import Table, Write
-from splicesite.formats.records import Records
+from splicesite.formats.files.output import Table, Write
 from splicesite.formats.spans import Spans
+from splicesite.formats.tables.sequences import Records
 from splicesite.site_model.linear import LinearModel, score_rows
 from splicesite.support.arrays import Codes, Floats, Ints, Texts
 from splicesite.support.errors import InputError, quote

@@ -12,8 +12,8 @@ from splicesite.exon_model.model import ExonModel
 from splicesite.exon_model.reading import score_places
 from splicesite.exon_model.weights import SiteScale
 from splicesite.features.window import CORES, STANDARD_WINDOWS, Window
-from splicesite.formats.table_layout import TableOptions
-from splicesite.formats.text import Path, display_name
+from splicesite.formats.files.text import Path, display_name
+from splicesite.formats.tables.sequence_layout import TableOptions
 from splicesite.lasso.intervals import bootstrap
 from splicesite.lasso.metrics import METRICS, rank
 from splicesite.reference.defaults import MIN_INTRON

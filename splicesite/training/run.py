@@ -13,8 +13,8 @@ from splicesite.exon_model import document as exon_document
 from splicesite.exon_model.loading import AnyModel
 from splicesite.exon_model.model import ExonModel
 from splicesite.features.design import Design
-from splicesite.formats import run_folder
-from splicesite.formats.text import Path
+from splicesite.formats.files import run_folder
+from splicesite.formats.files.text import Path
 from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.names import METHOD_TITLES
 from splicesite.site_model.document import to_json

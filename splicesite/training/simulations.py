@@ -10,7 +10,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from tabulate import tabulate
 
-from splicesite.formats.output import replacing
+from splicesite.formats.files.output import replacing
 from splicesite.lasso.names import METHOD_TITLES, SCENARIO_NAMES
 from splicesite.lasso.simulation import COEFFICIENTS, SCENARIOS, run_draw
 from splicesite.support.errors import UsageError

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 
 from splicesite.features.design import Design, make_design
 from splicesite.features.window import STANDARD_WINDOWS, Window
-from splicesite.formats.table_layout import TableOptions
-from splicesite.formats.text import Path
+from splicesite.formats.files.text import Path
+from splicesite.formats.tables.sequence_layout import TableOptions
 from splicesite.lasso.names import METHOD_TITLES
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.reference.reference import open_reference

@@ -8,8 +8,8 @@ import numpy as np
 from splicesite.features.alphabet import INVALID, TRANSLATION
 from splicesite.formats.pieces import concatenated, replaced
 from splicesite.formats.spans import Spans, expand_ranges
-from splicesite.formats.variants import Variants
-from splicesite.formats.vcf_info import info_value
+from splicesite.formats.vcf.info import info_value
+from splicesite.formats.vcf.records import Variants
 from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Ints

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from splicesite.exon_model.loading import AnyModel
-from splicesite.formats.contigs import Region
-from splicesite.formats.output import open_output, refuse_inputs
-from splicesite.formats.output_names import refuse_unwritable, split_name
-from splicesite.formats.text import Path, Source
+from splicesite.formats.files.output import open_output, refuse_inputs
+from splicesite.formats.files.output_names import refuse_unwritable, split_name
+from splicesite.formats.files.text import Path, Source
+from splicesite.formats.genome.contigs import Region
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame

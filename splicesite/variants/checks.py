@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from splicesite.formats.contigs import ContigMatcher, some_names
-from splicesite.formats.variants import Variants
+from splicesite.formats.genome.contigs import ContigMatcher, some_names
+from splicesite.formats.vcf.records import Variants
 from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote

@@ -5,8 +5,8 @@ import os
 
 import numpy as np
 
-from splicesite.formats.contigs import some_names
-from splicesite.formats.text import Path, open_source
+from splicesite.formats.files.text import Path, open_source
+from splicesite.formats.genome.contigs import some_names
 from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError

@@ -9,10 +9,10 @@ import numpy as np
 
 from splicesite.features.strand import STRANDS
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, safe_cell
-from splicesite.formats.output import Table
+from splicesite.formats.files.output import Table
 from splicesite.formats.pieces import repeated, rewritten, side_by_side
 from splicesite.formats.spans import Spans
-from splicesite.formats.vcf_info import InfoEntries, escape, escaped_alleles, info_definition
+from splicesite.formats.vcf.info import InfoEntries, escape, escaped_alleles, info_definition
 from splicesite.reference.coordinates import Coordinates
 from splicesite.support.arrays import Ints
 from splicesite.variants.rows import ABSENT, EFFECTS, NONE, SITES, Judged, new_rows

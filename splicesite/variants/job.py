@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
-from splicesite.formats.contigs import Region
-from splicesite.formats.text import Path, Source, open_source
-from splicesite.formats.vcf import VcfReader
+from splicesite.formats.files.text import Path, Source, open_source
+from splicesite.formats.genome.contigs import Region
+from splicesite.formats.vcf.reader import VcfReader
 from splicesite.hgvs.placing import place
 from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.reference.reference import Reference, open_reference

@@ -3,7 +3,7 @@
 import numpy as np
 
 from splicesite.features.strand import STRANDS
-from splicesite.formats.variants import Variants
+from splicesite.formats.vcf.records import Variants
 from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.index import GeneIndex
 from splicesite.reference.reference import Reference

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from splicesite.formats.vcf_info import escape, with_info
+from splicesite.formats.vcf.info import escape, with_info
 from splicesite.support.version import __version__
 from splicesite.variants.effect_text import EFFECTS_TABLE, INFO_KEY, TSV_HEADER, EffectFormatter, effects_definition
 from splicesite.variants.job import Job, Run

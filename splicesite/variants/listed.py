@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from splicesite.formats.files.text import Source
 from splicesite.formats.spans import Spans
-from splicesite.formats.text import Source
-from splicesite.formats.variants import Variants
-from splicesite.formats.vcf import parse_records
-from splicesite.formats.vcf_info import escape_id
+from splicesite.formats.vcf.info import escape_id
+from splicesite.formats.vcf.reader import parse_records
+from splicesite.formats.vcf.records import Variants
 from splicesite.hgvs.placing import Placed, place, place_alleles
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote

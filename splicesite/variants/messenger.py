@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.features.alphabet import encode, reverse_complement
-from splicesite.formats.transcript import Transcript
+from splicesite.formats.annotation.transcript import Transcript
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Codes
 from splicesite.variants.outcomes import Outcome

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.features.alphabet import encode
-from splicesite.formats.documents import readable_json
+from splicesite.formats.files.documents import readable_json
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Floats, Ints
 

@@ -10,7 +10,7 @@ from splicesite.features.alphabet import TRANSLATION
 from splicesite.formats.columns import byte_matrix
 from splicesite.formats.pieces import side_by_side
 from splicesite.formats.spans import Spans
-from splicesite.formats.variants import Variants
+from splicesite.formats.vcf.records import Variants
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Ints, Texts
 from splicesite.variants.alleles import SoundAlleles

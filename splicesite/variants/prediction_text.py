@@ -9,10 +9,10 @@ from urllib.parse import unquote
 import numpy as np
 
 from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows, plain_cell, safe_cell
-from splicesite.formats.output import Table
+from splicesite.formats.files.output import Table
 from splicesite.formats.pieces import repeated, replaced, rewritten, side_by_side
 from splicesite.formats.spans import Spans
-from splicesite.formats.vcf_info import InfoEntries, escape, escaped_alleles, info_definition, info_values
+from splicesite.formats.vcf.info import InfoEntries, escape, escaped_alleles, info_definition, info_values
 from splicesite.hgvs.writing_columns import HgvsColumns
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints

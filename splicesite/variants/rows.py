@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.formats.variants import Variants
+from splicesite.formats.vcf.records import Variants
 from splicesite.support.arrays import Ints
 from splicesite.variants.alleles import Alleles
 from splicesite.variants.statuses import OK

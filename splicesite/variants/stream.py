@@ -5,8 +5,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from splicesite.formats.contigs import Region
-from splicesite.formats.variants import Variants
+from splicesite.formats.genome.contigs import Region
+from splicesite.formats.vcf.records import Variants
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import keep_freed_memory
 from splicesite.support.errors import InputError

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.formats.variants import Variants
-from splicesite.formats.vcf_info import info_value
+from splicesite.formats.vcf.info import info_value
+from splicesite.formats.vcf.records import Variants
 from splicesite.support.arrays import Codes
 from splicesite.variants.defaults import MAX_ALLELE
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.formats.variants import Variants
+from splicesite.formats.vcf.records import Variants
 from splicesite.variants.rows import EFFECTS, GAIN, LOSS, WEAKENED, Judged
 from splicesite.variants.statuses import HARMLESS, STATUS, STATUSES
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from splicesite.features.alphabet import BASES
-from splicesite.formats.documents import readable_json
+from splicesite.formats.files.documents import readable_json
 from splicesite.support.arrays import Floats, Ints
 from splicesite.variants.mechanisms.branch_point import BASES_BEFORE_BRANCH, BRANCH_PLACES, BranchPoints
 from splicesite.variants.mechanisms.evidence import Evidence

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from splicesite.formats.text import Source
+from splicesite.formats.files.text import Source
 from splicesite.hgvs.placing import Placed, place
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError

@@ -12,7 +12,7 @@ import pytest
 
 import splicesite
 from splicesite.cli.main import COMMANDS
-from splicesite.formats import run_folder
+from splicesite.formats.files import run_folder
 from tests.helpers import rows_of
 
 PROGRAM = [sys.executable, "-m", "splicesite"]

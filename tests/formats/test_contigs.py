@@ -1,8 +1,8 @@
 import pytest
 
 from splicesite import InputError
-from splicesite.formats.aliases import contig_matcher
-from splicesite.formats.contigs import ContigMatcher
+from splicesite.formats.genome.aliases import contig_matcher
+from splicesite.formats.genome.contigs import ContigMatcher
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from Bio import SeqIO
 
 from splicesite import InputError
 from splicesite.features.alphabet import decode
-from splicesite.formats import text as text_module
-from splicesite.formats.output import open_output
+from splicesite.formats.files import text as text_module
+from splicesite.formats.files.output import open_output
 from splicesite.reference.reference import open_reference
 from tests.helpers import fasta, random_dna, twobit
 

@@ -10,8 +10,8 @@ from contextlib import redirect_stdout
 import pytest
 from openpyxl import load_workbook
 
-from splicesite.formats import tables
-from splicesite.formats.output import open_output
+from splicesite.formats.files.output import open_output
+from splicesite.formats.tables import converting as tables
 from tests.helpers import rows_of
 from tests.readers import GENES, GENOME, VARIANTS
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
-from splicesite.formats import text as text_module
 from splicesite.formats.columns import decimal, integer, join_rows
-from splicesite.formats.text import Source, describe_format
+from splicesite.formats.files import text as text_module
+from splicesite.formats.files.text import Source, describe_format
 from tests.helpers import random_dna, rows_of
 
 ROWS = [("NA", "CAGGTAAGT"), ("007", "AAGGTATTG"), ("Müller", "TTTGTAATA")]

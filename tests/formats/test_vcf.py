@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from splicesite.formats import pieces
+from splicesite.formats.files.text import Source
 from splicesite.formats.spans import Spans
-from splicesite.formats.text import Source
-from splicesite.formats.vcf import VcfReader
-from splicesite.formats.vcf_info import InfoEntries, info_definition, info_values, with_info
+from splicesite.formats.vcf.info import InfoEntries, info_definition, info_values, with_info
+from splicesite.formats.vcf.reader import VcfReader
 from tests.helpers import vcf
 
 NUMBERS = {"AF": "A", "AD": "R", "DP": "1", "F": "."}

@@ -6,8 +6,8 @@ import xlsxwriter
 from openpyxl import Workbook
 
 from splicesite import TableOptions
-from splicesite.formats.text import Source
-from splicesite.formats.workbook import sheet_rows
+from splicesite.formats.files.text import Source
+from splicesite.formats.tables.workbook import sheet_rows
 from tests.helpers import rows_of
 
 

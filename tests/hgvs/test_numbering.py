@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from splicesite.formats.transcript import Transcript
+from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.numbering import NoSuchPosition, Numbering, Position
 
 CODING = Transcript("c", "+", "g", "g", [(10, 20), (25, 35), (41, 50)], cds=(27, 33))

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from splicesite.formats import annotation
+from splicesite.formats.annotation import reading as annotation
 from splicesite.reference import cache
 from splicesite.reference.reference import open_reference
 

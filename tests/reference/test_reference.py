@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 
 from splicesite import InputError
-from splicesite.formats.transcript import Transcript, merged
+from splicesite.formats.annotation.transcript import Transcript, merged
 from splicesite.reference.reference import open_reference
 from splicesite.reference.strands import genes_by_strand
 from splicesite.reference.transcripts import TranscriptTable

@@ -1,4 +1,4 @@
-from splicesite.formats.transcript import Transcript
+from splicesite.formats.annotation.transcript import Transcript
 from splicesite.reference.reference import open_reference
 from splicesite.reference.transcripts import TranscriptTable
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.formats import text as text_module
+from splicesite.formats.files import text as text_module
 from tests.helpers import fasta, random_dna, reverse_complement, rows_of
 from tests.naive import window_at
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from splicesite.features.alphabet import OUTSIDE, encode
-from splicesite.formats import text as text_module
-from splicesite.formats.contigs import Region
+from splicesite.formats.files import text as text_module
+from splicesite.formats.genome.contigs import Region
 from splicesite.scanning.tiles import Tiling, read_tiles
 from tests.helpers import fasta, random_dna
 

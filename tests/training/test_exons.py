@@ -8,7 +8,7 @@ import pytest
 
 import splicesite
 from splicesite.cli.main import main
-from splicesite.formats.contigs import Region
+from splicesite.formats.genome.contigs import Region
 from splicesite.reference.reference import open_reference
 from splicesite.training.exon_model.pieces import training_pieces
 from tests.helpers import fasta, gtf, random_dna, simulated_genome

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.formats import text as text_module
-from splicesite.formats import vcf as vcf_module
+from splicesite.formats.files import text as text_module
+from splicesite.formats.vcf import reader as vcf_module
 from tests import naive
 from tests.helpers import fasta, gtf, random_dna, reverse_complement, rows_of, simulated_genome, vcf
 from tests.variants.toy_gene import EXONS, FILLER, GENE

@@ -5,7 +5,7 @@ import pytest
 from openpyxl import Workbook
 
 from splicesite import InputError
-from splicesite.formats.text import Source
+from splicesite.formats.files.text import Source
 from splicesite.variants.inputs.table_rows import is_vcf
 from splicesite.variants.listed import read_listed
 from tests.helpers import vcf

@@ -7,7 +7,7 @@ import pytest
 from openpyxl import load_workbook
 
 import splicesite
-from splicesite.formats import vcf as vcf_format
+from splicesite.formats.vcf import reader as vcf_format
 from tests.helpers import rows_of, vcf
 from tests.variants.coding_gene import random_edits, record
 
@@ -89,7 +89,7 @@ def test_regions_batches_and_jobs_add_up_to_the_whole(annotate, gene, variants, 
     assert sum(row.split("\t")[-2] != "NA" for row in whole) > 100
     assert body("--region", f"plus:1-{cut}") + body("--region", f"plus:{cut + 1}-") == whole
     monkeypatch.setattr(vcf_format, "_BATCH_BYTES", 1)
-    monkeypatch.setattr("splicesite.formats.text.CHUNK_SIZE", 500)
+    monkeypatch.setattr("splicesite.formats.files.text.CHUNK_SIZE", 500)
     assert body("--jobs", "2") == whole
 
 

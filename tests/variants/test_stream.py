@@ -7,9 +7,9 @@ import pytest
 
 import splicesite
 from splicesite.features.alphabet import decode
-from splicesite.formats import text as text_module
-from splicesite.formats import vcf as vcf_module
-from splicesite.formats.vcf import parse_records
+from splicesite.formats.files import text as text_module
+from splicesite.formats.vcf import reader as vcf_module
+from splicesite.formats.vcf.reader import parse_records
 from splicesite.reference.reference import open_reference
 from splicesite.variants.checks import RunChecks
 from splicesite.variants.effects import Cutoffs

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from splicesite.formats.annotation.features import Feature
 from splicesite.formats.annotation.kinds import CDS, EXON, EXON_OF_A_KIND, RNA, STOP
-from splicesite.formats.transcript import merged
+from splicesite.formats.annotation.transcript import merged
 
 # Where nothing else tells two copies apart, a gap longer than this does.
 LONGEST_INTRON = 6_000_000

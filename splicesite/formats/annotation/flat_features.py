@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from splicesite.formats.annotation.notes import TRANS_SPLICED, Notes
-from splicesite.formats.transcript import MAX_POSITION, Transcript, merged
+from splicesite.formats.annotation.transcript import MAX_POSITION, Transcript, merged
 
 _RNAS = ("mRNA", "ncRNA", "misc_RNA", "precursor_RNA", "prim_transcript")
 # The spliceosome does not remove their introns.

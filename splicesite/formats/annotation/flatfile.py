@@ -8,9 +8,9 @@ from typing import Any
 
 from splicesite.formats.annotation.flat_features import record_transcripts
 from splicesite.formats.annotation.notes import Notes, numbered_lines, utf8_blocks
-from splicesite.formats.fasta import INVALID, Piece
-from splicesite.formats.text import Source
-from splicesite.formats.transcript import Transcript
+from splicesite.formats.annotation.transcript import Transcript
+from splicesite.formats.files.text import Source
+from splicesite.formats.genome.fasta import INVALID, Piece
 from splicesite.support.errors import InputError, quote
 
 _FIRST_LINES = {"genbank": r"LOCUS\s.*\d+ +bp", "embl": r"ID   .*; +\d+ BP"}

@@ -12,8 +12,8 @@ from splicesite.formats.annotation.kinds import CDS, EXON, GENE, RNA, STOP, UNKN
 from splicesite.formats.annotation.notes import NO_STRAND, TRANS_SPLICED, Notes
 from splicesite.formats.annotation.rows import UNSTRANDED, RowReader, Rows
 from splicesite.formats.annotation.shapes import Parts, shapes_of
+from splicesite.formats.annotation.transcript_columns import TranscriptColumns, number_genes, number_texts
 from splicesite.formats.spans import expand_ranges
-from splicesite.formats.transcript_columns import TranscriptColumns, number_genes, number_texts
 from splicesite.support.arrays import Bools, Ints
 from splicesite.support.errors import quote
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from splicesite.formats.text import Source
+from splicesite.formats.files.text import Source
 from splicesite.support.errors import InputError
 
 NO_STRAND = "passed over {} row(s) with no strand"

@@ -8,8 +8,8 @@ import numpy as np
 
 from splicesite.formats.annotation.kinds import IGNORED, STOP, kind_of
 from splicesite.formats.annotation.notes import Notes, is_comment
+from splicesite.formats.annotation.transcript import MAX_POSITION
 from splicesite.formats.spans import Spans
-from splicesite.formats.transcript import MAX_POSITION
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import quote
 

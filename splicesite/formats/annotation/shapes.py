@@ -6,7 +6,7 @@ import numpy as np
 
 from splicesite.formats.annotation.kinds import CDS, EXON, EXON_OF_A_KIND, STOP
 from splicesite.formats.annotation.notes import Notes
-from splicesite.formats.transcript import merge_sorted
+from splicesite.formats.annotation.transcript import merge_sorted
 from splicesite.support.arrays import Bools, Ints
 from splicesite.support.errors import quote
 

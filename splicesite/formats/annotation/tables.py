@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 from splicesite.formats.annotation.notes import NO_STRAND, Notes, is_comment
-from splicesite.formats.transcript import MAX_POSITION, Transcript, merged
+from splicesite.formats.annotation.transcript import MAX_POSITION, Transcript, merged
 from splicesite.support.errors import quote
 
 ReadRow = Callable[[list[str]], Transcript]

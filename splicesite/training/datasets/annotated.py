@@ -10,7 +10,7 @@ import numpy as np
 
 from splicesite.features.alphabet import encode, pack, reverse_complement
 from splicesite.features.window import Window
-from splicesite.formats.contigs import Region, some_names
+from splicesite.formats.genome.contigs import Region, some_names
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Ints
 from splicesite.support.errors import InputError, UsageError

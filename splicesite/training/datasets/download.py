@@ -11,7 +11,7 @@ from urllib.error import HTTPError
 
 from platformdirs import user_cache_dir
 
-from splicesite.formats.output import replacing
+from splicesite.formats.files.output import replacing
 from splicesite.support.errors import InputError
 from splicesite.support.progress import Progress, silent
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from splicesite.features.candidates import STATUSES, WRONG_LENGTH, explain_status, read_candidates
 from splicesite.features.window import Window
-from splicesite.formats.records import read_records
-from splicesite.formats.table_layout import FALSE_LABELS, TRUE_LABELS, TableOptions
-from splicesite.formats.text import Source
+from splicesite.formats.files.text import Source
+from splicesite.formats.tables.sequence_layout import FALSE_LABELS, TRUE_LABELS, TableOptions
+from splicesite.formats.tables.sequences import read_records
 from splicesite.support.errors import InputError, quote
 from splicesite.training.datasets.sites import Sites
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from splicesite.features.window import STANDARD_WINDOWS, Window
-from splicesite.formats.table_layout import TableOptions
-from splicesite.formats.text import Path, Source, display_name, open_source
+from splicesite.formats.files.text import Path, Source, display_name, open_source
+from splicesite.formats.tables.sequence_layout import TableOptions
 from splicesite.support.errors import InputError, UsageError
 from splicesite.training.datasets.labelled import checksum, read_sites
 from splicesite.training.datasets.sites import Dataset, Sites

@@ -6,8 +6,8 @@ import os
 import numpy as np
 
 from splicesite.features.window import Window
-from splicesite.formats.table_layout import TableOptions
-from splicesite.formats.text import Path, open_source
+from splicesite.formats.files.text import Path, open_source
+from splicesite.formats.tables.sequence_layout import TableOptions
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
 from splicesite.training.datasets import memset

@@ -11,8 +11,8 @@ import numpy as np
 
 from splicesite.exon_model.strand import PADDING
 from splicesite.features.alphabet import OUTSIDE, reverse_complement
-from splicesite.formats.contigs import Region
-from splicesite.formats.transcript import Transcript, merged
+from splicesite.formats.annotation.transcript import Transcript, merged
+from splicesite.formats.genome.contigs import Region
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Ints
 

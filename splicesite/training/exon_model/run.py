@@ -10,7 +10,7 @@ import numpy as np
 
 from splicesite.exon_model.model import ExonModel
 from splicesite.features.window import CORES, STANDARD_WINDOWS
-from splicesite.formats import run_folder
+from splicesite.formats.files import run_folder
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints
 from splicesite.support.blas import one_blas_thread

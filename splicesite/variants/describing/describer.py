@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from splicesite.formats.text import display_name
+from splicesite.formats.files.text import display_name
 from splicesite.hgvs.placing import Placed
 from splicesite.hgvs.writing import genomic_name
 from splicesite.reference.assemblies import assembly_of_length

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from splicesite.formats.transcript import Transcript
+from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.numbering import Numbering
 from splicesite.variants.assessment import Assessment
 from splicesite.variants.messenger import Messenger

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from splicesite.formats.table_layout import is_comment
-from splicesite.formats.workbook import Row
+from splicesite.formats.tables.sequence_layout import is_comment
+from splicesite.formats.tables.workbook import Row
 from splicesite.hgvs.changes import Unplaced
 from splicesite.hgvs.names import Alleles, HgvsName, plain_text, read_name, read_position
 from splicesite.support.errors import InputError, quote

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
-from splicesite.formats.table_layout import BLANKS, is_comment, split_line
-from splicesite.formats.text import Source, describe_format
-from splicesite.formats.workbook import Row, is_workbook, sheet_rows
+from splicesite.formats.files.text import Source, describe_format
+from splicesite.formats.tables.sequence_layout import BLANKS, is_comment, split_line
+from splicesite.formats.tables.workbook import Row, is_workbook, sheet_rows
 from splicesite.hgvs.names import Alleles, plain_text
 from splicesite.support.errors import InputError
 from splicesite.variants.inputs.table_layout import (

@@ -6,10 +6,10 @@ from itertools import pairwise
 import pytest
 
 from splicesite import InputError
-from splicesite.formats import text as text_module
-from splicesite.formats.annotation import parse_annotation, read_annotation
-from splicesite.formats.text import Source, open_source
-from splicesite.formats.transcript import Transcript
+from splicesite.formats.annotation.reading import parse_annotation, read_annotation
+from splicesite.formats.annotation.transcript import Transcript
+from splicesite.formats.files import text as text_module
+from splicesite.formats.files.text import Source, open_source
 
 
 def text_of(rows, strand="-"):

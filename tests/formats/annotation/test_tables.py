@@ -4,8 +4,8 @@ import subprocess
 import pytest
 
 from splicesite import InputError
-from splicesite.formats.annotation import read_annotation
-from splicesite.formats.text import Source
+from splicesite.formats.annotation.reading import read_annotation
+from splicesite.formats.files.text import Source
 
 BED = "c 10 150 t 0 - 20 130 0 2 40,50, 0,90,"
 GENE_PRED = "t c - 10 150 20 130 2 10,100, 50,150,"

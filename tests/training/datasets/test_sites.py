@@ -9,7 +9,7 @@ import pytest
 from splicesite import InputError, TableOptions
 from splicesite.features.alphabet import decode
 from splicesite.features.window import STANDARD_WINDOWS
-from splicesite.formats.text import Source
+from splicesite.formats.files.text import Source
 from splicesite.reference.reference import open_reference
 from splicesite.support.progress import silent
 from splicesite.training.datasets import annotated

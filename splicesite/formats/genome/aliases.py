@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from splicesite.formats.contigs import ContigMatcher, some_names
-from splicesite.formats.text import Path, Source, describe_format, display_name, open_source
+from splicesite.formats.files.text import Path, Source, describe_format, display_name, open_source
+from splicesite.formats.genome.contigs import ContigMatcher, some_names
 from splicesite.support.errors import InputError
 
 _NO_NAME = ("", "na", "NA", ".", "-")

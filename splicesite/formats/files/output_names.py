@@ -2,7 +2,7 @@
 
 import os
 
-from splicesite.formats.text import Path, display_name
+from splicesite.formats.files.text import Path, display_name
 from splicesite.support.errors import UsageError
 
 _COMPRESSIONS = (".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz")

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from splicesite.formats.transcript import Transcript
+from splicesite.formats.annotation.transcript import Transcript
 from splicesite.support.arrays import Bools, Ints
 
 Text = TypeVar("Text", bound=Hashable)

@@ -10,7 +10,7 @@ import numpy as np
 
 from splicesite.formats.pieces import concatenated, in_one_buffer, repeated, replaced, rewritten, side_by_side
 from splicesite.formats.spans import Spans
-from splicesite.formats.variants import Variants
+from splicesite.formats.vcf.records import Variants
 from splicesite.support.arrays import Ints
 
 _SPECIAL = re.compile(r'[%:;=,|"\s\x00-\x1f\x7f]')

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from splicesite.formats.text import Source
+from splicesite.formats.files.text import Source
 from splicesite.support.errors import InputError, quote
 
 if TYPE_CHECKING:

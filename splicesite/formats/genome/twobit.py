@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from splicesite.formats.random_access import ReadAt
+from splicesite.formats.files.random_access import ReadAt
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError, quote
 

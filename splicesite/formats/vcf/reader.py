@@ -6,11 +6,11 @@ from itertools import chain
 
 import numpy as np
 
+from splicesite.formats.files.text import Source, describe_format
 from splicesite.formats.pieces import concatenated
 from splicesite.formats.spans import Spans
-from splicesite.formats.text import Source, describe_format
-from splicesite.formats.variants import Variants
-from splicesite.formats.vcf_info import without_info
+from splicesite.formats.vcf.info import without_info
+from splicesite.formats.vcf.records import Variants
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError, quote
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from splicesite.formats.text import Source, describe_format
+from splicesite.formats.files.text import Source, describe_format
 from splicesite.support.errors import InputError, quote
 
 INVALID = 255

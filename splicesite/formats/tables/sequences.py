@@ -9,8 +9,9 @@ from itertools import chain, islice
 
 import numpy as np
 
+from splicesite.formats.files.text import Source, describe_format
 from splicesite.formats.spans import Spans, places_of
-from splicesite.formats.table_layout import (
+from splicesite.formats.tables.sequence_layout import (
     BLANKS,
     Layout,
     TableOptions,
@@ -19,8 +20,7 @@ from splicesite.formats.table_layout import (
     looks_like_sequence,
     plain_label,
 )
-from splicesite.formats.text import Source, describe_format
-from splicesite.formats.workbook import is_workbook, workbook_as_text
+from splicesite.formats.tables.workbook import is_workbook, workbook_as_text
 from splicesite.support.arrays import Ints, Texts
 from splicesite.support.errors import InputError, quote
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.formats.text import Path, open_source
+from splicesite.formats.files.text import Path, open_source
 from splicesite.support.arrays import Floats
 from splicesite.support.errors import InputError
 

@@ -6,11 +6,11 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Protocol
 
-from splicesite.formats.faidx import IndexedGenome, StaleIndexError
-from splicesite.formats.fasta import Piece, read_fasta
-from splicesite.formats.random_access import ReadAt, reader_of
-from splicesite.formats.text import CHUNK_SIZE, Path, Source, display_name, is_bgzip, open_source
-from splicesite.formats.twobit import TwoBitGenome, is_twobit
+from splicesite.formats.files.random_access import ReadAt, reader_of
+from splicesite.formats.files.text import CHUNK_SIZE, Path, Source, display_name, is_bgzip, open_source
+from splicesite.formats.genome.faidx import IndexedGenome, StaleIndexError
+from splicesite.formats.genome.fasta import Piece, read_fasta
+from splicesite.formats.genome.twobit import TwoBitGenome, is_twobit
 from splicesite.support.errors import InputError
 
 
@@ -123,7 +123,7 @@ def open_genome(path: Path, translation: bytes) -> Iterator[Genome]:
 def _unpacking(path: Path, read_at: ReadAt) -> ReadAt:
     if not is_bgzip(read_at(0, 18)):
         return read_at
-    from splicesite.formats.bgzip import BgzipReader
+    from splicesite.formats.files.bgzip import BgzipReader
 
     try:
         return BgzipReader(read_at, _head(f"{os.fspath(path)}.gzi", 1 << 30)).read_at

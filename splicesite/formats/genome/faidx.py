@@ -4,9 +4,9 @@ import os
 import re
 from typing import NamedTuple
 
-from splicesite.formats.fasta import INVALID, SPACES
-from splicesite.formats.random_access import ReadAt
-from splicesite.formats.text import Path, display_name, open_source
+from splicesite.formats.files.random_access import ReadAt
+from splicesite.formats.files.text import Path, display_name, open_source
+from splicesite.formats.genome.fasta import INVALID, SPACES
 from splicesite.support.errors import InputError, quote
 
 _ROW = re.compile(r"([^\t]+)" + r"\t([0-9]{1,15})" * 4)

@@ -9,8 +9,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, NamedTuple
 
-from splicesite.formats.output_names import refuse_unwritable, split_name
-from splicesite.formats.text import Path, display_name
+from splicesite.formats.files.output_names import refuse_unwritable, split_name
+from splicesite.formats.files.text import Path, display_name
 from splicesite.support.errors import UsageError
 
 Write = Callable[[bytes], Any]
@@ -128,12 +128,12 @@ def open_output(path: Path, inputs: Iterable[Path | None] = (), table: Table | N
     refuse_unwritable(path, is_table=table is not None)
     with replacing(path) as stream, _compressing(stream, compression) as write:
         if table is not None and kind == ".xlsx":
-            from splicesite.formats.tables import workbook_writer
+            from splicesite.formats.tables.converting import workbook_writer
 
             with workbook_writer(stream, display_name(path), table.title, table.numbers) as write_rows:
                 yield write_rows
         elif table is not None and kind == ".csv":
-            from splicesite.formats.tables import as_csv
+            from splicesite.formats.tables.converting import as_csv
 
             yield lambda lines: write(as_csv(lines))
         else:
@@ -152,7 +152,7 @@ def _compressing(stream: IO[bytes], compression: str) -> Iterator[Write]:
         yield lambda data: stream.write(packer.compress(data))
         stream.write(packer.flush())
     elif compression:
-        from splicesite.formats.bgzip import BgzipWriter
+        from splicesite.formats.files.bgzip import BgzipWriter
 
         writer = BgzipWriter(stream)
         yield writer.write

@@ -8,8 +8,8 @@ from typing import IO
 import numpy as np
 from isal import isal_zlib
 
-from splicesite.formats.random_access import ReadAt
-from splicesite.formats.text import BGZF_END, is_bgzip
+from splicesite.formats.files.random_access import ReadAt
+from splicesite.formats.files.text import BGZF_END, is_bgzip
 
 _BLOCK_SIZE = 0xFF00
 _HEADER_SIZE = 18

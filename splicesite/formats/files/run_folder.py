@@ -10,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path as Folder
 from typing import Any
 
-from splicesite.formats.documents import read_document
-from splicesite.formats.text import Path, display_name
+from splicesite.formats.files.documents import read_document
+from splicesite.formats.files.text import Path, display_name
 from splicesite.support.errors import InputError
 from splicesite.support.signals import signals_held
 
