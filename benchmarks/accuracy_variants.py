@@ -11,7 +11,7 @@ from tabulate import tabulate
 import splicesite
 from splicesite.training.variant_model.calls import likelihood_ratios
 from splicesite.training.variant_model.training import Training, read_training_genes
-from splicesite.variants.variant_model import shipped_variant_model
+from splicesite.variants.prediction.model import shipped_variant_model
 
 DRAWS = 2000
 METRICS = {"ROC AUC": roc_auc_score, "average precision": average_precision_score}

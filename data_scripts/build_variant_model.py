@@ -8,7 +8,8 @@ from splicesite.support.blas import one_blas_thread
 from splicesite.training.variant_model.model import fit_variant_model, with_test_ratios
 from splicesite.training.variant_model.tables import fit_branch_points, fit_minor_donors, read_genes
 from splicesite.training.variant_model.training import Training, read_gene_assays, read_training_genes
-from splicesite.variants import minor_introns, variant_model
+from splicesite.variants import minor_introns
+from splicesite.variants.prediction import model as variant_model
 
 
 @one_blas_thread()

@@ -18,7 +18,7 @@ from splicesite.reference.reference import open_reference
 from splicesite.site_model.document import to_json
 from splicesite.site_model.score_table import ScoreWriter
 from splicesite.training.datasets.labelled import read_sites
-from splicesite.variants.listed import read_listed
+from splicesite.variants.alleles.named import read_listed
 from tests.helpers import genbank, twobit
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

@@ -58,10 +58,10 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from splicesite.formats.files.output import refuse_inputs
+    from splicesite.variants.alleles.statuses import HARMLESS, STATUSES
     from splicesite.variants.annotate import annotate
-    from splicesite.variants.rows import EFFECTS
-    from splicesite.variants.statuses import HARMLESS, STATUSES
-    from splicesite.variants.verdicts import CALLS
+    from splicesite.variants.prediction.verdicts import CALLS
+    from splicesite.variants.site_effects.rows import EFFECTS
 
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))

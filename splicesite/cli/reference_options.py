@@ -10,7 +10,7 @@ from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 
 if TYPE_CHECKING:
     from splicesite.reference.reference import Reference
-    from splicesite.variants.describing.describer import Describer
+    from splicesite.variants.explanation.describer import Describer
 
 _VARIABLES = {"genome": "SPLICESITE_GENOME", "annotation": "SPLICESITE_ANNOTATION"}
 
@@ -49,7 +49,7 @@ def reference_inputs(options: Namespace) -> list[Any]:
 
 
 def make_describer(reference: "Reference", options: Namespace) -> "Describer":
-    from splicesite.variants.describing.describer import Describer
+    from splicesite.variants.explanation.describer import Describer
     from splicesite.variants.job import make_predictor
     from splicesite.variants.model_choice import choose_models
 

@@ -35,9 +35,9 @@ def run(options: Namespace) -> None:
     from splicesite.formats.files.output import open_output, refuse_inputs
     from splicesite.hgvs.placing import place
     from splicesite.reference.reference import open_reference
-    from splicesite.report.variant_words import as_text, tell
+    from splicesite.report.variant.words import as_text, tell
     from splicesite.support.compiled import leave_uncompiled
-    from splicesite.variants.describing.narrowing import narrowed
+    from splicesite.variants.explanation.narrowing import narrowed
 
     outputs = [path for path in (options.output, options.html, options.plot) if path is not None]
     if len(set(map(os.path.realpath, outputs))) < len(outputs):
@@ -64,7 +64,7 @@ def run(options: Namespace) -> None:
     with open_output(options.output) as write:
         write(text.encode(errors="replace"))
     if options.html is not None:
-        from splicesite.report.variant_page import variant_page
+        from splicesite.report.variant.page import variant_page
 
         with open_output(options.html) as write:
             write(variant_page(variants, setting))
@@ -87,7 +87,7 @@ def _hint(name: str) -> str:
 
 def _plot(listed: list[Any], path: str) -> None:
     from splicesite.report.style import save_plot
-    from splicesite.report.variant_figure import can_draw, draw_variants
+    from splicesite.report.variant.figure import can_draw, draw_variants
 
     drawn = list(filter(can_draw, listed))
     if not 0 < len(drawn) <= _MOST_PLOTTED:

@@ -14,15 +14,15 @@ from splicesite.reference.defaults import MIN_INTRON
 from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame
 from splicesite.support.progress import Progress, silent
+from splicesite.variants.alleles.table_rows import is_vcf
 from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCENTILE
-from splicesite.variants.effect_text import Effect, EffectFormatter
-from splicesite.variants.effects import Cutoffs
-from splicesite.variants.inputs.table_rows import is_vcf
 from splicesite.variants.job import Job, as_variants
 from splicesite.variants.layouts import TABLES, layout_of, own_keys
 from splicesite.variants.model_choice import choose_models
-from splicesite.variants.prediction_text import Prediction, PredictionFormatter, as_tuples
-from splicesite.variants.rows import Judged
+from splicesite.variants.prediction.writing import Prediction, PredictionFormatter, as_tuples
+from splicesite.variants.site_effects.effects import Cutoffs
+from splicesite.variants.site_effects.rows import Judged
+from splicesite.variants.site_effects.writing import Effect, EffectFormatter
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -14,20 +14,20 @@ from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
-from splicesite.variants.checks import RunChecks
-from splicesite.variants.chosen_transcripts import choose_transcripts
+from splicesite.variants.alleles.checks import RunChecks
+from splicesite.variants.alleles.named import Listed, ListReader, read_listed
+from splicesite.variants.alleles.table_rows import is_vcf
 from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
-from splicesite.variants.effects import Cutoffs
-from splicesite.variants.inputs.table_rows import is_vcf
-from splicesite.variants.judging import Judge
-from splicesite.variants.listed import Listed, ListReader, read_listed
 from splicesite.variants.model_choice import Models
-from splicesite.variants.neighbours import with_neighbours
-from splicesite.variants.rows import Judged
+from splicesite.variants.prediction.chosen_transcripts import choose_transcripts
+from splicesite.variants.prediction.neighbours import with_neighbours
+from splicesite.variants.site_effects.comparer import Judge
+from splicesite.variants.site_effects.effects import Cutoffs
+from splicesite.variants.site_effects.rows import Judged
 from splicesite.variants.stream import judge_batches
 
 if TYPE_CHECKING:
-    from splicesite.variants.predictor import Predictor
+    from splicesite.variants.prediction.predictor import Predictor
 
 log = logging.getLogger(__name__)
 
@@ -130,8 +130,8 @@ def make_predictor(reference: Reference, models: Models, transcripts: Path) -> "
     if models.exons is None:
         raise UsageError("predictions need an exon model: add --model human, or one from train --exons")
     # These load Numba, which rows on sites alone don't need.
-    from splicesite.variants.predictor import Predictor
-    from splicesite.variants.variant_model import shipped_variant_model
+    from splicesite.variants.prediction.model import shipped_variant_model
+    from splicesite.variants.prediction.predictor import Predictor
 
     models.warn_unless_human()
     rows = None if transcripts == "all" else choose_transcripts(reference.transcripts, transcripts)

@@ -6,16 +6,22 @@ from typing import NamedTuple
 
 from splicesite.formats.vcf.info import escape, with_info
 from splicesite.support.version import __version__
-from splicesite.variants.effect_text import EFFECTS_TABLE, INFO_KEY, TSV_HEADER, EffectFormatter, effects_definition
 from splicesite.variants.job import Job, Run
-from splicesite.variants.prediction_text import (
+from splicesite.variants.prediction.writing import (
     PROBABILITY_KEY,
     SUMMARY_TABLE,
     TRANSCRIPTS_KEY,
     PredictionFormatter,
     prediction_definitions,
 )
-from splicesite.variants.rows import Judged
+from splicesite.variants.site_effects.rows import Judged
+from splicesite.variants.site_effects.writing import (
+    EFFECTS_TABLE,
+    INFO_KEY,
+    TSV_HEADER,
+    EffectFormatter,
+    effects_definition,
+)
 
 TABLES = {"tsv": EFFECTS_TABLE, "summary": SUMMARY_TABLE}
 

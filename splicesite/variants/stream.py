@@ -12,11 +12,11 @@ from splicesite.support.arrays import keep_freed_memory
 from splicesite.support.errors import InputError
 from splicesite.support.parallel import forked, ordered_map
 from splicesite.support.progress import Progress, silent
-from splicesite.variants.checks import RunChecks
-from splicesite.variants.judging import Judge
-from splicesite.variants.rows import Judged
-from splicesite.variants.symbolic import small_when_spelt_out
-from splicesite.variants.tally import Tally, take_tally
+from splicesite.variants.alleles.checks import RunChecks
+from splicesite.variants.alleles.counts import Tally, take_tally
+from splicesite.variants.alleles.symbolic import small_when_spelt_out
+from splicesite.variants.site_effects.comparer import Judge
+from splicesite.variants.site_effects.rows import Judged
 
 Result = TypeVar("Result")
 

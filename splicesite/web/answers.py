@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from splicesite.report.variant_page import page_values, variant_page
-from splicesite.variants.describing.describer import Describer
-from splicesite.variants.listed import Listed
+from splicesite.report.variant.page import page_values, variant_page
+from splicesite.variants.alleles.named import Listed
+from splicesite.variants.explanation.describer import Describer
 from splicesite.web.query import Query, place_lines, query_of, read_query
 from splicesite.web.sequences import Scored, as_tsv, explain_candidate, score_candidate, window_model
 

@@ -13,7 +13,7 @@ from werkzeug.exceptions import HTTPException
 from splicesite.report.templating import templates
 from splicesite.support.errors import InputError
 from splicesite.support.version import __version__
-from splicesite.variants.describing.describer import Describer
+from splicesite.variants.explanation.describer import Describer
 from splicesite.web import query
 from splicesite.web.answers import answer, download
 from splicesite.web.examples import SEQUENCES, variant_examples

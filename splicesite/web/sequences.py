@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from splicesite.exon_model.loading import as_site_model
 from splicesite.formats.columns import safe_cell
 from splicesite.report.explanation_figure import draw_window
-from splicesite.report.variant_page import embedded
+from splicesite.report.variant.page import embedded
 from splicesite.site_model.model import Model
 from splicesite.web.query import Candidate
 

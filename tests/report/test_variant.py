@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from splicesite.report import variant_phrases
-from splicesite.variants.variant_model import shipped_variant_model
+from splicesite.report.variant import phrases as variant_phrases
+from splicesite.variants.prediction.model import shipped_variant_model
 from tests.variants.coding_gene import coding_gene, random_edits, record, write_gene
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -9,12 +9,12 @@ import splicesite
 from splicesite.training.variant_model.calls import choose_cutoffs, likelihood_ratios
 from splicesite.training.variant_model.model import fit_variant_model
 from splicesite.training.variant_model.outcomes import Observed, fit_outcomes
-from splicesite.training.variant_model.parts import PartRows, fit_parts
+from splicesite.training.variant_model.submodels import PartRows, fit_parts
 from splicesite.training.variant_model.tables import read_genes
 from splicesite.training.variant_model.training import Training, read_training_genes
 from splicesite.variants.minor_introns import shipped_minor_donors
-from splicesite.variants.outcomes import OUTCOME_TERMS, Choice
-from splicesite.variants.variant_model import shipped_variant_model
+from splicesite.variants.prediction.model import shipped_variant_model
+from splicesite.variants.prediction.outcomes import OUTCOME_TERMS, Choice
 
 
 def test_two_parts_are_recovered_from_their_union_and_held_to_their_signs():

@@ -6,8 +6,8 @@ from openpyxl import Workbook
 
 from splicesite import InputError
 from splicesite.formats.files.text import Source
-from splicesite.variants.inputs.table_rows import is_vcf
-from splicesite.variants.listed import read_listed
+from splicesite.variants.alleles.named import read_listed
+from splicesite.variants.alleles.table_rows import is_vcf
 from tests.helpers import vcf
 from tests.hgvs.toy_reference import opened
 

@@ -6,10 +6,10 @@ import pytest
 import splicesite
 from splicesite.features.alphabet import decode, encode
 from splicesite.reference.reference import open_reference
-from splicesite.variants.alleles import SoundAlleles
-from splicesite.variants.scene.changes import FLANK, SITE_REACH
-from splicesite.variants.scene.other_sites import ABSENT, LEAST_SIGNAL
-from splicesite.variants.scene.pairing import Pairer
+from splicesite.variants.alleles.encoding import SoundAlleles
+from splicesite.variants.prediction.context.changes import FLANK, SITE_REACH
+from splicesite.variants.prediction.context.other_sites import ABSENT, LEAST_SIGNAL
+from splicesite.variants.prediction.context.pairing import Pairer
 from tests.variants.coding_gene import random_edits, record
 
 WEIGHTS = splicesite.load_model("human").chain

@@ -11,10 +11,10 @@ from splicesite.formats.files import text as text_module
 from splicesite.formats.vcf import reader as vcf_module
 from splicesite.formats.vcf.reader import parse_records
 from splicesite.reference.reference import open_reference
-from splicesite.variants.checks import RunChecks
-from splicesite.variants.effects import Cutoffs
-from splicesite.variants.judging import Judge
-from splicesite.variants.statuses import STATUSES
+from splicesite.variants.alleles.checks import RunChecks
+from splicesite.variants.alleles.statuses import STATUSES
+from splicesite.variants.site_effects.comparer import Judge
+from splicesite.variants.site_effects.effects import Cutoffs
 from splicesite.variants.stream import judge_batches
 from tests.helpers import fasta, gtf, random_dna, vcf
 from tests.variants.toy_gene import GENE

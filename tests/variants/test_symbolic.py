@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from splicesite.variants import symbolic
+from splicesite.variants.alleles import symbolic
 from tests.helpers import fasta, rows_of, simulated_genome, vcf
 from tests.variants.toy_gene import EXONS, GENE
 

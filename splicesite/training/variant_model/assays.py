@@ -13,8 +13,8 @@ from splicesite.features.alphabet import encode
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.arrays import Ints
-from splicesite.variants.alleles import SoundAlleles
-from splicesite.variants.scene.pairing import Pairer, Pairs
+from splicesite.variants.alleles.encoding import SoundAlleles
+from splicesite.variants.prediction.context.pairing import Pairer, Pairs
 
 N_FOLDS = 5
 # The reporter's own exons and introns are not given, so unknown bases stand in for them.

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from splicesite.variants.variant_model import NEAR_EXON
-from splicesite.variants.verdicts import CALLS
+from splicesite.variants.prediction.model import NEAR_EXON
+from splicesite.variants.prediction.verdicts import CALLS
 
 _STEPS = np.arange(1, 100) / 100
 _MOST_CONTROLS_CALLED = 0.005

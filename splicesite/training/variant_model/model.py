@@ -9,9 +9,9 @@ from splicesite.training.variant_model.assays import Assays
 from splicesite.training.variant_model.calls import choose_cutoffs, likelihood_ratios
 from splicesite.training.variant_model.outcomes import fit_outcomes, observed_outcomes
 from splicesite.training.variant_model.training import Training
-from splicesite.variants.assessment import Assessment
-from splicesite.variants.variant_model import NEAR_EXON, WORDS, VariantModel
-from splicesite.variants.verdicts import CALLS
+from splicesite.variants.prediction.assessment import Assessment
+from splicesite.variants.prediction.model import NEAR_EXON, WORDS, VariantModel
+from splicesite.variants.prediction.verdicts import CALLS
 
 
 def fit_variant_model(training: Training, branch_terms: dict[str, float]) -> VariantModel:

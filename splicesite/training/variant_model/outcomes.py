@@ -10,10 +10,10 @@ from scipy.special import softmax
 
 from splicesite.support.arrays import Bools, Floats
 from splicesite.training.variant_model.assays import Assays
-from splicesite.variants.assessment import Assessment
-from splicesite.variants.outcomes import OUTCOME_TERMS, Choice, Outcome, list_choices
-from splicesite.variants.scene.scene import Scene
-from splicesite.variants.variant_model import VariantModel
+from splicesite.variants.prediction.assessment import Assessment
+from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.model import VariantModel
+from splicesite.variants.prediction.outcomes import OUTCOME_TERMS, Choice, Outcome, list_choices
 
 _SPREAD = 2.0
 # What an assay saw may be none of the outcomes that are listed for it.

@@ -15,10 +15,10 @@ from splicesite.features.alphabet import BASES, encode, pack, reverse_complement
 from splicesite.lasso.estimators import CoadaptiveLassoClassifier, CoadaptiveLassoRegressor
 from splicesite.reference.reference import open_reference
 from splicesite.support.arrays import Codes, Floats
-from splicesite.variants.mechanisms.branch_point import BASES_BEFORE_BRANCH, BRANCH_PLACES
-from splicesite.variants.mechanisms.exonic_motif import WORD
 from splicesite.variants.minor_introns import DONOR_LENGTH, MinorDonors
-from splicesite.variants.variant_model import CONSTANT
+from splicesite.variants.prediction.mechanisms.branch_point import BASES_BEFORE_BRANCH, BRANCH_PLACES
+from splicesite.variants.prediction.mechanisms.exonic_motif import WORD
+from splicesite.variants.prediction.model import CONSTANT
 
 _JUNCTION = 70
 _PLACE_KNOTS = (-50, -42, -36, -31, -27, -24, -21, -18, -15)

@@ -9,10 +9,10 @@ import pandas as pd
 from splicesite.exon_model.weights import ChainWeights
 from splicesite.support.arrays import Floats, Ints
 from splicesite.training.variant_model.assays import N_FOLDS, Assays, read_assays, read_minigenes
-from splicesite.training.variant_model.parts import Fitted, PartRows, fit_parts, join_evidence
+from splicesite.training.variant_model.submodels import Fitted, PartRows, fit_parts, join_evidence
 from splicesite.training.variant_model.tables import GeneSequences, count_words, fit_words, read_genes
-from splicesite.variants.mechanisms.branch_point import BranchPoints
-from splicesite.variants.mechanisms.parts import gather_evidence
+from splicesite.variants.prediction.mechanisms.branch_point import BranchPoints
+from splicesite.variants.prediction.mechanisms.submodels import gather_evidence
 
 _LAST_TRAINING_BASE = 44_000_000
 

@@ -1,0 +1,104 @@
+"""Variants that come as a list or a table, each placed on the genome or given a status."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from splicesite.formats.files.text import Source
+from splicesite.formats.spans import Spans
+from splicesite.formats.vcf.info import escape_id
+from splicesite.formats.vcf.reader import parse_records
+from splicesite.formats.vcf.records import Variants
+from splicesite.hgvs.placing import Placed, place, place_alleles
+from splicesite.reference.reference import Reference
+from splicesite.support.errors import InputError, quote
+from splicesite.variants.alleles.table_rows import read_variant_table
+
+log = logging.getLogger(__name__)
+
+_ROWS_AT_ONCE = 5000
+_MOST_WARNINGS = 5
+_LONGEST_ID = 1000
+_COLUMNS = b"#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO"
+
+
+class Listed(NamedTuple):
+    """`line` is the row's number in a workbook, and `id` is "" if the row has none."""
+
+    line: int
+    id: str
+    placed: Placed
+
+
+def read_listed(source: Source, reference: Reference, sheet: str | None = None) -> Iterator[Listed]:
+    """In the file's order. A bad row gets a status; only a file that can't be read as a table is an InputError."""
+    for line, identity, variant in read_variant_table(source, sheet):
+        placed = place(variant, reference) if isinstance(variant, str) else place_alleles(variant, reference)
+        yield Listed(line, identity, placed)
+
+
+def as_batch(rows: Sequence[Listed]) -> Variants:
+    """With the extras "transcript", the row that a name spoke of or −1, and "remark". A name stands in for no id."""
+    ids = [(row.id or row.placed.name)[:_LONGEST_ID] for row in rows]
+    lines = []
+    for (_, _, placed), name in zip(rows, ids, strict=True):
+        fields = placed.contig or ".", placed.pos or 0, escape_id(name), placed.ref or ".", placed.alt or "."
+        lines.append("\t".join(map(str, fields)) + "\t.\t.\t.\n")
+    variants = parse_records("".join(lines).encode(errors="replace"), "the list")
+    assert variants is not None
+    return replace(
+        variants,
+        id=Spans.of([name.encode(errors="replace") for name in ids]),
+        preset={number: row.placed.status for number, row in enumerate(rows) if row.placed.status != "ok"},
+        extras={
+            "transcript": np.array([-1 if row.placed.transcript is None else row.placed.transcript for row in rows]),
+            "remark": np.array([_note(row) for row in rows], object),
+        },
+    )
+
+
+def _remark(placed: Placed) -> str:
+    return f"{placed.message} {placed.warning}".strip()
+
+
+def _note(row: Listed) -> str:
+    """A row that has an id and no place would otherwise not show which variant it was."""
+    name = f"{quote(row.placed.name, 100)}: " if row.id and row.placed.status != "ok" else ""
+    return name + _remark(row.placed)
+
+
+class ListReader:
+    """Reads a list or a table as `VcfReader` reads a VCF."""
+
+    def __init__(self, name: str, rows: Iterator[Listed], reference: Reference, strict: bool) -> None:
+        self.name, self._rows, self._reference, self._strict = name, rows, reference, strict
+
+    def contig_lengths(self) -> dict[str, int]:
+        return {}
+
+    def info_numbers(self) -> dict[bytes, str]:
+        return {}
+
+    def header_with(self, definitions: Sequence[bytes]) -> bytes:
+        lengths = self._reference.genome.lengths
+        contigs = (f"##contig=<ID={name},length={length}>".encode() for name, length in lengths.items())
+        return b"\n".join(chain([b"##fileformat=VCFv4.2"], contigs, definitions, [_COLUMNS, b""]))
+
+    def batches(self) -> Iterator[Variants]:
+        n_remarks = 0
+        while rows := list(islice(self._rows, _ROWS_AT_ONCE)):
+            for line, _, placed in rows:
+                if self._strict and placed.status != "ok":
+                    raise InputError(f"{quote(placed.name)}: {placed.message}", self.name, line)
+                if remark := _remark(placed):
+                    n_remarks += 1
+                    if n_remarks <= _MOST_WARNINGS:
+                        log.warning("%s, line %d: %s: %s", self.name, line, quote(placed.name), remark)
+            yield as_batch(rows)
+        if n_remarks > _MOST_WARNINGS:
+            more = f"{n_remarks - _MOST_WARNINGS:,}"
+            log.warning("%s: %s more rows have a remark. The summary's note column has them all.", self.name, more)

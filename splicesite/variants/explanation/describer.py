@@ -1,0 +1,134 @@
+"""Variants by name: their rows of the summary, and all that lies behind each row."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from splicesite.formats.files.text import display_name
+from splicesite.hgvs.placing import Placed
+from splicesite.hgvs.writing import genomic_name
+from splicesite.reference.assemblies import assembly_of_length
+from splicesite.reference.reference import Reference
+from splicesite.support.version import __version__
+from splicesite.variants.alleles.named import Listed, as_batch
+from splicesite.variants.explanation.evidence import describe_evidence
+from splicesite.variants.explanation.outcomes import describe_outcome
+from splicesite.variants.explanation.sites import describe_sites
+from splicesite.variants.explanation.view import View
+from splicesite.variants.model_choice import Models
+from splicesite.variants.prediction.model import NEAR_EXON
+from splicesite.variants.prediction.neighbours import with_neighbours
+from splicesite.variants.prediction.outcomes import NORMAL
+from splicesite.variants.prediction.predictor import Predictor
+from splicesite.variants.prediction.rows import Predicted
+from splicesite.variants.prediction.writing import PredictionFormatter, as_tuples
+from splicesite.variants.site_effects.comparer import Judge
+from splicesite.variants.site_effects.effects import USUAL_CUTOFFS
+from splicesite.variants.site_effects.rows import Judged
+
+_OF_THE_VARIANT = ("chrom", "pos", "ref", "alt", "id", "nearby", "probability_together")
+
+
+class Describer:
+    """Several threads may use one at once."""
+
+    def __init__(self, reference: Reference, models: Models, predictor: Predictor) -> None:
+        self.reference, self._models, self._predictor = reference, models, predictor
+        self._judge, self._formatter = Judge(reference, models.sites, USUAL_CUTOFFS), PredictionFormatter(reference, {})
+
+    def setting(self) -> dict[str, Any]:
+        """What every answer rests on."""
+        assert self._models.exons is not None
+        return {
+            "version": __version__,
+            "genome": display_name(self.reference.genome.name),
+            "assembly": assembly_of_length(max(self.reference.genome.lengths.values())),
+            "annotation": self.reference.annotation_name,
+            "exon_model": self._models.exons.name,
+            "is_calibrated": self._models.is_human,
+            "cutoffs": self._predictor.model.cutoffs,
+            "prior": self._predictor.model.provenance["share_that_alter_splicing"],
+        }
+
+    def summary(self, rows: Sequence[Listed]) -> bytes:
+        judged = self._judged(rows)
+        return self._formatter.header + self._formatter.summary(judged, self._predictor(judged))
+
+    def predictions(self, rows: Sequence[Listed]) -> list[tuple[int, Any]]:
+        """Each row of the summary, after the number of its variant."""
+        judged = self._judged(rows)
+        return self._tuples(judged, self._predictor(judged))
+
+    def describe(self, placed: Placed) -> dict[str, Any]:
+        found: dict[str, Any] = {
+            "name": placed.name,
+            "status": placed.status,
+            "message": placed.message,
+            "warning": placed.warning,
+            "chrom": placed.contig,
+            "pos": placed.pos,
+            "ref": placed.ref,
+            "alt": placed.alt,
+            "hgvs_g": None,
+            "transcripts": [],
+        }
+        if placed.contig is None or placed.pos is None or placed.ref is None or placed.alt is None:
+            return found
+        start = placed.pos - 1
+        found["hgvs_g"] = genomic_name(self.reference, placed.contig, start, start + len(placed.ref), placed.alt)
+        judged = self._judged([Listed(1, "", placed._replace(warning=""))])
+        assessed = list(self._predictor.assess(judged))
+        views = {
+            row: View(assessment, pair, self._predictor.messenger(row))
+            for pairs, assessment in assessed
+            for pair, row in enumerate(pairs.transcript.tolist())
+        }
+        rows = [
+            {name: value for name, value in row._asdict().items() if name not in _OF_THE_VARIANT}
+            for _, row in self._tuples(judged, self._predictor(judged, assessed))
+        ]
+        for row, transcript in zip(rows, sorted(views), strict=False):
+            row |= self._details(views[transcript], transcript, row)
+        found["transcripts"] = sorted(rows, key=_importance, reverse=True)
+        return found
+
+    def _judged(self, rows: Sequence[Listed]) -> Judged:
+        return self._judge(next(with_neighbours([as_batch(rows)])))
+
+    def _tuples(self, judged: Judged, predicted: Predicted) -> list[tuple[int, Any]]:
+        tuples = as_tuples(self._formatter.cells(judged, predicted), [])
+        return list(zip(predicted.rows["allele"].tolist(), tuples, strict=True))
+
+    def _details(self, view: View, transcript: int, row: dict[str, Any]) -> dict[str, Any]:
+        details: dict[str, Any] = {
+            "strand": view.transcript.strand,
+            "n_exons": len(view.transcript.exons),
+            "changed": view.changed_bases(),
+            "exons": view.shown_exons(),
+        }
+        if row["call"] is None:
+            return details | {"outcomes": []}
+        region = "near exons" if row["distance"] <= NEAR_EXON else "deep in introns"
+        model, scene = self._predictor.model, view.scene
+        altered = (
+            [] if row["call"] == "unlikely" else self._predictor.listed_outcomes(view.assessment, view.pair, transcript)
+        )
+        outcomes = list(altered)
+        # With a site deleted, there is no splicing as usual.
+        if not (scene.is_deleted["donor"] | scene.is_deleted["acceptor"])[view.exon_rows].any() or not altered:
+            outcomes.append((NORMAL, 1 - row["probability"]))
+        evidence, chances = describe_evidence(view)
+        return details | {
+            "likelihood_ratio": {
+                "among": region,
+                "training": model.likelihood_ratios[region][row["call"]],
+                "test": model.test_likelihood_ratios[region][row["call"]],
+            },
+            "evidence": evidence,
+            "sites": describe_sites(view, chances, [outcome for outcome, _ in altered]),
+            "outcomes": [describe_outcome(view, *own) for own in outcomes],
+        }
+
+
+def _importance(row: dict[str, Any]) -> tuple[float, bool]:
+    """The higher probability comes first, and of equals the coding transcript."""
+    return -1 if row["probability"] is None else round(row["probability"], 2), str(row["hgvs_c"]).startswith("c.")

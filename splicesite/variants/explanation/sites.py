@@ -1,0 +1,107 @@
+"""The sites that matter to a variant, with their scores before and after it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from splicesite.features.alphabet import decode
+from splicesite.features.window import CORES
+from splicesite.site_model.linear import score_rows
+from splicesite.site_model.model import Model
+from splicesite.support.arrays import Codes
+from splicesite.variants.explanation.view import View
+from splicesite.variants.prediction.context.known_sites import DELETED
+from splicesite.variants.prediction.context.other_sites import ABSENT
+from splicesite.variants.prediction.outcomes import Chance, Outcome
+
+# Only the leading chances bring their sites into the list.
+_MOST_CHANCES, _LEAST_PROBABILITY = 3, 0.02
+
+
+def describe_sites(view: View, chances: list[Chance], outcomes: list[Outcome]) -> list[dict[str, Any]]:
+    """In the transcript's order. The scores are the exon model's signals, on which the evidence rests."""
+    chances = [chance for chance in chances[:_MOST_CHANCES] if chance.probability >= _LEAST_PROBABILITY]
+    exons = {view.scene.nearest_exons[0][view.pair]}
+    exons |= {view.assessment.evidence[chance.part].exon[chance.row] for chance in chances}
+    sites = []
+    for model in (view.scene.weights.site(site).signal for site in CORES):
+        sites += [*_annotated(view, model, exons), *_others(view, model, chances, outcomes)]
+    return sorted(sites, key=lambda site: site["position"], reverse=view.transcript.strand == "-")
+
+
+def _annotated(view: View, model: Model, exons: set[int]) -> Iterator[dict[str, Any]]:
+    known = view.scene.known[model.site]
+    for row in np.flatnonzero(known.pair == view.pair).tolist():
+        if (known.exon[row] in exons or known.is_touched[row]) and not view.scene.is_gone[known.exon[row]]:
+            ref_place, alt_place = int(known.ref_place[row]), int(known.alt_place[row])
+            yield {
+                **_placed(view, model.site, ref_place),
+                "role": "minor" if known.is_minor[row] else "annotated",
+                "exon": view.exon_number(known.exon[row]),
+                "before": _scored(view, model, "ref", ref_place, known.is_minor[row]),
+                "after": None if alt_place == DELETED else _scored(view, model, "alt", alt_place, known.is_minor[row]),
+            }
+
+
+def _others(view: View, model: Model, chances: list[Chance], outcomes: list[Outcome]) -> Iterator[dict[str, Any]]:
+    others, is_donor = view.scene.others[model.site], model.site == "donor"
+    used = {view.assessment.evidence[chance.part].uses[chance.row, int(is_donor)] for chance in chances}
+    places = {outcome.end if is_donor else outcome.start for outcome in outcomes}
+    for row in np.flatnonzero(others.pair == view.pair).tolist():
+        place = int(others.alt_place[row])
+        if row not in used and place not in places:
+            continue
+        is_new = others.ref_signal[row] == ABSENT
+        former = _former_place(view, model.site, row)
+        yield {
+            **_placed(view, model.site, former),
+            "role": "new" if is_new else "cryptic",
+            "exon": None,
+            "before": None if is_new else _scored(view, model, "ref", former),
+            "after": _scored(view, model, "alt", place),
+        }
+
+
+def other_site_name(view: View, site: str, row: int) -> str:
+    """As in c.88+12, for a row of the scene's other sites."""
+    return _placed(view, site, _former_place(view, site, row))["hgvs"]
+
+
+def _former_place(view: View, site: str, row: int) -> int:
+    """Counted from the left or from the right, whichever has the signal that the scene found."""
+    others, signal = view.scene.others[site], view.scene.weights.site(site).signal
+    place, ref_signal = int(others.alt_place[row]), others.ref_signal[row]
+    if ref_signal == ABSENT:
+        return view.on_reference(place)
+
+    def gap(former: int) -> float:
+        window = _window(view, signal, "ref", former)
+        return np.inf if window is None else abs(score_rows(signal, window[None])[0] - ref_signal)
+
+    return min((view.on_reference(place), place, place - int(view.scene.windows.growth[view.pair])), key=gap)
+
+
+def _placed(view: View, site: str, ref_place: int) -> dict[str, Any]:
+    position = view.position(ref_place if site == "donor" else ref_place - 1)
+    return {"site": site, "position": position, "hgvs": view.name(position)}
+
+
+def _window(view: View, model: Model, side: str, place: int) -> Codes | None:
+    """None if it holds an unknown base."""
+    windows = view.scene.windows
+    start = (windows.ref_at if side == "ref" else windows.alt_at)[view.pair] + place - model.window.junction
+    codes = windows.codes[max(start, 0) :][: model.window.length]
+    return codes if len(codes) == model.window.length and codes.max() < 4 else None
+
+
+def _scored(view: View, model: Model, side: str, place: int, is_minor: bool = False) -> dict[str, Any]:
+    codes = _window(view, model, side, place)
+    if codes is None:
+        return {"sequence": None, "bits": None, "percentile": None}
+    text, junction = decode(codes), model.window.junction
+    sequence = f"{text[:junction]}|{text[junction:]}"
+    if is_minor:
+        return {"sequence": sequence, "bits": None, "percentile": None}
+    bits = float(score_rows(model, codes[None])[0])
+    return {"sequence": sequence, "bits": round(bits, 4), "percentile": float(model.percentile(bits))}

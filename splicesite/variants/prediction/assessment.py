@@ -1,0 +1,92 @@
+"""The variant model's verdict on a batch of pairs of an allele and a transcript."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from splicesite.support.arrays import Floats, Ints
+from splicesite.variants.alleles.statuses import OK, STATUS
+from splicesite.variants.prediction.context.known_sites import DELETED
+from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.mechanisms.evidence import Evidence
+from splicesite.variants.prediction.mechanisms.site_loss import has_broken_core
+from splicesite.variants.prediction.mechanisms.submodels import PARTS, gather_evidence
+from splicesite.variants.prediction.model import VariantModel, any_of
+from splicesite.variants.prediction.outcomes import Chance, Outcome, list_choices, rank_outcomes
+from splicesite.variants.prediction.verdicts import MECHANISMS
+
+# Where a minor intron's signals lie, counted from each junction.
+_MINOR_SIGNALS = {"donor": np.arange(-3, 12), "acceptor": np.arange(-40, 3)}
+
+
+@dataclass(frozen=True)
+class Assessment:
+    scene: Scene
+    model: VariantModel
+    # For each part: its rows of evidence, and each row's probability.
+    evidence: dict[str, Evidence]
+    chances: dict[str, Floats]
+
+    @classmethod
+    def of(cls, scene: Scene, model: VariantModel) -> "Assessment":
+        evidence = gather_evidence(scene, model.branch_points, model.word_bits)
+        return cls(scene, model, evidence, {part: model.chances(part, own) for part, own in evidence.items()})
+
+    @cached_property
+    def probabilities(self) -> Floats:
+        """Rounded as they are written, so that a call agrees with the figure beside it."""
+        return np.round(any_of(self.chances, self.evidence, len(self.scene)), 4)
+
+    @cached_property
+    def statuses(self) -> Ints:
+        scene, windows = self.scene, self.scene.windows
+        statuses = np.full(len(scene), OK)
+        statuses[np.bincount(scene.exons.pair, scene.exons.number + scene.exons.intron_after, len(scene)) == 0] = (
+            STATUS["no_intron"]
+        )
+        for site, known in scene.known.items():
+            statuses[known.pair[known.is_touched & ~known.is_readable]] = STATUS["ambiguous_base"]
+            minor = known.take(known.is_minor & (known.alt_place != DELETED))
+            ref, alt = (
+                windows.codes[(at[minor.pair] + place)[:, None] + _MINOR_SIGNALS[site]]
+                for at, place in ((windows.ref_at, minor.ref_place), (windows.alt_at, minor.alt_place))
+            )
+            statuses[minor.pair[(ref != alt).any(axis=1)]] = STATUS["minor_intron"]
+        for site, known in scene.known.items():
+            statuses[known.pair[has_broken_core(known, site)]] = OK
+        statuses[scene.adds_exon] = STATUS["exon_duplicated"]
+        return statuses
+
+    @cached_property
+    def mechanisms(self) -> Ints:
+        """For each pair, the index in MECHANISMS of the one whose chances together are likeliest."""
+        by_mechanism = [
+            any_of(
+                {part: own for part, own in self.chances.items() if PARTS[part].mechanism == mechanism},
+                self.evidence,
+                len(self.scene),
+            )
+            for mechanism in MECHANISMS
+        ]
+        leading = np.argmax(by_mechanism, axis=0)
+        # A broken core is the cause, however sure the rival that takes its place.
+        for part in ("broken donor", "broken acceptor"):
+            leading[self.evidence[part].pair] = MECHANISMS.index(PARTS[part].mechanism)
+        return leading
+
+    def chances_of(self, pair: int) -> list[Chance]:
+        """The likeliest first."""
+        found = [
+            Chance(part, row, float(self.chances[part][row]))
+            for part, evidence in self.evidence.items()
+            for row in range(evidence.pair.searchsorted(pair), evidence.pair.searchsorted(pair + 1))
+        ]
+        return sorted(found, key=lambda chance: -chance.probability)
+
+    def outcomes_of(self, pair: int) -> list[tuple[Outcome, float]]:
+        """Each with its probability if splicing is altered, the likeliest first."""
+        chances = self.chances_of(pair)
+        if not chances:
+            return []
+        return rank_outcomes(list_choices(self.scene, self.evidence, chances), self.model.outcome_weights)

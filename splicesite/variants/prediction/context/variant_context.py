@@ -1,0 +1,156 @@
+"""Everything that the mechanisms look at, for a batch of pairs of an allele and a transcript."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from splicesite.exon_model.weights import ChainWeights
+from splicesite.features.window import CORES
+from splicesite.formats.spans import expand_ranges
+from splicesite.support.arrays import Bools, Ints
+from splicesite.variants.prediction.context.changes import FLANK
+from splicesite.variants.prediction.context.known_sites import DELETED, KnownSites, NearbyExons, follow, known_sites
+from splicesite.variants.prediction.context.other_sites import OtherSites, other_sites
+from splicesite.variants.prediction.context.windows import Windows
+
+SHORTEST_INTRON = 20
+_PAIR_SHIFT = 42
+
+
+@dataclass(frozen=True)
+class Scene:
+    windows: Windows
+    exons: NearbyExons
+    # For "donor" and for "acceptor".
+    known: dict[str, KnownSites]
+    others: dict[str, OtherSites]
+    weights: ChainWeights
+
+    @classmethod
+    def of(cls, windows: Windows, exons: NearbyExons, weights: ChainWeights) -> "Scene":
+        known = {site: known_sites(windows, exons, weights.site(site)) for site in CORES}
+        others = {site: other_sites(windows, known[site], weights.site(site)) for site in CORES}
+        return cls(windows, exons, known, others, weights)
+
+    def __len__(self) -> int:
+        return len(self.windows.ref_at)
+
+    @cached_property
+    def _followed(self) -> tuple[Ints, Ints]:
+        exons = self.exons
+        return follow(self.windows, exons.pair, exons.start, "acceptor"), follow(
+            self.windows, exons.pair, exons.end, "donor"
+        )
+
+    @cached_property
+    def is_gone(self) -> Bools:
+        """For each nearby exon, whether the allele deletes all of it."""
+        return (self._followed[0] == DELETED) & (self._followed[1] == DELETED)
+
+    @cached_property
+    def is_copied(self) -> dict[str, Bools]:
+        """For donors and for acceptors: whether the allele repeats each nearby exon's."""
+        exons, windows = self.exons, self.windows
+        first, last = windows.suffix_start[exons.pair], windows.prefix_end[exons.pair]
+        ends = {"donor": (exons.end, exons.intron_after), "acceptor": (exons.start, exons.intron_before)}
+        return {
+            site: (windows.growth[exons.pair] > 0) & (introns > 0) & (first < places) & (places < last)
+            for site, (places, introns) in ends.items()
+        }
+
+    @cached_property
+    def adds_exon(self) -> Bools:
+        """For each pair, whether the allele repeats both a donor and an acceptor, and so makes a whole new exon."""
+        donors, acceptors = (np.bincount(self.exons.pair, own, len(self)) > 0 for own in self.is_copied.values())
+        return donors & acceptors
+
+    @cached_property
+    def next_exon(self) -> Ints:
+        """For each nearby exon, the row of the next that is not gone, or −1."""
+        left = np.append(np.flatnonzero(~self.is_gone), -1)
+        rows = left[np.searchsorted(left[:-1], np.arange(len(self.is_gone)), "right")]
+        return np.where(self.exons.pair[rows] == self.exons.pair, rows, -1)
+
+    @cached_property
+    def is_joined(self) -> Bools:
+        """For each nearby exon, whether the allele leaves too little between it and the next to be spliced out."""
+        (starts, ends), following = self.alt_exons, self.next_exon
+        has_intron = (self.exons.intron_after >= SHORTEST_INTRON) & ~self.is_gone & (following >= 0)
+        return has_intron & (starts[following] - ends < SHORTEST_INTRON) & (self.windows.growth[self.exons.pair] < 0)
+
+    @cached_property
+    def alt_exons(self) -> tuple[Ints, Ints]:
+        """Each nearby exon's start and end with the allele. One that is deleted is put where the deletion is."""
+        start, end = self._followed
+        start = np.where(start == DELETED, FLANK, start)
+        end = np.where(end == DELETED, self.windows.alt_end[self.exons.pair], end)
+        return start, np.where(self.is_gone, start, np.maximum(end, start))
+
+    @cached_property
+    def is_deleted(self) -> dict[str, Bools]:
+        """For donors and for acceptors: whether the allele deletes each nearby exon's."""
+        return {
+            site: np.isin(np.arange(len(self.exons.pair)), known.exon[known.alt_place == DELETED])
+            for site, known in self.known.items()
+        }
+
+    def exon_before(self, pair: Ints, alt_places: Ints) -> Ints:
+        """The row of the last exon that starts before each place, or −1."""
+        keys = (self.exons.pair << _PAIR_SHIFT) + self.alt_exons[0]
+        rows = np.searchsorted(keys, (pair << _PAIR_SHIFT) + alt_places) - 1
+        return np.where(self.exons.pair[rows] == pair, rows, -1)
+
+    def exon_after(self, pair: Ints, alt_places: Ints) -> Ints:
+        """The row of the first exon that ends after each place, or −1."""
+        keys = (self.exons.pair << _PAIR_SHIFT) + self.alt_exons[1]
+        rows = np.searchsorted(keys, (pair << _PAIR_SHIFT) + alt_places, "right")
+        return np.where(np.append(self.exons.pair, -1)[rows] == pair, rows, -1)
+
+    def exon_served(self, site: str, pair: Ints, alt_places: Ints) -> Ints:
+        """The row of the exon whose donor or acceptor a site at each place would stand in for, or −1."""
+        if site == "donor":
+            rows, introns = self.exon_before(pair, alt_places), self.exons.intron_after
+        else:
+            rows, introns = self.exon_after(pair, alt_places), self.exons.intron_before
+        return np.where(introns[rows] > 0, rows, -1)
+
+    def known_row(self, site: str, exons: Ints) -> Ints:
+        """For rows of exons, the row of their site in `known`, or −1 if it is out of reach or there is none."""
+        rows = np.full(len(self.exons.pair) + 1, -1)
+        rows[self.known[site].exon] = np.arange(len(self.known[site].exon))
+        return rows[exons]
+
+    @cached_property
+    def changes_exon(self) -> Bools:
+        """For each nearby exon, whether the allele changes its bases, read as intronic where it can be."""
+        pair, (start, end) = self.exons.pair, self.alt_exons
+        is_resized = end - start != self.exons.end - self.exons.start
+        overlaps = (self.exons.start < self.windows.suffix_start[pair]) & (
+            self.windows.prefix_end[pair] < self.exons.end
+        )
+        # A long replacement, such as two changes in cis make, may pass over an exon and leave it as it was.
+        rows = np.flatnonzero(overlaps & ~is_resized & (self.windows.ref_end[pair] > FLANK + 1))
+        owners, places = expand_ranges(
+            np.maximum(self.exons.start[rows], FLANK),
+            np.minimum(self.exons.end[rows], self.windows.ref_end[pair[rows]]),
+        )
+        ref_at, alt_at = self.windows.ref_at[pair[rows]], (self.windows.alt_at[pair] + start - self.exons.start)[rows]
+        differs = self.windows.codes[ref_at[owners] + places] != self.windows.codes[alt_at[owners] + places]
+        overlaps[rows] = np.bincount(owners, differs, len(rows)) > 0
+        return is_resized | overlaps
+
+    @cached_property
+    def nearest_exons(self) -> tuple[Ints, Ints]:
+        """For each pair, its nearest exon's row, and the distance to that exon's nearer end.
+
+        The distance is 1 for an intron's end base, −1 for an exon's, and 0 for a change that spans the junction.
+        """
+        exons, windows = self.exons, self.windows
+        first, last = np.full(len(exons.pair), FLANK), windows.ref_end[exons.pair]
+        into_intron = np.maximum(exons.start - last, first - exons.end) + 1
+        into_exon = np.minimum(first - exons.start, exons.end - last) + 1
+        distances = np.where(into_intron > 0, into_intron, np.where(into_exon > 0, -into_exon, 0))
+        order = np.lexsort((np.maximum(distances, 0), exons.pair))
+        rows = order[np.searchsorted(exons.pair, np.arange(len(self)))]
+        return rows, distances[rows]

@@ -1,0 +1,172 @@
+"""A row for each allele and transcript: whether splicing is altered, how, and what becomes of the mRNA."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from splicesite.exon_model.weights import ChainWeights
+from splicesite.reference.reference import Reference
+from splicesite.support.arrays import Ints
+from splicesite.variants.alleles.encoding import SoundAlleles
+from splicesite.variants.alleles.statuses import OK, STATUS
+from splicesite.variants.prediction.assessment import Assessment
+from splicesite.variants.prediction.context.changes import FLANK
+from splicesite.variants.prediction.context.pairing import Pairer, Pairs
+from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.model import NEAR_EXON, VariantModel
+from splicesite.variants.prediction.mrna import Consequence, Messenger, consequence, splice
+from splicesite.variants.prediction.neighbours import DEEP_REACH, REACH, together
+from splicesite.variants.prediction.notes import notes_of
+from splicesite.variants.prediction.outcomes import NORMAL, Outcome
+from splicesite.variants.prediction.rows import NO_NUMBER, Predicted, blank_rows, in_order
+from splicesite.variants.prediction.verdicts import FRAMES, OUTCOMES
+from splicesite.variants.site_effects.rows import Judged
+
+_MOST_OUTCOMES, _LEAST_SHARE = 4, 0.05
+_MOST_MERGED = 1000
+_TRANSCRIPTS_KEPT = 4096
+
+
+class Predictor:
+    """Keeps nothing of one batch for the next but mRNAs, so several threads may use it at once."""
+
+    def __init__(
+        self, reference: Reference, transcripts: Ints | None, weights: ChainWeights, model: VariantModel
+    ) -> None:
+        """`transcripts` are the rows that an allele is judged in, unless its name speaks of another.
+
+        With None, it is judged in all, whatever its name.
+        """
+        table = reference.transcripts
+        assert table is not None
+        self.reference, self.table, self.model = reference, table, model
+        self._is_every_transcript = transcripts is None
+        rows = np.arange(len(table)) if transcripts is None else transcripts
+        self._pairer = Pairer(reference, rows, weights, reference.min_intron)
+        self.messenger = lru_cache(_TRANSCRIPTS_KEPT)(lambda row: Messenger(reference, table[row]))
+
+    def __call__(self, judged: Judged, assessed: Iterable[tuple[Pairs, Assessment]] | None = None) -> Predicted:
+        """Every allele of the batch gets at least one row. `assessed` spares a second call of `assess`."""
+        alleles, extras = judged.alleles.sound(), judged.variants.extras
+        texts: list[str] = []
+        parts = [blank_rows(np.empty(0, np.int64))]
+        for pairs, assessment in assessed or self.assess(judged):
+            parts.append(self._rows_of(pairs, assessment, alleles, texts))
+        rows = np.concatenate(parts)
+        if "neighbour" in extras:
+            self._add_neighbours(rows, alleles, extras["neighbour"])
+        return Predicted(in_order(np.concatenate([rows, _rows_with_no_transcript(judged, rows)])), texts)
+
+    def assess(self, judged: Judged) -> Iterator[tuple[Pairs, Assessment]]:
+        alleles, named = judged.alleles.sound(), judged.variants.extras.get("transcript")
+        named = None if named is None or self._is_every_transcript else named[alleles.number]
+        for pairs in self._pairer.scenes(alleles, named):
+            yield pairs, Assessment.of(pairs.scene, self.model)
+
+    def _rows_of(self, pairs: Pairs, assessment: Assessment, alleles: SoundAlleles, texts: list[str]) -> Ints:
+        """One for each pair. The texts that they point to are added to `texts`."""
+        exons, distances = pairs.scene.nearest_exons
+        is_judged, calls = assessment.statuses == OK, self.model.calls(assessment.probabilities)
+        rows = blank_rows(
+            alleles.number[pairs.allele],
+            gene=self.table.gene[pairs.transcript],
+            transcript=pairs.transcript,
+            exon=pairs.scene.exons.number[exons] + 1,
+            distance=distances,
+            probability=np.where(is_judged, assessment.probabilities, np.nan),
+            call=np.where(is_judged, calls, -1),
+            mechanism=np.where(is_judged, assessment.mechanisms * (calls > 0), -1),
+            outcome=np.where(is_judged, OUTCOMES.index("normal"), -1),
+            length_change=np.where(is_judged, 0, NO_NUMBER),
+            status=assessment.statuses,
+        )
+        self._add_altered_outcomes(rows, assessment, texts)
+        self._add_normal_outcomes(rows, assessment)
+        for pair, notes in notes_of(assessment).items():
+            rows["note"][pair] = len(texts)
+            texts.append(" ".join(notes))
+        return rows
+
+    def listed_outcomes(self, assessment: Assessment, pair: int, transcript: int) -> list[tuple[Outcome, float]]:
+        """The ways to go wrong that are worth telling, likeliest first, each with its probability."""
+        ranked, probability = assessment.outcomes_of(pair), float(assessment.probabilities[pair])
+        if assessment.scene.windows.growth[pair] < 0:
+            ranked = self._merged(assessment.scene, pair, transcript, ranked[:_MOST_MERGED])
+        listed = ranked[:1] + [own for own in ranked[1:_MOST_OUTCOMES] if own[1] >= _LEAST_SHARE]
+        return [(outcome, share * probability) for outcome, share in listed]
+
+    def _merged(
+        self, scene: Scene, pair: int, transcript: int, ranked: list[tuple[Outcome, float]]
+    ) -> list[tuple[Outcome, float]]:
+        """A deletion of several sites can reach one mRNA in several ways. The likeliest way stands for them all."""
+        if not (scene.is_deleted["donor"] | scene.is_deleted["acceptor"])[scene.exons.pair == pair].any():
+            return ranked
+        by_mrna: dict[bytes, list[tuple[Outcome, float]]] = defaultdict(list)
+        for outcome, share in ranked:
+            by_mrna[splice(self.messenger(transcript), scene, pair, outcome).bases].append((outcome, share))
+        merged = [(ways[0][0], sum(share for _, share in ways)) for ways in by_mrna.values()]
+        return sorted(merged, key=lambda own: -own[1])
+
+    def _consequence(self, assessment: Assessment, pair: int, transcript: int, outcome: Outcome) -> Consequence:
+        messenger = self.messenger(transcript)
+        return consequence(messenger, splice(messenger, assessment.scene, pair, outcome).bases)
+
+    def _add_altered_outcomes(self, rows: Ints, assessment: Assessment, texts: list[str]) -> None:
+        for pair in np.flatnonzero(rows["call"] > 0).tolist():
+            row, transcript = rows[pair], int(rows["transcript"][pair])
+            listed = self.listed_outcomes(assessment, pair, transcript)
+            found = [self._consequence(assessment, pair, transcript, outcome) for outcome, _ in listed]
+            row["outcome"] = OUTCOMES.index(listed[0][0].kind)
+            row["length_change"], row["frame"] = found[0].length_change, _frame_number(found[0].frame)
+            row["outcomes"] = len(texts)
+            entries = (
+                f"{outcome.kind}/{own.length_change}/{own.frame or 'NA'}/{probability:.2f}"
+                for (outcome, probability), own in zip(listed, found, strict=True)
+            )
+            texts.append("&".join(entries))
+
+    def _add_normal_outcomes(self, rows: Ints, assessment: Assessment) -> None:
+        """With splicing as usual, an allele in an exon still changes the mRNA."""
+        scene, windows = assessment.scene, assessment.scene.windows
+        changes_mrna = np.bincount(scene.exons.pair, scene.changes_exon, len(scene)) > 0
+        is_one_base = (windows.ref_end == FLANK + 1) & (windows.alt_end == FLANK + 1) & (windows.prefix_end == FLANK)
+        for pair in np.flatnonzero((rows["call"] == 0) & changes_mrna).tolist():
+            row, transcript = rows[pair], int(rows["transcript"][pair])
+            if is_one_base[pair]:
+                base = int(windows.codes[windows.alt_at[pair] + FLANK])
+                frame = self.messenger(transcript).substitution_frame(int(windows.origin[pair]) + FLANK, base)
+            else:
+                row["length_change"], frame = self._consequence(assessment, pair, transcript, NORMAL)[:2]
+            row["frame"] = _frame_number(frame)
+
+    def _add_neighbours(self, rows: Ints, alleles: SoundAlleles, neighbours: Ints) -> None:
+        """For each row whose allele has a neighbour, the probability with both on the same copy."""
+        near = neighbours[rows["allele"]]
+        reaches = np.where(rows["distance"] <= NEAR_EXON, REACH, DEEP_REACH)
+        chosen = np.flatnonzero((near["other"]["pos"] > 0) & (near["gap"] < reaches) & (rows["status"] == OK))
+        if not len(chosen):
+            return
+        numbers = rows["allele"][chosen]
+        joined = together(self.reference, alleles, np.searchsorted(alleles.number, numbers), neighbours[numbers])
+        for pairs in self._pairer.scenes(joined, rows["transcript"][chosen][joined.number]):
+            assessment = Assessment.of(pairs.scene, self.model)
+            probabilities = np.where(assessment.statuses == OK, assessment.probabilities, np.nan)
+            rows["probability_together"][chosen[joined.number[pairs.allele]]] = probabilities
+
+
+def _frame_number(frame: str | None) -> int:
+    return FRAMES.index(frame) if frame else -1
+
+
+def _rows_with_no_transcript(judged: Judged, rows: Ints) -> Ints:
+    """For each allele that is in none of the chosen transcripts: a row for each gene that it lies in, or just one."""
+    alleles, is_told = judged.alleles, np.zeros(len(judged.alleles.status), bool)
+    is_told[rows["allele"]] = True
+    sites = judged.rows[~is_told[judged.rows["allele"]]]
+    numbers, genes = np.divmod(np.unique(sites["allele"] << 32 | sites["gene"] + 1), 1 << 32)
+    is_kept = (genes > 0) | (np.diff(numbers, append=-1) != 0)
+    numbers, genes = numbers[is_kept], genes[is_kept] - 1
+    reasons = np.where(genes < 0, STATUS["no_gene"], STATUS["outside_transcript"])
+    return blank_rows(numbers, gene=genes, status=np.where(alleles.is_sound[numbers], reasons, alleles.status[numbers]))

@@ -1,0 +1,55 @@
+"""The rows of predictions, as arrays of numbers."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from splicesite.support.arrays import Ints
+from splicesite.variants.alleles.statuses import OK
+from splicesite.variants.prediction.verdicts import CALLS
+
+NO_NUMBER = np.iinfo(np.int64).min
+# Each field of a row, with its value where it doesn't apply.
+_BLANKS = {
+    "allele": -1,  # its number in the batch
+    "gene": -1,  # in the table's `gene_names`
+    "transcript": -1,  # its row in the table
+    "exon": NO_NUMBER,  # from 1
+    "distance": NO_NUMBER,
+    "probability": np.nan,
+    "call": -1,  # in CALLS
+    "mechanism": -1,  # in MECHANISMS
+    "outcome": -1,  # in OUTCOMES
+    "length_change": NO_NUMBER,
+    "frame": -1,  # in FRAMES
+    "status": OK,  # in STATUSES
+    "outcomes": -1,  # in `Predicted.texts`
+    "note": -1,  # likewise
+    "probability_together": np.nan,
+}
+_BLANK_ROW = np.array([tuple(_BLANKS.values())], [(name, type(blank)) for name, blank in _BLANKS.items()])
+
+
+class Predicted(NamedTuple):
+    """The rows are in order of allele and transcript."""
+
+    rows: Ints
+    texts: list[str]
+
+    def count_calls(self) -> Counter[str]:
+        """The alleles whose highest call is each of CALLS."""
+        highest = np.full(self.rows["allele"].max(initial=-1) + 1, -1)
+        np.maximum.at(highest, self.rows["allele"], self.rows["call"])
+        return Counter(dict(zip(CALLS, np.bincount(highest[highest >= 0]).tolist(), strict=False)))
+
+
+def blank_rows(alleles: Ints, **fields: object) -> Ints:
+    rows = _BLANK_ROW.repeat(len(alleles))
+    for name, values in {"allele": alleles, **fields}.items():
+        rows[name] = values
+    return rows
+
+
+def in_order(rows: Ints) -> Ints:
+    return rows.take(np.lexsort((rows["transcript"], rows["allele"])))
