@@ -8,7 +8,7 @@ import numpy as np
 
 from splicesite.exon_model.explanation import PlacedExon, PlacedSite, SiteExplanation
 from splicesite.exon_model.kinds import EXON_EVIDENCE, KINDS, SITE_EVIDENCE
-from splicesite.exon_model.reading import Reading
+from splicesite.exon_model.reading import Posterior
 from splicesite.exon_model.site_evidence import chain_bits, site_probabilities
 from splicesite.exon_model.weights import ExonWeights
 from splicesite.features.window import CORES
@@ -24,7 +24,7 @@ class Explainer:
     """For a reading whose stretch begins at `origin` on its contig."""
 
     model: ExonWeights
-    reading: Reading
+    reading: Posterior
     contig: str
     origin: int
 

@@ -5,7 +5,7 @@ import os
 from splicesite.exon_model import document as exon_document
 from splicesite.exon_model.model import ExonModel, needs_a_genome
 from splicesite.formats.files.documents import read_document
-from splicesite.formats.files.text import Path, display_name
+from splicesite.formats.files.text import StrPath, display_name
 from splicesite.site_model import document as site_document
 from splicesite.site_model.model import Model
 from splicesite.site_model.shipped import SHIPPED_MODELS, model_path
@@ -15,7 +15,7 @@ AnyModel = Model | ExonModel
 _VERSIONS = {site_document.FORMAT: site_document.VERSION, exon_document.FORMAT: exon_document.VERSION}
 
 
-def load_model(name_or_path: Path = "donor") -> AnyModel:
+def load_model(name_or_path: StrPath = "donor") -> AnyModel:
     """A shipped model by its name, a model file, or the main model of a run folder."""
     path = model_path(name_or_path)
     if not os.path.exists(path):
@@ -29,11 +29,11 @@ def from_document(document: dict, file: str) -> AnyModel:
     return Model(**site_document.read_fields(document, file))
 
 
-def as_model(model: AnyModel | Path) -> AnyModel:
+def as_model(model: AnyModel | StrPath) -> AnyModel:
     return model if isinstance(model, AnyModel) else load_model(model)
 
 
-def as_site_model(model: AnyModel | Path) -> Model:
+def as_site_model(model: AnyModel | StrPath) -> Model:
     loaded = as_model(model)
     if isinstance(loaded, ExonModel):
         raise needs_a_genome(loaded.name)

@@ -11,7 +11,7 @@ from splicesite.exon_model.model import ExonModel
 from splicesite.exon_model.reading import TILE, read_tile
 from splicesite.features.alphabet import decode
 from splicesite.features.window import CORES
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.formats.genome.contigs import Region
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.site_model.explain import Explanation
@@ -22,7 +22,7 @@ _LOOK_AROUND = 30
 
 
 def explain_at(
-    at: str, model: AnyModel | Path = "human", *, genome: Path, site: str | None = None
+    at: str, model: AnyModel | StrPath = "human", *, genome: StrPath, site: str | None = None
 ) -> SiteExplanation | Explanation:
     """`at` is CONTIG:POSITION:STRAND, where the position is either base of the core, from 1.
 

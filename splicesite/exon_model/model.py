@@ -5,14 +5,14 @@ from typing import NoReturn
 from splicesite.exon_model.document import to_json
 from splicesite.exon_model.weights import ExonWeights
 from splicesite.formats.files.output import replacing
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.support.errors import UsageError
 
 
 class ExonModel(ExonWeights):
     """Scores the donors and acceptors of a genome together, by the exons and transcripts that they could form."""
 
-    def save(self, path: Path) -> None:
+    def save(self, path: StrPath) -> None:
         with replacing(path) as stream:
             stream.write(to_json(self).encode())
 

@@ -7,7 +7,7 @@ import numpy as np
 from splicesite.exon_model.chain import make_graph, sum_chains
 from splicesite.exon_model.site_evidence import site_evidence
 from splicesite.exon_model.strand import PADDING, IndexedStrand, index_strand
-from splicesite.exon_model.weighing import Candidates, find_candidates, weigh_exons
+from splicesite.exon_model.weighing import CandidateExons, find_candidates, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, ExonWeights, SiteScale
 from splicesite.features.alphabet import reverse_complement
 from splicesite.features.strand import STRANDS
@@ -18,12 +18,12 @@ from splicesite.support.arrays import Codes, Floats, Ints
 TILE, MARGIN = 1 << 22, 1 << 18
 
 
-class Reading(NamedTuple):
+class Posterior(NamedTuple):
     """One strand of a stretch of sequence. Places are those of `indexed`: they run 5' to 3', after its padding."""
 
     strand: str
     indexed: IndexedStrand
-    candidates: Candidates
+    candidates: CandidateExons
     # For each candidate exon.
     bits: Floats
     probabilities: Floats
@@ -49,20 +49,22 @@ class Reading(NamedTuple):
         return scores
 
 
-def read_strand(codes: Codes, strand: str, weights: ChainWeights) -> Reading:
+def decode_strand(codes: Codes, strand: str, weights: ChainWeights) -> Posterior:
     """`codes` are those of the plus strand."""
     indexed = index_strand(codes if strand == "+" else reverse_complement(codes))
     candidates = find_candidates(indexed, weights)
     bits = weigh_exons(candidates, weights)
     chained = sum_chains(make_graph(candidates.exons, len(indexed.codes)), bits, weights.introns)
-    return Reading(strand, indexed, candidates, bits, chained.probabilities)
+    return Posterior(strand, indexed, candidates, bits, chained.probabilities)
 
 
-def read_tile(reference: Reference, contig: str, tile: int, strand: str, weights: ChainWeights) -> tuple[int, Reading]:
+def read_tile(
+    reference: Reference, contig: str, tile: int, strand: str, weights: ChainWeights
+) -> tuple[int, Posterior]:
     """Where the tile's stretch begins on the contig, and its reading."""
     start = max(tile * TILE - MARGIN, 0)
     end = min((tile + 1) * TILE + MARGIN, reference.genome.lengths[contig])
-    return start, read_strand(reference.fetch(contig, start, end), strand, weights)
+    return start, decode_strand(reference.fetch(contig, start, end), strand, weights)
 
 
 def score_places(reference: Reference, model: ExonWeights, site: str, places: Ints) -> Floats:
@@ -79,7 +81,7 @@ def score_places(reference: Reference, model: ExonWeights, site: str, places: In
     return scores
 
 
-def internal_exons(reading: Reading, least: float) -> tuple[Ints, Ints, Floats]:
+def internal_exons(reading: Posterior, least: float) -> tuple[Ints, Ints, Floats]:
     """The left and right ends and the probability of each exon between two sites, summed over its kinds and frames."""
     exons = reading.candidates.exons
     rows = np.flatnonzero((exons["acceptor"] >= 0) & (exons["donor"] >= 0) & (reading.probabilities > least / 1000))

@@ -5,7 +5,7 @@ import numpy as np
 from splicesite.exon_model.kinds import KINDS, NON_CODING_INTERNAL, SITE_EVIDENCE
 from splicesite.exon_model.sites import GC
 from splicesite.exon_model.strand import IndexedStrand, compositions
-from splicesite.exon_model.weighing import Candidates
+from splicesite.exon_model.weighing import CandidateExons
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import kernel
 
@@ -23,13 +23,13 @@ def chain_bits(probabilities: Floats) -> Floats:
     return np.log2(np.maximum(probabilities, 0) + least) - np.log2(np.maximum(1 - probabilities, 0) + least)
 
 
-def site_probabilities(candidates: Candidates, site: str, probabilities: Floats) -> Floats:
+def site_probabilities(candidates: CandidateExons, site: str, probabilities: Floats) -> Floats:
     """For each chained site, the sum over its exons."""
     return np.bincount(candidates.exons[site] + 1, probabilities, len(candidates.sites(site).chained) + 1)[1:]
 
 
 def site_evidence(
-    strand: IndexedStrand, candidates: Candidates, site: str, bits: Floats, probabilities: Floats
+    strand: IndexedStrand, candidates: CandidateExons, site: str, bits: Floats, probabilities: Floats
 ) -> Floats:
     """Chained sites × SITE_EVIDENCE. `bits` and `probabilities` are the exons'."""
     partner = "acceptor" if site == "donor" else "donor"

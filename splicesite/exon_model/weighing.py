@@ -16,7 +16,7 @@ _N_EVIDENCE = len(EXON_EVIDENCE)
 _PROMOTER_REACH = 250
 
 
-class Candidates(NamedTuple):
+class CandidateExons(NamedTuple):
     donors: StrandSites
     acceptors: StrandSites
     # Rows of `listing.EXON`, and exons × EXON_EVIDENCE.
@@ -27,14 +27,14 @@ class Candidates(NamedTuple):
         return self.donors if name == "donor" else self.acceptors
 
 
-def find_candidates(strand: IndexedStrand, weights: ChainWeights) -> Candidates:
+def find_candidates(strand: IndexedStrand, weights: ChainWeights) -> CandidateExons:
     donors, acceptors = find_sites(strand, weights.donor), find_sites(strand, weights.acceptor)
     exons = list_exons(strand, acceptors.chained_junctions, donors.chained_junctions, weights.codons)
     acceptor_bits, donor_bits = (np.column_stack([own.signal[own.chained], own.context]) for own in (acceptors, donors))
-    return Candidates(donors, acceptors, exons, _gather_evidence(strand, exons, acceptor_bits, donor_bits))
+    return CandidateExons(donors, acceptors, exons, _gather_evidence(strand, exons, acceptor_bits, donor_bits))
 
 
-def weigh_exons(candidates: Candidates, weights: ChainWeights) -> Floats:
+def weigh_exons(candidates: CandidateExons, weights: ChainWeights) -> Floats:
     """Each exon's weight in bits."""
     return _weigh(candidates.exons, candidates.evidence, weights.evidence, weights.length_table)
 

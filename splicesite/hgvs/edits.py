@@ -32,7 +32,7 @@ class Edit(NamedTuple):
         return Edit(-self.end, -self.start, other_strand(self.bases))
 
 
-class Strand:
+class ContigStrand:
     """One strand of a contig, read from 5′ to 3′. Its methods take and give places and edits along that strand."""
 
     def __init__(self, reference: Reference, contig: str, is_minus: bool = False) -> None:
@@ -72,8 +72,8 @@ class Strand:
 
 def as_in_vcf(reference: Reference, contig: str, edit: Edit) -> tuple[int, str, str]:
     """POS, REF and ALT, left-aligned, of an edit to the plus strand that changes something."""
-    start, end, bases = Strand(reference, contig, is_minus=True).shifted(edit.mirrored()).mirrored()
-    read = Strand(reference, contig).read
+    start, end, bases = ContigStrand(reference, contig, is_minus=True).shifted(edit.mirrored()).mirrored()
+    read = ContigStrand(reference, contig).read
     if bases and start < end:
         return start + 1, read(start, end), bases
     if start == 0:

@@ -39,7 +39,7 @@ class HgvsName(NamedTuple):
     description: str
 
 
-class Alleles(NamedTuple):
+class WrittenAlleles(NamedTuple):
     """A variant by its coordinates, each as it was written. An allele of no bases is "-"."""
 
     contig: str
@@ -57,7 +57,7 @@ def plain_text(text: str) -> str:
     return " ".join(text.translate(_PLAIN).replace("&gt;", ">").split())
 
 
-def read_name(name: str) -> HgvsName | Alleles:
+def read_name(name: str) -> HgvsName | WrittenAlleles:
     if len(name) > LONGEST_NAME:
         raise Unplaced("too_long", f"The name has more than {LONGEST_NAME:,} characters; give the variant in a VCF.")
     whole = plain_text(name).strip("\"'“”‘’`,;. ")
@@ -96,11 +96,11 @@ def _hgvs(text: str) -> HgvsName | None:
     return HgvsName(references, marks[-1][1].lower(), description)
 
 
-def _alleles(found: re.Match[str]) -> Alleles:
+def _alleles(found: re.Match[str]) -> WrittenAlleles:
     if found["ref"] == "-" and not found["end"]:
         cause = "Programs differ on which side of the position such an insertion lies"
         raise Unplaced("ambiguous_name", f"{cause}; put the base before it in both alleles, as in chr1-101-G-GA.")
-    return Alleles(found["contig"], found["pos"], found["ref"], found["alt"], found["end"] or "")
+    return WrittenAlleles(found["contig"], found["pos"], found["ref"], found["alt"], found["end"] or "")
 
 
 def read_position(text: str) -> int | None:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from splicesite.formats.genome.contigs import some_names
 from splicesite.hgvs.changes import Change, Position, Unplaced, read_changes
-from splicesite.hgvs.edits import Edit, Strand, as_in_vcf, other_strand
-from splicesite.hgvs.names import Alleles, HgvsName, plain_text, read_name, read_position
+from splicesite.hgvs.edits import ContigStrand, Edit, as_in_vcf, other_strand
+from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_name, read_position
 from splicesite.hgvs.numbering import NoSuchPosition, NotAnExonEdge, Numbering
 from splicesite.hgvs.transcript_choice import choose_transcript
 from splicesite.reference.assemblies import assembly_named, assembly_of_length
@@ -39,7 +39,7 @@ def place(name: str, reference: Reference) -> Placed:
     return _Placing(name, reference).answer(None)
 
 
-def place_alleles(alleles: Alleles, reference: Reference) -> Placed:
+def place_alleles(alleles: WrittenAlleles, reference: Reference) -> Placed:
     """The same for a table's cells. An insertion with the reference allele "-" follows its position, as in a MAF."""
     return _Placing(str(alleles), reference).answer(alleles)
 
@@ -53,7 +53,7 @@ class _Placing:
         self._row: int | None = None
         self._warnings: list[str] = []
 
-    def answer(self, alleles: Alleles | None) -> Placed:
+    def answer(self, alleles: WrittenAlleles | None) -> Placed:
         try:
             found = alleles or read_name(self._name)
             if isinstance(found, HgvsName):
@@ -67,7 +67,7 @@ class _Placing:
             placed = Placed(self._name, self._contig, *as_in_vcf(self._reference, self._contig, edit))
         return placed._replace(transcript=self._row, warning=" ".join(self._warnings))
 
-    def _alleles(self, alleles: Alleles) -> Edit:
+    def _alleles(self, alleles: WrittenAlleles) -> Edit:
         self._find_contig([alleles.contig])
         pos, end = _whole_number(alleles.pos), _whole_number(alleles.end) if alleles.end else None
         ref, alt = _allele(alleles.ref), _allele(alleles.alt)
@@ -84,13 +84,13 @@ class _Placing:
         self._check_stated(self._read(start, start + len(ref)), ref, f"{self._contig}:{pos:,}")
         return Edit(start, start + len(ref), alt)
 
-    def _unless_spdi(self, alleles: Alleles) -> Alleles:
+    def _unless_spdi(self, alleles: WrittenAlleles) -> WrittenAlleles:
         """NCBI's SPDI, as in NC_000001.11:100:G:A, looks like any other such name but counts from 0."""
         if not re.fullmatch(r"N[CGTW]_\d+\.\d+:\d+:[ACGT]+:[ACGT]+", self._name.strip()):
             return alleles
         self._find_contig([alleles.contig])
         pos, size = int(alleles.pos), len(alleles.ref)
-        read = Strand(self._reference, self._contig).read
+        read = ContigStrand(self._reference, self._contig).read
         if read(pos, pos + size) != alleles.ref:
             return alleles
         if read(pos - 1, pos - 1 + size) == alleles.ref:
@@ -183,7 +183,7 @@ class _Placing:
         """The name gives the repeat's first base, its first unit or its whole run."""
         unit = change.units[0]
         self._check_stated(self._read(start, start + len(unit)), unit, where)
-        read = Strand(self._reference, self._contig, self._is_minus).read
+        read = ContigStrand(self._reference, self._contig, self._is_minus).read
         run = re.match("".join(f"(?:{own})++" for own in change.units), read(start, start + _LONGEST_REPEAT))
         is_first_unit = read(start - len(unit), start) != unit
         if run and is_first_unit and run.end() < _LONGEST_REPEAT // 2 and end - start in (1, len(unit), run.end()):
@@ -215,7 +215,7 @@ class _Placing:
             cause = f"The variant lies off {quote(self._contig)}, which has bases 1 to {length:,}"
             raise Unplaced("outside_contig", f"{cause}; check the position and the assembly.")
         self._check_size(end - start)
-        return Strand(self._reference, self._contig, self._is_minus).read(start, end)
+        return ContigStrand(self._reference, self._contig, self._is_minus).read(start, end)
 
     def _check_size(self, n_bases: int) -> None:
         if n_bases > LONGEST_SPAN:
@@ -228,7 +228,7 @@ class _Placing:
             raise Unplaced("ref_mismatch", f"{cause}; check the position, the strand and the {suspect}.")
 
     def _check_change(self, edit: Edit) -> None:
-        old = Strand(self._reference, self._contig).read(edit.start, edit.end)
+        old = ContigStrand(self._reference, self._contig).read(edit.start, edit.end)
         if old == edit.bases:
             raise Unplaced("no_change", "The allele is the same as the reference; give the altered bases.")
         if len(old) - len(edit.bases) == self._reference.genome.lengths[self._contig]:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from splicesite.formats.annotation.transcript import Transcript
-from splicesite.hgvs.edits import Edit, Strand, other_strand
+from splicesite.hgvs.edits import ContigStrand, Edit, other_strand
 from splicesite.hgvs.numbering import Numbering
 from splicesite.reference.reference import Reference
 
@@ -28,16 +28,16 @@ def hgvs_name(reference: Reference, transcript: Transcript, start: int, end: int
     def label(place: int) -> str:
         return str(numbering.position(-1 - place if is_minus else place))
 
-    strand = Strand(reference, transcript.contig, is_minus)
+    strand = ContigStrand(reference, transcript.contig, is_minus)
     return f"{numbering.kind}.{_allele(strand, edit.mirrored() if is_minus else edit, label)}"
 
 
 def genomic_name(reference: Reference, contig: str, start: int, end: int, alt: str) -> str:
     """The g. description of the same."""
-    return "g." + _allele(Strand(reference, contig), Edit(start, end, alt.upper()), lambda place: str(place + 1))
+    return "g." + _allele(ContigStrand(reference, contig), Edit(start, end, alt.upper()), lambda place: str(place + 1))
 
 
-def _allele(strand: Strand, edit: Edit, label: Callable[[int], str]) -> str:
+def _allele(strand: ContigStrand, edit: Edit, label: Callable[[int], str]) -> str:
     whole = strand.shifted(edit)
     if whole.start == whole.end and not whole.bases:
         return "="
@@ -50,7 +50,7 @@ def _allele(strand: Strand, edit: Edit, label: Callable[[int], str]) -> str:
     return _change(strand, whole, label)
 
 
-def _parts(strand: Strand, whole: Edit) -> list[Edit]:
+def _parts(strand: ContigStrand, whole: Edit) -> list[Edit]:
     """A trimmed replacement, cut wherever it keeps a stretch of bases; or itself, if that gives too many parts."""
     parts, waiting = [], [whole]
     while waiting:
@@ -65,7 +65,7 @@ def _parts(strand: Strand, whole: Edit) -> list[Edit]:
     return parts
 
 
-def _halves(strand: Strand, edit: Edit) -> tuple[Edit, Edit] | None:
+def _halves(strand: ContigStrand, edit: Edit) -> tuple[Edit, Edit] | None:
     """What comes before and after a stretch that the old and the new bases both hold just once."""
     new = edit.bases
     if min(edit.end - edit.start, len(new)) < SEPARATION:
@@ -82,7 +82,7 @@ def _halves(strand: Strand, edit: Edit) -> tuple[Edit, Edit] | None:
     return None
 
 
-def _change(strand: Strand, edit: Edit, label: Callable[[int], str]) -> str:
+def _change(strand: ContigStrand, edit: Edit, label: Callable[[int], str]) -> str:
     def span(start: int, end: int) -> str:
         return label(start) if end - start == 1 else f"{label(start)}_{label(end - 1)}"
 

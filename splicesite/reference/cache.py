@@ -6,7 +6,7 @@ import os
 import time
 from contextlib import suppress
 from functools import cache
-from pathlib import Path as FilePath
+from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from splicesite.formats.annotation import reading as annotation
 from splicesite.formats.annotation import transcript_columns
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
 from splicesite.formats.files.random_access import reader_of
-from splicesite.formats.files.text import Path, Source
+from splicesite.formats.files.text import Source, StrPath
 from splicesite.support.folders import cache_folder
 from splicesite.support.version import __version__
 
@@ -27,7 +27,7 @@ _SAMPLE_SIZE = 1 << 22
 _ABANDONED_AFTER_SECONDS = 3600
 
 
-def cached_annotation(path: Path, source: Source) -> Parsed:
+def cached_annotation(path: StrPath, source: Source) -> Parsed:
     """The transcripts of `source`, which is `path` opened, and the warnings about them. A pipe is not cached."""
     stamp = _stamp(path)
     if stamp is None:
@@ -46,7 +46,7 @@ def cached_annotation(path: Path, source: Source) -> Parsed:
     return parsed
 
 
-def _stamp(path: Path) -> str | None:
+def _stamp(path: StrPath) -> str | None:
     """Changes with the file and with the code that reads it. A program can set back mtime, but not ctime."""
     if str(path) == "-" or not os.path.isfile(path):
         return None
@@ -63,11 +63,11 @@ def _stamp(path: Path) -> str | None:
 
 @cache
 def _reader_digest() -> bytes:
-    files = [*sorted(FilePath(annotation.__file__).parent.glob("*.py")), FilePath(transcript_columns.__file__)]
+    files = [*sorted(Path(annotation.__file__).parent.glob("*.py")), Path(transcript_columns.__file__)]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
 
 
-def _load(entry: FilePath, stamp: str) -> Parsed | None:
+def _load(entry: Path, stamp: str) -> Parsed | None:
     """An entry is a zip of plain arrays, whose checksums show any damage. One array is JSON, with all the text."""
     try:
         with open(entry, "rb") as stream, np.load(stream, allow_pickle=False) as stored:
@@ -83,7 +83,7 @@ def _load(entry: FilePath, stamp: str) -> Parsed | None:
     return parsed
 
 
-def _store(entry: FilePath, stamp: str, parsed: Parsed) -> None:
+def _store(entry: Path, stamp: str, parsed: Parsed) -> None:
     columns, warnings = parsed[0]._asdict(), parsed[1]
     lists = {name: column for name, column in columns.items() if isinstance(column, list)}
     arrays = {name: column for name, column in columns.items() if name not in lists}
@@ -100,7 +100,7 @@ def _store(entry: FilePath, stamp: str, parsed: Parsed) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _prune(newest: FilePath) -> None:
+def _prune(newest: Path) -> None:
     entries = []
     for file in newest.parent.glob("[0-9a-f]" * 32 + ".*"):
         with suppress(OSError):  # another run may be pruning too

@@ -17,7 +17,7 @@ from splicesite.formats.annotation.notes import Notes
 from splicesite.formats.annotation.reading import give_warnings
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
-from splicesite.formats.files.text import Path, display_name, open_source
+from splicesite.formats.files.text import StrPath, display_name, open_source
 from splicesite.formats.genome.aliases import contig_matcher
 from splicesite.formats.genome.contigs import ContigMatcher, some_names
 from splicesite.formats.genome.opening import Genome, has_usable_index, open_genome, read_sequences, spool_genome
@@ -131,7 +131,7 @@ def _sample(table: TranscriptTable, most: int | None) -> Ints:
 
 @contextmanager
 def open_reference(
-    genome: Path, annotation: Path | None = None, min_intron: int = MIN_INTRON, aliases: Path | None = None
+    genome: StrPath, annotation: StrPath | None = None, min_intron: int = MIN_INTRON, aliases: StrPath | None = None
 ) -> Iterator[Reference]:
     """`genome` is FASTA or 2bit; or GenBank or EMBL, whose features serve when there is no `annotation`."""
     name = display_name(annotation or genome)
@@ -152,7 +152,7 @@ def open_reference(
         yield Reference(opened, table, name, match, min_intron, has_own_genes)
 
 
-def _open_sequence(path: Path, features: list[Transcript], notes: Notes, stack: ExitStack) -> Genome:
+def _open_sequence(path: StrPath, features: list[Transcript], notes: Notes, stack: ExitStack) -> Genome:
     """The transcripts of a GenBank or EMBL file are added to `features`."""
     if has_usable_index(path):
         return stack.enter_context(open_genome(path, TRANSLATION))
@@ -164,7 +164,7 @@ def _open_sequence(path: Path, features: list[Transcript], notes: Notes, stack: 
         return stack.enter_context(spool_genome(source.name, pieces))
 
 
-def _are_one_file(first: Path, second: Path) -> bool:
+def _are_one_file(first: StrPath, second: StrPath) -> bool:
     return os.path.realpath(first) == os.path.realpath(second)
 
 

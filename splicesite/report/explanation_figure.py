@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from splicesite.exon_model.explanation import SiteExplanation
 from splicesite.features.alphabet import encode
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.report.site_figure import draw_site
 from splicesite.report.style import (
     WIDTH,
@@ -18,7 +18,7 @@ from splicesite.report.style import (
 from splicesite.site_model.explain import Explanation
 
 
-def plot_explanation(explanation: Explanation | SiteExplanation, path: Path) -> None:
+def plot_explanation(explanation: Explanation | SiteExplanation, path: StrPath) -> None:
     """Draw the figure of `explain --plot`, as PNG, SVG or PDF."""
     if isinstance(explanation, SiteExplanation):
         save_plot(path, lambda: draw_site(explanation))

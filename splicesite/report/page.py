@@ -11,7 +11,7 @@ from splicesite.exon_model.kinds import EXON_EVIDENCE, KINDS
 from splicesite.exon_model.loading import AnyModel, load_model
 from splicesite.exon_model.model import ExonModel
 from splicesite.formats.files import run_folder
-from splicesite.formats.files.text import Path, display_name
+from splicesite.formats.files.text import StrPath, display_name
 from splicesite.lasso.names import METHOD_TITLES, METRIC_TITLES
 from splicesite.report import accuracy_figures, exon_figures, findings, model_figures
 from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style, name_data
@@ -20,7 +20,7 @@ from splicesite.site_model.model import Model
 from splicesite.support.errors import InputError
 
 
-def write_report(folder: Path) -> None:
+def write_report(folder: StrPath) -> None:
     """Draw the report of a run folder from its files. Nothing is fitted."""
     results = run_folder.read_results(folder)
     model = load_model(os.path.join(folder, "model.json"))

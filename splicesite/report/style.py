@@ -15,14 +15,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.path import Path
+from matplotlib.path import StrPath
 from matplotlib.textpath import TextPath
 
 from splicesite.features.alphabet import BASES
 from splicesite.features.window import Window
 from splicesite.formats.columns import safe_cell
 from splicesite.formats.files.output import replacing
-from splicesite.formats.files.text import Path as FilePath
+from splicesite.formats.files.text import Path
 from splicesite.support.arrays import Floats
 from splicesite.support.errors import UsageError
 
@@ -104,7 +104,7 @@ def encode_figure(figure: Figure, kind: str) -> bytes:
     return stream.getvalue()
 
 
-def save_plot(path: FilePath, draw: Callable[[], Figure]) -> None:
+def save_plot(path: Path, draw: Callable[[], Figure]) -> None:
     """As the PNG, SVG or PDF that the name asks for."""
     kind = os.path.splitext(path)[1].lower().lstrip(".")
     if kind not in ("png", "svg", "pdf"):
@@ -147,10 +147,10 @@ def label_positions(axes: Axes, window: Window, indexes: Sequence[int], labels: 
 
 
 @cache
-def _glyph(letter: str) -> Path:
+def _glyph(letter: str) -> StrPath:
     path = TextPath((0, 0), letter, prop=FontProperties(family="DejaVu Sans", weight="bold"))
-    corners = np.asarray(path.vertices)[np.asarray(path.codes) != Path.CLOSEPOLY]
-    return Path((path.vertices - corners.min(axis=0)) / np.ptp(corners, axis=0), path.codes)
+    corners = np.asarray(path.vertices)[np.asarray(path.codes) != StrPath.CLOSEPOLY]
+    return StrPath((path.vertices - corners.min(axis=0)) / np.ptp(corners, axis=0), path.codes)
 
 
 def draw_letters(axes: Axes, heights: Floats) -> None:
@@ -163,7 +163,7 @@ def draw_letters(axes: Axes, heights: Floats) -> None:
             if abs(height) > 1e-3:
                 low = edges[height > 0] + min(height, 0)
                 paths.append(
-                    Path(np.multiply(glyph.vertices, [0.9, abs(height)]) + np.array([x - 0.45, low]), glyph.codes)
+                    StrPath(np.multiply(glyph.vertices, [0.9, abs(height)]) + np.array([x - 0.45, low]), glyph.codes)
                 )
                 colours.append(BASE_COLOURS[base])
                 edges[height > 0] += height

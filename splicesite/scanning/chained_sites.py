@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from splicesite.exon_model.reading import MARGIN, TILE, Reading, internal_exons, read_strand
+from splicesite.exon_model.reading import MARGIN, TILE, Posterior, decode_strand, internal_exons
 from splicesite.exon_model.sites import GC
 from splicesite.exon_model.weights import ExonWeights
 from splicesite.features.alphabet import OUTSIDE
@@ -90,9 +90,9 @@ def find_exons(model: ExonWeights, min_score: float | None, tile: Tile) -> Found
     )
 
 
-def _readings(model: ExonWeights, tile: Tile) -> Iterator[tuple[int, int, int, Reading]]:
+def _readings(model: ExonWeights, tile: Tile) -> Iterator[tuple[int, int, int, Posterior]]:
     """Each strand of each contig, with where its stretch begins in the tile and what the tile answers for of it."""
     edges = np.flatnonzero(np.diff(tile.codes == OUTSIDE, prepend=True, append=True)).reshape(-1, 2).tolist()
     for (start, stop), first, end in zip(edges, tile.firsts.tolist(), tile.ends.tolist(), strict=True):
         for strand in STRANDS:
-            yield start, first, end, read_strand(tile.codes[start:stop], strand, model.chain)
+            yield start, first, end, decode_strand(tile.codes[start:stop], strand, model.chain)

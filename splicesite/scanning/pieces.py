@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 from splicesite.features.alphabet import TRANSLATION
-from splicesite.formats.files.text import CHUNK_SIZE, Path, display_name
+from splicesite.formats.files.text import CHUNK_SIZE, StrPath, display_name
 from splicesite.formats.genome.contigs import ContigMatcher, Region
 from splicesite.formats.genome.fasta import Piece
 from splicesite.formats.genome.opening import has_usable_index, open_genome, stream_genome
 from splicesite.support.errors import InputError, quote
 
 
-def read_pieces(path: Path, region: Region | None) -> Iterator[Piece]:
+def read_pieces(path: StrPath, region: Region | None) -> Iterator[Piece]:
     """A region is fetched if the file has an index. Otherwise the file is streamed."""
     if region and has_usable_index(path):
         yield from _fetched(path, region)
@@ -20,7 +20,7 @@ def read_pieces(path: Path, region: Region | None) -> Iterator[Piece]:
         yield from _within(region, pieces, display_name(path)) if region else pieces
 
 
-def _fetched(path: Path, region: Region) -> Iterator[Piece]:
+def _fetched(path: StrPath, region: Region) -> Iterator[Piece]:
     with open_genome(path, TRANSLATION) as genome:
         contig = ContigMatcher(genome.lengths)(region.contig)
         if contig is None:

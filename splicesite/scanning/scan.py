@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from splicesite.exon_model.loading import AnyModel, as_model
 from splicesite.exon_model.model import ExonModel
 from splicesite.formats.files.output import open_output
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.formats.genome.contigs import Region
 from splicesite.scanning.site_text import TSV_HEADER, TSV_TABLE, Site, SiteFormatter, exons_bed
 from splicesite.scanning.sites import Finder, Found, WindowFinder, find_sites
@@ -30,8 +30,8 @@ log = logging.getLogger(__name__)
 
 
 def scan(
-    fasta: Path,
-    *models: AnyModel | Path,
+    fasta: StrPath,
+    *models: AnyModel | StrPath,
     region: str | None = None,
     min_score: float | None = None,
     gc: bool = False,
@@ -62,7 +62,7 @@ class Scan:
 
     def __init__(
         self,
-        fasta: Path,
+        fasta: StrPath,
         models: list[AnyModel],
         gc: bool,
         region: Region | None,
@@ -85,7 +85,7 @@ class Scan:
         """The sites as a pandas table, with the fields of `Site` as its columns."""
         return to_frame(self, Site._fields)
 
-    def write(self, path: Path, format: str = "bed") -> None:
+    def write(self, path: StrPath, format: str = "bed") -> None:
         """Write "bed", "tsv", "spsc" or, with an exon model, "exons" to a file, or to "-"."""
         formatters = {"bed": self._formatter.bed, "tsv": self._formatter.tsv, "spsc": self._formatter.spsc}
         if format == "exons":

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.features.alphabet import OUTSIDE
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.formats.genome.contigs import Region
 from splicesite.formats.genome.fasta import Piece
 from splicesite.scanning.pieces import read_pieces
@@ -64,7 +64,7 @@ class _Cut(NamedTuple):
     bases: bytes
 
 
-def read_tiles(genome: Path, tiling: Tiling, region: Region | None = None) -> Iterator[Tile]:
+def read_tiles(genome: StrPath, tiling: Tiling, region: Region | None = None) -> Iterator[Tile]:
     """The tiles of a genome, or those that touch a region, in the file's order."""
     wanted = region or Region("")
     first = wanted.start // tiling.size * tiling.size

@@ -1,7 +1,7 @@
 """A site model as users hold it: one that also explains and saves itself."""
 
 from splicesite.formats.files.output import replacing
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.site_model.document import to_json
 from splicesite.site_model.explain import Explanation, explain
 from splicesite.site_model.linear import LinearModel
@@ -14,6 +14,6 @@ class Model(LinearModel):
         """The contributions that add up to the score or, with `alt`, to its change."""
         return explain(self, sequence, alt)
 
-    def save(self, path: Path) -> None:
+    def save(self, path: StrPath) -> None:
         with replacing(path) as stream:
             stream.write(to_json(self).encode())

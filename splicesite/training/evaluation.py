@@ -12,7 +12,7 @@ from splicesite.exon_model.model import ExonModel
 from splicesite.exon_model.reading import score_places
 from splicesite.exon_model.weights import SiteScale
 from splicesite.features.window import CORES, STANDARD_WINDOWS, Window
-from splicesite.formats.files.text import Path, display_name
+from splicesite.formats.files.text import StrPath, display_name
 from splicesite.formats.tables.sequence_layout import TableOptions
 from splicesite.lasso.intervals import bootstrap
 from splicesite.lasso.metrics import METRICS, rank
@@ -114,7 +114,7 @@ def _shared_window(models: Sequence[AnyModel], site: str | None) -> Window:
     return Window(site, max(window.exon for window in windows), max(window.intron for window in windows))
 
 
-def _warn_if_trained_on(model: AnyModel, genome: Path) -> None:
+def _warn_if_trained_on(model: AnyModel, genome: StrPath) -> None:
     data = model.provenance.get("data")
     if (
         isinstance(data, dict)
@@ -126,10 +126,10 @@ def _warn_if_trained_on(model: AnyModel, genome: Path) -> None:
 
 
 def evaluate(
-    *models: AnyModel | Path,
-    data: Path | None = None,
-    genome: Path | None = None,
-    annotation: Path | None = None,
+    *models: AnyModel | StrPath,
+    data: StrPath | None = None,
+    genome: StrPath | None = None,
+    annotation: StrPath | None = None,
     regions: Sequence[str] = (),
     site: str | None = None,
     min_intron: int = MIN_INTRON,

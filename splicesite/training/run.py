@@ -14,7 +14,7 @@ from splicesite.exon_model.loading import AnyModel
 from splicesite.exon_model.model import ExonModel
 from splicesite.features.design import Design
 from splicesite.formats.files import run_folder
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.names import METHOD_TITLES
 from splicesite.site_model.document import to_json
@@ -47,7 +47,7 @@ class Run:
         """The Co-adaptive Lasso's model or, if that was not fitted, the first method's."""
         return self.models[self.results.get("main_method", "coadaptive")]
 
-    def save(self, folder: Path) -> None:
+    def save(self, folder: StrPath) -> None:
         """Write the models and results. `splicesite.write_report(folder)` adds the report."""
         run_folder.replace_run(folder, run_files(self))
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from splicesite.features.design import Design, make_design
 from splicesite.features.window import STANDARD_WINDOWS, Window
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.formats.tables.sequence_layout import TableOptions
 from splicesite.lasso.names import METHOD_TITLES
 from splicesite.reference.defaults import MIN_INTRON
@@ -25,10 +25,10 @@ log = logging.getLogger(__name__)
 
 
 def train(
-    data: Path | None = None,
+    data: StrPath | None = None,
     *,
-    genome: Path | None = None,
-    annotation: Path | None = None,
+    genome: StrPath | None = None,
+    annotation: StrPath | None = None,
     test_regions: Sequence[str] = (),
     min_intron: int = MIN_INTRON,
     exons: bool = False,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from splicesite.exon_model.loading import AnyModel
 from splicesite.formats.files.output import open_output, refuse_inputs
 from splicesite.formats.files.output_names import refuse_unwritable, split_name
-from splicesite.formats.files.text import Path, Source
+from splicesite.formats.files.text import Source, StrPath
 from splicesite.formats.genome.contigs import Region
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.support.errors import UsageError
@@ -21,7 +21,7 @@ from splicesite.variants.layouts import TABLES, layout_of, own_keys
 from splicesite.variants.model_choice import choose_models
 from splicesite.variants.prediction.writing import Prediction, PredictionFormatter, as_tuples
 from splicesite.variants.site_effects.effects import Cutoffs
-from splicesite.variants.site_effects.rows import Judged
+from splicesite.variants.site_effects.rows import SiteEffects
 from splicesite.variants.site_effects.writing import Effect, EffectFormatter
 
 if TYPE_CHECKING:
@@ -29,12 +29,12 @@ if TYPE_CHECKING:
 
 
 def annotate(
-    vcf: Path | Iterable[str],
-    *models: AnyModel | Path,
-    genome: Path,
-    annotation: Path | None = None,
-    aliases: Path | None = None,
-    transcripts: Path = "mane",
+    vcf: StrPath | Iterable[str],
+    *models: AnyModel | StrPath,
+    genome: StrPath,
+    annotation: StrPath | None = None,
+    aliases: StrPath | None = None,
+    transcripts: StrPath = "mane",
     sheet: str | None = None,
     keep_info: Sequence[str] = (),
     region: str | None = None,
@@ -72,13 +72,13 @@ def annotate(
 
 
 def predict(
-    variants: Path | Iterable[str],
-    model: AnyModel | Path = "human",
+    variants: StrPath | Iterable[str],
+    model: AnyModel | StrPath = "human",
     *,
-    genome: Path,
-    annotation: Path | None = None,
-    aliases: Path | None = None,
-    transcripts: Path = "mane",
+    genome: StrPath,
+    annotation: StrPath | None = None,
+    aliases: StrPath | None = None,
+    transcripts: StrPath = "mane",
     sheet: str | None = None,
     keep_info: Sequence[str] = (),
     region: str | None = None,
@@ -113,7 +113,7 @@ class _Results:
         self._job = job
         self.counts: Counter[str] = Counter()
 
-    def _write(self, path: Path, format: str | None) -> None:
+    def _write(self, path: StrPath, format: str | None) -> None:
         if format not in (None, *FORMATS):
             raise UsageError(f"the format must be one of {', '.join(FORMATS)}")
         job = self._job
@@ -132,7 +132,7 @@ class _Results:
                     header = b""
                 write(header)
 
-    def _usual_format(self, path: Path, source: Source | None) -> str:
+    def _usual_format(self, path: StrPath, source: Source | None) -> str:
         wants_table = split_name(path)[0] in (".xlsx", ".csv") or self._job.keep_info
         if split_name(path)[0] == ".vcf" or (source and is_vcf(source.head) and not wants_table):
             return "vcf"
@@ -153,7 +153,7 @@ class VariantEffects(_Results):
         """The rows as a pandas table, with the fields of `Effect` as its columns."""
         return to_frame(self, Effect._fields)
 
-    def write(self, path: Path, format: str | None = "vcf") -> None:
+    def write(self, path: StrPath, format: str | None = "vcf") -> None:
         """Write "vcf", "tsv" or "summary" to a file, or to "-". None chooses as the command does."""
         self._write(path, format)
 
@@ -166,7 +166,7 @@ class Predictions(_Results):
             self.counts = run.checks.counts
             predictor, formatter = run.predictor(), PredictionFormatter(run.reference, run.kept_numbers())
 
-            def finish(judged: Judged) -> tuple[bytes, Counter[str]]:
+            def finish(judged: SiteEffects) -> tuple[bytes, Counter[str]]:
                 predicted = predictor(judged)
                 return formatter.cells(judged, predicted), predicted.count_calls()
 
@@ -178,6 +178,6 @@ class Predictions(_Results):
         """The rows as a pandas table, with the summary's columns."""
         return to_frame(self, [*Prediction._fields, *self._job.keep_info])
 
-    def write(self, path: Path, format: str = "summary") -> None:
+    def write(self, path: StrPath, format: str = "summary") -> None:
         """Write "summary", "vcf" or "tsv" to a file, or to "-"."""
         self._write(path, format)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
-from splicesite.formats.files.text import Path, Source, open_source
+from splicesite.formats.files.text import Source, StrPath, open_source
 from splicesite.formats.genome.contigs import Region
 from splicesite.formats.vcf.reader import VcfReader
 from splicesite.hgvs.placing import place
@@ -15,15 +15,15 @@ from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
 from splicesite.variants.alleles.checks import RunChecks
-from splicesite.variants.alleles.named import Listed, ListReader, read_listed
+from splicesite.variants.alleles.named import ListReader, NamedVariant, read_listed
 from splicesite.variants.alleles.table_rows import is_vcf
 from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 from splicesite.variants.model_choice import Models
 from splicesite.variants.prediction.chosen_transcripts import choose_transcripts
 from splicesite.variants.prediction.neighbours import with_neighbours
-from splicesite.variants.site_effects.comparer import Judge
+from splicesite.variants.site_effects.comparer import SiteComparer
 from splicesite.variants.site_effects.effects import Cutoffs
-from splicesite.variants.site_effects.rows import Judged
+from splicesite.variants.site_effects.rows import SiteEffects
 from splicesite.variants.stream import judge_batches
 
 if TYPE_CHECKING:
@@ -37,11 +37,11 @@ Result = TypeVar("Result")
 @dataclass(frozen=True)
 class Job:
     # A file, or names.
-    variants: Path | list[str]
-    genome: Path
-    annotation: Path | None
-    aliases: Path | None
-    transcripts: Path
+    variants: StrPath | list[str]
+    genome: StrPath
+    annotation: StrPath | None
+    aliases: StrPath | None
+    transcripts: StrPath
     sheet: str | None
     keep_info: Sequence[str]
     region: Region | None
@@ -53,7 +53,7 @@ class Job:
     progress: Progress
 
     @property
-    def inputs(self) -> list[Path | None]:
+    def inputs(self) -> list[StrPath | None]:
         variants = None if isinstance(self.variants, list) else self.variants
         transcripts = None if self.transcripts in TRANSCRIPT_KEYWORDS else self.transcripts
         return [variants, self.genome, self.annotation, self.aliases, transcripts]
@@ -82,14 +82,14 @@ class Job:
         if source is not None:
             return ListReader(source.name, read_listed(source, reference, self.sheet), reference, self.strict)
         assert isinstance(self.variants, list)
-        rows = (Listed(number, "", place(name, reference)) for number, name in enumerate(self.variants, 1))
+        rows = (NamedVariant(number, "", place(name, reference)) for number, name in enumerate(self.variants, 1))
         return ListReader("the list of variants", rows, reference, self.strict)
 
 
 class Run:
     def __init__(self, job: Job, reference: Reference, reader: VcfReader | ListReader) -> None:
         self._job, self.reference, self.reader = job, reference, reader
-        self.judge = Judge(reference, job.models.sites, job.cutoffs)
+        self.judge = SiteComparer(reference, job.models.sites, job.cutoffs)
         self.checks = RunChecks(reader.name, reference, self.judge.coordinates, job.strict)
         self.checks.check_lengths(reader.contig_lengths())
         self._predicts = False
@@ -116,7 +116,7 @@ class Run:
                 log.warning("%s: the header doesn't declare the INFO key %s.", self.reader.name, key)
         return {key: declared.get(key.encode(), ".") for key in self._job.keep_info}
 
-    def results(self, finish: Callable[[Judged], Result]) -> Iterator[Result]:
+    def results(self, finish: Callable[[SiteEffects], Result]) -> Iterator[Result]:
         job, batches = self._job, self.reader.batches()
         batches = with_neighbours(batches) if self._predicts else batches
         return judge_batches(
@@ -124,7 +124,7 @@ class Run:
         )
 
 
-def make_predictor(reference: Reference, models: Models, transcripts: Path) -> "Predictor":
+def make_predictor(reference: Reference, models: Models, transcripts: StrPath) -> "Predictor":
     if reference.transcripts is None:
         raise UsageError("predictions need the genes: give --annotation, or set SPLICESITE_ANNOTATION")
     if models.exons is None:
@@ -138,5 +138,5 @@ def make_predictor(reference: Reference, models: Models, transcripts: Path) -> "
     return Predictor(reference, rows, models.exons.chain, shipped_variant_model())
 
 
-def as_variants(variants: Path | Iterable[str]) -> Path | list[str]:
+def as_variants(variants: StrPath | Iterable[str]) -> StrPath | list[str]:
     return list(map(str, variants)) if isinstance(variants, Iterable) and not isinstance(variants, str) else variants

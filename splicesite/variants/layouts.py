@@ -14,7 +14,7 @@ from splicesite.variants.prediction.writing import (
     PredictionFormatter,
     prediction_definitions,
 )
-from splicesite.variants.site_effects.rows import Judged
+from splicesite.variants.site_effects.rows import SiteEffects
 from splicesite.variants.site_effects.writing import (
     EFFECTS_TABLE,
     INFO_KEY,
@@ -29,7 +29,7 @@ TABLES = {"tsv": EFFECTS_TABLE, "summary": SUMMARY_TABLE}
 class Layout(NamedTuple):
     header: bytes
     # Gives a batch's lines, and the number of its alleles with each call.
-    finish: Callable[[Judged], tuple[bytes, Counter[str]]]
+    finish: Callable[[SiteEffects], tuple[bytes, Counter[str]]]
 
 
 def own_keys(format: str) -> list[bytes]:
@@ -49,7 +49,7 @@ def layout_of(job: Job, run: Run, format: str) -> Layout:
 
     predictor, formatter = run.predictor(), PredictionFormatter(run.reference, run.kept_numbers())
 
-    def finish(judged: Judged) -> tuple[bytes, Counter[str]]:
+    def finish(judged: SiteEffects) -> tuple[bytes, Counter[str]]:
         predicted = predictor(judged)
         if format == "summary":
             return formatter.summary(judged, predicted), predicted.count_calls()

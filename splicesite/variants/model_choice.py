@@ -8,7 +8,7 @@ from typing import NamedTuple
 from splicesite.exon_model.loading import AnyModel, as_model, as_site_model
 from splicesite.exon_model.model import ExonModel
 from splicesite.features.window import CORES
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.site_model.model import Model
 from splicesite.site_model.shipped import SHIPPED_MODELS
 from splicesite.support.errors import UsageError
@@ -34,7 +34,7 @@ class Models(NamedTuple):
             )
 
 
-def choose_models(given: Sequence[AnyModel | Path]) -> Models:
+def choose_models(given: Sequence[AnyModel | StrPath]) -> Models:
     loaded = [as_model(model) for model in given]
     sites = [model for model in loaded if isinstance(model, Model)]
     exons = [model for model in loaded if isinstance(model, ExonModel)]

@@ -6,26 +6,26 @@ from typing import TypeVar
 import numpy as np
 
 from splicesite.formats.genome.contigs import Region
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import keep_freed_memory
 from splicesite.support.errors import InputError
 from splicesite.support.parallel import forked, ordered_map
 from splicesite.support.progress import Progress, silent
 from splicesite.variants.alleles.checks import RunChecks
-from splicesite.variants.alleles.counts import Tally, take_tally
+from splicesite.variants.alleles.counts import BatchCounts, take_tally
 from splicesite.variants.alleles.symbolic import small_when_spelt_out
-from splicesite.variants.site_effects.comparer import Judge
-from splicesite.variants.site_effects.rows import Judged
+from splicesite.variants.site_effects.comparer import SiteComparer
+from splicesite.variants.site_effects.rows import SiteEffects
 
 Result = TypeVar("Result")
 
 
 def judge_batches(
-    batches: Iterable[Variants],
-    judge: Judge,
+    batches: Iterable[Records],
+    judge: SiteComparer,
     checks: RunChecks,
-    finish: Callable[[Judged], Result],
+    finish: Callable[[SiteEffects], Result],
     *,
     region: Region | None = None,
     jobs: int = 1,
@@ -33,7 +33,7 @@ def judge_batches(
 ) -> Iterator[Result]:
     """What `finish` makes of each judged batch. It may run in another process, so it must change nothing shared."""
 
-    def work(variants: Variants) -> tuple[Tally, Result]:
+    def work(variants: Records) -> tuple[BatchCounts, Result]:
         judged = judge(variants)
         return take_tally(judged), finish(judged)
 
@@ -55,7 +55,7 @@ def judge_batches(
         yield from held
 
 
-def _within(region: Region, batches: Iterable[Variants], reference: Reference) -> Iterator[Variants]:
+def _within(region: Region, batches: Iterable[Records], reference: Reference) -> Iterator[Records]:
     """The records whose POS is in the region. A contig that the genome lacks goes by the name in the input."""
 
     def own_name(contig: str) -> str:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from splicesite.report.variant.page import page_values, variant_page
-from splicesite.variants.alleles.named import Listed
+from splicesite.variants.alleles.named import NamedVariant
 from splicesite.variants.explanation.describer import Describer
 from splicesite.web.query import Query, place_lines, query_of, read_query
 from splicesite.web.sequences import Scored, as_tsv, explain_candidate, score_candidate, window_model
@@ -45,11 +45,11 @@ def _scored(query: Query) -> list[Scored]:
     return [row for number, candidate in enumerate(query.candidates, 1) for row in score_candidate(candidate, number)]
 
 
-def _listed(query: Query, describer: Describer | None) -> list[Listed]:
+def _listed(query: Query, describer: Describer | None) -> list[NamedVariant]:
     return place_lines(query.lines, describer.reference) if describer and query.lines else []
 
 
-def _understood(query: Query, listed: list[Listed]) -> str:
+def _understood(query: Query, listed: list[NamedVariant]) -> str:
     def count(number: int, one: str, several: str) -> list[str]:
         return [f"{number:,} {one if number == 1 else several}"] if number else []
 

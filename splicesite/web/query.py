@@ -9,7 +9,7 @@ from splicesite.formats.files.text import Source
 from splicesite.hgvs.placing import Placed, place
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError
-from splicesite.variants.alleles.named import Listed, read_listed
+from splicesite.variants.alleles.named import NamedVariant, read_listed
 from splicesite.variants.alleles.table_layout import n_known_headers
 
 MOST_CHARACTERS, MOST_ENTRIES, MOST_ALLELE_BASES = 50_000, 500, 300_000
@@ -62,7 +62,7 @@ def read_query(text: str) -> Query:
     return query
 
 
-def place_lines(lines: list[str], reference: Reference) -> list[Listed]:
+def place_lines(lines: list[str], reference: Reference) -> list[NamedVariant]:
     """One name a line or, if more of them can be placed that way, a table with or without its header."""
     names = _within_limits(_place_line(number, line, reference) for number, line in enumerate(lines, 1))
     if all(row.placed.status != "unreadable_name" for row in names):
@@ -76,20 +76,20 @@ def place_lines(lines: list[str], reference: Reference) -> list[Listed]:
     return rows if _n_placed(rows) + has_header > _n_placed(names) else names
 
 
-def _place_line(number: int, line: str, reference: Reference) -> Listed:
+def _place_line(number: int, line: str, reference: Reference) -> NamedVariant:
     """Of cells pasted from a spreadsheet, the first is an id unless it names a contig, a gene or a transcript."""
     first, tab, rest = line.partition("\t")
     is_known = reference.match_contig(first) or (reference.transcripts and reference.transcripts.named(first))
     if tab and not is_known and (placed := place(rest, reference)).status not in ("unreadable_name", "no_transcript"):
-        return Listed(number, first, placed)
-    return Listed(number, "", place(line, reference))
+        return NamedVariant(number, first, placed)
+    return NamedVariant(number, "", place(line, reference))
 
 
-def _n_placed(rows: list[Listed]) -> int:
+def _n_placed(rows: list[NamedVariant]) -> int:
     return sum(row.placed.status == "ok" for row in rows)
 
 
-def _within_limits(rows: Iterable[Listed]) -> list[Listed]:
+def _within_limits(rows: Iterable[NamedVariant]) -> list[NamedVariant]:
     kept, n_bases = [], 0
     for row in rows:
         kept.append(row)

@@ -7,7 +7,7 @@ import splicesite
 from splicesite.exon_model.chain import make_graph, open_end_weights, sum_chains
 from splicesite.exon_model.kinds import BETWEEN_GENES, GAPS, SHORT_INTRON
 from splicesite.exon_model.listing import EXON
-from splicesite.exon_model.reading import read_strand
+from splicesite.exon_model.reading import decode_strand
 from splicesite.features.alphabet import encode
 from tests.helpers import random_dna
 
@@ -68,6 +68,6 @@ def test_the_exons_of_a_short_sequence():
     acceptor, donor = "TTTTTTTCTTTTTTCTTCAGG", "CAGGTAAGT"
     parts = ["GCCACCATG", donor, acceptor, donor, acceptor]
     text = "".join(random_dna(random, 45, "AACCT") + part for part in parts) + random_dna(random, 45)
-    reading = read_strand(encode(text), "+", HUMAN)
+    reading = decode_strand(encode(text), "+", HUMAN)
     assert len(set(reading.candidates.exons["kind"])) >= 7
     assert check(reading.candidates.exons, reading.bits, len(reading.indexed.codes)) > 50

@@ -7,7 +7,7 @@ import pytest
 
 import splicesite
 from splicesite.exon_model import kinds
-from splicesite.exon_model.reading import read_strand
+from splicesite.exon_model.reading import decode_strand
 from splicesite.features.alphabet import decode, encode, pack
 from tests.helpers import random_dna
 
@@ -17,7 +17,7 @@ STOPS = ("TAA", "TAG", "TGA")
 
 @pytest.fixture(scope="module")
 def reading():
-    return read_strand(encode(random_dna(np.random.default_rng(0), 30_000, "ACCGGTT")), "+", HUMAN)
+    return decode_strand(encode(random_dna(np.random.default_rng(0), 30_000, "ACCGGTT")), "+", HUMAN)
 
 
 def codons(text):

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from splicesite.hgvs.names import Alleles, read_name
+from splicesite.hgvs.names import WrittenAlleles, read_name
 from splicesite.hgvs.placing import place, place_alleles
 from splicesite.hgvs.writing import genomic_name, hgvs_name
 from splicesite.reference.reference import open_reference
@@ -201,7 +201,7 @@ def test_without_an_annotation(put):
 
 @pytest.mark.parametrize(("pos", "end"), [("232", "233"), ("232", "232"), ("233", "232"), ("232.0", "")])
 def test_an_insertion_as_maf_annovar_and_vep_write_it(reference, pos, end):
-    assert place_alleles(Alleles("1", pos, "-", "cc", end), reference)[1:5] == ("chr1", 232, "T", "TCC")
+    assert place_alleles(WrittenAlleles("1", pos, "-", "cc", end), reference)[1:5] == ("chr1", 232, "T", "TCC")
 
 
 @pytest.mark.parametrize(
@@ -215,7 +215,7 @@ def test_an_insertion_as_maf_annovar_and_vep_write_it(reference, pos, end):
     ],
 )
 def test_bad_cells(reference, cells, status):
-    assert place_alleles(Alleles("chr1", *cells), reference).status == status
+    assert place_alleles(WrittenAlleles("chr1", *cells), reference).status == status
 
 
 def test_no_text_raises_or_logs(reference, caplog, capsys):

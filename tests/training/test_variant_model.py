@@ -9,12 +9,12 @@ import splicesite
 from splicesite.training.variant_model.calls import choose_cutoffs, likelihood_ratios
 from splicesite.training.variant_model.model import fit_variant_model
 from splicesite.training.variant_model.outcomes import Observed, fit_outcomes
-from splicesite.training.variant_model.submodels import PartRows, fit_parts
+from splicesite.training.variant_model.submodels import SubmodelRows, fit_submodels
 from splicesite.training.variant_model.tables import read_genes
 from splicesite.training.variant_model.training import Training, read_training_genes
 from splicesite.variants.minor_introns import shipped_minor_donors
 from splicesite.variants.prediction.model import shipped_variant_model
-from splicesite.variants.prediction.outcomes import OUTCOME_TERMS, Choice
+from splicesite.variants.prediction.outcomes import OUTCOME_TERMS, OutcomeSet
 
 
 def test_two_parts_are_recovered_from_their_union_and_held_to_their_signs():
@@ -22,10 +22,12 @@ def test_two_parts_are_recovered_from_their_union_and_held_to_their_signs():
     values = random.normal(size=(2, count, 2))
     chances = expit(-2 + values[0] @ [1.5, -0.5]), expit(-3 + values[1] @ [2.0, 0.0])
     labels = random.random(count) < 1 - (1 - chances[0]) * (1 - chances[1])
-    rows = {name: PartRows(np.arange(count), own, ["x", "y"], [1, 1]) for name, own in zip("ab", values, strict=True)}
-    held = fit_parts(rows, labels, np.ones(count), np.zeros(count, bool))
+    rows = {
+        name: SubmodelRows(np.arange(count), own, ["x", "y"], [1, 1]) for name, own in zip("ab", values, strict=True)
+    }
+    held = fit_submodels(rows, labels, np.ones(count), np.zeros(count, bool))
     rows["a"] = rows["a"]._replace(signs=[1, 0])
-    free = fit_parts(rows, labels, np.ones(count), np.zeros(count, bool))
+    free = fit_submodels(rows, labels, np.ones(count), np.zeros(count, bool))
     assert held.parts["a"]["y"] == 0
     found = np.log(2) * np.array([list(part.values()) for part in free.parts.values()])
     assert found == pytest.approx(np.array([[-2, 1.5, -0.5], [-3, 2, 0]]), abs=0.15)
@@ -37,7 +39,7 @@ def test_outcome_weights_are_recovered():
     for variant in range(1500):
         evidence = random.normal(size=(4, len(weights)))
         seen = random.choice(4, p=softmax(evidence @ weights))
-        observed.append(Observed(variant, [Choice(1.0, [], evidence)], [np.arange(4) == seen]))
+        observed.append(Observed(variant, [OutcomeSet(1.0, [], evidence)], [np.arange(4) == seen]))
     assert list(fit_outcomes(observed).values()) == pytest.approx(weights, abs=0.15)
 
 

@@ -13,7 +13,7 @@ from splicesite.formats.vcf.reader import parse_records
 from splicesite.reference.reference import open_reference
 from splicesite.variants.alleles.checks import RunChecks
 from splicesite.variants.alleles.statuses import STATUSES
-from splicesite.variants.site_effects.comparer import Judge
+from splicesite.variants.site_effects.comparer import SiteComparer
 from splicesite.variants.site_effects.effects import Cutoffs
 from splicesite.variants.stream import judge_batches
 from tests.helpers import fasta, gtf, random_dna, vcf
@@ -89,7 +89,7 @@ def test_batches_from_elsewhere_with_a_preset_status(put):
     text = "".join(vcf(records).splitlines(True)[2:]).encode()
     batch = replace(parse_records(text, "list"), preset={2: "invalid_allele"})
     with open_reference(put("g.fa", fasta({"b": "ACGT", "c": GENE}))) as reference:
-        judge = Judge(reference, [splicesite.load_model("donor")], Cutoffs(3, 3, 5))
+        judge = SiteComparer(reference, [splicesite.load_model("donor")], Cutoffs(3, 3, 5))
         checks = RunChecks("list", reference, judge.coordinates, strict=False)
         (alleles,) = judge_batches([batch], judge, checks, lambda judged: judged.alleles)
     statuses = ["ok", "same_as_ref", "invalid_allele", "ref_mismatch", "ok", "ok"]

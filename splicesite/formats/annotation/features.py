@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from splicesite.formats.annotation.attributes import TWIN_KEYS, parse_attributes
 from splicesite.formats.annotation.kinds import CDS, GENE, PROTEIN, REGION, RNA, UNKNOWN
-from splicesite.formats.annotation.rows import Rows
+from splicesite.formats.annotation.rows import GffRows
 from splicesite.support.arrays import Ints
 
 NOBODY = -1
@@ -91,7 +91,7 @@ class Features:
         feature.n_rows += 1
         return number
 
-    def owners(self, block: bytes, rows: Rows) -> tuple[Ints, Ints]:
+    def owners(self, block: bytes, rows: GffRows) -> tuple[Ints, Ints]:
         """For rows that are parts of transcripts: the number of each one's owner, and of its CDS's ID.
 
         Attributes are slow to parse, so a row that has the text that settled the row before takes its answer.
@@ -216,7 +216,7 @@ class Features:
         return gene, name or gene, n_rows == 1
 
 
-def _agreements(block: bytes, rows: Rows) -> Ints:
+def _agreements(block: bytes, rows: GffRows) -> Ints:
     """For how many bytes from its tab each row is as the one before, in steps of 8. It is 0 on another contig."""
     buffer = np.frombuffer(block, np.uint8)
     agreed = np.zeros(len(rows.tab), np.int64)

@@ -10,7 +10,7 @@ from splicesite.formats.annotation.copies import LONGEST_INTRON, Part, separate
 from splicesite.formats.annotation.features import NOBODY, Feature, Features
 from splicesite.formats.annotation.kinds import CDS, EXON, GENE, RNA, STOP, UNKNOWN
 from splicesite.formats.annotation.notes import NO_STRAND, TRANS_SPLICED, Notes
-from splicesite.formats.annotation.rows import UNSTRANDED, RowReader, Rows
+from splicesite.formats.annotation.rows import UNSTRANDED, GffRows, RowReader
 from splicesite.formats.annotation.shapes import Parts, shapes_of
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns, number_genes, number_texts
 from splicesite.formats.spans import expand_ranges
@@ -77,7 +77,7 @@ def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptCol
     )
 
 
-def _find_owners(block: bytes, rows: Rows, features: Features, notes: Notes, number_exons: bool) -> _Owned:
+def _find_owners(block: bytes, rows: GffRows, features: Features, notes: Notes, number_exons: bool) -> _Owned:
     owner, label = np.empty(len(rows.kind), np.int32), np.zeros(len(rows.kind), np.int32)
     is_part = rows.kind <= STOP
     columns = (column[~is_part].tolist() for column in (rows.tab, rows.newline, rows.contig, rows.kind))

@@ -22,7 +22,7 @@ _LONGEST_NAME = 1000
 _MOST_DIGITS = 12
 
 
-class Rows(NamedTuple):
+class GffRows(NamedTuple):
     """One entry a row. `tab` and `newline` are the places in the block on either side of the row's attributes."""
 
     line: Ints
@@ -35,8 +35,8 @@ class Rows(NamedTuple):
     tab: Ints
     newline: Ints
 
-    def take(self, chosen: Ints) -> "Rows":
-        return Rows(*(column[chosen] for column in self))
+    def take(self, chosen: Ints) -> "GffRows":
+        return GffRows(*(column[chosen] for column in self))
 
 
 class _Meanings(dict[bytes, int]):
@@ -64,7 +64,7 @@ class RowReader:
         self._kinds = _Meanings(kind_of)
         self._in_fasta = False
 
-    def read(self, first_line: int, block: bytes) -> Rows | None:
+    def read(self, first_line: int, block: bytes) -> GffRows | None:
         """The rows that are sound, and of a kind that matters."""
         if self._in_fasta and b"\t" not in block:
             return None
@@ -77,7 +77,7 @@ class RowReader:
             return Spans(buffer, edges[number] + 1, edges[number + 1])
 
         strands = np.where(column(6).lengths == 1, _STRANDS[buffer[column(6).starts]], _NOT_A_STRAND)
-        rows = Rows(
+        rows = GffRows(
             line=first_line + lines,
             contig=self._contigs.of(column(0)),
             kind=self._kinds.of(column(2)).astype(np.int8),
@@ -129,7 +129,7 @@ class RowReader:
             cause = f"expected the 9 tab-separated columns of GTF or GFF3, but found {len(fields)} in {quote(text)}"
             self._notes.fault(line, cause)
 
-    def _read_slowly(self, rows: Rows, row: int, text: str) -> bool:
+    def _read_slowly(self, rows: GffRows, row: int, text: str) -> bool:
         """Fills in a row whose fields are padded, or notes its fault. Returns whether to keep it."""
         first, last, _, strand, phase = (field.strip(' "\xa0') for field in text.split("\t")[3:])
         try:

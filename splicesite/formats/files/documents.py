@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.formats.files.text import Path, open_source
+from splicesite.formats.files.text import StrPath, open_source
 from splicesite.support.arrays import Floats
 from splicesite.support.errors import InputError
 
@@ -15,7 +15,7 @@ MAX_DOCUMENT = 32 << 20
 _LARGEST = 1e6
 
 
-def read_document(path: Path, newest_versions: dict[str, int], what: str) -> dict[str, Any]:
+def read_document(path: StrPath, newest_versions: dict[str, int], what: str) -> dict[str, Any]:
     """`newest_versions` has an entry for each format that will do. The first is the one that errors name."""
     with open_source(path) as source:
         data = source.read_all(MAX_DOCUMENT, f"a {what} file")

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any, NamedTuple
 
 from splicesite.formats.files.output_names import refuse_unwritable, split_name
-from splicesite.formats.files.text import Path, display_name
+from splicesite.formats.files.text import StrPath, display_name
 from splicesite.support.errors import UsageError
 
 Write = Callable[[bytes], Any]
@@ -24,7 +24,7 @@ class Table(NamedTuple):
     numbers: Collection[str]
 
 
-def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path | None]) -> None:
+def refuse_inputs(outputs: Iterable[StrPath], inputs: Iterable[StrPath | None]) -> None:
     """Stop if an output is one of the inputs under any name, standard input and output included."""
     named = [os.fspath(path) for path in inputs if path is not None]
     read = {_identity(path + index, sys.stdin) for path in named for index in ("", ".fai", ".gzi")} - {None}
@@ -34,7 +34,7 @@ def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path | None]) -> Non
             raise UsageError(f"{name} is also an input; write to another file")
 
 
-def _identity(path: Path, standard: IO[str]) -> tuple[int, int] | None:
+def _identity(path: StrPath, standard: IO[str]) -> tuple[int, int] | None:
     try:
         status = os.fstat(standard.fileno()) if str(path) == "-" else os.stat(path)
     except (OSError, ValueError, AttributeError):
@@ -63,7 +63,7 @@ def write_standard_output(data: bytes) -> None:
 class _OutputFile(io.FileIO):
     """A file whose errors name the output that it is for. Errors from elsewhere are then not blamed on it."""
 
-    def __init__(self, path: Path, mode: str, output: Path) -> None:
+    def __init__(self, path: StrPath, mode: str, output: StrPath) -> None:
         self._output = output
         with _blaming(output):
             super().__init__(path, mode)
@@ -78,7 +78,7 @@ class _OutputFile(io.FileIO):
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _blaming(path: StrPath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -87,7 +87,7 @@ def _blaming(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
+def replacing(path: StrPath) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` only once it is complete and on disk."""
     if not os.path.basename(path):
         raise UsageError(f"{os.fspath(path)!r} is not the name of a file to write")
@@ -115,7 +115,7 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def open_output(path: Path, inputs: Iterable[Path | None] = (), table: Table | None = None) -> Iterator[Write]:
+def open_output(path: StrPath, inputs: Iterable[StrPath | None] = (), table: Table | None = None) -> Iterator[Write]:
     """A function that writes whole lines to "-", or to a file in the form that its name says.
 
     With `table`, the lines are a header and rows of tab-separated cells, and the name may ask for CSV or a workbook.

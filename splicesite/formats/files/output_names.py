@@ -2,7 +2,7 @@
 
 import os
 
-from splicesite.formats.files.text import Path, display_name
+from splicesite.formats.files.text import StrPath, display_name
 from splicesite.support.errors import UsageError
 
 _COMPRESSIONS = (".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz")
@@ -17,7 +17,7 @@ _REMEDIES = {
 }
 
 
-def split_name(path: Path) -> tuple[str, str]:
+def split_name(path: StrPath) -> tuple[str, str]:
     """The endings for the content and the compression, in lower case: (".vcf", ".gz"). Either may be empty."""
     stem, ending = os.path.splitext(os.fspath(path).lower())
     if ending in _COMPRESSIONS:
@@ -25,7 +25,7 @@ def split_name(path: Path) -> tuple[str, str]:
     return ending, ""
 
 
-def refuse_unwritable(path: Path, is_table: bool) -> None:
+def refuse_unwritable(path: StrPath, is_table: bool) -> None:
     kind, compression = split_name(path)
     name = display_name(path)
     for endings, remedy in _REMEDIES.items():

@@ -11,7 +11,7 @@ from pathlib import Path as Folder
 from typing import Any
 
 from splicesite.formats.files.documents import read_document
-from splicesite.formats.files.text import Path, display_name
+from splicesite.formats.files.text import StrPath, display_name
 from splicesite.support.errors import InputError
 from splicesite.support.signals import signals_held
 
@@ -45,12 +45,12 @@ def _run_files(methods: Any) -> list[str]:
 ALL_FILES = REPORT_FILES + _run_files(METHOD_NAMES)
 
 
-def read_results(folder: Path) -> dict[str, Any]:
+def read_results(folder: StrPath) -> dict[str, Any]:
     _finish_moves(Folder(folder))
     return read_document(Folder(folder) / "results.json", {FORMAT: VERSION, EXON_FORMAT: EXON_VERSION}, "results")
 
 
-def check_replaceable(folder: Path) -> list[str]:
+def check_replaceable(folder: StrPath) -> list[str]:
     """The files that an earlier run left. Stops if a run would overwrite anything else."""
     root = Folder(folder)
     nearest = next(path for path in (root, *root.absolute().parents) if path.exists())
@@ -71,12 +71,12 @@ def check_replaceable(folder: Path) -> list[str]:
     return [name for name in present if name in REPORT_FILES + _run_files(methods)]
 
 
-def replace_run(folder: Path, files: dict[str, bytes]) -> None:
+def replace_run(folder: StrPath, files: dict[str, bytes]) -> None:
     """Write a run, and remove what is left of the one before it."""
     write_files(folder, files, [name for name in check_replaceable(folder) if name not in files])
 
 
-def write_files(folder: Path, files: dict[str, bytes], stale: list[str]) -> None:
+def write_files(folder: StrPath, files: dict[str, bytes], stale: list[str]) -> None:
     root = Folder(folder)
     is_new = not root.exists()
     root.mkdir(parents=True, exist_ok=True)

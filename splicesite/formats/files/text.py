@@ -14,7 +14,7 @@ from splicesite.support.errors import InputError, UsageError
 
 log = logging.getLogger(__name__)
 
-Path = str | os.PathLike[str]
+StrPath = str | os.PathLike[str]
 
 CHUNK_SIZE = 1 << 20
 MAX_LINE = 64 << 20
@@ -31,7 +31,7 @@ _DEBRIS = re.compile(rb"\x1a\n*\Z|^\xef\xbb\xbf", re.MULTILINE)
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
-def display_name(path: Path) -> str:
+def display_name(path: StrPath) -> str:
     """A path as it is shown and recorded, with undecodable bytes replaced."""
     return "standard input" if str(path) == "-" else os.fsencode(path).decode("utf-8", "replace")
 
@@ -252,7 +252,7 @@ def _narrowed(head: bytes) -> bytes:
 
 
 @contextmanager
-def open_source(path: Path, encoding: str | None = None) -> Iterator[Source]:
+def open_source(path: StrPath, encoding: str | None = None) -> Iterator[Source]:
     """Open a file, a pipe or "-", whatever it is called."""
     name = display_name(path)
     with ExitStack() as stack:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from splicesite.formats.files.text import Path, Source, describe_format, display_name, open_source
+from splicesite.formats.files.text import Source, StrPath, describe_format, display_name, open_source
 from splicesite.formats.genome.contigs import ContigMatcher, some_names
 from splicesite.support.errors import InputError
 
@@ -13,7 +13,7 @@ _NO_NAME = ("", "na", "NA", ".", "-")
 _AUTHORITIES = re.compile(r"((assembly|ensembl|genbank|refseq|ucsc|ncbi|custom),?)+", re.IGNORECASE)
 
 
-def contig_matcher(contigs: Collection[str], aliases: Path | None) -> ContigMatcher:
+def contig_matcher(contigs: Collection[str], aliases: StrPath | None) -> ContigMatcher:
     """The matcher for a genome's contigs, with the names in an alias file if there is one."""
     if aliases is None:
         return ContigMatcher(contigs)

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from splicesite.formats.files.random_access import ReadAt
-from splicesite.formats.files.text import Path, display_name, open_source
+from splicesite.formats.files.text import StrPath, display_name, open_source
 from splicesite.formats.genome.fasta import INVALID, SPACES
 from splicesite.support.errors import InputError, quote
 
@@ -35,7 +35,7 @@ class Entry(NamedTuple):
 
 
 class IndexedGenome:
-    def __init__(self, path: Path, read_at: ReadAt, translation: bytes) -> None:
+    def __init__(self, path: StrPath, read_at: ReadAt, translation: bytes) -> None:
         self.name, self._read_at, self._translation = display_name(path), read_at, translation
         self._entries = _read_index(f"{os.fspath(path)}.fai")
         self.lengths = {contig: entry.length for contig, entry in self._entries.items()}

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Protocol
 
 from splicesite.formats.files.random_access import ReadAt, reader_of
-from splicesite.formats.files.text import CHUNK_SIZE, Path, Source, display_name, is_bgzip, open_source
+from splicesite.formats.files.text import CHUNK_SIZE, Source, StrPath, display_name, is_bgzip, open_source
 from splicesite.formats.genome.faidx import IndexedGenome, StaleIndexError
 from splicesite.formats.genome.fasta import Piece, read_fasta
 from splicesite.formats.genome.twobit import TwoBitGenome, is_twobit
@@ -77,7 +77,7 @@ def read_sequences(source: Source, translation: bytes) -> Iterator[Piece]:
         yield from _pieces_of(TwoBitGenome(source.name, read_at, translation))
 
 
-def stream_genome(path: Path, translation: bytes) -> Generator[Piece, None, None]:
+def stream_genome(path: StrPath, translation: bytes) -> Generator[Piece, None, None]:
     if is_twobit(_head(path)):
         with open_genome(path, translation) as genome:
             yield from _pieces_of(genome)
@@ -93,7 +93,7 @@ def _pieces_of(genome: Genome) -> Iterator[Piece]:
             yield Piece(contig, start, genome.fetch(contig, start, min(start + CHUNK_SIZE, length)))
 
 
-def _head(path: Path, size: int = 18) -> bytes:
+def _head(path: StrPath, size: int = 18) -> bytes:
     """Empty for a pipe, which can be read only once, and for a file that can't be read, which is reported later."""
     if str(path) != "-" and os.path.isfile(path):
         with suppress(OSError), open(path, "rb") as stream:
@@ -101,14 +101,14 @@ def _head(path: Path, size: int = 18) -> bytes:
     return b""
 
 
-def has_usable_index(path: Path) -> bool:
+def has_usable_index(path: StrPath) -> bool:
     """2bit holds its own."""
     head = _head(path)
     return is_twobit(head) or (os.path.isfile(f"{os.fspath(path)}.fai") and (is_bgzip(head) or head.startswith(b">")))
 
 
 @contextmanager
-def open_genome(path: Path, translation: bytes) -> Iterator[Genome]:
+def open_genome(path: StrPath, translation: bytes) -> Iterator[Genome]:
     with ExitStack() as stack:
         if not has_usable_index(path):
             yield stack.enter_context(spool_genome(display_name(path), stream_genome(path, translation)))
@@ -120,7 +120,7 @@ def open_genome(path: Path, translation: bytes) -> Iterator[Genome]:
             yield _indexed(path, _unpacking(path, read_at), translation, stack)
 
 
-def _unpacking(path: Path, read_at: ReadAt) -> ReadAt:
+def _unpacking(path: StrPath, read_at: ReadAt) -> ReadAt:
     if not is_bgzip(read_at(0, 18)):
         return read_at
     from splicesite.formats.files.bgzip import BgzipReader
@@ -131,7 +131,7 @@ def _unpacking(path: Path, read_at: ReadAt) -> ReadAt:
         raise InputError(str(error), display_name(path)) from None
 
 
-def _indexed(path: Path, read_at: ReadAt, translation: bytes, stack: ExitStack) -> Genome:
+def _indexed(path: StrPath, read_at: ReadAt, translation: bytes, stack: ExitStack) -> Genome:
     indexed = IndexedGenome(path, read_at, translation)
     lead = os.stat(f"{os.fspath(path)}.fai").st_mtime_ns - os.stat(path).st_mtime_ns
     try:

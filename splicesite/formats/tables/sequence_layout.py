@@ -34,7 +34,7 @@ class TableOptions:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SequenceLayout:
     """`delimiter` is None for a plain list. `n_skipped` lines of titles and header come before the rows."""
 
     delimiter: str | None
@@ -77,7 +77,7 @@ def is_comment(line: str) -> bool:
     return line.lstrip().startswith("#") and not re.match(r"\s*#(\d+[\t,;]|(N/A|[A-Z/0]+[!?])([\t,;]|$))", line)
 
 
-def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bool) -> Layout:
+def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bool) -> SequenceLayout:
     """`lines` are the first lines of the file, blank ones and comments included."""
     lines, last_lines = _join_quoted(lines)
     delimiter = _find_delimiter([line for line in lines if line.strip() and not is_comment(line)])
@@ -91,7 +91,7 @@ def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bo
     width = Counter(map(len, body or [rows[n] for n in content] or [[""]])).most_common(1)[0][0]
     headers = [n for n in range(start) if could_be_header[n] and (n in content or len(rows[n]) == width)]
     header = headers[-1] if headers else None
-    columns = _Columns(name, [] if header is None else rows[header], body, width)
+    columns = _SequenceColumns(name, [] if header is None else rows[header], body, width)
     sequence = columns.sequence(options.sequence_column)
     if header is not None:
         last_skipped = header
@@ -99,14 +99,14 @@ def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bo
         leading = [n for n in content if n < start] if body else []
         last_skipped = _guess_header(rows, leading, sequence, width)
         if last_skipped >= 0 and len(rows[last_skipped]) >= width:
-            columns = _Columns(name, rows[last_skipped], body, width)
+            columns = _SequenceColumns(name, rows[last_skipped], body, width)
     label = columns.label(options.label_column, sequence) if labelled else None
     identity = columns.id(options.id_column, sequence, label)
     if columns.has_row_names():
         log.warning("%s: the header is one cell short, so the first column is taken for R's row names.", name)
     n_titles = sum(n <= last_skipped and n != header for n in content)
     n_skipped = last_lines[last_skipped] + 1 if last_skipped >= 0 else 0
-    return Layout(delimiter, width, sequence, identity, label, n_skipped, n_titles)
+    return SequenceLayout(delimiter, width, sequence, identity, label, n_skipped, n_titles)
 
 
 def _guess_header(rows: list[list[str]], leading: list[int], sequence: int, width: int) -> int:
@@ -179,7 +179,7 @@ def _find_delimiter(lines: list[str]) -> str | None:
 
 
 @dataclass(frozen=True)
-class _Columns:
+class _SequenceColumns:
     file: str
     header: list[str]
     body: list[list[str]]

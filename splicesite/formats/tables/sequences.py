@@ -13,7 +13,7 @@ from splicesite.formats.files.text import Source, describe_format
 from splicesite.formats.spans import Spans, places_of
 from splicesite.formats.tables.sequence_layout import (
     BLANKS,
-    Layout,
+    SequenceLayout,
     TableOptions,
     find_layout,
     is_comment,
@@ -135,7 +135,7 @@ def _has_none(block: bytes, characters: bytes) -> bool:
 class _Reader:
     """Each format has a quick way for blocks with nothing unusual in them, and a careful way for the rest."""
 
-    def __init__(self, name: str, layout: Layout | None = None) -> None:
+    def __init__(self, name: str, layout: SequenceLayout | None = None) -> None:
         self.name, self._layout = name, layout
         self.n_titles = layout.n_titles if layout else 0
         self.n_comments = 0
@@ -199,7 +199,7 @@ class _Reader:
         if pending:
             raise InputError("a quotation mark is never closed", self.name, number)
 
-    def _regular_block(self, layout: Layout, first: int, block: bytes) -> tuple | None:
+    def _regular_block(self, layout: SequenceLayout, first: int, block: bytes) -> tuple | None:
         unusual = b'"# \t'.replace((layout.delimiter or "\0").encode(), b"")
         if layout.delimiter == BLANKS or not block or not _has_none(block, unusual):
             return None
@@ -219,7 +219,7 @@ class _Reader:
         spans = [None if column is None else Spans(buffer, cell_starts[column], cell_ends[column]) for column in wanted]
         return first + np.arange(len(starts)), *spans
 
-    def _careful_block(self, layout: Layout, first: int, block: bytes) -> tuple[tuple, int | None]:
+    def _careful_block(self, layout: SequenceLayout, first: int, block: bytes) -> tuple[tuple, int | None]:
         """The block's rows and, if it ends inside a quoted cell, how many lines they took."""
         lines = [line + "\n" for line in block.decode().split("\n")[:-1]]
         taken, row_starts, finished = 0, 0, False
@@ -262,7 +262,7 @@ class _Reader:
         spans = [None if column is None else Spans.of(kept) for column, kept in zip(wanted, cells, strict=True)]
         return (np.array(numbers), *spans), None if finished else row_starts
 
-    def _refuse_swallowed_rows(self, row: list[str], layout: Layout, number: int) -> None:
+    def _refuse_swallowed_rows(self, row: list[str], layout: SequenceLayout, number: int) -> None:
         """A line break in a quoted note is fine; two stray quotation marks around other rows are not."""
         for cell in row:
             pieces = cell.replace(layout.delimiter or "\n", "\n").split("\n")

@@ -10,7 +10,7 @@ import numpy as np
 
 from splicesite.formats.pieces import concatenated, in_one_buffer, repeated, replaced, rewritten, side_by_side
 from splicesite.formats.spans import Spans
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.support.arrays import Ints
 
 _SPECIAL = re.compile(r'[%:;=,|"\s\x00-\x1f\x7f]')
@@ -56,7 +56,7 @@ def info_value(info: bytes, key: bytes) -> bytes | None:
     return entries[start : entries.index(b";", start)]
 
 
-def info_values(variants: Variants, key: bytes, number: str) -> list[bytes | None]:
+def info_values(variants: Records, key: bytes, number: str) -> list[bytes | None]:
     """Each allele's value for a key whose header line has this Number, still percent-encoded.
 
     It is None where the value is absent or ".", and where a list of Number A or R doesn't fit the record's alleles.
@@ -72,7 +72,7 @@ def info_values(variants: Variants, key: bytes, number: str) -> list[bytes | Non
     return [None if value in (b".", b"") else value for value in values]
 
 
-def without_info(variants: Variants, keys: Sequence[bytes]) -> Variants:
+def without_info(variants: Records, keys: Sequence[bytes]) -> Records:
     # A semicolon in front of each INFO makes its first entry like the others.
     count = variants.n_records
     text = side_by_side([repeated(b";", count), variants.info, repeated(b"\n", count)])
@@ -81,7 +81,7 @@ def without_info(variants: Variants, keys: Sequence[bytes]) -> Variants:
     return replace(variants, info=Spans(lines.buffer, np.minimum(lines.starts + 1, lines.ends), lines.ends))
 
 
-def with_info(variants: Variants, additions: Sequence[InfoEntries]) -> bytes:
+def with_info(variants: Records, additions: Sequence[InfoEntries]) -> bytes:
     """The records' lines, with these keys at the end of INFO."""
     # A line is its start, its own INFO, the pieces of each key's entries and its end. `slots` says where each goes.
     n_entries = [np.bincount(entries.records, minlength=variants.n_records) for entries in additions]

@@ -10,7 +10,7 @@ from splicesite.support.arrays import Bools, Ints
 
 
 @dataclass(frozen=True)
-class Variants:
+class Records:
     # One entry a record: its INFO, which is empty for ".", and its line on either side of that.
     before_info: Spans
     info: Spans
@@ -37,10 +37,10 @@ class Variants:
         """(records + 1,): the number of each record's first allele, and then the number of alleles."""
         return np.searchsorted(self.record, np.arange(self.n_records + 1))
 
-    def keep_records(self, is_kept: Bools) -> "Variants":
+    def keep_records(self, is_kept: Bools) -> "Records":
         alleles = is_kept[self.record]
         new_numbers = np.cumsum(alleles) - 1
-        return Variants(
+        return Records(
             before_info=self.before_info.take(is_kept),
             info=self.info.take(is_kept),
             after_info=self.after_info.take(is_kept),

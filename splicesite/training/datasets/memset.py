@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from splicesite.features.window import STANDARD_WINDOWS, Window
-from splicesite.formats.files.text import Path, Source, display_name, open_source
+from splicesite.formats.files.text import Source, StrPath, display_name, open_source
 from splicesite.formats.tables.sequence_layout import TableOptions
 from splicesite.support.errors import InputError, UsageError
 from splicesite.training.datasets.labelled import checksum, read_sites
@@ -56,7 +56,7 @@ def read_download(archive: bytes, window: Window) -> Dataset:
     return read_archive(Source(io.BytesIO(archive), "MEMset.tar.gz"), window)
 
 
-def read_folder(folder: Path, window: Window) -> Dataset:
+def read_folder(folder: StrPath, window: Window) -> Dataset:
     inner = os.path.join(folder, "MEMset")
 
     def read(name: str) -> Sites:

@@ -6,7 +6,7 @@ import os
 import numpy as np
 
 from splicesite.features.window import Window
-from splicesite.formats.files.text import Path, open_source
+from splicesite.formats.files.text import StrPath, open_source
 from splicesite.formats.tables.sequence_layout import TableOptions
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
@@ -24,7 +24,7 @@ _MANY_COPIES = 0.1
 
 
 def load_dataset(
-    data: Path, window: Window, options: TableOptions, strict: bool, seed: int, progress: Progress
+    data: StrPath, window: Window, options: TableOptions, strict: bool, seed: int, progress: Progress
 ) -> Dataset:
     """Training and test sites. A user's file has a quarter of each class held out."""
     found = _load(data, window, options, strict, any_core=False, progress=progress)
@@ -42,7 +42,7 @@ def load_dataset(
 
 
 def load_test_sites(
-    data: Path, window: Window, options: TableOptions, strict: bool, progress: Progress
+    data: StrPath, window: Window, options: TableOptions, strict: bool, progress: Progress
 ) -> tuple[str, Sites]:
     """The test part of MEMset or the example, or the whole of a user's file; with the data's name."""
     found = _load(data, window, options, strict, any_core=True, progress=progress)
@@ -53,7 +53,7 @@ def load_test_sites(
 
 
 def _load(
-    data: Path, window: Window, options: TableOptions, strict: bool, any_core: bool, progress: Progress
+    data: StrPath, window: Window, options: TableOptions, strict: bool, any_core: bool, progress: Progress
 ) -> Dataset | tuple[str, Sites]:
     if data in ("auto", "memset"):
         from splicesite.training.datasets.download import UnavailableError, fetch_memset

@@ -23,11 +23,11 @@ from splicesite.exon_model.kinds import (
     LENGTH_KNOTS,
     LONGEST_EXON,
 )
-from splicesite.exon_model.weighing import Candidates, weigh_exons
+from splicesite.exon_model.weighing import CandidateExons, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, length_basis
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.support.parallel import ordered_map
-from splicesite.training.exon_model.pieces import Piece
+from splicesite.training.exon_model.pieces import TrainingPiece
 
 _MAIN_SITE_BITS = 12.0
 # A round of fitting keeps an exon less likely than this only by chance, and weighs it up by 1 / that chance.
@@ -78,7 +78,11 @@ def first_evidence_weights() -> Floats:
 
 
 def fit_chain(
-    pieces: Sequence[Piece], found: Sequence[Candidates], weights: ChainWeights, prior: ChainWeights, jobs: int
+    pieces: Sequence[TrainingPiece],
+    found: Sequence[CandidateExons],
+    weights: ChainWeights,
+    prior: ChainWeights,
+    jobs: int,
 ) -> ChainWeights:
     """One round from `weights`, pulled gently towards `prior`."""
     sets = list(ordered_map(lambda pair: _choose_exons(*pair, weights), zip(pieces, found, strict=True), jobs))
@@ -117,7 +121,7 @@ def _prior_precision() -> Floats:
     return precision
 
 
-def _choose_exons(piece: Piece, found: Candidates, weights: ChainWeights) -> tuple[_Exons, _Exons, Floats]:
+def _choose_exons(piece: TrainingPiece, found: CandidateExons, weights: ChainWeights) -> tuple[_Exons, _Exons, Floats]:
     """The exons that matter, those that agree with the annotation, and roughly the curvature for each kind."""
     exons, length = found.exons, piece.padded_length
     agrees, bonus = np.ones(len(exons), bool), np.zeros(len(exons))

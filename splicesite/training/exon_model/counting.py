@@ -12,7 +12,7 @@ from splicesite.exon_model.strand import compositions, index_strand
 from splicesite.exon_model.weights import Codons, IntronLengths
 from splicesite.features.alphabet import pack
 from splicesite.support.arrays import Floats, Ints
-from splicesite.training.exon_model.pieces import Piece
+from splicesite.training.exon_model.pieces import TrainingPiece
 
 _N_GC_CLASSES = 3
 # Each estimate borrows this many counts from a coarser one, so that a small genome still gives a sound table.
@@ -33,14 +33,14 @@ class CodonCounts(NamedTuple):
     start_context: Floats
 
 
-def gc_edges(pieces: Sequence[Piece]) -> Floats:
+def gc_edges(pieces: Sequence[TrainingPiece]) -> Floats:
     """The G+C shares that divide the coding sequence into classes of one size."""
     shares = [compositions(index_strand(piece.codes), _coding_places(piece)[::10, 0], GC_REACH)[0] for piece in pieces]
     quantiles = np.arange(1, _N_GC_CLASSES) / _N_GC_CLASSES
     return np.round(np.quantile(np.concatenate([*shares, [0.5]]), quantiles), 4)
 
 
-def _coding_places(piece: Piece) -> Ints:
+def _coding_places(piece: TrainingPiece) -> Ints:
     """Pairs of codons × their 6 places. Only the ends of a long exon count, or a few repetitive genes would rule."""
     rows = [np.empty((0, 6), np.int64)]
     for exons, coding in piece.transcripts:
@@ -50,7 +50,7 @@ def _coding_places(piece: Piece) -> Ints:
     return np.concatenate(rows)
 
 
-def count_codons(piece: Piece, edges: Floats) -> CodonCounts:
+def count_codons(piece: TrainingPiece, edges: Floats) -> CodonCounts:
     strand = index_strand(piece.codes)
 
     def by_class(places: Ints, pairs: Ints) -> Floats:
@@ -95,7 +95,7 @@ def _next_codon_chances(counts: Floats) -> Floats:
     return blend(counts, class_after_base * after_codon / after_base).reshape(-1, 64, 64)
 
 
-def observed_introns(pieces: Sequence[Piece]) -> tuple[Ints, Ints]:
+def observed_introns(pieces: Sequence[TrainingPiece]) -> tuple[Ints, Ints]:
     """The main transcripts' introns: each one's length, and its gap, with all three phases as 0."""
     lengths, gaps = [], []
     for exons, coding in (own for piece in pieces for own in piece.transcripts):
@@ -108,7 +108,7 @@ def observed_introns(pieces: Sequence[Piece]) -> tuple[Ints, Ints]:
     return np.array(lengths), np.array(gaps)
 
 
-def intron_weights(pieces: Sequence[Piece], min_intron: int) -> IntronLengths:
+def intron_weights(pieces: Sequence[TrainingPiece], min_intron: int) -> IntronLengths:
     lengths, gaps = observed_introns(pieces)
     lengths, gaps = lengths[lengths >= min_intron], gaps[lengths >= min_intron]
     is_short = lengths < SHORT_INTRON
@@ -146,12 +146,12 @@ def _log_length_density(lengths: Ints, at: Ints, width: float) -> Floats:
     return kernels @ counts / max(len(lengths), 1) / at
 
 
-def observed_exons(pieces: Sequence[Piece]) -> Ints:
+def observed_exons(pieces: Sequence[TrainingPiece]) -> Ints:
     """The lengths of the main transcripts' internal exons."""
     return np.concatenate([np.diff(own.exons[1:-1]).ravel() for piece in pieces for own in piece.transcripts])
 
 
-def first_length_weights(pieces: Sequence[Piece]) -> Floats:
+def first_length_weights(pieces: Sequence[TrainingPiece]) -> Floats:
     """KINDS × LENGTH_KNOTS in bits, from which the chain's fit starts: the density of the internal exons' lengths."""
     knots = np.array(LENGTH_KNOTS)
     density = _log_length_density(observed_exons(pieces), knots, 0.2) + 1e-3 / knots

@@ -12,13 +12,13 @@ from splicesite.exon_model.kinds import EXON_EVIDENCE, KINDS, SITE_EVIDENCE
 from splicesite.exon_model.site_evidence import site_evidence, site_probabilities
 from splicesite.exon_model.sites import GC
 from splicesite.exon_model.strand import index_strand
-from splicesite.exon_model.weighing import Candidates, weigh_exons
+from splicesite.exon_model.weighing import CandidateExons, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, SiteScale
 from splicesite.features.window import CORES
 from splicesite.lasso.metrics import best_threshold, rank
 from splicesite.site_model.scale import true_site_quantiles
 from splicesite.support.arrays import Bools, Floats
-from splicesite.training.exon_model.pieces import Piece
+from splicesite.training.exon_model.pieces import TrainingPiece
 
 _UNCHAINED_STEP = 20
 # What the report leaves out of the chain, one at a time.
@@ -49,7 +49,7 @@ class LastFit(NamedTuple):
 
 
 def fit_scale(
-    name: str, site: str, pieces: Sequence[Piece], found: Sequence[Candidates], weights: ChainWeights
+    name: str, site: str, pieces: Sequence[TrainingPiece], found: Sequence[CandidateExons], weights: ChainWeights
 ) -> LastFit:
     parts = [_rows_of(site, piece, own, weights) for piece, own in zip(pieces, found, strict=True)]
     chained, unchained = (_Rows(*map(np.concatenate, zip(*own, strict=True))) for own in zip(*parts, strict=True))
@@ -76,7 +76,7 @@ def fit_scale(
     return LastFit(scale, steps)
 
 
-def _rows_of(site: str, piece: Piece, found: Candidates, weights: ChainWeights) -> tuple[_Rows, _Rows]:
+def _rows_of(site: str, piece: TrainingPiece, found: CandidateExons, weights: ChainWeights) -> tuple[_Rows, _Rows]:
     """The piece's chained sites, and a sample of the others."""
     strand, sites, bits = index_strand(piece.codes), found.sites(site), weigh_exons(found, weights)
     probabilities = sum_chains(make_graph(found.exons, piece.padded_length), bits, weights.introns).probabilities
@@ -105,7 +105,7 @@ def _logistic_bits(rows: _Rows, prior: float) -> Floats:
 
 
 def precision_without(
-    pieces: Sequence[Piece], found: Sequence[Candidates], weights: ChainWeights
+    pieces: Sequence[TrainingPiece], found: Sequence[CandidateExons], weights: ChainWeights
 ) -> dict[str, dict[str, float]]:
     """For each site, the chain's average precision when one kind of evidence is replaced by its mean over likely exons.
 

@@ -36,7 +36,7 @@ class MainTranscript(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Piece:
+class TrainingPiece:
     """Places are those of `index_strand(codes)`, and a junction is the place of the first base after it."""
 
     codes: Codes
@@ -65,7 +65,9 @@ class _Locus(NamedTuple):
     transcripts: list[Transcript]
 
 
-def training_pieces(reference: Reference, held_out: Sequence[Region], min_intron: int, seed: int) -> list[Piece]:
+def training_pieces(
+    reference: Reference, held_out: Sequence[Region], min_intron: int, seed: int
+) -> list[TrainingPiece]:
     """Genes that reach into a held-out region are left out whole."""
     loci = list(_loci(reference, held_out))
     random = np.random.default_rng(seed)
@@ -104,7 +106,7 @@ def _loci(reference: Reference, held_out: Sequence[Region]) -> Iterator[_Locus]:
             yield _Locus(first, last, members[number])
 
 
-def _join(reference: Reference, loci: list[_Locus], fold: int, min_intron: int) -> Piece:
+def _join(reference: Reference, loci: list[_Locus], fold: int, min_intron: int) -> TrainingPiece:
     parts: list[Codes] = []
     every: list[Ints] = []
     main: list[MainTranscript] = []
@@ -120,7 +122,7 @@ def _join(reference: Reference, loci: list[_Locus], fold: int, min_intron: int) 
         offset += len(codes) + len(_SPACER)
     spliced = merged((int(exons[0, 0]), int(exons[-1, 1])) for exons in every if len(exons) > 1)
     annotated, own = _junctions(every, min_intron), _junctions([own.exons for own in main], min_intron)
-    return Piece(np.concatenate(parts), fold, annotated, own, main, np.array(spliced, np.int64).reshape(-1, 2))
+    return TrainingPiece(np.concatenate(parts), fold, annotated, own, main, np.array(spliced, np.int64).reshape(-1, 2))
 
 
 def _place(transcript: Transcript, locus: _Locus, codes: Codes) -> MainTranscript:

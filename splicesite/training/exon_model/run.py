@@ -22,7 +22,7 @@ from splicesite.training.datasets.sites import LEAST_TO_TEST
 from splicesite.training.evaluation import assess, calibration, curves, score_genome_sites
 from splicesite.training.exon_model import counting
 from splicesite.training.exon_model.last_fit import fit_scale, precision_without
-from splicesite.training.exon_model.pieces import N_FOLDS, Piece, training_pieces
+from splicesite.training.exon_model.pieces import N_FOLDS, TrainingPiece, training_pieces
 from splicesite.training.exon_model.stages import Stages
 from splicesite.training.run import Run
 
@@ -90,7 +90,7 @@ def fit_exon_run(
     return Run({"coadaptive": model}, json.loads(json.dumps(results)))
 
 
-def _data_facts(split: GenomeSplit, pieces: list[Piece]) -> dict[str, Any]:
+def _data_facts(split: GenomeSplit, pieces: list[TrainingPiece]) -> dict[str, Any]:
     """Stops if a fold would have too little to learn from or to be measured on."""
     in_folds = [sum(len(piece.main["donor"]) for piece in pieces if piece.fold == fold) for fold in range(N_FOLDS)]
     if min(in_folds) < _LEAST_IN_A_FOLD:

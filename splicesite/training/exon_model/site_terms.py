@@ -35,7 +35,7 @@ _EXONIC_STARTS = {"donor": (-120, -8), "acceptor": (2, 114)}
 _BRANCH_POINT_STARTS = -42, -19
 
 
-class Rows(NamedTuple):
+class SiteRows(NamedTuple):
     """Sites to fit. `given` is rows × columns that are known to matter, so are neither penalised nor kept."""
 
     windows: Codes
@@ -44,8 +44,8 @@ class Rows(NamedTuple):
     fold: Ints
     given: Floats
 
-    def take(self, rows: Ints | Bools) -> "Rows":
-        return Rows(*(column[rows] for column in self))
+    def take(self, rows: Ints | Bools) -> "SiteRows":
+        return SiteRows(*(column[rows] for column in self))
 
 
 class FittedTerms(NamedTuple):
@@ -91,7 +91,7 @@ def empty_context(signal: Model) -> Model:
     )
 
 
-def fit_terms(name: str, design: Design, rows: Rows, jobs: int) -> FittedTerms:
+def fit_terms(name: str, design: Design, rows: SiteRows, jobs: int) -> FittedTerms:
     """The models' bits are a likelihood ratio if nothing is `given`, and otherwise relative to the average decoy."""
     n_given, n_terms = rows.given.shape[1], len(design.terms)
     folds = [
@@ -112,12 +112,12 @@ def fit_terms(name: str, design: Design, rows: Rows, jobs: int) -> FittedTerms:
     return FittedTerms(models, _describe_path(design, fitter, stage), stage.index)
 
 
-def _sample(design: Design, rows: Rows) -> Sample:
+def _sample(design: Design, rows: SiteRows) -> Sample:
     sample = as_sample(design, Counts.of(rows.windows, rows.is_true, rows.weight))
     return replace(sample, matrix=_WithColumns(sample.matrix, rows.given)) if rows.given.shape[1] else sample
 
 
-def _as_model(name: str, design: Design, rows: Rows, solution: Solution, means: Floats) -> Model:
+def _as_model(name: str, design: Design, rows: SiteRows, solution: Solution, means: Floats) -> Model:
     is_term = solution.columns < len(design.terms)
     columns, bits = solution.columns[is_term], np.round(solution.values[is_term] / math.log(2), 5)
     terms = [design.terms[column] for column in columns]

@@ -15,7 +15,7 @@ from splicesite.exon_model.site_evidence import chain_bits, site_probabilities
 from splicesite.exon_model.site_tables import score_junctions, site_tables
 from splicesite.exon_model.sites import find_junctions
 from splicesite.exon_model.strand import IndexedStrand, compositions, index_strand
-from splicesite.exon_model.weighing import Candidates, find_candidates, weigh_exons
+from splicesite.exon_model.weighing import CandidateExons, find_candidates, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, SiteWeights
 from splicesite.features.alphabet import encode, pack
 from splicesite.features.window import CORES, STANDARD_WINDOWS, Window
@@ -27,10 +27,10 @@ from splicesite.training.datasets.sites import Sites
 from splicesite.training.datasets.splits import thinning_weights
 from splicesite.training.exon_model import counting
 from splicesite.training.exon_model.chain_fit import first_evidence_weights, fit_chain
-from splicesite.training.exon_model.pieces import N_FOLDS, Piece
+from splicesite.training.exon_model.pieces import N_FOLDS, TrainingPiece
 from splicesite.training.exon_model.site_terms import (
     FittedTerms,
-    Rows,
+    SiteRows,
     context_design,
     empty_context,
     fit_terms,
@@ -51,12 +51,12 @@ _COMPOSITION_REACHES = (400, 3000)
 class Stages:
     """`weights` has one set fitted without each fold, and then the one fitted on all."""
 
-    pieces: list[Piece]
+    pieces: list[TrainingPiece]
     min_intron: int
     random: np.random.Generator
     jobs: int
     weights: list[ChainWeights] = field(default_factory=list)
-    found: list[Candidates] = field(default_factory=list)
+    found: list[CandidateExons] = field(default_factory=list)
     paths: dict[str, FittedTerms] = field(default_factory=dict)
 
     @property
@@ -106,7 +106,7 @@ class Stages:
         self._find_candidates()
 
     def _find_candidates(self) -> None:
-        def find(piece: Piece) -> Candidates:
+        def find(piece: TrainingPiece) -> CandidateExons:
             return find_candidates(index_strand(piece.codes), self.weights[piece.fold])
 
         self.found.clear()
@@ -170,7 +170,7 @@ class Stages:
         nothing = empty_context(signals[-1])
         return [SiteWeights(signal, nothing, *np.round(floors, 3).tolist()) for signal in signals]
 
-    def _context_rows(self, site: str, window: Window, probabilities: list[Floats]) -> Rows:
+    def _context_rows(self, site: str, window: Window, probabilities: list[Floats]) -> SiteRows:
         """Decoys are kept by how likely the chain finds them, and weighted by 1 / that chance."""
         merits = [np.sqrt(np.abs(own) + 1e-4) for own in probabilities]
         scale = _CONTEXT_DECOYS / sum(own.sum() for own in merits)
@@ -202,13 +202,13 @@ class Stages:
 
 def _rows(
     strand: IndexedStrand, window: Window, fold: int, junctions: Ints, is_true: Ints, weight: Floats, given: Floats
-) -> Rows:
+) -> SiteRows:
     """Without the sites whose window holds an unknown base."""
     starts = junctions - window.junction
     windows = np.lib.stride_tricks.sliding_window_view(strand.codes, window.length)[starts]
-    rows = Rows(windows, is_true, weight, np.full(len(starts), fold), given)
+    rows = SiteRows(windows, is_true, weight, np.full(len(starts), fold), given)
     return rows.take(strand.known[starts] >= window.length)
 
 
-def _joined(parts: list[Rows]) -> Rows:
-    return Rows(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+def _joined(parts: list[SiteRows]) -> SiteRows:
+    return SiteRows(*(np.concatenate(column) for column in zip(*parts, strict=True)))

@@ -1,4 +1,4 @@
-"""The assayed variants, as scenes with labels."""
+"""The assayed variants, as contexts with labels."""
 
 import tempfile
 import zlib
@@ -13,7 +13,7 @@ from splicesite.features.alphabet import encode
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.arrays import Ints
-from splicesite.variants.alleles.encoding import SoundAlleles
+from splicesite.variants.alleles.encoding import ValidAlleles
 from splicesite.variants.prediction.context.pairing import Pairer, Pairs
 
 N_FOLDS = 5
@@ -37,7 +37,7 @@ def fold_of(names: pd.Series) -> Ints:
 def read_assays(table: pd.DataFrame, genome: Path, annotation: Path, weights: ChainWeights) -> Assays:
     """`table` has `chrom pos ref alt gene transcript`."""
     with open_reference(genome, annotation) as reference:
-        return Assays(table.assign(fold=fold_of(table["gene"])), _scenes(table, reference, weights))
+        return Assays(table.assign(fold=fold_of(table["gene"])), _contexts(table, reference, weights))
 
 
 def read_minigenes(path: Path, weights: ChainWeights) -> Assays:
@@ -71,7 +71,7 @@ def write_minigenes(path: Path, folder: Path) -> tuple[pd.DataFrame, Path, Path]
     return table.assign(chrom=names, transcript=names, gene=table["exon_id"], set="mfass"), genome, annotation
 
 
-def _scenes(table: pd.DataFrame, reference: Reference, weights: ChainWeights) -> list[Pairs]:
+def _contexts(table: pd.DataFrame, reference: Reference, weights: ChainWeights) -> list[Pairs]:
     transcripts = reference.transcripts
     assert transcripts is not None
     contigs = {name: number for number, name in enumerate(transcripts.contigs)}
@@ -83,7 +83,7 @@ def _scenes(table: pd.DataFrame, reference: Reference, weights: ChainWeights) ->
     named = np.array([rows[key] for key in zip(contig.tolist(), table["transcript"], strict=True)])
     offsets = np.append(0, np.cumsum(table["alt"].str.len()))
     starts, lengths = table["pos"].to_numpy() - 1, table["ref"].str.len().to_numpy()
-    alleles = SoundAlleles(
+    alleles = ValidAlleles(
         np.arange(len(table)), contig, starts, lengths, encode("".join(table["alt"])).copy(), offsets
     )
-    return list(Pairer(reference, np.unique(named), weights, MIN_INTRON).scenes(alleles, named))
+    return list(Pairer(reference, np.unique(named), weights, MIN_INTRON).contexts(alleles, named))

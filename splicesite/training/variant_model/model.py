@@ -47,6 +47,8 @@ def with_test_ratios(model: VariantModel, test: Assays) -> VariantModel:
     """They are only reported to the user, and move no probability or call."""
     table = test.table.assign(distance=0, call="")
     for pairs in test.batches:
-        table.loc[pairs.allele, "distance"] = pairs.scene.nearest_exons[1]
-        table.loc[pairs.allele, "call"] = np.array(CALLS)[model.calls(Assessment.of(pairs.scene, model).probabilities)]
+        table.loc[pairs.allele, "distance"] = pairs.context.nearest_exons[1]
+        table.loc[pairs.allele, "call"] = np.array(CALLS)[
+            model.calls(Assessment.of(pairs.context, model).probabilities)
+        ]
     return replace(model, test_likelihood_ratios=likelihood_ratios(table))

@@ -11,9 +11,9 @@ from scipy.special import softmax
 from splicesite.support.arrays import Bools, Floats
 from splicesite.training.variant_model.assays import Assays
 from splicesite.variants.prediction.assessment import Assessment
-from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.model import VariantModel
-from splicesite.variants.prediction.outcomes import OUTCOME_TERMS, Choice, Outcome, list_choices
+from splicesite.variants.prediction.outcomes import OUTCOME_TERMS, Outcome, OutcomeSet, list_outcome_sets
 
 _SPREAD = 2.0
 # What an assay saw may be none of the outcomes that are listed for it.
@@ -33,26 +33,28 @@ class Observed(NamedTuple):
     """A variant's row in the table, its choices, and for each choice the outcomes that fit what was seen."""
 
     variant: int
-    choices: list[Choice]
+    choices: list[OutcomeSet]
     fits: list[Bools]
 
 
 def observed_outcomes(assays: Assays, model: VariantModel) -> Iterator[Observed]:
     table = assays.table.fillna({"observation": "", "outcome": ""})
     for pairs in assays.batches:
-        assessment = Assessment.of(pairs.scene, model)
+        assessment = Assessment.of(pairs.context, model)
         for pair, variant in enumerate(pairs.allele.tolist()):
             outcome, observation = table.at[variant, "outcome"], table.at[variant, "observation"].lower()
             kinds = ("intron_retained",) if "retention" in observation else _KINDS.get(outcome)
             if kinds and (chances := assessment.chances_of(pair)):
-                choices = list_choices(pairs.scene, assessment.evidence, chances)
+                choices = list_outcome_sets(pairs.context, assessment.evidence, chances)
                 distances = set(map(int, _DISTANCE.findall(observation)))
-                yield Observed(variant, choices, _fitting(pairs.scene, choices, kinds, distances))
+                yield Observed(variant, choices, _fitting(pairs.context, choices, kinds, distances))
 
 
-def _fitting(scene: Scene, choices: list[Choice], kinds: tuple[str, ...], distances: set[int]) -> list[Bools]:
+def _fitting(
+    context: VariantContext, choices: list[OutcomeSet], kinds: tuple[str, ...], distances: set[int]
+) -> list[Bools]:
     """A cryptic site must lie at a stated distance, unless none of those that are listed does."""
-    starts, ends = scene.alt_exons
+    starts, ends = context.alt_exons
 
     def distance(outcome: Outcome) -> int | None:
         if outcome.kind not in _CRYPTIC:

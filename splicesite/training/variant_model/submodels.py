@@ -18,7 +18,7 @@ _CONSTANT_SPREAD, _MINIGENE_SPREAD = 10.0, 3.0
 _UNEXPLAINED = 3e-4
 
 
-class PartRows(NamedTuple):
+class SubmodelRows(NamedTuple):
     """One part's evidence over all the assays. `variant` is each row's variant, and `values` is rows × terms."""
 
     variant: Ints
@@ -34,7 +34,7 @@ class Fitted(NamedTuple):
     typical: dict[str, dict[str, float]]
     minigene_shifts: dict[str, float]
 
-    def probabilities(self, rows: dict[str, PartRows], is_minigene: Bools) -> Floats:
+    def probabilities(self, rows: dict[str, SubmodelRows], is_minigene: Bools) -> Floats:
         hazard = np.zeros(len(is_minigene))
         for part, own in rows.items():
             bits = self.parts[part][CONSTANT] + own.values @ [self.parts[part][name] for name in own.names]
@@ -43,10 +43,10 @@ class Fitted(NamedTuple):
         return -np.expm1(-hazard)
 
 
-def join_evidence(batches: list[tuple[Ints, dict[str, Evidence]]]) -> dict[str, PartRows]:
+def join_evidence(batches: list[tuple[Ints, dict[str, Evidence]]]) -> dict[str, SubmodelRows]:
     """Each batch has its pairs' variants, and its evidence."""
     return {
-        part: PartRows(
+        part: SubmodelRows(
             np.concatenate([variants[evidence[part].pair] for variants, evidence in batches]),
             np.concatenate([evidence[part].matrix[:, 1:] for _, evidence in batches]),
             list(first.terms),
@@ -56,7 +56,7 @@ def join_evidence(batches: list[tuple[Ints, dict[str, Evidence]]]) -> dict[str, 
     }
 
 
-def fit_parts(rows: dict[str, PartRows], labels: Bools, weights: Floats, is_minigene: Bools) -> Fitted:
+def fit_submodels(rows: dict[str, SubmodelRows], labels: Bools, weights: Floats, is_minigene: Bools) -> Fitted:
     """A variant of weight 0 takes no part. Terms are scaled to unit variance, and held to their signs."""
     designs, variants, scales, bounds, spreads, start = [], [], [], [], [], []
     for own in rows.values():

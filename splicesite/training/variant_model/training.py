@@ -9,7 +9,7 @@ import pandas as pd
 from splicesite.exon_model.weights import ChainWeights
 from splicesite.support.arrays import Floats, Ints
 from splicesite.training.variant_model.assays import N_FOLDS, Assays, read_assays, read_minigenes
-from splicesite.training.variant_model.submodels import Fitted, PartRows, fit_parts, join_evidence
+from splicesite.training.variant_model.submodels import Fitted, SubmodelRows, fit_submodels, join_evidence
 from splicesite.training.variant_model.tables import GeneSequences, count_words, fit_words, read_genes
 from splicesite.variants.prediction.mechanisms.branch_point import BranchPoints
 from splicesite.variants.prediction.mechanisms.submodels import gather_evidence
@@ -54,7 +54,7 @@ class Training:
         rows = self._evidence(word_bits)
         is_minigene = (self.table["set"] == "mfass").to_numpy()
         weights = (self.table["fold"] != held_out).to_numpy(float)
-        fitted = fit_parts(rows, self.table["label"].to_numpy(bool), weights, is_minigene)
+        fitted = fit_submodels(rows, self.table["label"].to_numpy(bool), weights, is_minigene)
         return word_bits, fitted, fitted.probabilities(rows, is_minigene)
 
     def cross_validate(self) -> Floats:
@@ -69,13 +69,13 @@ class Training:
         """For the variants in genes: to the nearest exon, as in the summary."""
         distances = np.zeros(len(self.genes.table), int)
         for pairs in self.genes.batches:
-            distances[pairs.allele] = pairs.scene.nearest_exons[1]
+            distances[pairs.allele] = pairs.context.nearest_exons[1]
         return distances
 
-    def _evidence(self, word_bits: Floats) -> dict[str, PartRows]:
+    def _evidence(self, word_bits: Floats) -> dict[str, SubmodelRows]:
         return join_evidence(
             [
-                (first + pairs.allele, gather_evidence(pairs.scene, self.branch_points, word_bits))
+                (first + pairs.allele, gather_evidence(pairs.context, self.branch_points, word_bits))
                 for first, assays in ((0, self.genes), (len(self.genes.table), self.minigenes))
                 for pairs in assays.batches
             ]

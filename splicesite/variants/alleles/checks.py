@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from splicesite.formats.genome.contigs import ContigMatcher, some_names
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
-from splicesite.variants.alleles.counts import Tally
+from splicesite.variants.alleles.counts import BatchCounts
 
 log = logging.getLogger(__name__)
 
@@ -52,7 +52,7 @@ class RunChecks:
         log.warning("%s: %s. Variants on %s are not judged.", self._name, example, some_names(differing))
         self._match_stated, self._other_lengths = ContigMatcher(stated), set(differing)
 
-    def admit(self, variants: Variants) -> Variants:
+    def admit(self, variants: Records) -> Records:
         """Note the batch's contigs, and preset the status of alleles on those that have another length."""
         self._note_contigs(variants)
         if not self._other_lengths:
@@ -61,7 +61,7 @@ class RunChecks:
         mismatched = dict.fromkeys(np.flatnonzero(differs[variants.contig]).tolist(), "contig_mismatch")
         return replace(variants, preset={**mismatched, **variants.preset})
 
-    def add(self, tally: Tally) -> None:
+    def add(self, tally: BatchCounts) -> None:
         self.counts.update(tally.counts)
         self._n_imprecise += tally.n_imprecise
         self._n_mismatches += tally.n_mismatches
@@ -83,7 +83,7 @@ class RunChecks:
                 f"{self._n_imprecise:,}",
             )
 
-    def _note_contigs(self, variants: Variants) -> None:
+    def _note_contigs(self, variants: Records) -> None:
         """An allele with a preset status may have no real contig, so it is left out."""
         used = np.bincount(np.delete(variants.contig, list(variants.preset)))
         names = [variants.contigs[number] for number in np.flatnonzero(used)]

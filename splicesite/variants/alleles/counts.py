@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.variants.alleles.statuses import HARMLESS, STATUS, STATUSES
-from splicesite.variants.site_effects.rows import EFFECTS, GAIN, LOSS, WEAKENED, Judged
+from splicesite.variants.site_effects.rows import EFFECTS, GAIN, LOSS, WEAKENED, SiteEffects
 
 
-class Tally(NamedTuple):
+class BatchCounts(NamedTuple):
     n_records: int
     # The alleles in all, and with each status and each effect.
     counts: Counter[str]
@@ -21,7 +21,7 @@ class Tally(NamedTuple):
     first_unjudged: str
 
 
-def take_tally(judged: Judged) -> Tally:
+def take_tally(judged: SiteEffects) -> BatchCounts:
     variants, alleles, status = judged.variants, judged.alleles, judged.alleles.status
     counts = Counter(dict(zip(STATUSES, np.bincount(status).tolist(), strict=False)))
     counts["alleles"] = len(status)
@@ -31,7 +31,7 @@ def take_tally(judged: Judged) -> Tally:
     differs[list(variants.preset)] = False  # a list's rows have had their own warnings
     mismatches = np.flatnonzero(differs)
     unjudged = np.flatnonzero(~np.isin(status, [STATUS[name] for name in HARMLESS]))[:1]
-    return Tally(
+    return BatchCounts(
         variants.n_records,
         +counts,
         int((alleles.is_imprecise & alleles.is_sound).sum()),
@@ -41,5 +41,5 @@ def take_tally(judged: Judged) -> Tally:
     )
 
 
-def _place(variants: Variants, allele: int) -> str:
+def _place(variants: Records, allele: int) -> str:
     return f"{variants.contigs[variants.contig[allele]][:60]}:{variants.pos[allele]}"

@@ -9,7 +9,7 @@ from splicesite.features.alphabet import INVALID, TRANSLATION
 from splicesite.formats.pieces import concatenated, replaced
 from splicesite.formats.spans import Spans, expand_ranges
 from splicesite.formats.vcf.info import info_value
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Ints
@@ -34,7 +34,7 @@ class Sequences:
         return ranks, places - self.offsets[alleles][ranks], self.codes[places]
 
 
-class SoundAlleles(NamedTuple):
+class ValidAlleles(NamedTuple):
     """The alleles that change the genome in a known way, as plain arrays with one entry each."""
 
     # The allele's number in its batch.
@@ -65,16 +65,16 @@ class Alleles:
     # Whether the allele was spelt out from ends that are only approximate.
     is_imprecise: Bools
 
-    def sound(self) -> SoundAlleles:
+    def sound(self) -> ValidAlleles:
         numbers = np.flatnonzero(self.is_sound)
         alt_offsets = np.concatenate([[0], np.cumsum(self.alt.lengths(numbers))])
         _, _, alt_codes = self.alt.bases(numbers)
-        return SoundAlleles(
+        return ValidAlleles(
             numbers, self.contig[numbers], self.start[numbers], self.ref.lengths(numbers), alt_codes, alt_offsets
         )
 
 
-def encode_alleles(variants: Variants, reference: Reference, coordinates: Coordinates) -> Alleles:
+def encode_alleles(variants: Records, reference: Reference, coordinates: Coordinates) -> Alleles:
     contig = coordinates.contig_numbers(variants.contigs)[variants.contig]
     start = variants.pos - 1
     # An absurdly long REF must not reach every gene on its contig, since each row of a table repeats it.
@@ -126,7 +126,7 @@ def _encode(texts: Spans, status: Ints) -> Sequences:
     return Sequences(codes, offsets)
 
 
-def _name_special_notations(variants: Variants, alts: Spans, status: Ints) -> None:
+def _name_special_notations(variants: Records, alts: Spans, status: Ints) -> None:
     """Gives a status of their own to the ALTs that are written in one of VCF's notations other than bases."""
     odd = np.flatnonzero((status != OK) & (alts.lengths <= MAX_ALLELE))
     if not len(odd):

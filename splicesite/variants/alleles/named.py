@@ -12,7 +12,7 @@ from splicesite.formats.files.text import Source
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf.info import escape_id
 from splicesite.formats.vcf.reader import parse_records
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.hgvs.placing import Placed, place, place_alleles
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
@@ -26,7 +26,7 @@ _LONGEST_ID = 1000
 _COLUMNS = b"#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO"
 
 
-class Listed(NamedTuple):
+class NamedVariant(NamedTuple):
     """`line` is the row's number in a workbook, and `id` is "" if the row has none."""
 
     line: int
@@ -34,14 +34,14 @@ class Listed(NamedTuple):
     placed: Placed
 
 
-def read_listed(source: Source, reference: Reference, sheet: str | None = None) -> Iterator[Listed]:
+def read_listed(source: Source, reference: Reference, sheet: str | None = None) -> Iterator[NamedVariant]:
     """In the file's order. A bad row gets a status; only a file that can't be read as a table is an InputError."""
     for line, identity, variant in read_variant_table(source, sheet):
         placed = place(variant, reference) if isinstance(variant, str) else place_alleles(variant, reference)
-        yield Listed(line, identity, placed)
+        yield NamedVariant(line, identity, placed)
 
 
-def as_batch(rows: Sequence[Listed]) -> Variants:
+def as_batch(rows: Sequence[NamedVariant]) -> Records:
     """With the extras "transcript", the row that a name spoke of or −1, and "remark". A name stands in for no id."""
     ids = [(row.id or row.placed.name)[:_LONGEST_ID] for row in rows]
     lines = []
@@ -65,7 +65,7 @@ def _remark(placed: Placed) -> str:
     return f"{placed.message} {placed.warning}".strip()
 
 
-def _note(row: Listed) -> str:
+def _note(row: NamedVariant) -> str:
     """A row that has an id and no place would otherwise not show which variant it was."""
     name = f"{quote(row.placed.name, 100)}: " if row.id and row.placed.status != "ok" else ""
     return name + _remark(row.placed)
@@ -74,7 +74,7 @@ def _note(row: Listed) -> str:
 class ListReader:
     """Reads a list or a table as `VcfReader` reads a VCF."""
 
-    def __init__(self, name: str, rows: Iterator[Listed], reference: Reference, strict: bool) -> None:
+    def __init__(self, name: str, rows: Iterator[NamedVariant], reference: Reference, strict: bool) -> None:
         self.name, self._rows, self._reference, self._strict = name, rows, reference, strict
 
     def contig_lengths(self) -> dict[str, int]:
@@ -88,7 +88,7 @@ class ListReader:
         contigs = (f"##contig=<ID={name},length={length}>".encode() for name, length in lengths.items())
         return b"\n".join(chain([b"##fileformat=VCFv4.2"], contigs, definitions, [_COLUMNS, b""]))
 
-    def batches(self) -> Iterator[Variants]:
+    def batches(self) -> Iterator[Records]:
         n_remarks = 0
         while rows := list(islice(self._rows, _ROWS_AT_ONCE)):
             for line, _, placed in rows:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.formats.vcf.info import info_value
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.support.arrays import Codes
 from splicesite.variants.defaults import MAX_ALLELE
 
@@ -31,7 +31,7 @@ class Extent(NamedTuple):
     is_exact: bool
 
 
-def find_extents(variants: Variants) -> dict[int, Extent]:
+def find_extents(variants: Records) -> dict[int, Extent]:
     """By allele, for the symbolic ones that state their end."""
     alt = variants.alt
     symbolic = np.flatnonzero((alt.lengths > 0) & (alt.buffer.take(alt.starts, mode="clip") == ord("<")))
@@ -87,7 +87,7 @@ def spell_out(extent: Extent, stated_ref: bytes, bases: Codes) -> tuple[bytes, b
     return ref, letters[:end] + ref[1:]
 
 
-def small_when_spelt_out(variants: Variants) -> Iterator[Variants]:
+def small_when_spelt_out(variants: Records) -> Iterator[Records]:
     """The batch, in parts if its few bytes stand for too many bases."""
     sizes = np.zeros(variants.n_records, np.int64)
     for allele, extent in find_extents(variants).items():

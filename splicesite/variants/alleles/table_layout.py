@@ -7,7 +7,7 @@ from typing import NamedTuple
 from splicesite.formats.tables.sequence_layout import is_comment
 from splicesite.formats.tables.workbook import Row
 from splicesite.hgvs.changes import Unplaced
-from splicesite.hgvs.names import Alleles, HgvsName, plain_text, read_name, read_position
+from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_name, read_position
 from splicesite.support.errors import InputError, quote
 
 # For each role, headers without case or punctuation. One of an earlier group is preferred; those of a group are rivals.
@@ -38,7 +38,7 @@ _COORDINATES = {"contig": "CHROM", "pos": "POS", "ref": "REF", "alt": "ALT"}
 _ASSEMBLY = re.compile(r"grch\d\d|hg\d\d|b3[78]")
 
 
-class Layout(NamedTuple):
+class VariantLayout(NamedTuple):
     """`columns` has the column of each role that was found. The first `n_skipped` rows are titles and the header."""
 
     columns: dict[str, int]
@@ -46,7 +46,7 @@ class Layout(NamedTuple):
     n_skipped: int
 
 
-def find_layout(rows: list[Row], file: str) -> Layout:
+def find_layout(rows: list[Row], file: str) -> VariantLayout:
     """`rows` are the first that hold anything, comments included, since a header may start with #."""
     table = [cells for _, cells in rows]
     start = next((n for n, cells in enumerate(table) if not is_remark(cells) and holds_variant(cells)), len(table))
@@ -57,7 +57,7 @@ def find_layout(rows: list[Row], file: str) -> Layout:
     if header and body and all(len(cells) == len(header) + 1 and cells[-1] for cells in body):
         header = _with_row_names(header, body)
     line = rows[start if at is None and start < len(rows) else at or 0][0]
-    return Layout(_Columns(header, body, file, line).roles(), header, n_skipped)
+    return VariantLayout(_VariantColumns(header, body, file, line).roles(), header, n_skipped)
 
 
 def is_remark(cells: list[str]) -> bool:
@@ -78,12 +78,12 @@ def lacks_transcript(cell: str) -> bool:
     return isinstance(name, HgvsName) and not name.references
 
 
-def _as_name(cell: str) -> HgvsName | Alleles | None:
+def _as_name(cell: str) -> HgvsName | WrittenAlleles | None:
     try:
         name = read_name(cell)
     except Unplaced:
         return None
-    return name if isinstance(name, Alleles) or re.match(r"[-*(\[]*\d", name.description) else None
+    return name if isinstance(name, WrittenAlleles) or re.match(r"[-*(\[]*\d", name.description) else None
 
 
 def _is_allele(cell: str) -> bool:
@@ -126,7 +126,7 @@ def _with_row_names(header: list[str], body: list[list[str]]) -> list[str]:
     return header
 
 
-class _Columns:
+class _VariantColumns:
     def __init__(self, header: list[str], body: list[list[str]], file: str, line: int) -> None:
         self._header, self._body, self._file, self._line = header, body, file, line
         self._keys = [_key(cell) for cell in header]

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from splicesite.formats.files.text import Source, describe_format
 from splicesite.formats.tables.sequence_layout import BLANKS, is_comment, split_line
 from splicesite.formats.tables.workbook import Row, is_workbook, sheet_rows
-from splicesite.hgvs.names import Alleles, plain_text
+from splicesite.hgvs.names import WrittenAlleles, plain_text
 from splicesite.support.errors import InputError
 from splicesite.variants.alleles.table_layout import (
     find_layout,
@@ -41,7 +41,7 @@ class VariantRecord(NamedTuple):
 
     line: int
     id: str
-    variant: str | Alleles
+    variant: str | WrittenAlleles
 
 
 def is_vcf(head: bytes) -> bool:
@@ -93,7 +93,7 @@ def _records(line: int, cells: list[str], columns: dict[str, int], n_headed: int
         end = "" if own.get("end", "") in _MISSING else own["end"]
         contig = re.sub(r"^(\d{1,2})\.0$", r"\1", own["contig"])  # 1.0 from a column of numbers
         for alt in alts:
-            yield VariantRecord(line, identity, Alleles(contig, own["pos"], own["ref"], alt.strip(), end))
+            yield VariantRecord(line, identity, WrittenAlleles(contig, own["pos"], own["ref"], alt.strip(), end))
 
 
 def _name(own: dict[str, str]) -> str:

@@ -9,7 +9,7 @@ from splicesite.hgvs.writing import genomic_name
 from splicesite.reference.assemblies import assembly_of_length
 from splicesite.reference.reference import Reference
 from splicesite.support.version import __version__
-from splicesite.variants.alleles.named import Listed, as_batch
+from splicesite.variants.alleles.named import NamedVariant, as_batch
 from splicesite.variants.explanation.evidence import describe_evidence
 from splicesite.variants.explanation.outcomes import describe_outcome
 from splicesite.variants.explanation.sites import describe_sites
@@ -21,9 +21,9 @@ from splicesite.variants.prediction.outcomes import NORMAL
 from splicesite.variants.prediction.predictor import Predictor
 from splicesite.variants.prediction.rows import Predicted
 from splicesite.variants.prediction.writing import PredictionFormatter, as_tuples
-from splicesite.variants.site_effects.comparer import Judge
+from splicesite.variants.site_effects.comparer import SiteComparer
 from splicesite.variants.site_effects.effects import USUAL_CUTOFFS
-from splicesite.variants.site_effects.rows import Judged
+from splicesite.variants.site_effects.rows import SiteEffects
 
 _OF_THE_VARIANT = ("chrom", "pos", "ref", "alt", "id", "nearby", "probability_together")
 
@@ -33,7 +33,10 @@ class Describer:
 
     def __init__(self, reference: Reference, models: Models, predictor: Predictor) -> None:
         self.reference, self._models, self._predictor = reference, models, predictor
-        self._judge, self._formatter = Judge(reference, models.sites, USUAL_CUTOFFS), PredictionFormatter(reference, {})
+        self._judge, self._formatter = (
+            SiteComparer(reference, models.sites, USUAL_CUTOFFS),
+            PredictionFormatter(reference, {}),
+        )
 
     def setting(self) -> dict[str, Any]:
         """What every answer rests on."""
@@ -49,11 +52,11 @@ class Describer:
             "prior": self._predictor.model.provenance["share_that_alter_splicing"],
         }
 
-    def summary(self, rows: Sequence[Listed]) -> bytes:
+    def summary(self, rows: Sequence[NamedVariant]) -> bytes:
         judged = self._judged(rows)
         return self._formatter.header + self._formatter.summary(judged, self._predictor(judged))
 
-    def predictions(self, rows: Sequence[Listed]) -> list[tuple[int, Any]]:
+    def predictions(self, rows: Sequence[NamedVariant]) -> list[tuple[int, Any]]:
         """Each row of the summary, after the number of its variant."""
         judged = self._judged(rows)
         return self._tuples(judged, self._predictor(judged))
@@ -75,10 +78,10 @@ class Describer:
             return found
         start = placed.pos - 1
         found["hgvs_g"] = genomic_name(self.reference, placed.contig, start, start + len(placed.ref), placed.alt)
-        judged = self._judged([Listed(1, "", placed._replace(warning=""))])
+        judged = self._judged([NamedVariant(1, "", placed._replace(warning=""))])
         assessed = list(self._predictor.assess(judged))
         views = {
-            row: View(assessment, pair, self._predictor.messenger(row))
+            row: View(assessment, pair, self._predictor.mrna(row))
             for pairs, assessment in assessed
             for pair, row in enumerate(pairs.transcript.tolist())
         }
@@ -91,10 +94,10 @@ class Describer:
         found["transcripts"] = sorted(rows, key=_importance, reverse=True)
         return found
 
-    def _judged(self, rows: Sequence[Listed]) -> Judged:
+    def _judged(self, rows: Sequence[NamedVariant]) -> SiteEffects:
         return self._judge(next(with_neighbours([as_batch(rows)])))
 
-    def _tuples(self, judged: Judged, predicted: Predicted) -> list[tuple[int, Any]]:
+    def _tuples(self, judged: SiteEffects, predicted: Predicted) -> list[tuple[int, Any]]:
         tuples = as_tuples(self._formatter.cells(judged, predicted), [])
         return list(zip(predicted.rows["allele"].tolist(), tuples, strict=True))
 
@@ -108,13 +111,13 @@ class Describer:
         if row["call"] is None:
             return details | {"outcomes": []}
         region = "near exons" if row["distance"] <= NEAR_EXON else "deep in introns"
-        model, scene = self._predictor.model, view.scene
+        model, context = self._predictor.model, view.context
         altered = (
             [] if row["call"] == "unlikely" else self._predictor.listed_outcomes(view.assessment, view.pair, transcript)
         )
         outcomes = list(altered)
         # With a site deleted, there is no splicing as usual.
-        if not (scene.is_deleted["donor"] | scene.is_deleted["acceptor"])[view.exon_rows].any() or not altered:
+        if not (context.is_deleted["donor"] | context.is_deleted["acceptor"])[view.exon_rows].any() or not altered:
             outcomes.append((NORMAL, 1 - row["probability"]))
         evidence, chances = describe_evidence(view)
         return details | {

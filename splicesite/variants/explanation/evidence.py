@@ -5,22 +5,22 @@ from typing import Any
 from splicesite.variants.explanation.sites import other_site_name
 from splicesite.variants.explanation.view import View
 from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
-from splicesite.variants.prediction.mechanisms.submodels import PARTS
+from splicesite.variants.prediction.mechanisms.submodels import SUBMODELS
 from splicesite.variants.prediction.model import CONSTANT
-from splicesite.variants.prediction.outcomes import Chance
+from splicesite.variants.prediction.outcomes import Event
 
 _MOST_CHANCES = 12
 _LEAST_PROBABILITY = 5e-5
 
 
-def describe_evidence(view: View) -> tuple[list[dict[str, Any]], list[Chance]]:
+def describe_evidence(view: View) -> tuple[list[dict[str, Any]], list[Event]]:
     """The likeliest first. A chance's log2 odds are its `baseline` plus its terms' bits."""
     chances = view.assessment.chances_of(view.pair)[:_MOST_CHANCES]
     chances = [chance for chance in chances if chance.probability >= _LEAST_PROBABILITY]
     return [_describe(view, chance) for chance in chances], chances
 
 
-def _describe(view: View, chance: Chance) -> dict[str, Any]:
+def _describe(view: View, chance: Event) -> dict[str, Any]:
     model, evidence = view.assessment.model, view.assessment.evidence[chance.part]
     weights, typical = model.parts[chance.part], model.typical[chance.part]
     values = {name: float(own[chance.row]) for name, (_, own) in evidence.terms.items()}
@@ -28,7 +28,7 @@ def _describe(view: View, chance: Chance) -> dict[str, Any]:
     uses = zip(("acceptor", "donor"), evidence.uses[chance.row].tolist(), strict=True)
     return {
         "part": chance.part,
-        "mechanism": PARTS[chance.part].mechanism,
+        "mechanism": SUBMODELS[chance.part].mechanism,
         "exon": view.exon_number(evidence.exon[chance.row]),
         "sites": [other_site_name(view, site, row) for site, row in uses if row >= 0],
         "probability": _rounded(chance.probability),

@@ -13,8 +13,8 @@ _DECAY_DISTANCE = 50
 
 
 def describe_outcome(view: View, outcome: Outcome, probability: float) -> dict[str, Any]:
-    spliced = splice(view.messenger, view.scene, view.pair, outcome)
-    found = consequence(view.messenger, spliced.bases)
+    spliced = splice(view.mrna, view.context, view.pair, outcome)
+    found = consequence(view.mrna, spliced.bases)
     ends = {"acceptor": outcome.start, "donor": None if outcome.end is None else outcome.end - 1}
     return {
         "outcome": outcome.kind,
@@ -27,7 +27,7 @@ def describe_outcome(view: View, outcome: Outcome, probability: float) -> dict[s
         },
         "length_change": found.length_change,
         "frame": found.frame,
-        "hgvs_r": rna_name(view.messenger.bases, spliced.bases, view.mrna_position),
+        "hgvs_r": rna_name(view.mrna.bases, spliced.bases, view.mrna_position),
         "protein": _protein(view, spliced, found),
         "exons": _spans(view, spliced),
         "skipped_exons": [view.exon_number(row) for row in view.exon_rows if _is_left_out(view, row, spliced)],
@@ -39,14 +39,12 @@ def _protein(view: View, spliced: Spliced, found: Consequence) -> dict[str, Any]
     protein: dict[str, Any] = {"reach": found.reach} | dict.fromkeys(
         ("hgvs_p", "first_codon", "new_stop_codon", "decay")
     )
-    if view.messenger.coding is None or found.reach not in ("codons", "stop codon"):
+    if view.mrna.coding is None or found.reach not in ("codons", "stop codon"):
         return protein
-    first = view.messenger.coding[0]
+    first = view.mrna.coding[0]
     protein["first_codon"] = max(found.prefix - first, 0) // 3 + 1
     if found.frame is not None:
-        protein["hgvs_p"] = protein_name(
-            view.messenger.bases[first:], spliced.bases[first:], found.frame == "frameshift"
-        )
+        protein["hgvs_p"] = protein_name(view.mrna.bases[first:], spliced.bases[first:], found.frame == "frameshift")
     stop = first_stop(spliced.bases, first, found.prefix)
     if found.frame in ("frameshift", "stop_gained") and stop is not None:
         protein["new_stop_codon"] = (stop - first) // 3 + 1
@@ -56,7 +54,7 @@ def _protein(view: View, spliced: Spliced, found: Consequence) -> dict[str, Any]
 
 def _last_junction(view: View, spliced: Spliced) -> int:
     """Its index in the new mRNA, or 0 if there is none."""
-    offsets = view.messenger.offsets
+    offsets = view.mrna.offsets
     if view.exon_number(view.exon_rows[-1]) < len(view.transcript.exons):
         return len(spliced.bases) - (offsets[-1] - offsets[-2])
     ends = accumulate((end - start for start, end in spliced.pieces), initial=spliced.offset)
@@ -65,15 +63,17 @@ def _last_junction(view: View, spliced: Spliced) -> int:
 
 
 def _is_left_out(view: View, row: int, spliced: Spliced) -> bool:
-    start, end = (own[row] for own in view.scene.alt_exons)
+    start, end = (own[row] for own in view.context.alt_exons)
     return start >= end or not any(first < end and start < last for first, last in spliced.pieces)
 
 
 def _spans(view: View, spliced: Spliced) -> list[list[int]]:
     """The new mRNA's exons near the variant, on the reference. A kept intron joins two into one."""
-    exons, (alt_starts, alt_ends), rows = view.scene.exons, view.scene.alt_exons, view.exon_rows
-    starts = {int(alt_starts[row]): int(exons.start[row]) for row in rows if not view.scene.is_deleted["acceptor"][row]}
-    ends = {int(alt_ends[row]): int(exons.end[row]) for row in rows if not view.scene.is_deleted["donor"][row]}
+    exons, (alt_starts, alt_ends), rows = view.context.exons, view.context.alt_exons, view.exon_rows
+    starts = {
+        int(alt_starts[row]): int(exons.start[row]) for row in rows if not view.context.is_deleted["acceptor"][row]
+    }
+    ends = {int(alt_ends[row]): int(exons.end[row]) for row in rows if not view.context.is_deleted["donor"][row]}
     joined: list[list[int]] = []
     for start, end in spliced.pieces:
         if joined and joined[-1][1] >= start:

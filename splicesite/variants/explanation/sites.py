@@ -12,28 +12,28 @@ from splicesite.site_model.model import Model
 from splicesite.support.arrays import Codes
 from splicesite.variants.explanation.view import View
 from splicesite.variants.prediction.context.known_sites import DELETED
-from splicesite.variants.prediction.context.other_sites import ABSENT
-from splicesite.variants.prediction.outcomes import Chance, Outcome
+from splicesite.variants.prediction.context.other_sites import NO_SITE_BITS
+from splicesite.variants.prediction.outcomes import Event, Outcome
 
 # Only the leading chances bring their sites into the list.
 _MOST_CHANCES, _LEAST_PROBABILITY = 3, 0.02
 
 
-def describe_sites(view: View, chances: list[Chance], outcomes: list[Outcome]) -> list[dict[str, Any]]:
+def describe_sites(view: View, chances: list[Event], outcomes: list[Outcome]) -> list[dict[str, Any]]:
     """In the transcript's order. The scores are the exon model's signals, on which the evidence rests."""
     chances = [chance for chance in chances[:_MOST_CHANCES] if chance.probability >= _LEAST_PROBABILITY]
-    exons = {view.scene.nearest_exons[0][view.pair]}
+    exons = {view.context.nearest_exons[0][view.pair]}
     exons |= {view.assessment.evidence[chance.part].exon[chance.row] for chance in chances}
     sites = []
-    for model in (view.scene.weights.site(site).signal for site in CORES):
+    for model in (view.context.weights.site(site).signal for site in CORES):
         sites += [*_annotated(view, model, exons), *_others(view, model, chances, outcomes)]
     return sorted(sites, key=lambda site: site["position"], reverse=view.transcript.strand == "-")
 
 
 def _annotated(view: View, model: Model, exons: set[int]) -> Iterator[dict[str, Any]]:
-    known = view.scene.known[model.site]
+    known = view.context.known[model.site]
     for row in np.flatnonzero(known.pair == view.pair).tolist():
-        if (known.exon[row] in exons or known.is_touched[row]) and not view.scene.is_gone[known.exon[row]]:
+        if (known.exon[row] in exons or known.is_touched[row]) and not view.context.is_gone[known.exon[row]]:
             ref_place, alt_place = int(known.ref_place[row]), int(known.alt_place[row])
             yield {
                 **_placed(view, model.site, ref_place),
@@ -44,15 +44,15 @@ def _annotated(view: View, model: Model, exons: set[int]) -> Iterator[dict[str, 
             }
 
 
-def _others(view: View, model: Model, chances: list[Chance], outcomes: list[Outcome]) -> Iterator[dict[str, Any]]:
-    others, is_donor = view.scene.others[model.site], model.site == "donor"
+def _others(view: View, model: Model, chances: list[Event], outcomes: list[Outcome]) -> Iterator[dict[str, Any]]:
+    others, is_donor = view.context.others[model.site], model.site == "donor"
     used = {view.assessment.evidence[chance.part].uses[chance.row, int(is_donor)] for chance in chances}
     places = {outcome.end if is_donor else outcome.start for outcome in outcomes}
     for row in np.flatnonzero(others.pair == view.pair).tolist():
         place = int(others.alt_place[row])
         if row not in used and place not in places:
             continue
-        is_new = others.ref_signal[row] == ABSENT
+        is_new = others.ref_signal[row] == NO_SITE_BITS
         former = _former_place(view, model.site, row)
         yield {
             **_placed(view, model.site, former),
@@ -64,22 +64,22 @@ def _others(view: View, model: Model, chances: list[Chance], outcomes: list[Outc
 
 
 def other_site_name(view: View, site: str, row: int) -> str:
-    """As in c.88+12, for a row of the scene's other sites."""
+    """As in c.88+12, for a row of the context's other sites."""
     return _placed(view, site, _former_place(view, site, row))["hgvs"]
 
 
 def _former_place(view: View, site: str, row: int) -> int:
-    """Counted from the left or from the right, whichever has the signal that the scene found."""
-    others, signal = view.scene.others[site], view.scene.weights.site(site).signal
+    """Counted from the left or from the right, whichever has the signal that the context found."""
+    others, signal = view.context.others[site], view.context.weights.site(site).signal
     place, ref_signal = int(others.alt_place[row]), others.ref_signal[row]
-    if ref_signal == ABSENT:
+    if ref_signal == NO_SITE_BITS:
         return view.on_reference(place)
 
     def gap(former: int) -> float:
         window = _window(view, signal, "ref", former)
         return np.inf if window is None else abs(score_rows(signal, window[None])[0] - ref_signal)
 
-    return min((view.on_reference(place), place, place - int(view.scene.windows.growth[view.pair])), key=gap)
+    return min((view.on_reference(place), place, place - int(view.context.windows.growth[view.pair])), key=gap)
 
 
 def _placed(view: View, site: str, ref_place: int) -> dict[str, Any]:
@@ -89,7 +89,7 @@ def _placed(view: View, site: str, ref_place: int) -> dict[str, Any]:
 
 def _window(view: View, model: Model, side: str, place: int) -> Codes | None:
     """None if it holds an unknown base."""
-    windows = view.scene.windows
+    windows = view.context.windows
     start = (windows.ref_at if side == "ref" else windows.alt_at)[view.pair] + place - model.window.junction
     codes = windows.codes[max(start, 0) :][: model.window.length]
     return codes if len(codes) == model.window.length and codes.max() < 4 else None

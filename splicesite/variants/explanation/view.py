@@ -9,8 +9,8 @@ from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.numbering import Numbering
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.changes import FLANK
-from splicesite.variants.prediction.context.variant_context import Scene
-from splicesite.variants.prediction.mrna import Messenger
+from splicesite.variants.prediction.context.variant_context import VariantContext
+from splicesite.variants.prediction.mrna import Mrna
 
 
 @dataclass(frozen=True)
@@ -19,15 +19,15 @@ class View:
 
     assessment: Assessment
     pair: int
-    messenger: Messenger
+    mrna: Mrna
 
     @property
-    def scene(self) -> Scene:
-        return self.assessment.scene
+    def context(self) -> VariantContext:
+        return self.assessment.context
 
     @property
     def transcript(self) -> Transcript:
-        return self.messenger.transcript
+        return self.mrna.transcript
 
     @cached_property
     def numbering(self) -> Numbering:
@@ -35,14 +35,14 @@ class View:
 
     @property
     def exon_rows(self) -> range:
-        return range(*np.searchsorted(self.scene.exons.pair, [self.pair, self.pair + 1]))
+        return range(*np.searchsorted(self.context.exons.pair, [self.pair, self.pair + 1]))
 
     def exon_number(self, row: int) -> int:
-        return int(self.scene.exons.number[row]) + 1
+        return int(self.context.exons.number[row]) + 1
 
     def position(self, ref_place: int) -> int:
         """Of the base that follows a place in the reference's window."""
-        along = int(self.scene.windows.origin[self.pair] + ref_place)
+        along = int(self.context.windows.origin[self.pair] + ref_place)
         return along + 1 if self.transcript.strand == "+" else -along
 
     def name(self, position: int) -> str:
@@ -51,12 +51,12 @@ class View:
 
     def mrna_position(self, index: int) -> str:
         """As in 88, −5 or *12."""
-        along = self.messenger.place(index)
+        along = self.mrna.place(index)
         return str(self.numbering.position(along if self.transcript.strand == "+" else -1 - along))
 
     def on_reference(self, alt_place: int) -> int:
         """A place among inserted bases goes to the end of the change."""
-        ref_end, alt_end = int(self.scene.windows.ref_end[self.pair]), int(self.scene.windows.alt_end[self.pair])
+        ref_end, alt_end = int(self.context.windows.ref_end[self.pair]), int(self.context.windows.alt_end[self.pair])
         return alt_place - alt_end + ref_end if alt_place >= alt_end else min(alt_place, ref_end)
 
     def span(self, ref_start: int, ref_end: int) -> list[int]:
@@ -64,11 +64,11 @@ class View:
 
     def changed_bases(self) -> list[int]:
         """All that the change can slide over. An insertion that can't slide has the bases on each side."""
-        end = int(self.scene.windows.ref_end[self.pair])
+        end = int(self.context.windows.ref_end[self.pair])
         return self.span(FLANK, end) if end > FLANK else self.span(FLANK - 1, end + 1)
 
     def shown_exons(self) -> list[dict[str, int | list[int]]]:
-        exons = self.scene.exons
+        exons = self.context.exons
         return [
             {"number": self.exon_number(row), "span": self.span(exons.start[row], exons.end[row])}
             for row in self.exon_rows

@@ -8,12 +8,12 @@ import numpy as np
 from splicesite.support.arrays import Floats, Ints
 from splicesite.variants.alleles.statuses import OK, STATUS
 from splicesite.variants.prediction.context.known_sites import DELETED
-from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import Evidence
 from splicesite.variants.prediction.mechanisms.site_loss import has_broken_core
-from splicesite.variants.prediction.mechanisms.submodels import PARTS, gather_evidence
+from splicesite.variants.prediction.mechanisms.submodels import SUBMODELS, gather_evidence
 from splicesite.variants.prediction.model import VariantModel, any_of
-from splicesite.variants.prediction.outcomes import Chance, Outcome, list_choices, rank_outcomes
+from splicesite.variants.prediction.outcomes import Event, Outcome, list_outcome_sets, rank_outcomes
 from splicesite.variants.prediction.verdicts import MECHANISMS
 
 # Where a minor intron's signals lie, counted from each junction.
@@ -22,30 +22,30 @@ _MINOR_SIGNALS = {"donor": np.arange(-3, 12), "acceptor": np.arange(-40, 3)}
 
 @dataclass(frozen=True)
 class Assessment:
-    scene: Scene
+    context: VariantContext
     model: VariantModel
     # For each part: its rows of evidence, and each row's probability.
     evidence: dict[str, Evidence]
     chances: dict[str, Floats]
 
     @classmethod
-    def of(cls, scene: Scene, model: VariantModel) -> "Assessment":
-        evidence = gather_evidence(scene, model.branch_points, model.word_bits)
-        return cls(scene, model, evidence, {part: model.chances(part, own) for part, own in evidence.items()})
+    def of(cls, context: VariantContext, model: VariantModel) -> "Assessment":
+        evidence = gather_evidence(context, model.branch_points, model.word_bits)
+        return cls(context, model, evidence, {part: model.chances(part, own) for part, own in evidence.items()})
 
     @cached_property
     def probabilities(self) -> Floats:
         """Rounded as they are written, so that a call agrees with the figure beside it."""
-        return np.round(any_of(self.chances, self.evidence, len(self.scene)), 4)
+        return np.round(any_of(self.chances, self.evidence, len(self.context)), 4)
 
     @cached_property
     def statuses(self) -> Ints:
-        scene, windows = self.scene, self.scene.windows
-        statuses = np.full(len(scene), OK)
-        statuses[np.bincount(scene.exons.pair, scene.exons.number + scene.exons.intron_after, len(scene)) == 0] = (
-            STATUS["no_intron"]
-        )
-        for site, known in scene.known.items():
+        context, windows = self.context, self.context.windows
+        statuses = np.full(len(context), OK)
+        statuses[
+            np.bincount(context.exons.pair, context.exons.number + context.exons.intron_after, len(context)) == 0
+        ] = STATUS["no_intron"]
+        for site, known in context.known.items():
             statuses[known.pair[known.is_touched & ~known.is_readable]] = STATUS["ambiguous_base"]
             minor = known.take(known.is_minor & (known.alt_place != DELETED))
             ref, alt = (
@@ -53,9 +53,9 @@ class Assessment:
                 for at, place in ((windows.ref_at, minor.ref_place), (windows.alt_at, minor.alt_place))
             )
             statuses[minor.pair[(ref != alt).any(axis=1)]] = STATUS["minor_intron"]
-        for site, known in scene.known.items():
+        for site, known in context.known.items():
             statuses[known.pair[has_broken_core(known, site)]] = OK
-        statuses[scene.adds_exon] = STATUS["exon_duplicated"]
+        statuses[context.adds_exon] = STATUS["exon_duplicated"]
         return statuses
 
     @cached_property
@@ -63,22 +63,22 @@ class Assessment:
         """For each pair, the index in MECHANISMS of the one whose chances together are likeliest."""
         by_mechanism = [
             any_of(
-                {part: own for part, own in self.chances.items() if PARTS[part].mechanism == mechanism},
+                {part: own for part, own in self.chances.items() if SUBMODELS[part].mechanism == mechanism},
                 self.evidence,
-                len(self.scene),
+                len(self.context),
             )
             for mechanism in MECHANISMS
         ]
         leading = np.argmax(by_mechanism, axis=0)
         # A broken core is the cause, however sure the rival that takes its place.
         for part in ("broken donor", "broken acceptor"):
-            leading[self.evidence[part].pair] = MECHANISMS.index(PARTS[part].mechanism)
+            leading[self.evidence[part].pair] = MECHANISMS.index(SUBMODELS[part].mechanism)
         return leading
 
-    def chances_of(self, pair: int) -> list[Chance]:
+    def chances_of(self, pair: int) -> list[Event]:
         """The likeliest first."""
         found = [
-            Chance(part, row, float(self.chances[part][row]))
+            Event(part, row, float(self.chances[part][row]))
             for part, evidence in self.evidence.items()
             for row in range(evidence.pair.searchsorted(pair), evidence.pair.searchsorted(pair + 1))
         ]
@@ -89,4 +89,4 @@ class Assessment:
         chances = self.chances_of(pair)
         if not chances:
             return []
-        return rank_outcomes(list_choices(self.scene, self.evidence, chances), self.model.outcome_weights)
+        return rank_outcomes(list_outcome_sets(self.context, self.evidence, chances), self.model.outcome_weights)

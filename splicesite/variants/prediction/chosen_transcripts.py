@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 
-from splicesite.formats.files.text import Path, open_source
+from splicesite.formats.files.text import StrPath, open_source
 from splicesite.formats.genome.contigs import some_names
 from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Ints
@@ -14,7 +14,7 @@ from splicesite.support.errors import InputError
 log = logging.getLogger(__name__)
 
 
-def choose_transcripts(table: TranscriptTable, choice: Path) -> Ints:
+def choose_transcripts(table: TranscriptTable, choice: StrPath) -> Ints:
     """Rising rows of the table. `choice` is "mane", one name, or a file of transcripts' ids and genes' names."""
     if choice == "mane":
         return np.flatnonzero(table.is_default)

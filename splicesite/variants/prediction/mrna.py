@@ -11,14 +11,14 @@ from splicesite.formats.annotation.transcript import Transcript
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Codes
 from splicesite.variants.prediction.context.changes import FLANK
-from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.outcomes import Outcome
 
 _START = encode("ATG").tobytes()
 _STOPS = frozenset(encode(codon).tobytes() for codon in ("TAA", "TAG", "TGA"))
 
 
-class Messenger:
+class Mrna:
     """A transcript's own mRNA, as bytes of codes. Places are strand coordinates, and indexes count along the mRNA."""
 
     def __init__(self, reference: Reference, transcript: Transcript) -> None:
@@ -89,62 +89,62 @@ class Consequence(NamedTuple):
     suffix: int
 
 
-def splice(messenger: Messenger, scene: Scene, pair: int, outcome: Outcome) -> Spliced:
-    exons, (starts, ends) = scene.exons, scene.alt_exons
+def splice(mrna: Mrna, context: VariantContext, pair: int, outcome: Outcome) -> Spliced:
+    exons, (starts, ends) = context.exons, context.alt_exons
     rows = range(*np.searchsorted(exons.pair, [pair, pair + 1]))
     pieces: list[tuple[int, int]] = []
     parts: list[bytes] = []
     # The exons that run on into the next, and those that they run into.
     unspliced = {
-        row for row in rows if scene.is_joined[row] or (outcome.kind, outcome.exon) == ("intron_retained", row)
+        row for row in rows if context.is_joined[row] or (outcome.kind, outcome.exon) == ("intron_retained", row)
     }
-    run_into = {scene.next_exon[row] for row in unspliced}
+    run_into = {context.next_exon[row] for row in unspliced}
     for row in rows:
         start, end, number = int(starts[row]), int(ends[row]), int(exons.number[row])
         is_own = row == outcome.exon
         new_start = outcome.start if is_own and outcome.kind == "cryptic_acceptor" else None
         new_end = outcome.end if is_own and outcome.kind == "cryptic_donor" else None
         if row in unspliced:
-            new_end = max(int(starts[scene.next_exon[row]]), start)
+            new_end = max(int(starts[context.next_exon[row]]), start)
         if row in run_into:
             new_start = start
-        lacks_acceptor = scene.is_deleted["acceptor"][row] and new_start is None
-        lacks_donor = scene.is_deleted["donor"][row] and new_end is None
+        lacks_acceptor = context.is_deleted["acceptor"][row] and new_start is None
+        lacks_donor = context.is_deleted["donor"][row] and new_end is None
         is_skipped = (is_own and outcome.kind == "exon_skipped") or lacks_acceptor or lacks_donor
         own = start if new_start is None else new_start, end if new_end is None else new_end
         if not is_skipped and own[0] < own[1]:
-            is_as_ever = own == (start, end) and not scene.changes_exon[row]
-            usual = messenger.bases[messenger.offsets[number] : messenger.offsets[number + 1]]
+            is_as_ever = own == (start, end) and not context.changes_exon[row]
+            usual = mrna.bases[mrna.offsets[number] : mrna.offsets[number + 1]]
             pieces.append(own)
-            parts.append(usual if is_as_ever else _with_allele(messenger, scene, pair, *own))
+            parts.append(usual if is_as_ever else _with_allele(mrna, context, pair, *own))
         if is_own and outcome.kind == "pseudoexon":
             assert outcome.start is not None and outcome.end is not None
             pieces.append((outcome.start, outcome.end))
-            parts.append(_with_allele(messenger, scene, pair, outcome.start, outcome.end))
-    first, end = messenger.offsets[exons.number[rows[0]]], messenger.offsets[exons.number[rows[-1]] + 1]
-    return Spliced(messenger.bases[:first] + b"".join(parts) + messenger.bases[end:], first, pieces)
+            parts.append(_with_allele(mrna, context, pair, outcome.start, outcome.end))
+    first, end = mrna.offsets[exons.number[rows[0]]], mrna.offsets[exons.number[rows[-1]] + 1]
+    return Spliced(mrna.bases[:first] + b"".join(parts) + mrna.bases[end:], first, pieces)
 
 
-def _with_allele(messenger: Messenger, scene: Scene, pair: int, start: int, end: int) -> bytes:
+def _with_allele(mrna: Mrna, context: VariantContext, pair: int, start: int, end: int) -> bytes:
     """The bases between two places of the allele's window, either of which may lie outside it."""
-    windows = scene.windows
+    windows = context.windows
     at, length = int(windows.alt_at[pair]), int(windows.alt_end[pair]) + FLANK
     origin, growth = int(windows.origin[pair]), int(windows.alt_end[pair] - windows.ref_end[pair])
     parts = [windows.codes[at + min(max(start, 0), length) : at + min(max(end, 0), length)]]
     if start < 0:
-        parts.insert(0, messenger.fetch(origin + start, origin + min(end, 0)))
+        parts.insert(0, mrna.fetch(origin + start, origin + min(end, 0)))
     if end > length:
-        parts.append(messenger.fetch(origin + max(start, length) - growth, origin + end - growth))
+        parts.append(mrna.fetch(origin + max(start, length) - growth, origin + end - growth))
     return b"".join(part.tobytes() for part in parts)
 
 
-def consequence(messenger: Messenger, new: bytes) -> Consequence:
-    old = messenger.bases
+def consequence(mrna: Mrna, new: bytes) -> Consequence:
+    old = mrna.bases
     change, prefix, suffix = len(new) - len(old), run_of_equals(old, new), run_of_equals(old[::-1], new[::-1])
     reach = "nothing" if old == new else "non-coding"
-    if old == new or messenger.coding is None:
+    if old == new or mrna.coding is None:
         return Consequence(change, None, reach, prefix, suffix)
-    (first, end), (inner_first, inner_end) = messenger.coding, messenger.inner_codons
+    (first, end), (inner_first, inner_end) = mrna.coding, mrna.inner_codons
     if prefix >= end or len(old) - suffix <= first:
         return Consequence(change, None, reach, prefix, suffix)
     if prefix < inner_first and first < inner_first:

@@ -10,10 +10,10 @@ from splicesite.features.alphabet import TRANSLATION
 from splicesite.formats.columns import byte_matrix
 from splicesite.formats.pieces import side_by_side
 from splicesite.formats.spans import Spans
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Ints, Texts
-from splicesite.variants.alleles.encoding import SoundAlleles
+from splicesite.variants.alleles.encoding import ValidAlleles
 
 # With fewer bases than this between them, both fit in an acceptor's window; or deep in an intron, in a donor's.
 REACH, DEEP_REACH = 22, 8
@@ -31,7 +31,7 @@ _CODES = np.frombuffer(TRANSLATION, np.uint8)
 _IS_BASE = np.isin(np.arange(256), list(b"ACGTacgt\0"))
 
 
-def with_neighbours(batches: Iterable[Variants]) -> Iterator[Variants]:
+def with_neighbours(batches: Iterable[Records]) -> Iterator[Records]:
     """Adds the extra "neighbour": each allele's nearest that doesn't overlap it, or one at `pos` 0."""
     before, current = None, None
     for after in chain(batches, [None]):
@@ -40,7 +40,7 @@ def with_neighbours(batches: Iterable[Variants]) -> Iterator[Variants]:
         before, current = current, after
 
 
-def _nearest(before: Variants | None, variants: Variants, after: Variants | None) -> Ints:
+def _nearest(before: Records | None, variants: Records, after: Records | None) -> Ints:
     numbers: dict[str, int] = {}
     batches = (before, slice(-_EDGE, None)), (variants, slice(None)), (after, slice(_EDGE))
     parts = [_plain_alleles(own, part, numbers) for own, part in batches if own]
@@ -66,7 +66,7 @@ def _nearest(before: Variants | None, variants: Variants, after: Variants | None
     return found
 
 
-def _plain_alleles(variants: Variants, part: slice, numbers: dict[str, int]) -> tuple[Ints, Bools, Ints]:
+def _plain_alleles(variants: Records, part: slice, numbers: dict[str, int]) -> tuple[Ints, Bools, Ints]:
     """For each allele: its place as one number, whether it shares the last one's record, and its row of _ALLELE.
 
     Its `pos` is 0 unless it is short DNA.
@@ -97,7 +97,7 @@ def _shared_bases(ref: Spans, alt: Spans, ref_from: Ints, alt_from: Ints, step: 
     return counts
 
 
-def together(reference: Reference, alleles: SoundAlleles, chosen: Ints, neighbours: Ints) -> SoundAlleles:
+def together(reference: Reference, alleles: ValidAlleles, chosen: Ints, neighbours: Ints) -> ValidAlleles:
     """Each `chosen` allele joined with its neighbour into one, and numbered by its rank in `chosen`.
 
     A pair is left out if the neighbour's REF is not what the genome has, or if the two undo each other.
@@ -131,7 +131,7 @@ def together(reference: Reference, alleles: SoundAlleles, chosen: Ints, neighbou
     kept = np.flatnonzero(_are_equal(written, stated) & ~_are_equal(whole, joined))
     joined = joined.take(kept)
     offsets = np.append(0, np.cumsum(joined.lengths))
-    return SoundAlleles(
+    return ValidAlleles(
         kept, contigs[kept], (whole.starts - shifts)[kept], whole.lengths[kept], joined.joined(), offsets
     )
 

@@ -13,9 +13,9 @@ import numpy as np
 from splicesite.support.arrays import Floats
 from splicesite.variants.prediction.context.changes import FLANK
 from splicesite.variants.prediction.context.known_sites import TYPICAL_SIGNAL
-from splicesite.variants.prediction.context.variant_context import SHORTEST_INTRON, Scene
+from splicesite.variants.prediction.context.variant_context import SHORTEST_INTRON, VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import Evidence, damped
-from splicesite.variants.prediction.mechanisms.submodels import PARTS
+from splicesite.variants.prediction.mechanisms.submodels import SUBMODELS
 
 OUTCOME_TERMS = (
     "skipping: the site is an acceptor",
@@ -37,7 +37,7 @@ _SHORTEST_EXON = 3
 
 
 class Outcome(NamedTuple):
-    """`exon` is a row of the scene's exons: the one that changes, or the one before a pseudoexon or a kept intron.
+    """`exon` is a row of the context's exons: the one that changes, or the one before a pseudoexon or a kept intron.
 
     `start` and `end` are the places, with the allele, of the new acceptor and donor, where there is one.
     """
@@ -51,7 +51,7 @@ class Outcome(NamedTuple):
 NORMAL = Outcome("normal")
 
 
-class Chance(NamedTuple):
+class Event(NamedTuple):
     """One row of one part's evidence, and its probability."""
 
     part: str
@@ -59,7 +59,7 @@ class Chance(NamedTuple):
     probability: float
 
 
-class Choice(NamedTuple):
+class OutcomeSet(NamedTuple):
     """Outcomes that divide one share among them. `evidence` is outcomes × OUTCOME_TERMS."""
 
     share: float
@@ -67,7 +67,7 @@ class Choice(NamedTuple):
     evidence: Floats
 
 
-def rank_outcomes(choices: list[Choice], weights: Floats) -> list[tuple[Outcome, float]]:
+def rank_outcomes(choices: list[OutcomeSet], weights: Floats) -> list[tuple[Outcome, float]]:
     """Each outcome with its probability given that splicing is altered, the likeliest first."""
     shares: dict[Outcome, float] = defaultdict(float)
     for choice in choices:
@@ -78,7 +78,7 @@ def rank_outcomes(choices: list[Choice], weights: Floats) -> list[tuple[Outcome,
     return sorted(((outcome, share / total) for outcome, share in shares.items()), key=lambda pair: -pair[1])
 
 
-def list_choices(scene: Scene, evidence: dict[str, Evidence], chances: list[Chance]) -> list[Choice]:
+def list_outcome_sets(context: VariantContext, evidence: dict[str, Evidence], chances: list[Event]) -> list[OutcomeSet]:
     """For the chances of one pair."""
     hazards = -np.log1p(-np.minimum([chance.probability for chance in chances], 1 - 1e-9))
     choices = []
@@ -86,47 +86,47 @@ def list_choices(scene: Scene, evidence: dict[str, Evidence], chances: list[Chan
     doubts: dict[tuple[str, int], float] = defaultdict(float)
     rivals: dict[tuple[str, int], float] = {}
     for (part, row, _), share in zip(chances, (hazards / hazards.sum()).tolist(), strict=True):
-        exon, uses, site = int(evidence[part].exon[row]), evidence[part].uses[row].tolist(), PARTS[part].site
+        exon, uses, site = int(evidence[part].exon[row]), evidence[part].uses[row].tolist(), SUBMODELS[part].site
         if share < _LEAST_SHARE * hazards.max() / hazards.sum():
             continue
-        outcome = _forced_outcome(scene, exon, site)
+        outcome = _forced_outcome(context, exon, site)
         if part == "pseudoexon":
-            ends = scene.others["acceptor"].alt_place[uses[0]], scene.others["donor"].alt_place[uses[1]]
+            ends = context.others["acceptor"].alt_place[uses[0]], context.others["donor"].alt_place[uses[1]]
             outcome = Outcome("pseudoexon", exon, *map(int, ends))
         elif outcome is None and site is not None:
             doubts[site, exon] += share
             rivals[site, max(uses)] = share
             continue
         outcome = outcome or Outcome("exon_skipped", exon)
-        choices.append(Choice(share, [outcome], np.zeros((1, len(OUTCOME_TERMS)))))
+        choices.append(OutcomeSet(share, [outcome], np.zeros((1, len(OUTCOME_TERMS)))))
     for (site, exon), share in doubts.items():
-        listed = [*_without_a_site(scene, site, exon), *_cryptic_sites(scene, site, exon, rivals, share)]
+        listed = [*_without_a_site(context, site, exon), *_cryptic_sites(context, site, exon, rivals, share)]
         matrix = np.array([[terms.get(name, 0.0) for name in OUTCOME_TERMS] for _, terms in listed])
-        choices.append(Choice(share, [outcome for outcome, _ in listed], matrix))
+        choices.append(OutcomeSet(share, [outcome for outcome, _ in listed], matrix))
     return choices
 
 
-def _forced_outcome(scene: Scene, exon: int, site: str | None) -> Outcome | None:
+def _forced_outcome(context: VariantContext, exon: int, site: str | None) -> Outcome | None:
     """The only one, if the allele deletes the exon, or the intron beside the site."""
-    if scene.windows.ref_end[scene.exons.pair[exon]] <= FLANK + 1:
+    if context.windows.ref_end[context.exons.pair[exon]] <= FLANK + 1:
         return None
     before = exon
-    while scene.is_gone[before] and before > 0 and scene.exons.pair[before - 1] == scene.exons.pair[exon]:
+    while context.is_gone[before] and before > 0 and context.exons.pair[before - 1] == context.exons.pair[exon]:
         before -= 1
-    if scene.is_joined[before] and (before < exon or site != "acceptor"):
+    if context.is_joined[before] and (before < exon or site != "acceptor"):
         return Outcome("intron_retained", before)
-    if scene.is_gone[exon]:
-        return Outcome("exon_skipped", before if scene.is_gone[before] else before + 1)
-    joined = np.flatnonzero(scene.is_joined & (scene.next_exon == exon))
+    if context.is_gone[exon]:
+        return Outcome("exon_skipped", before if context.is_gone[before] else before + 1)
+    joined = np.flatnonzero(context.is_joined & (context.next_exon == exon))
     return Outcome("intron_retained", int(joined[0])) if len(joined) and site != "donor" else None
 
 
-def _without_a_site(scene: Scene, site: str, exon: int) -> Iterator[tuple[Outcome, dict[str, float]]]:
-    exons, (starts, ends) = scene.exons, scene.alt_exons
+def _without_a_site(context: VariantContext, site: str, exon: int) -> Iterator[tuple[Outcome, dict[str, float]]]:
+    exons, (starts, ends) = context.exons, context.alt_exons
     is_deleted = ends[exon] <= starts[exon]
-    has_lost_neighbour = scene.is_gone[exon + 1 if site == "donor" else exon - 1]
+    has_lost_neighbour = context.is_gone[exon + 1 if site == "donor" else exon - 1]
     if is_deleted or has_lost_neighbour or (exons.intron_before[exon] and exons.intron_after[exon]):
-        partner = scene.known["acceptor" if site == "donor" else "donor"]
+        partner = context.known["acceptor" if site == "donor" else "donor"]
         signals = partner.ref_signal[partner.exon == exon]
         yield (
             Outcome("exon_skipped", exon),
@@ -146,9 +146,9 @@ def _without_a_site(scene: Scene, site: str, exon: int) -> Iterator[tuple[Outcom
 
 
 def _cryptic_sites(
-    scene: Scene, site: str, exon: int, rivals: dict[tuple[str, int], float], doubt: float
+    context: VariantContext, site: str, exon: int, rivals: dict[tuple[str, int], float], doubt: float
 ) -> Iterator[tuple[Outcome, dict[str, float]]]:
-    others, (starts, ends), pair = scene.others[site], scene.alt_exons, scene.exons.pair[exon]
+    others, (starts, ends), pair = context.others[site], context.alt_exons, context.exons.pair[exon]
     start, end = int(starts[exon]), int(ends[exon])
     if end <= start:
         return

@@ -9,20 +9,20 @@ import numpy as np
 from splicesite.exon_model.weights import ChainWeights
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints
-from splicesite.variants.alleles.encoding import SoundAlleles
+from splicesite.variants.alleles.encoding import ValidAlleles
 from splicesite.variants.alleles.statuses import OK, STATUS
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.changes import FLANK
 from splicesite.variants.prediction.context.pairing import Pairer, Pairs
-from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.model import NEAR_EXON, VariantModel
-from splicesite.variants.prediction.mrna import Consequence, Messenger, consequence, splice
+from splicesite.variants.prediction.mrna import Consequence, Mrna, consequence, splice
 from splicesite.variants.prediction.neighbours import DEEP_REACH, REACH, together
 from splicesite.variants.prediction.notes import notes_of
 from splicesite.variants.prediction.outcomes import NORMAL, Outcome
 from splicesite.variants.prediction.rows import NO_NUMBER, Predicted, blank_rows, in_order
 from splicesite.variants.prediction.verdicts import FRAMES, OUTCOMES
-from splicesite.variants.site_effects.rows import Judged
+from splicesite.variants.site_effects.rows import SiteEffects
 
 _MOST_OUTCOMES, _LEAST_SHARE = 4, 0.05
 _MOST_MERGED = 1000
@@ -45,9 +45,9 @@ class Predictor:
         self._is_every_transcript = transcripts is None
         rows = np.arange(len(table)) if transcripts is None else transcripts
         self._pairer = Pairer(reference, rows, weights, reference.min_intron)
-        self.messenger = lru_cache(_TRANSCRIPTS_KEPT)(lambda row: Messenger(reference, table[row]))
+        self.mrna = lru_cache(_TRANSCRIPTS_KEPT)(lambda row: Mrna(reference, table[row]))
 
-    def __call__(self, judged: Judged, assessed: Iterable[tuple[Pairs, Assessment]] | None = None) -> Predicted:
+    def __call__(self, judged: SiteEffects, assessed: Iterable[tuple[Pairs, Assessment]] | None = None) -> Predicted:
         """Every allele of the batch gets at least one row. `assessed` spares a second call of `assess`."""
         alleles, extras = judged.alleles.sound(), judged.variants.extras
         texts: list[str] = []
@@ -59,21 +59,21 @@ class Predictor:
             self._add_neighbours(rows, alleles, extras["neighbour"])
         return Predicted(in_order(np.concatenate([rows, _rows_with_no_transcript(judged, rows)])), texts)
 
-    def assess(self, judged: Judged) -> Iterator[tuple[Pairs, Assessment]]:
+    def assess(self, judged: SiteEffects) -> Iterator[tuple[Pairs, Assessment]]:
         alleles, named = judged.alleles.sound(), judged.variants.extras.get("transcript")
         named = None if named is None or self._is_every_transcript else named[alleles.number]
-        for pairs in self._pairer.scenes(alleles, named):
-            yield pairs, Assessment.of(pairs.scene, self.model)
+        for pairs in self._pairer.contexts(alleles, named):
+            yield pairs, Assessment.of(pairs.context, self.model)
 
-    def _rows_of(self, pairs: Pairs, assessment: Assessment, alleles: SoundAlleles, texts: list[str]) -> Ints:
+    def _rows_of(self, pairs: Pairs, assessment: Assessment, alleles: ValidAlleles, texts: list[str]) -> Ints:
         """One for each pair. The texts that they point to are added to `texts`."""
-        exons, distances = pairs.scene.nearest_exons
+        exons, distances = pairs.context.nearest_exons
         is_judged, calls = assessment.statuses == OK, self.model.calls(assessment.probabilities)
         rows = blank_rows(
             alleles.number[pairs.allele],
             gene=self.table.gene[pairs.transcript],
             transcript=pairs.transcript,
-            exon=pairs.scene.exons.number[exons] + 1,
+            exon=pairs.context.exons.number[exons] + 1,
             distance=distances,
             probability=np.where(is_judged, assessment.probabilities, np.nan),
             call=np.where(is_judged, calls, -1),
@@ -92,26 +92,26 @@ class Predictor:
     def listed_outcomes(self, assessment: Assessment, pair: int, transcript: int) -> list[tuple[Outcome, float]]:
         """The ways to go wrong that are worth telling, likeliest first, each with its probability."""
         ranked, probability = assessment.outcomes_of(pair), float(assessment.probabilities[pair])
-        if assessment.scene.windows.growth[pair] < 0:
-            ranked = self._merged(assessment.scene, pair, transcript, ranked[:_MOST_MERGED])
+        if assessment.context.windows.growth[pair] < 0:
+            ranked = self._merged(assessment.context, pair, transcript, ranked[:_MOST_MERGED])
         listed = ranked[:1] + [own for own in ranked[1:_MOST_OUTCOMES] if own[1] >= _LEAST_SHARE]
         return [(outcome, share * probability) for outcome, share in listed]
 
     def _merged(
-        self, scene: Scene, pair: int, transcript: int, ranked: list[tuple[Outcome, float]]
+        self, context: VariantContext, pair: int, transcript: int, ranked: list[tuple[Outcome, float]]
     ) -> list[tuple[Outcome, float]]:
         """A deletion of several sites can reach one mRNA in several ways. The likeliest way stands for them all."""
-        if not (scene.is_deleted["donor"] | scene.is_deleted["acceptor"])[scene.exons.pair == pair].any():
+        if not (context.is_deleted["donor"] | context.is_deleted["acceptor"])[context.exons.pair == pair].any():
             return ranked
         by_mrna: dict[bytes, list[tuple[Outcome, float]]] = defaultdict(list)
         for outcome, share in ranked:
-            by_mrna[splice(self.messenger(transcript), scene, pair, outcome).bases].append((outcome, share))
+            by_mrna[splice(self.mrna(transcript), context, pair, outcome).bases].append((outcome, share))
         merged = [(ways[0][0], sum(share for _, share in ways)) for ways in by_mrna.values()]
         return sorted(merged, key=lambda own: -own[1])
 
     def _consequence(self, assessment: Assessment, pair: int, transcript: int, outcome: Outcome) -> Consequence:
-        messenger = self.messenger(transcript)
-        return consequence(messenger, splice(messenger, assessment.scene, pair, outcome).bases)
+        mrna = self.mrna(transcript)
+        return consequence(mrna, splice(mrna, assessment.context, pair, outcome).bases)
 
     def _add_altered_outcomes(self, rows: Ints, assessment: Assessment, texts: list[str]) -> None:
         for pair in np.flatnonzero(rows["call"] > 0).tolist():
@@ -129,19 +129,19 @@ class Predictor:
 
     def _add_normal_outcomes(self, rows: Ints, assessment: Assessment) -> None:
         """With splicing as usual, an allele in an exon still changes the mRNA."""
-        scene, windows = assessment.scene, assessment.scene.windows
-        changes_mrna = np.bincount(scene.exons.pair, scene.changes_exon, len(scene)) > 0
+        context, windows = assessment.context, assessment.context.windows
+        changes_mrna = np.bincount(context.exons.pair, context.changes_exon, len(context)) > 0
         is_one_base = (windows.ref_end == FLANK + 1) & (windows.alt_end == FLANK + 1) & (windows.prefix_end == FLANK)
         for pair in np.flatnonzero((rows["call"] == 0) & changes_mrna).tolist():
             row, transcript = rows[pair], int(rows["transcript"][pair])
             if is_one_base[pair]:
                 base = int(windows.codes[windows.alt_at[pair] + FLANK])
-                frame = self.messenger(transcript).substitution_frame(int(windows.origin[pair]) + FLANK, base)
+                frame = self.mrna(transcript).substitution_frame(int(windows.origin[pair]) + FLANK, base)
             else:
                 row["length_change"], frame = self._consequence(assessment, pair, transcript, NORMAL)[:2]
             row["frame"] = _frame_number(frame)
 
-    def _add_neighbours(self, rows: Ints, alleles: SoundAlleles, neighbours: Ints) -> None:
+    def _add_neighbours(self, rows: Ints, alleles: ValidAlleles, neighbours: Ints) -> None:
         """For each row whose allele has a neighbour, the probability with both on the same copy."""
         near = neighbours[rows["allele"]]
         reaches = np.where(rows["distance"] <= NEAR_EXON, REACH, DEEP_REACH)
@@ -150,8 +150,8 @@ class Predictor:
             return
         numbers = rows["allele"][chosen]
         joined = together(self.reference, alleles, np.searchsorted(alleles.number, numbers), neighbours[numbers])
-        for pairs in self._pairer.scenes(joined, rows["transcript"][chosen][joined.number]):
-            assessment = Assessment.of(pairs.scene, self.model)
+        for pairs in self._pairer.contexts(joined, rows["transcript"][chosen][joined.number]):
+            assessment = Assessment.of(pairs.context, self.model)
             probabilities = np.where(assessment.statuses == OK, assessment.probabilities, np.nan)
             rows["probability_together"][chosen[joined.number[pairs.allele]]] = probabilities
 
@@ -160,7 +160,7 @@ def _frame_number(frame: str | None) -> int:
     return FRAMES.index(frame) if frame else -1
 
 
-def _rows_with_no_transcript(judged: Judged, rows: Ints) -> Ints:
+def _rows_with_no_transcript(judged: SiteEffects, rows: Ints) -> Ints:
     """For each allele that is in none of the chosen transcripts: a row for each gene that it lies in, or just one."""
     alleles, is_told = judged.alleles, np.zeros(len(judged.alleles.status), bool)
     is_told[rows["allele"]] = True

@@ -19,7 +19,7 @@ from splicesite.support.arrays import Ints
 from splicesite.variants.alleles.statuses import STATUSES
 from splicesite.variants.prediction.rows import NO_NUMBER, Predicted
 from splicesite.variants.prediction.verdicts import CALLS, FRAMES, MECHANISMS, OUTCOMES
-from splicesite.variants.site_effects.rows import Judged
+from splicesite.variants.site_effects.rows import SiteEffects
 
 PROBABILITY_KEY, TRANSCRIPTS_KEY = b"SPLICESITE_P", b"SPLICESITE_TX"
 _LONGEST_NAME = 200
@@ -93,14 +93,14 @@ class PredictionFormatter:
         self._table, self._hgvs, self._kept = reference.transcripts, HgvsColumns(reference), kept
         self.header = "\t".join([*Prediction._fields, *map(safe_cell, kept)]).encode() + b"\n"
 
-    def summary(self, judged: Judged, predicted: Predicted) -> bytes:
+    def summary(self, judged: SiteEffects, predicted: Predicted) -> bytes:
         return self._lines(judged, predicted, _IN_TSV)
 
-    def cells(self, judged: Judged, predicted: Predicted) -> bytes:
+    def cells(self, judged: SiteEffects, predicted: Predicted) -> bytes:
         """For `as_tuples`."""
         return self._lines(judged, predicted, _FOR_PYTHON)
 
-    def info(self, judged: Judged, predicted: Predicted) -> list[InfoEntries]:
+    def info(self, judged: SiteEffects, predicted: Predicted) -> list[InfoEntries]:
         variants, rows = judged.variants, predicted.rows[predicted.rows["transcript"] >= 0]
         highest = np.full(len(variants.pos), np.nan)
         np.fmax.at(highest, rows["allele"], rows["probability"])
@@ -119,7 +119,7 @@ class PredictionFormatter:
             InfoEntries(TRANSCRIPTS_KEY, variants.record[rows["allele"]], entries),
         ]
 
-    def _lines(self, judged: Judged, predicted: Predicted, style: _Style) -> bytes:
+    def _lines(self, judged: SiteEffects, predicted: Predicted, style: _Style) -> bytes:
         variants, alleles = judged.variants, predicted.rows["allele"]
         contigs = Spans.of([style.safe(name).encode() for name in variants.contigs]).take(variants.contig)
         positions = Spans.of_lines(join_rows([integer(variants.pos)], len(variants.pos)))
@@ -135,7 +135,7 @@ class PredictionFormatter:
         columns += [*self._fields(judged, predicted, style), *(own.take(alleles) for own in kept)]
         return side_by_side([*_separated(columns, style.separator)[1:], repeated(b"\n", len(alleles))])
 
-    def _fields(self, judged: Judged, predicted: Predicted, style: _Style) -> list[Spans]:
+    def _fields(self, judged: SiteEffects, predicted: Predicted, style: _Style) -> list[Spans]:
         """From `gene` to `note`. One of the columns holds several fields, with their separators."""
         rows, extras = predicted.rows, judged.variants.extras
         texts = Spans.of([own.encode() for own in (*map(style.safe, predicted.texts), style.absent)])
@@ -155,7 +155,7 @@ class PredictionFormatter:
             notes,
         ]
 
-    def _hgvs_names(self, judged: Judged, rows: Ints, style: _Style) -> Spans:
+    def _hgvs_names(self, judged: SiteEffects, rows: Ints, style: _Style) -> Spans:
         alleles, names = judged.alleles, repeated(style.absent.encode(), len(rows))
         named = np.flatnonzero(rows["transcript"] >= 0)
         numbers, transcripts = rows["allele"][named], rows["transcript"][named]

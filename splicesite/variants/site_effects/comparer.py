@@ -3,7 +3,7 @@
 import numpy as np
 
 from splicesite.features.strand import STRANDS
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.index import GeneIndex
 from splicesite.reference.reference import Reference
@@ -15,14 +15,14 @@ from splicesite.variants.alleles.statuses import STATUS
 from splicesite.variants.minor_introns import are_minor
 from splicesite.variants.site_effects.effects import Comparison, Cutoffs
 from splicesite.variants.site_effects.haplotypes import Haplotypes, build_haplotypes
-from splicesite.variants.site_effects.rows import ROW, Judged, new_rows, sorted_rows
+from splicesite.variants.site_effects.rows import ROW, SiteEffects, new_rows, sorted_rows
 from splicesite.variants.site_effects.sites import both_sides
 
 # An allele with one of these has no place on this genome, or is no allele, and so lies in no gene.
 _NOWHERE = [STATUS[name] for name in ("unknown_contig", "outside_contig", "placeholder")]
 
 
-class Judge:
+class SiteComparer:
     """Keeps nothing from one batch to the next, so several threads may call it, and read its `reference`, at once."""
 
     def __init__(self, reference: Reference, models: list[Model], cutoffs: Cutoffs) -> None:
@@ -39,7 +39,7 @@ class Judge:
             self.gene_names = self._index.names
             self._spans = GeneSpans(reference.genes, self.coordinates, self.gene_names)
 
-    def __call__(self, variants: Variants) -> Judged:
+    def __call__(self, variants: Records) -> SiteEffects:
         alleles = encode_alleles(variants, self.reference, self.coordinates)
         # (2, alleles): the first and end places of each allele as it is written or, once that is known, of its change.
         covered = self.coordinates.offsets[alleles.contig] + np.array([alleles.start, alleles.end])
@@ -59,7 +59,7 @@ class Judge:
 
         site_rows = sorted_rows(np.concatenate(parts), "allele", "site", "place", "strand", "inserted", "gene")
         rows = np.concatenate([site_rows, self._rows_with_no_site(variants, alleles, covered, site_rows)])
-        return Judged(variants, alleles, rows.take(np.argsort(rows["allele"], kind="stable")), [*windows, b""])
+        return SiteEffects(variants, alleles, rows.take(np.argsort(rows["allele"], kind="stable")), [*windows, b""])
 
     def _is_near_gene(self, haplotypes: Haplotypes, strand: str) -> Bools:
         """With no annotation, a gene may be anywhere."""
@@ -81,7 +81,7 @@ class Judge:
             found[contigs == contig] = are_minor(self.reference, self.coordinates.names[contig], strand, cores)
         return found
 
-    def _rows_with_no_site(self, variants: Variants, alleles: Alleles, covered: Ints, site_rows: Ints) -> Ints:
+    def _rows_with_no_site(self, variants: Records, alleles: Alleles, covered: Ints, site_rows: Ints) -> Ints:
         """Some row must give an allele's status in each gene that it lies in, and at least once in any case."""
         status = alleles.status
         telling = site_rows[

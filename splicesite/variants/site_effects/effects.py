@@ -12,8 +12,8 @@ from splicesite.site_model.model import Model
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.alleles.statuses import OK, STATUS
 from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
-from splicesite.variants.site_effects.rows import ABSENT, GAIN, LOSS, NONE, SITES, WEAKENED, new_rows
-from splicesite.variants.site_effects.sites import Side, Sites
+from splicesite.variants.site_effects.rows import GAIN, LOSS, MISSING, NONE, SITES, WEAKENED, new_rows
+from splicesite.variants.site_effects.sites import HaplotypeSites, Side
 
 # A score that rises by less than this has only been rounded differently.
 _LEAST_RISE = 1e-9
@@ -107,11 +107,11 @@ class Comparison:
             return np.zeros(len(places), bool)
         return self._are_minor(self._strand, self._index.donors_of(self._model.site, self._strand, places, genes))
 
-    def _known_sites(self) -> tuple[Sites, Ints]:
+    def _known_sites(self) -> tuple[HaplotypeSites, Ints]:
         """The annotated sites with their genes or, with no annotation, those that the reference sequence suggests."""
         if self._index is None:
             sites = self._ref.changed_sites(self._floor)
-            return sites, np.full(len(sites.rows), ABSENT)
+            return sites, np.full(len(sites.rows), MISSING)
         origin = self._haplotypes.origin
         firsts, ends = self._ref.changed_columns()
         rows, places, genes = self._index.sites_within(self._model.site, self._strand, origin + firsts, origin + ends)
@@ -143,7 +143,7 @@ class Comparison:
         was_known = (is_annotated & counterparts.exist[:, sites]).any(axis=0)
         return _best_of_each_gene(rows[is_better[sites] & ~was_known])
 
-    def _places_on_reference(self, sites: Sites) -> tuple[Ints, Ints]:
+    def _places_on_reference(self, sites: HaplotypeSites) -> tuple[Ints, Ints]:
         """Where the intron's end base of each ALT site lies on the reference, and 0.
 
         For the k-th inserted base, it is the place of the last base before the insertion, and k.
@@ -156,7 +156,7 @@ class Comparison:
         ref_columns = np.where(is_past_change, columns - haplotypes.growth[sites.rows], columns - inserted)
         return haplotypes.origin[sites.rows] + ref_columns, inserted
 
-    def _rows(self, before: Sites, after: Sites, **fields: object) -> Ints:
+    def _rows(self, before: HaplotypeSites, after: HaplotypeSites, **fields: object) -> Ints:
         return new_rows(
             self._haplotypes.alleles[before.rows],
             ref_score=before.scores,
@@ -166,10 +166,10 @@ class Comparison:
             **fields,
         )
 
-    def _keep_windows(self, side: Side, sites: Sites) -> Ints:
+    def _keep_windows(self, side: Side, sites: HaplotypeSites) -> Ints:
         """Add the windows that have a score to the list, and return each site's number in it."""
         scored = np.flatnonzero(~np.isnan(sites.scores))
-        numbers = np.full(len(sites.scores), ABSENT)
+        numbers = np.full(len(sites.scores), MISSING)
         numbers[scored] = len(self._windows) + np.arange(len(scored))
         self._windows += side.window_texts(sites.rows[scored], sites.columns[scored])
         return numbers

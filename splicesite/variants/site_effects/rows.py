@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.formats.vcf.records import Variants
+from splicesite.formats.vcf.records import Records
 from splicesite.support.arrays import Ints
 from splicesite.variants.alleles.encoding import Alleles
 from splicesite.variants.alleles.statuses import OK
@@ -12,21 +12,21 @@ from splicesite.variants.alleles.statuses import OK
 EFFECTS = ("none", "loss", "weakened", "gain")
 NONE, LOSS, WEAKENED, GAIN = range(len(EFFECTS))
 SITES = ("donor", "acceptor")
-ABSENT = -1
+MISSING = -1
 
 # Each field of a row, with its value where it doesn't apply.
 _BLANKS = {
-    "allele": ABSENT,  # its number in the batch
-    "site": ABSENT,  # in SITES
-    "strand": ABSENT,  # in STRANDS
-    "place": ABSENT,  # of the intron's end base, in `Coordinates`
-    "inserted": ABSENT,  # how far that base lies into inserted bases
-    "gene": ABSENT,  # in `GeneIndex.names`
-    "annotated": ABSENT,  # 0 or 1
+    "allele": MISSING,  # its number in the batch
+    "site": MISSING,  # in SITES
+    "strand": MISSING,  # in STRANDS
+    "place": MISSING,  # of the intron's end base, in `Coordinates`
+    "inserted": MISSING,  # how far that base lies into inserted bases
+    "gene": MISSING,  # in `GeneIndex.names`
+    "annotated": MISSING,  # 0 or 1
     "effect": NONE,  # in EFFECTS
     "status": OK,  # in STATUSES
-    "ref_window": ABSENT,  # in `Judged.windows`
-    "alt_window": ABSENT,
+    "ref_window": MISSING,  # in `Judged.windows`
+    "alt_window": MISSING,
     "ref_score": np.nan,
     "alt_score": np.nan,
 }
@@ -34,10 +34,10 @@ ROW = np.dtype([(name, type(blank)) for name, blank in _BLANKS.items()])
 _BLANK_ROW = np.array([tuple(_BLANKS.values())], ROW)
 
 
-class Judged(NamedTuple):
+class SiteEffects(NamedTuple):
     """A batch and what was found in it."""
 
-    variants: Variants
+    variants: Records
     alleles: Alleles
     # (rows,) of ROW, in the alleles' order. Every allele has at least one.
     rows: Ints

@@ -11,7 +11,7 @@ from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.site_effects.haplotypes import Haplotypes
 
 
-class Sites(NamedTuple):
+class HaplotypeSites(NamedTuple):
     """Each array is (sites,). A site is a row of the haplotypes, and the column of its core's leftmost base."""
 
     rows: Ints
@@ -29,12 +29,12 @@ class Counterparts(NamedTuple):
     scores: Floats
     cores: Ints
 
-    def best(self, rows: Ints, preferred: Bools) -> Sites:
+    def best(self, rows: Ints, preferred: Bools) -> HaplotypeSites:
         """The better-scoring of each site's two, among the preferred ones if it has any."""
         competes = preferred | ~preferred.any(axis=0)
         from_left, from_right = np.where(competes, self.scores, np.nan)
         scores = np.fmax(from_left, from_right)
-        return Sites(rows, np.where(scores == from_left, self.columns[0], self.columns[1]), scores)
+        return HaplotypeSites(rows, np.where(scores == from_left, self.columns[0], self.columns[1]), scores)
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ class Side:
     def cores(self, rows: Ints, columns: Ints) -> Ints:
         return self.duplex.pairs[rows * self.width + columns]
 
-    def scored(self, rows: Ints, columns: Ints) -> Sites:
-        return Sites(rows, columns, self.duplex.score(self.model, self.strand, rows * self.width + columns))
+    def scored(self, rows: Ints, columns: Ints) -> HaplotypeSites:
+        return HaplotypeSites(rows, columns, self.duplex.score(self.model, self.strand, rows * self.width + columns))
 
     def window_texts(self, rows: Ints, columns: Ints) -> list[bytes]:
         return self.duplex.texts(self.model.window, self.strand, rows * self.width + columns)
@@ -75,7 +75,7 @@ class Side:
         left = reach_left(self.model.window, self.strand)
         return self.haplotypes.prefix_end + left - self.model.window.length + 1, self.change_end + left
 
-    def changed_sites(self, least_score: float) -> Sites:
+    def changed_sites(self, least_score: float) -> HaplotypeSites:
         """The sites in the changed columns that have the usual core and score well enough."""
         firsts, ends = self.changed_columns()
         # Search the columns that any row needs, then keep each row's own.
@@ -87,9 +87,9 @@ class Side:
         is_changed = (columns >= firsts[rows]) & (columns < ends[rows])
         sites = self.scored(rows[is_changed], columns[is_changed])
         counts = sites.scores >= least_score
-        return Sites(sites.rows[counts], sites.columns[counts], sites.scores[counts])
+        return HaplotypeSites(sites.rows[counts], sites.columns[counts], sites.scores[counts])
 
-    def counterparts(self, sites: Sites, other: "Side") -> Counterparts:
+    def counterparts(self, sites: HaplotypeSites, other: "Side") -> Counterparts:
         """A site is matched from the left if nothing before its core changed, and from the right if nothing after it.
 
         A core among replaced bases is matched from either end, as long as it lands among the bases that replace them.

@@ -16,7 +16,7 @@ from splicesite.formats.vcf.info import InfoEntries, escape, escaped_alleles, in
 from splicesite.reference.coordinates import Coordinates
 from splicesite.support.arrays import Ints
 from splicesite.variants.alleles.statuses import OK, STATUSES
-from splicesite.variants.site_effects.rows import ABSENT, EFFECTS, NONE, SITES, Judged, new_rows
+from splicesite.variants.site_effects.rows import EFFECTS, MISSING, NONE, SITES, SiteEffects, new_rows
 
 INFO_KEY = b"SPLICESITE"
 _LONGEST_NAME = 200
@@ -71,12 +71,12 @@ class EffectFormatter:
     def __init__(self, gene_names: Sequence[str], coordinates: Coordinates) -> None:
         self._genes, self._offsets = gene_names, coordinates.offsets
 
-    def info(self, judged: Judged) -> InfoEntries:
+    def info(self, judged: SiteEffects) -> InfoEntries:
         variants, alleles = judged.variants, judged.rows["allele"]
         parts = [escaped_alleles(variants.alt).take(alleles), self._fields(judged.rows, _IN_VCF)]
         return InfoEntries(INFO_KEY, variants.record[alleles], parts)
 
-    def tsv(self, judged: Judged) -> bytes:
+    def tsv(self, judged: SiteEffects) -> bytes:
         variants, rows = judged.variants, judged.rows
         alleles = rows["allele"]
         contigs = Spans.of([safe_cell(name).encode() for name in variants.contigs])
@@ -101,7 +101,7 @@ class EffectFormatter:
             ]
         )
 
-    def tuples(self, judged: Judged) -> Iterator[Effect]:
+    def tuples(self, judged: SiteEffects) -> Iterator[Effect]:
         variants, rows, windows = judged.variants, judged.rows, judged.windows
         for row, position, effect in zip(rows, self._positions(rows).tolist(), _effects(rows).tolist(), strict=True):
             allele, has_site = row["allele"], row["site"] >= 0
@@ -133,12 +133,12 @@ class EffectFormatter:
         """On the contig, counted from 1. Bases inserted before a contig's first have the position 0."""
         places = rows["place"]
         contigs = np.searchsorted(self._offsets, places + 1, "right") - 1
-        return np.where(places == ABSENT, ABSENT, places - self._offsets[contigs] + 1)
+        return np.where(places == MISSING, MISSING, places - self._offsets[contigs] + 1)
 
     def _fields(self, rows: Ints, style: _Style) -> Spans:
         """Each row from `site` to `inserted`, with a separator before each field."""
         # Most rows have no site, and differ only in their gene and status. Each such kind is written once.
-        has_site = rows["site"] != ABSENT
+        has_site = rows["site"] != MISSING
         kinds = (rows["gene"] * len(STATUSES) + rows["status"])[~has_site]
         distinct = np.unique(kinds)
         genes, statuses = np.divmod(distinct, len(STATUSES))
@@ -152,10 +152,10 @@ class EffectFormatter:
             return choice([*known, style.absent], index)
 
         def number(values: Ints) -> Cell:
-            return words([""], np.where(values == ABSENT, ABSENT, 0)) + integer(values)
+            return words([""], np.where(values == MISSING, MISSING, 0)) + integer(values)
 
         genes, gene_ranks = np.unique(rows["gene"], return_inverse=True)
-        names = [style.absent if gene == ABSENT else style.safe(self._genes[gene][:_LONGEST_NAME]) for gene in genes]
+        names = [style.absent if gene == MISSING else style.safe(self._genes[gene][:_LONGEST_NAME]) for gene in genes]
         scores = rows["ref_score"], rows["alt_score"], rows["alt_score"] - rows["ref_score"]
         cells: list[Cell] = [
             [b""],
@@ -174,4 +174,4 @@ class EffectFormatter:
 
 def _effects(rows: Ints) -> Ints:
     """The effect "none" is a finding, so a row that was not judged has no effect at all."""
-    return np.where((rows["status"] != OK) & (rows["effect"] == NONE), ABSENT, rows["effect"])
+    return np.where((rows["status"] != OK) & (rows["effect"] == NONE), MISSING, rows["effect"])

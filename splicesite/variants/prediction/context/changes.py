@@ -7,7 +7,7 @@ import numpy as np
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Codes, Ints
 from splicesite.support.compiled import kernel
-from splicesite.variants.alleles.encoding import SoundAlleles
+from splicesite.variants.alleles.encoding import ValidAlleles
 
 # Sites are looked for this far from a change, and their windows reach a little further.
 SITE_REACH = 300
@@ -41,7 +41,7 @@ class Changes(NamedTuple):
         return self.alt_codes[self.rows["alt_start"][number] : self.rows["alt_end"][number]]
 
 
-def read_changes(reference: Reference, contigs: list[str], alleles: SoundAlleles, chosen: Ints) -> Changes:
+def read_changes(reference: Reference, contigs: list[str], alleles: ValidAlleles, chosen: Ints) -> Changes:
     """One row for each of the `chosen` alleles. `contigs` are the genome's names."""
     rows = np.zeros(len(chosen), CHANGE)
     rows["start"], rows["end"] = alleles.start[chosen], (alleles.start + alleles.ref_length)[chosen]

@@ -10,7 +10,7 @@ from splicesite.formats.spans import expand_ranges
 from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.prediction.context.changes import FLANK, SITE_REACH
-from splicesite.variants.prediction.context.windows import Windows
+from splicesite.variants.prediction.context.windows import AlleleWindows
 
 DELETED = -(1 << 40)
 # The bits that stand in for a site that is out of reach or can't be judged.
@@ -77,7 +77,7 @@ class ExonFinder:
         gaps = np.where(row[1:] == row[:-1], self._starts[1:] - self._ends[:-1], 0)
         self._gaps = np.concatenate([[0], np.where(gaps >= min_intron, gaps, 0), [0]])
 
-    def near(self, windows: Windows, transcripts: Ints) -> NearbyExons:
+    def near(self, windows: AlleleWindows, transcripts: Ints) -> NearbyExons:
         lane = transcripts.astype(np.int64) << _ROW_SHIFT
         own_first, own_end = np.searchsorted(self._lanes, lane), np.searchsorted(self._lanes, lane, "right")
         first = np.searchsorted(self._end_keys, lane + windows.origin) - 1
@@ -96,7 +96,7 @@ class ExonFinder:
         )
 
 
-def follow(windows: Windows, pair: Ints, junctions: Ints, site: str) -> Ints:
+def follow(windows: AlleleWindows, pair: Ints, junctions: Ints, site: str) -> Ints:
     """Where the junctions of a donor or an acceptor lie with the allele, or DELETED.
 
     In a repeat, an insertion or a deletion can be read as exonic or as intronic. It is read as intronic if it can be,
@@ -115,7 +115,7 @@ def follow(windows: Windows, pair: Ints, junctions: Ints, site: str) -> Ints:
     return places
 
 
-def _find_again(windows: Windows, pair: int, junction: int) -> int:
+def _find_again(windows: AlleleWindows, pair: int, junction: int) -> int:
     """A long replacement, such as two changes in cis make, may hold the junction untouched between them."""
     ref = windows.codes[windows.ref_at[pair] :][: windows.ref_end[pair] + FLANK].tobytes()
     alt = windows.codes[windows.alt_at[pair] :][: windows.alt_end[pair] + FLANK].tobytes()
@@ -128,14 +128,14 @@ def _find_again(windows: Windows, pair: int, junction: int) -> int:
     return DELETED
 
 
-def sites_in_reach(windows: Windows, exons: NearbyExons, site: str) -> Ints:
+def sites_in_reach(windows: AlleleWindows, exons: NearbyExons, site: str) -> Ints:
     """The rows of the exons that have such a site within SITE_REACH of the change."""
     places, introns = (exons.end, exons.intron_after) if site == "donor" else (exons.start, exons.intron_before)
     is_near = (places >= FLANK - SITE_REACH) & (places <= windows.ref_end[exons.pair] + SITE_REACH)
     return np.flatnonzero(is_near & (introns > 0))
 
 
-def known_sites(windows: Windows, exons: NearbyExons, weights: SiteWeights) -> KnownSites:
+def known_sites(windows: AlleleWindows, exons: NearbyExons, weights: SiteWeights) -> KnownSites:
     window = weights.signal.window
     rows = sites_in_reach(windows, exons, window.site)
     places, is_minor = (exons.end, exons.minor_after) if window.site == "donor" else (exons.start, exons.minor_before)

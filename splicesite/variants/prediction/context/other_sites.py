@@ -12,10 +12,10 @@ from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel
 from splicesite.variants.prediction.context.changes import FLANK, SITE_REACH
 from splicesite.variants.prediction.context.known_sites import DELETED, KnownSites
-from splicesite.variants.prediction.context.windows import Windows
+from splicesite.variants.prediction.context.windows import AlleleWindows
 
 # The signal that a site is given before an allele made its core.
-ABSENT = -12.0
+NO_SITE_BITS = -12.0
 LEAST_SIGNAL = -3.0
 # Inside a long change, new sites are looked for only this far from its ends.
 _DEPTH = 2500
@@ -53,7 +53,7 @@ class _Listed(NamedTuple):
     context: Floats
 
 
-def other_sites(windows: Windows, known: KnownSites, weights: SiteWeights) -> OtherSites:
+def other_sites(windows: AlleleWindows, known: KnownSites, weights: SiteWeights) -> OtherSites:
     window = weights.signal.window
     is_known = np.zeros(len(windows.codes), bool)
     is_known[windows.ref_at[known.pair] + known.ref_place] = True
@@ -66,7 +66,7 @@ def other_sites(windows: Windows, known: KnownSites, weights: SiteWeights) -> Ot
     sites = OtherSites(*places, *bits)
 
     # A site whose signal changed was there before, counted from the left or from the right, whichever was stronger.
-    rows = np.flatnonzero(sites.ref_signal == ABSENT)
+    rows = np.flatnonzero(sites.ref_signal == NO_SITE_BITS)
     for was_there, former in _former_places(windows, is_known, cores, sites.pair[rows], sites.alt_place[rows]):
         own = rows[was_there]
         at = windows.ref_at[sites.pair[own]] + former[was_there]
@@ -78,7 +78,7 @@ def other_sites(windows: Windows, known: KnownSites, weights: SiteWeights) -> Ot
 
 
 def _former_places(
-    windows: Windows, is_known: Bools, cores: Cores, pair: Ints, place: Ints
+    windows: AlleleWindows, is_known: Bools, cores: Cores, pair: Ints, place: Ints
 ) -> Iterator[tuple[Bools, Ints]]:
     """Counted from the left and from the right: whether each site's core was there, and its place if so."""
     words, growth, ref_at = windows.words, windows.growth[pair], windows.ref_at[pair]
@@ -100,13 +100,13 @@ def _signal_at(at: int, words: Ints, known: Ints, cores: Cores, reads: Ints, cel
     """ABSENT unless a junction has a core and known bases only. `window` is the bases before it, and in all."""
     core, start = words[np.uint64(at + cores.offset)] >> 12, at - window[0]
     if ((core != cores.usual) & (core != cores.other)) or known[start] < window[1]:
-        return ABSENT
+        return NO_SITE_BITS
     return score_window(reads, cells, window[1], words, known, start)
 
 
 @kernel
 def _list_reference(
-    windows: Windows, keys: Ints, cores: Cores, signal: SiteTables, context: SiteTables
+    windows: AlleleWindows, keys: Ints, cores: Cores, signal: SiteTables, context: SiteTables
 ) -> tuple[Ints, Floats, Floats]:
     """`keys` are those of each pair's place 0. Where windows overlap, only the first is read."""
     words, known, ref_at, ref_end = windows.words, windows.known, windows.ref_at, windows.ref_end
@@ -134,7 +134,7 @@ def _list_reference(
 
 @kernel
 def _with_alleles(
-    windows: Windows,
+    windows: AlleleWindows,
     keys: Ints,
     listed: _Listed,
     is_known: Bools,
@@ -162,23 +162,23 @@ def _with_alleles(
                 own, place = place, place + 1
                 if place == FLANK + _DEPTH:
                     place = max(place, alt_end - _DEPTH)
-                ref_signal, ref_context = ABSENT, np.nan
+                ref_signal, ref_context = NO_SITE_BITS, np.nan
                 alt_signal = _signal_at(alt_at[pair] + own, words, known, cores, reads, cells, window)
             else:
                 own = former if is_before else former + alt_end - ref_end
                 ref_signal, ref_context, row = listed_signal[row], listed_context[row], row + 1
-                alt_signal = ref_signal if is_before or own > last_changed else ABSENT
+                alt_signal = ref_signal if is_before or own > last_changed else NO_SITE_BITS
             if alt_signal < LEAST_SIGNAL or is_known[alt_at[pair] + own]:
                 continue
 
             start, alt_context = own - context.junction, ref_context
             if FLANK - context.length < start < alt_end:
                 old, new = ref_at[pair] + start, alt_at[pair] + start
-                if ref_end == alt_end == FLANK + 1 and ref_signal != ABSENT and known[old] >= context.length:
+                if ref_end == alt_end == FLANK + 1 and ref_signal != NO_SITE_BITS and known[old] >= context.length:
                     alt_context += score_change(context_reads, context_cells, covering, FLANK - start, words, old, new)
                 else:
                     alt_context = score_window(context_reads, context_cells, context.length, words, known, new)
             places[0, count], places[1, count], bits[0, count], bits[2, count] = pair, own, ref_signal, alt_signal
-            bits[1, count], bits[3, count] = alt_context if ref_signal == ABSENT else ref_context, alt_context
+            bits[1, count], bits[3, count] = alt_context if ref_signal == NO_SITE_BITS else ref_context, alt_context
             count += 1
     return places[:, :count].copy(), bits[:, :count].copy()

@@ -1,4 +1,4 @@
-"""From alleles to scenes: each allele is paired with the chosen transcripts that it lies in."""
+"""From alleles to contexts: each allele is paired with the chosen transcripts that it lies in."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,23 +10,23 @@ from splicesite.features.strand import STRANDS
 from splicesite.formats.spans import expand_ranges
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Ints
-from splicesite.variants.alleles.encoding import SoundAlleles
+from splicesite.variants.alleles.encoding import ValidAlleles
 from splicesite.variants.minor_introns import are_minor
 from splicesite.variants.prediction.context.changes import FLANK, ROOM_TO_SLIDE, Changes, read_changes
 from splicesite.variants.prediction.context.known_sites import ExonFinder, sites_in_reach
-from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.context.windows import cut_windows
 
-# A scene holds about this many bases of windows, and the genome is read for this many alleles at a time.
+# A context holds about this many bases of windows, and the genome is read for this many alleles at a time.
 _BASES_AT_ONCE = 6 << 20
 _ALLELES_AT_ONCE = 16_000
 _CONTIG_SHIFT = 40
 
 
 class Pairs(NamedTuple):
-    """Each array has one entry for each pair of the scene."""
+    """Each array has one entry for each pair of the context."""
 
-    scene: Scene
+    context: VariantContext
     # The index among the sound alleles, and the row of the transcript table.
     allele: Ints
     transcript: Ints
@@ -42,7 +42,7 @@ class Pairer:
         self._starts, self._ends = lanes + self._table.start[rows], lanes + self._table.end[rows]
         self._furthest_end = np.maximum.accumulate(self._ends)
 
-    def scenes(self, alleles: SoundAlleles, named: Ints | None = None) -> Iterator[Pairs]:
+    def contexts(self, alleles: ValidAlleles, named: Ints | None = None) -> Iterator[Pairs]:
         """`named` has, for each allele, the only transcript to judge it in, or −1."""
         ends = alleles.start + alleles.ref_length
         nearby = np.unique(self._overlaps(alleles.contig, alleles.start - ROOM_TO_SLIDE, ends + ROOM_TO_SLIDE)[0])
@@ -76,7 +76,7 @@ class Pairer:
             rows = sites_in_reach(windows, exons, site)
             donors = exons.end[rows] if site == "donor" else exons.start[rows] - exons.intron_before[rows]
             is_minor[rows] = self._are_minor(transcript[exons.pair[rows]], windows.origin[exons.pair[rows]] + donors)
-        return Pairs(Scene.of(windows, exons, self._weights), allele, transcript)
+        return Pairs(VariantContext.of(windows, exons, self._weights), allele, transcript)
 
     def _are_minor(self, transcripts: Ints, donors: Ints) -> Bools:
         """`donors` are strand coordinates."""

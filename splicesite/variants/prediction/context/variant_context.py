@@ -12,15 +12,15 @@ from splicesite.support.arrays import Bools, Ints
 from splicesite.variants.prediction.context.changes import FLANK
 from splicesite.variants.prediction.context.known_sites import DELETED, KnownSites, NearbyExons, follow, known_sites
 from splicesite.variants.prediction.context.other_sites import OtherSites, other_sites
-from splicesite.variants.prediction.context.windows import Windows
+from splicesite.variants.prediction.context.windows import AlleleWindows
 
 SHORTEST_INTRON = 20
 _PAIR_SHIFT = 42
 
 
 @dataclass(frozen=True)
-class Scene:
-    windows: Windows
+class VariantContext:
+    windows: AlleleWindows
     exons: NearbyExons
     # For "donor" and for "acceptor".
     known: dict[str, KnownSites]
@@ -28,7 +28,7 @@ class Scene:
     weights: ChainWeights
 
     @classmethod
-    def of(cls, windows: Windows, exons: NearbyExons, weights: ChainWeights) -> "Scene":
+    def of(cls, windows: AlleleWindows, exons: NearbyExons, weights: ChainWeights) -> "VariantContext":
         known = {site: known_sites(windows, exons, weights.site(site)) for site in CORES}
         others = {site: other_sites(windows, known[site], weights.site(site)) for site in CORES}
         return cls(windows, exons, known, others, weights)

@@ -10,7 +10,7 @@ from splicesite.support.compiled import kernel
 from splicesite.variants.prediction.context.changes import FLANK, Changes
 
 
-class Windows(NamedTuple):
+class AlleleWindows(NamedTuple):
     """All the windows lie end to end in `codes`, indexed as in `exons.strand`. The rest has one entry a pair.
 
     A place counts from the start of a pair's window. The change lies from FLANK to `ref_end`, or to `alt_end` with the
@@ -37,7 +37,7 @@ class Windows(NamedTuple):
         return self.alt_end - self.ref_end
 
 
-def cut_windows(changes: Changes, numbers: Ints, is_minus: Bools) -> Windows:
+def cut_windows(changes: Changes, numbers: Ints, is_minus: Bools) -> AlleleWindows:
     """`numbers` has each pair's row in `changes`."""
     rows = changes.rows[numbers]
     n_ref, n_alt = rows["end"] - rows["start"], rows["alt_end"] - rows["alt_start"]
@@ -52,7 +52,7 @@ def cut_windows(changes: Changes, numbers: Ints, is_minus: Bools) -> Windows:
     slide = rows["last"] - rows["first"] - n_ref
     origin = np.where(is_minus, -rows["last"], rows["first"]) - FLANK
     alt_at, strand = ref_at + ref_end + FLANK, 2 * changes.contig[numbers].astype(np.int64) + is_minus
-    return Windows(
+    return AlleleWindows(
         codes, words, known, ref_at, alt_at, ref_end, alt_end, FLANK + slide, ref_end - slide, origin, strand
     )
 

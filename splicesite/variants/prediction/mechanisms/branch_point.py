@@ -10,8 +10,8 @@ import numpy as np
 from splicesite.exon_model.sites import AG
 from splicesite.support.arrays import Floats, Ints
 from splicesite.variants.prediction.context.known_sites import KnownSites
-from splicesite.variants.prediction.context.variant_context import Scene
-from splicesite.variants.prediction.context.windows import Windows
+from splicesite.variants.prediction.context.variant_context import VariantContext
+from splicesite.variants.prediction.context.windows import AlleleWindows
 from splicesite.variants.prediction.mechanisms.evidence import LOWERS, RAISES, Evidence, at_known_sites, damped
 from splicesite.variants.prediction.mechanisms.site_loss import has_broken_core, partner_terms
 
@@ -30,15 +30,15 @@ class BranchPoints(NamedTuple):
     # Stands in for a word that holds an unknown base.
     average_word: float
 
-    def bits(self, windows: Windows, junctions: Ints) -> Floats:
+    def bits(self, windows: AlleleWindows, junctions: Ints) -> Floats:
         """Junctions × BRANCH_PLACES."""
         starts = junctions[:, None] + BRANCH_PLACES - BASES_BEFORE_BRANCH
         return np.where(windows.known[starts] >= 8, self.words[windows.words[starts]], self.average_word) + self.places
 
 
-def branch_point(scene: Scene, model: BranchPoints) -> Evidence:
-    known, ref_at, alt_at = _standing_acceptors(scene)
-    ref, alt = (np.log2(np.exp2(model.bits(scene.windows, at)).sum(axis=1)) for at in (ref_at, alt_at))
+def branch_point(context: VariantContext, model: BranchPoints) -> Evidence:
+    known, ref_at, alt_at = _standing_acceptors(context)
+    ref, alt = (np.log2(np.exp2(model.bits(context.windows, at)).sum(axis=1)) for at in (ref_at, alt_at))
     rows = ref - alt > _LEAST_DROP
     known = known.take(rows)
     terms = {
@@ -46,37 +46,37 @@ def branch_point(scene: Scene, model: BranchPoints) -> Evidence:
         "bits that are left": (LOWERS, alt[rows]),
         "acceptor's signal": (LOWERS, known.alt_signal),
         "drop in the acceptor's context": (RAISES, np.clip(known.ref_context - known.alt_context, -3, 3)),
-        **partner_terms(scene, "acceptor", known.exon),
+        **partner_terms(context, "acceptor", known.exon),
     }
     return at_known_sites(known.pair, known.exon, terms)
 
 
-def new_ag(scene: Scene, model: BranchPoints) -> Evidence:
-    known, ref_at, alt_at = _standing_acceptors(scene)
-    place = new_ag_places(scene, ref_at, alt_at)
+def new_ag(context: VariantContext, model: BranchPoints) -> Evidence:
+    known, ref_at, alt_at = _standing_acceptors(context)
+    place = new_ag_places(context, ref_at, alt_at)
     rows = place < 0
     known, place = known.take(rows), place[rows]
-    weights = np.exp2(model.bits(scene.windows, alt_at[rows]))
+    weights = np.exp2(model.bits(context.windows, alt_at[rows]))
     upstream = (weights * (place[:, None] > BRANCH_PLACES + 4)).sum(axis=1) / weights.sum(axis=1)
     terms = {
         "share of the branch points that lie before it": (RAISES, upstream),
         "distance from the acceptor, tens of bases": (LOWERS, -place / 10),
         "acceptor's signal": (LOWERS, known.alt_signal),
-        **partner_terms(scene, "acceptor", known.exon),
+        **partner_terms(context, "acceptor", known.exon),
     }
     return at_known_sites(known.pair, known.exon, terms)
 
 
-def new_ag_places(scene: Scene, ref_at: Ints, alt_at: Ints) -> Ints:
+def new_ag_places(context: VariantContext, ref_at: Ints, alt_at: Ints) -> Ints:
     """The place of the A of the AG nearest before each acceptor, if the allele made it, and otherwise 0."""
     places = (at[:, None] + _AG_PLACES for at in (ref_at, alt_at))
-    ref, alt = ((scene.windows.words[own] >> 12 == AG) & (scene.windows.known[own] >= 2) for own in places)
+    ref, alt = ((context.windows.words[own] >> 12 == AG) & (context.windows.known[own] >= 2) for own in places)
     ref_nearest, alt_nearest = (np.where(own, _AG_PLACES, -99).max(axis=1, initial=-99) for own in (ref, alt))
     return np.where((alt_nearest > ref_nearest) & (alt.sum(axis=1) > ref.sum(axis=1)), alt_nearest, 0)
 
 
-def _standing_acceptors(scene: Scene) -> tuple[KnownSites, Ints, Ints]:
+def _standing_acceptors(context: VariantContext) -> tuple[KnownSites, Ints, Ints]:
     """Those that keep their core, with their junctions in the windows' codes."""
-    known, windows = scene.known["acceptor"], scene.windows
+    known, windows = context.known["acceptor"], context.windows
     known = known.take(~has_broken_core(known, "acceptor") & ~known.is_minor)
     return known, windows.ref_at[known.pair] + known.ref_place, windows.alt_at[known.pair] + known.alt_place

@@ -18,7 +18,7 @@ class Evidence(NamedTuple):
     exon: Ints
     # For each term: the way that it points, and its values.
     terms: dict[str, tuple[int, Floats]]
-    # Rows × 2: the rows of the acceptor and the donor among the scene's other sites that it would use, or −1.
+    # Rows × 2: the rows of the acceptor and the donor among the context's other sites that it would use, or −1.
     uses: Ints
 
     @property

@@ -9,7 +9,7 @@ from splicesite.formats.spans import expand_ranges
 from splicesite.support.arrays import Floats, Ints
 from splicesite.variants.prediction.context.changes import FLANK
 from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
-from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import (
     EITHER,
     LOWERS,
@@ -23,27 +23,27 @@ WORD = 6
 _MOST_CHANGE = 4.0
 
 
-def motif_gain(scene: Scene, word_bits: Floats) -> Floats:
+def motif_gain(context: VariantContext, word_bits: Floats) -> Floats:
     """For each pair, the change in the sum of its words' bits. `word_bits` has one entry for each word of 6 bases."""
-    windows = scene.windows
+    windows = context.windows
     ref, alt = (
-        _sum_words(scene, word_bits, at + FLANK - WORD + 1, at + end)
+        _sum_words(context, word_bits, at + FLANK - WORD + 1, at + end)
         for at, end in ((windows.ref_at, windows.ref_end), (windows.alt_at, windows.alt_end))
     )
     return alt - ref
 
 
-def exonic_motif(scene: Scene, word_bits: Floats, gain: Floats) -> Evidence:
-    exons, windows = scene.exons, scene.windows
-    rows = np.flatnonzero(scene.changes_exon & (exons.intron_before > 0) & (exons.intron_after > 0))
+def exonic_motif(context: VariantContext, word_bits: Floats, gain: Floats) -> Evidence:
+    exons, windows = context.exons, context.windows
+    rows = np.flatnonzero(context.changes_exon & (exons.intron_before > 0) & (exons.intron_after > 0))
     pair = exons.pair[rows]
-    donors, acceptors = scene.known["donor"], scene.known["acceptor"]
-    donor, acceptor = scene.known_row("donor", rows), scene.known_row("acceptor", rows)
+    donors, acceptors = context.known["donor"], context.known["acceptor"]
+    donor, acceptor = context.known_row("donor", rows), context.known_row("acceptor", rows)
     context_drop = looked_up(donors.ref_context - donors.alt_context, donor, 0)
     context_drop += looked_up(acceptors.ref_context - acceptors.alt_context, acceptor, 0)
     first = np.maximum(exons.start[rows], 0)
     end = np.maximum(np.minimum(exons.end[rows], windows.ref_end[pair] + FLANK) - WORD + 1, first + 1)
-    marking = _sum_words(scene, word_bits, windows.ref_at[pair] + first, windows.ref_at[pair] + end) / (end - first)
+    marking = _sum_words(context, word_bits, windows.ref_at[pair] + first, windows.ref_at[pair] + end) / (end - first)
     terms = {
         "loss of exonic motifs": (RAISES, np.clip(-gain[pair], -_MOST_CHANGE, _MOST_CHANGE)),
         "drop in the sites' contexts": (RAISES, np.clip(context_drop, -_MOST_CHANGE, _MOST_CHANGE)),
@@ -57,7 +57,7 @@ def exonic_motif(scene: Scene, word_bits: Floats, gain: Floats) -> Evidence:
     return at_known_sites(pair, rows, terms)
 
 
-def _sum_words(scene: Scene, word_bits: Floats, firsts: Ints, ends: Ints) -> Floats:
+def _sum_words(context: VariantContext, word_bits: Floats, firsts: Ints, ends: Ints) -> Floats:
     owners, places = expand_ranges(firsts, ends)
-    bits = word_bits[scene.windows.words[places] >> 4] * (scene.windows.known[places] >= WORD)
+    bits = word_bits[context.windows.words[places] >> 4] * (context.windows.known[places] >= WORD)
     return np.bincount(owners, bits, len(firsts))

@@ -7,7 +7,7 @@ from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel
 from splicesite.variants.prediction.context.changes import FLANK
 from splicesite.variants.prediction.context.other_sites import OtherSites
-from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import RAISES, Evidence, damped
 
 _SHORTEST, _LONGEST = 20, 400
@@ -16,19 +16,19 @@ _LEAST_INTRON = 60
 _MOST_RISE = 10.0
 
 
-def pseudoexon(scene: Scene, motif_gain: Floats) -> Evidence:
+def pseudoexon(context: VariantContext, motif_gain: Floats) -> Evidence:
     """One row for each changed intron with such an exon: the one that gains most. `motif_gain` has one entry a pair."""
-    acceptors, donors = scene.others["acceptor"], scene.others["donor"]
-    length_bits = scene.weights.length_table[NON_CODING_INTERNAL]
-    (starts, ends), exon = scene.alt_exons, _before_changed_introns(scene)
-    rooms = scene.exons.pair[exon], ends[exon] + _LEAST_INTRON, starts[exon + 1] - _LEAST_INTRON
+    acceptors, donors = context.others["acceptor"], context.others["donor"]
+    length_bits = context.weights.length_table[NON_CODING_INTERNAL]
+    (starts, ends), exon = context.alt_exons, _before_changed_introns(context)
+    rooms = context.exons.pair[exon], ends[exon] + _LEAST_INTRON, starts[exon + 1] - _LEAST_INTRON
     uses, summed_gain = _best_exons(acceptors, donors, *rooms, np.exp2(length_bits[: _LONGEST + 1]))
     is_found = uses[:, 0] >= 0
     exon, uses, pair = exon[is_found], uses[is_found], rooms[0][is_found]
     acceptor, donor = acceptors.take(uses[:, 0]), donors.take(uses[:, 1])
     donor_rise, acceptor_rise = (np.clip(own.alt_signal - own.ref_signal, 0, _MOST_RISE) for own in (donor, acceptor))
     context_rise = donor.alt_context - donor.ref_context + acceptor.alt_context - acceptor.ref_context
-    is_inside = (acceptor.alt_place < scene.windows.alt_end[pair]) & (donor.alt_place > FLANK)
+    is_inside = (acceptor.alt_place < context.windows.alt_end[pair]) & (donor.alt_place > FLANK)
     terms = {
         "weight gained by all such exons, bits": (RAISES, np.log2(summed_gain[is_found])),
         "donor's signal": (RAISES, donor.alt_signal),
@@ -43,11 +43,11 @@ def pseudoexon(scene: Scene, motif_gain: Floats) -> Evidence:
     return Evidence(pair, exon, terms, uses)
 
 
-def _before_changed_introns(scene: Scene) -> Ints:
+def _before_changed_introns(context: VariantContext) -> Ints:
     """The rows of the exons before the introns that the change reaches into."""
-    exons, (starts, ends) = scene.exons, scene.alt_exons
+    exons, (starts, ends) = context.exons, context.alt_exons
     rows = np.flatnonzero((exons.intron_after[:-1] > 0) & (exons.pair[:-1] == exons.pair[1:]))
-    change_ends = np.maximum(scene.windows.alt_end[exons.pair[rows]], FLANK + 1)
+    change_ends = np.maximum(context.windows.alt_end[exons.pair[rows]], FLANK + 1)
     return rows[(ends[rows] < change_ends) & (starts[rows + 1] > FLANK)]
 
 

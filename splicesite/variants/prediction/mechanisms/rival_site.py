@@ -3,7 +3,7 @@
 import numpy as np
 
 from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
-from splicesite.variants.prediction.context.variant_context import Scene
+from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import EITHER, LOWERS, RAISES, Evidence, damped, looked_up
 
 _LEAST_RISE = 0.05
@@ -12,16 +12,16 @@ _MOST_RISE = 10.0
 _FURTHEST_IN_INTRON = 300
 
 
-def rival_site(scene: Scene, site: str) -> Evidence:
-    others, known = scene.others[site], scene.known[site]
+def rival_site(context: VariantContext, site: str) -> Evidence:
+    others, known = context.others[site], context.known[site]
     rows = np.flatnonzero(others.alt_signal - others.ref_signal > _LEAST_RISE)
-    exon = scene.exon_served(site, others.pair[rows], others.alt_place[rows])
-    starts, ends = scene.alt_exons
+    exon = context.exon_served(site, others.pair[rows], others.alt_place[rows])
+    starts, ends = context.alt_exons
     into_intron = others.alt_place[rows] - ends[exon] if site == "donor" else starts[exon] - others.alt_place[rows]
     is_rival = (exon >= 0) & (into_intron <= _FURTHEST_IN_INTRON)
     rows, exon, into_intron = rows[is_rival], exon[is_rival], into_intron[is_rival]
 
-    rival, normal = others.take(rows), scene.known_row(site, exon)
+    rival, normal = others.take(rows), context.known_row(site, exon)
     normal_signal = np.maximum(looked_up(known.alt_signal, normal, TYPICAL_SIGNAL), -3)
     normal_context = looked_up(known.alt_context, normal, TYPICAL_CONTEXT)
     new_length = ends[exon] - starts[exon] + into_intron

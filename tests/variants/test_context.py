@@ -6,9 +6,9 @@ import pytest
 import splicesite
 from splicesite.features.alphabet import decode, encode
 from splicesite.reference.reference import open_reference
-from splicesite.variants.alleles.encoding import SoundAlleles
+from splicesite.variants.alleles.encoding import ValidAlleles
 from splicesite.variants.prediction.context.changes import FLANK, SITE_REACH
-from splicesite.variants.prediction.context.other_sites import ABSENT, LEAST_SIGNAL
+from splicesite.variants.prediction.context.other_sites import LEAST_SIGNAL, NO_SITE_BITS
 from splicesite.variants.prediction.context.pairing import Pairer
 from tests.variants.coding_gene import random_edits, record
 
@@ -16,10 +16,10 @@ WEIGHTS = splicesite.load_model("human").chain
 
 
 @pytest.fixture(scope="module")
-def scene(gene):
+def context(gene):
     records = [record(gene, edit, contig) for edit in random_edits(gene, 3, 40) for contig in ("plus", "minus")]
     contigs, positions, refs, alts = zip(*records, strict=True)
-    alleles = SoundAlleles(
+    alleles = ValidAlleles(
         np.arange(len(records)),
         np.array([contig == "minus" for contig in contigs], int),
         np.array(positions) - 1,
@@ -28,8 +28,8 @@ def scene(gene):
         np.cumsum([0, *map(len, alts)]),
     )
     with open_reference(**gene.files) as reference:
-        (pairs,) = Pairer(reference, np.arange(2), WEIGHTS, 20).scenes(alleles)
-    return pairs.scene
+        (pairs,) = Pairer(reference, np.arange(2), WEIGHTS, 20).contexts(alleles)
+    return pairs.context
 
 
 def scores(model, text, places):
@@ -37,10 +37,10 @@ def scores(model, text, places):
 
 
 @pytest.mark.parametrize("site", ["donor", "acceptor"])
-def test_every_unused_site_is_listed_with_its_bits(scene, site):
-    windows, weights, known = scene.windows, WEIGHTS.site(site), scene.known[site]
+def test_every_unused_site_is_listed_with_its_bits(context, site):
+    windows, weights, known = context.windows, WEIGHTS.site(site), context.known[site]
     cores, offset = (("GT", "GC"), 0) if site == "donor" else (("AG",), -2)
-    for pair in range(len(scene)):
+    for pair in range(len(context)):
         ref = decode(windows.codes[windows.ref_at[pair] :][: windows.ref_end[pair] + FLANK])
         alt = decode(windows.codes[windows.alt_at[pair] :][: windows.alt_end[pair] + FLANK])
         reach = range(FLANK - SITE_REACH, windows.alt_end[pair] + SITE_REACH + 1)
@@ -48,14 +48,14 @@ def test_every_unused_site_is_listed_with_its_bits(scene, site):
         places = places[scores(weights.signal, alt, places) >= LEAST_SIGNAL]
         places = np.setdiff1d(places, known.alt_place[known.pair == pair])
 
-        found = scene.others[site].take(scene.others[site].pair == pair)
+        found = context.others[site].take(context.others[site].pair == pair)
         assert found.alt_place.tolist() == places.tolist()
         assert found.alt_signal == pytest.approx(scores(weights.signal, alt, places))
         assert found.alt_context == pytest.approx(scores(weights.context, alt, places))
         if len(ref) == len(alt):
             was_there = np.array([ref[place + offset :][:2] in cores for place in places])
-            expected = np.where(was_there, np.maximum(scores(weights.signal, ref, places), ABSENT), ABSENT)
+            expected = np.where(was_there, np.maximum(scores(weights.signal, ref, places), NO_SITE_BITS), NO_SITE_BITS)
             assert found.ref_signal == pytest.approx(expected)
-            assert found.ref_context[expected > ABSENT] == pytest.approx(
-                scores(weights.context, ref, places[expected > ABSENT])
+            assert found.ref_context[expected > NO_SITE_BITS] == pytest.approx(
+                scores(weights.context, ref, places[expected > NO_SITE_BITS])
             )
