@@ -15,14 +15,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.path import StrPath
+from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 
 from splicesite.features.alphabet import BASES
 from splicesite.features.window import Window
 from splicesite.formats.columns import safe_cell
 from splicesite.formats.files.output import replacing
-from splicesite.formats.files.text import Path
+from splicesite.formats.files.text import StrPath
 from splicesite.support.arrays import Floats
 from splicesite.support.errors import UsageError
 
@@ -84,9 +84,9 @@ def canvas(
     bottom = 0.62
     height = top + sum(heights) + gap * (len(heights) - 1) + bottom
     figure, panels, edge = Figure((width, height)), [], height - top
-    for own in heights:
-        panels.append(figure.add_axes((left / width, (edge - own) / height, 1 - (left + right) / width, own / height)))
-        edge -= own + gap
+    for panel_height in heights:
+        panels.append(figure.add_axes((left / width, (edge - panel_height) / height, 1 - (left + right) / width, panel_height / height)))
+        edge -= panel_height + gap
     return figure, panels
 
 
@@ -104,7 +104,7 @@ def encode_figure(figure: Figure, kind: str) -> bytes:
     return stream.getvalue()
 
 
-def save_plot(path: Path, draw: Callable[[], Figure]) -> None:
+def save_plot(path: StrPath, draw: Callable[[], Figure]) -> None:
     """As the PNG, SVG or PDF that the name asks for."""
     kind = os.path.splitext(path)[1].lower().lstrip(".")
     if kind not in ("png", "svg", "pdf"):
@@ -147,10 +147,10 @@ def label_positions(axes: Axes, window: Window, indexes: Sequence[int], labels: 
 
 
 @cache
-def _glyph(letter: str) -> StrPath:
+def _glyph(letter: str) -> Path:
     path = TextPath((0, 0), letter, prop=FontProperties(family="DejaVu Sans", weight="bold"))
-    corners = np.asarray(path.vertices)[np.asarray(path.codes) != StrPath.CLOSEPOLY]
-    return StrPath((path.vertices - corners.min(axis=0)) / np.ptp(corners, axis=0), path.codes)
+    corners = np.asarray(path.vertices)[np.asarray(path.codes) != Path.CLOSEPOLY]
+    return Path((path.vertices - corners.min(axis=0)) / np.ptp(corners, axis=0), path.codes)
 
 
 def draw_letters(axes: Axes, heights: Floats) -> None:
@@ -163,7 +163,7 @@ def draw_letters(axes: Axes, heights: Floats) -> None:
             if abs(height) > 1e-3:
                 low = edges[height > 0] + min(height, 0)
                 paths.append(
-                    StrPath(np.multiply(glyph.vertices, [0.9, abs(height)]) + np.array([x - 0.45, low]), glyph.codes)
+                    Path(np.multiply(glyph.vertices, [0.9, abs(height)]) + np.array([x - 0.45, low]), glyph.codes)
                 )
                 colours.append(BASE_COLOURS[base])
                 edges[height > 0] += height
