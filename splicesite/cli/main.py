@@ -70,9 +70,9 @@ def build_parser() -> argparse.ArgumentParser:
         module.add_options(command)
         command.set_defaults(run=module.run)
         parsers.append(command)
-    for own in parsers:
-        default = False if own is parser else argparse.SUPPRESS
-        own.add_argument(
+    for level in parsers:
+        default = False if level is parser else argparse.SUPPRESS
+        level.add_argument(
             "-q", "--quiet", action="store_true", default=default, help="say nothing but warnings and errors"
         )
     return parser

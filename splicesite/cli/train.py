@@ -157,8 +157,12 @@ def _table(results: dict[str, Any]) -> str:
 
 def _exon_table(results: dict[str, Any]) -> str:
     rows = [
-        [f"{site.capitalize()}s", f"{own['sites']['true']:,}", *(f"{own['test'][key]:.4f}" for key in METRIC_TITLES)]
-        for site, own in results["sites"].items()
+        [
+            f"{site.capitalize()}s",
+            f"{measured['sites']['true']:,}",
+            *(f"{measured['test'][key]:.4f}" for key in METRIC_TITLES),
+        ]
+        for site, measured in results["sites"].items()
     ]
     table = common.table(rows, ["Site", "True sites", *METRIC_TITLES.values()])
     return f"The exon model on the test regions of {results['data']['name']}\n{table}"

@@ -66,10 +66,10 @@ def _log_axis(axes: Axes, low: float, high: float) -> None:
 def _curves(points: dict[str, dict[str, list[float]]], x: str, y: str, markers: bool = False) -> tuple[Drawing, Axes]:
     figure, (axes,) = canvas(_SMALL, [3.0], left=0.7, right=0.2, top=0.15)
     table: list[Any] = [("method", x, y)]
-    for rank, (name, own) in enumerate(points.items()):
+    for rank, (name, curve) in enumerate(points.items()):
         style = METHOD_STYLES[name] | ({"markersize": 4} if markers else {"marker": ""})
-        axes.plot(own[x], own[y], **style, label=METHOD_TITLES[name], zorder=10 - rank)
-        table += [(name, *pair) for pair in zip(own[x], own[y], strict=True)]
+        axes.plot(curve[x], curve[y], **style, label=METHOD_TITLES[name], zorder=10 - rank)
+        table += [(name, *pair) for pair in zip(curve[x], curve[y], strict=True)]
     axes.set(xlim=(0, 1), ylim=(0, 1.01))
     axes.grid(True)
     return Drawing(figure, table), axes
@@ -97,7 +97,8 @@ def roc(methods: dict[str, Any]) -> Drawing:
 def calibration(methods: dict[str, Any]) -> Drawing:
     points = {
         name: {
-            key: [own[key] for own in method["calibration"] if own["sites"] >= 10] for key in ("predicted", "observed")
+            key: [band[key] for band in method["calibration"] if band["sites"] >= 10]
+            for key in ("predicted", "observed")
         }
         for name, method in methods.items()
     }

@@ -77,7 +77,9 @@ def evidence(sites: dict[str, Any]) -> Drawing:
     for offset, (site, style) in zip((-0.2, 0.2), SITE_STYLES.items(), strict=True):
         steps, without = sites[site]["steps"], dict(sites[site]["without"])
         table += [
-            (site, measure, *row) for measure, own in (("added", steps), ("without", without)) for row in own.items()
+            (site, measure, *row)
+            for measure, values in (("added", steps), ("without", without))
+            for row in values.items()
         ]
         whole = without.pop("nothing")
         falls = {name[0].upper() + name[1:]: whole - value for name, value in without.items()}
@@ -95,15 +97,15 @@ def evidence(sites: dict[str, Any]) -> Drawing:
 
 
 def precision_recall(sites: dict[str, Any]) -> Drawing:
-    points = {site: own["curves"] for site, own in sites.items()}
+    points = {site: measured["curves"] for site, measured in sites.items()}
     return _curves(points, {"recall": "Recall", "precision": "Precision"}, marker=False)
 
 
 def calibration(sites: dict[str, Any]) -> Drawing:
     labels = {"predicted": "Predicted probability", "observed": "Observed share of true sites"}
     points = {
-        site: {key: [bin[key] for bin in own["calibration"] if bin["sites"] >= 10] for key in labels}
-        for site, own in sites.items()
+        site: {key: [bin[key] for bin in measured["calibration"] if bin["sites"] >= 10] for key in labels}
+        for site, measured in sites.items()
     }
     drawing = _curves(points, labels, marker=True)
     drawing.figure.axes[0].plot([0, 1], [0, 1], color=MUTED, linewidth=0.8)
@@ -114,10 +116,10 @@ def _curves(points: dict[str, Any], labels: dict[str, str], marker: bool) -> Dra
     figure, (axes,) = canvas(_SMALL, [3.0], left=0.7, right=0.2, top=0.15)
     (x, x_label), (y, y_label) = labels.items()
     table: list[Any] = [("site", x, y)]
-    for site, own in points.items():
+    for site, curve in points.items():
         style = SITE_STYLES[site] | ({"markersize": 4} if marker else {"marker": ""})
-        axes.plot(own[x], own[y], **style, label=f"{site.capitalize()}s")
-        table += [(site, *pair) for pair in zip(own[x], own[y], strict=True)]
+        axes.plot(curve[x], curve[y], **style, label=f"{site.capitalize()}s")
+        table += [(site, *pair) for pair in zip(curve[x], curve[y], strict=True)]
     axes.set(xlim=(0, 1), ylim=(0, 1.01), xlabel=x_label, ylabel=y_label)
     axes.grid(True)
     axes.legend(loc="upper left" if marker else "lower left")

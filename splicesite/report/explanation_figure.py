@@ -45,11 +45,11 @@ def draw_window(explanation: Explanation) -> Figure:
         pairs = zip(explanation.sequence, explanation.alt or explanation.sequence, strict=True)
         letters.set_xticks(indexes, [old if old == new else f"{old}>{new}" for old, new in pairs])
         letters.tick_params(axis="x", labelsize=10 if len(shares) <= 14 else 7)
-    own = encode(explanation.sequence)
+    bases = encode(explanation.sequence)
     values = explanation.substitutions.copy()
-    values[indexes, own] = np.nan
+    values[indexes, bases] = np.nan
     draw_base_map(changes, values, "Bits")
-    changes.plot(indexes, own, "o", color="black", markersize=4 if len(shares) < 60 else 1.5)
+    changes.plot(indexes, bases, "o", color="black", markersize=4 if len(shares) < 60 else 1.5)
     changes.set_title(
         "Change in score if one base were replaced; dots mark the " + ("reference" if explanation.alt else "sequence")
     )

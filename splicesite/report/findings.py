@@ -22,17 +22,17 @@ def _listed(names: list[str]) -> str:
 
 def summary(results: dict[str, Any]) -> list[str]:
     methods, main, data, settings = results["methods"], results["main_method"], results["data"], results["settings"]
-    own = methods[main]
-    low, high = own["test"]["intervals"]["cor_max"]
+    entry = methods[main]
+    low, high = entry["test"]["intervals"]["cor_max"]
     rule = "cor_max on a validation set" if settings["protocol"] == "paper" else "cross-validated deviance"
     budget = [f"{settings[f'max_{kind}']} {kind}" for kind in ("variables", "groups") if settings[f"max_{kind}"]]
     sentences = [
         f"The model is the {METHOD_TITLES[main]}, trained for {data['site']}s on {data['description']}, with its "
         f"penalty chosen by {rule}{f' within a budget of {_listed(budget)}' if budget else ''}.",
         f"On {data['test']['true']:,} true sites and {data['test']['decoys']:,} decoys held out for testing, it "
-        f"reaches a cor_max of {own['test']['cor_max']:.3f} (95% interval {low:.3f} to {high:.3f}) and an average "
-        f"precision of {own['test']['average_precision']:.3f}.",
-        f"It uses {own['n_variables']:,} of {settings['n_columns']:,} variables, in {own['n_groups']} of "
+        f"reaches a cor_max of {entry['test']['cor_max']:.3f} (95% interval {low:.3f} to {high:.3f}) and an average "
+        f"precision of {entry['test']['average_precision']:.3f}.",
+        f"It uses {entry['n_variables']:,} of {settings['n_columns']:,} variables, in {entry['n_groups']} of "
         f"{settings['n_groups']} groups.",
     ]
     others = {name: method["test"]["minus_first"]["cor_max"] for name, method in methods.items() if name != main}

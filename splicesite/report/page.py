@@ -103,7 +103,8 @@ def _exon_html(results: dict[str, Any], model: ExonModel, images: dict[str, str]
     for kind, weights in zip(KINDS, model.chain.evidence.tolist(), strict=True):
         applies = kind.has_acceptor, kind.has_acceptor, kind.has_donor, kind.has_donor, kind.is_coding
         kinds[kind.name] = [
-            weights[EXON_EVIDENCE.index(name)] if own else None for name, own in zip(shown, applies, strict=True)
+            weights[EXON_EVIDENCE.index(name)] if is_used else None
+            for name, is_used in zip(shown, applies, strict=True)
         ]
     sites = model.chain.donor, model.chain.acceptor
     return (

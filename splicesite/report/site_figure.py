@@ -28,9 +28,9 @@ def draw_site(found: SiteExplanation) -> Figure:
     figure, (sites, lanes, parts) = canvas(
         8, [1.9, 0.3 * max(len(exons), 1) + 0.1, 1.7], left=2.4, right=0.3, top=0.6, gap=0.7
     )
-    own = PlacedSite(found.site, found.position, found.total, found.probability)
-    _draw_sites(sites, found, own)
-    positions = [site.position for site in (own, *found.nearby, *filter(None, [found.partner]))]
+    explained = PlacedSite(found.site, found.position, found.total, found.probability)
+    _draw_sites(sites, found, explained)
+    positions = [site.position for site in (explained, *found.nearby, *filter(None, [found.partner]))]
     limits = min(positions) - 25, max(positions) + 25
     for lane, exon in enumerate(exons):
         colour = "#333333" if exon == found.exon else "#BBBBBB"
@@ -53,10 +53,10 @@ def draw_site(found: SiteExplanation) -> Figure:
     return figure
 
 
-def _draw_sites(axes: Axes, found: SiteExplanation, own: PlacedSite) -> None:
+def _draw_sites(axes: Axes, found: SiteExplanation, explained: PlacedSite) -> None:
     if found.exon:
         axes.axvspan(found.exon.first - 0.5, found.exon.last + 0.5, color="#EEEEEE")
-    named = {own: "this site"} | ({found.partner: "its partner"} if found.partner else {})
+    named = {explained: "this site"} | ({found.partner: "its partner"} if found.partner else {})
     for site in (*found.nearby, *named):
         style = SITE_STYLES[site.site]
         axes.vlines(site.position, 0, site.score, color=style["color"], linewidth=2 if site in named else 0.8)

@@ -85,7 +85,8 @@ def canvas(
     height = top + sum(heights) + gap * (len(heights) - 1) + bottom
     figure, panels, edge = Figure((width, height)), [], height - top
     for panel_height in heights:
-        panels.append(figure.add_axes((left / width, (edge - panel_height) / height, 1 - (left + right) / width, panel_height / height)))
+        box = left / width, (edge - panel_height) / height, 1 - (left + right) / width, panel_height / height
+        panels.append(figure.add_axes(box))
         edge -= panel_height + gap
     return figure, panels
 

@@ -1,1 +1,7 @@
-"""Protocols that turn labelled sites into a run of models and results."""
+"""Fitting every model, from labelled sites or a genome to a run of models and results.
+
+For a site model, `train` settles the options and loads the sites (`datasets`). Then `run` takes each split through
+`protocols` (divide the sites), `fitting` (fit each method's path and choose a point on it), `finishing` (turn that
+point into a model) and `evaluation` (measure it on the test sites). The exon model and the variant model are fitted
+in the folders of those names, and `simulations` runs the paper's simulations.
+"""

@@ -39,13 +39,16 @@ def assess(scores: Sequence[Floats], counts: Counts, decoy_weight: float, seed: 
     measured = bootstrap(scores, counts.true, counts.decoys, decoy_weight, seed)
     first = measured[0]
     results: list[dict[str, Any]] = []
-    for own in measured:
-        result: dict[str, Any] = {**own.estimates, "intervals": {name: own.interval(name) for name in METRICS}}
-        if own is not first:
+    for resampled in measured:
+        result: dict[str, Any] = {
+            **resampled.estimates,
+            "intervals": {name: resampled.interval(name) for name in METRICS},
+        }
+        if resampled is not first:
             result["minus_first"] = {
                 name: {
-                    "value": own.estimates[name] - first.estimates[name],
-                    "interval": own.interval_of_difference(first, name),
+                    "value": resampled.estimates[name] - first.estimates[name],
+                    "interval": resampled.interval_of_difference(first, name),
                 }
                 for name in METRICS
             }
@@ -165,7 +168,7 @@ def evaluate(
     return {
         "data": {"name": name, "site": window.site, **sites.counts()},
         "models": [
-            {"name": model.name, **result, "calibration": calibration(model, own, counts, sites.decoy_weight)}
-            for model, own, result in results
+            {"name": model.name, **result, "calibration": calibration(model, model_scores, counts, sites.decoy_weight)}
+            for model, model_scores, result in results
         ],
     }

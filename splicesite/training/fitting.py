@@ -54,8 +54,8 @@ class Experiment:
         """Each method in turn, with its stages and any warnings. The last stage is chosen within the budget."""
         on_contrasts = ContrastFitter(fitter, contrast_mix(self.design)) if self.settings.orthonormalize else fitter
         for method in self.settings.methods:
-            own_fitter = on_contrasts if method in CONTRAST_METHODS else fitter
-            *earlier, last = own_fitter.fit(METHODS[method])
+            method_fitter = on_contrasts if method in CONTRAST_METHODS else fitter
+            *earlier, last = method_fitter.fit(METHODS[method])
             allowed = np.array([self._is_within_budget(solution) for solution in last.trace.solutions])
             last = replace(last, index=last.trace.choose(allowed=allowed))
             stages = [*earlier, last]

@@ -70,11 +70,11 @@ def _search(row: Scored) -> Iterator[Scored]:
         window = model.window
         pattern = f"(?=([ACGT]{{{window.core_start}}}{window.core}[ACGT]{{{window.length - window.core_start - 2}}}))"
         found = list(re.finditer(pattern, letters))
-        scores = model.score([own[1] for own in found]).tolist() if found else []
-        for own, score in zip(found, scores, strict=True):
+        scores = model.score([match[1] for match in found]).tolist() if found else []
+        for match, score in zip(found, scores, strict=True):
             if score >= model.threshold:
-                name = f"{row.id}:{own.start() + window.junction + (model.site == 'donor')}"
-                yield Scored(name, own[1], None, model.name, score, None, float(model.percentile(score)), True)
+                name = f"{row.id}:{match.start() + window.junction + (model.site == 'donor')}"
+                yield Scored(name, match[1], None, model.name, score, None, float(model.percentile(score)), True)
 
 
 def explain_candidate(candidate: Candidate, model: Model) -> dict[str, Any]:

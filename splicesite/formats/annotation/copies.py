@@ -82,19 +82,22 @@ def _by_cds(parts: list[Part], owner: Feature) -> list[tuple[int, list[Part]]]:
     if exons:
         return [(0, exons + proteins[longest])]
     # Nothing says whose a UTR or a stop codon is, unless it lies outside them all.
-    first, last = min(own[0].start for own in proteins.values()), max(own[-1].end for own in proteins.values())
+    first, last = (
+        min(protein[0].start for protein in proteins.values()),
+        max(protein[-1].end for protein in proteins.values()),
+    )
     before = [part for part in parts if part.end <= first]
     after = [part for part in parts if part.start >= last]
     return [
-        (label, (before if own[0].start == first else []) + own + (after if own[-1].end == last else []))
-        for label, own in proteins.items()
+        (label, (before if protein[0].start == first else []) + protein + (after if protein[-1].end == last else []))
+        for label, protein in proteins.items()
     ]
 
 
 def _are_separate(proteins: list[list[Part]], exons: list[Part], owner: Feature) -> bool:
     """By the specification each ID is a CDS, but many files give each row of one CDS an ID of its own."""
-    pieces = sorted({part[:2] for own in proteins for part in own})
-    if any(len(set(own)) > 1 for own in proteins) or any(a[1] > b[0] for a, b in pairwise(pieces)):
+    pieces = sorted({part[:2] for protein in proteins for part in protein})
+    if any(len(set(protein)) > 1 for protein in proteins) or any(a[1] > b[0] for a, b in pairwise(pieces)):
         return True
     if exons:
         starts = [exon.start for exon in exons]
@@ -103,7 +106,7 @@ def _are_separate(proteins: list[list[Part]], exons: list[Part], owner: Feature)
             bisect_right(starts, a[0]) == bisect_right(starts, b[0]) and b[0] - a[1] > 2 and _covered(b, exons, starts)
             for a, b in pairwise(pieces)
         )
-    return owner.holds_genes and not any(own[0].phase for own in proteins)
+    return owner.holds_genes and not any(protein[0].phase for protein in proteins)
 
 
 def _covered(piece: tuple[int, int], exons: list[Part], starts: list[int]) -> bool:

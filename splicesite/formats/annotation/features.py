@@ -167,24 +167,26 @@ class Features:
     def _describe(self, feature: Feature, values: dict[str, str]) -> None:
         key, get = feature.key, values.get
         if len(key) == 3:
-            own, version = key[1], get("transcript_version")
+            transcript_id, version = key[1], get("transcript_version")
             feature.name = get("gene_name") or get("gene") or ""
-            if own and key[2]:
+            if transcript_id and key[2]:
                 feature.parent = key[0], "", key[2]
                 self._with_gene.setdefault(key[:2], feature)
         else:
-            own, version = unquote(get("transcript_id") or _plain_id(key[1])), get("transcript_version", get("version"))
+            transcript_id = unquote(get("transcript_id") or _plain_id(key[1]))
+            version = get("transcript_version", get("version"))
             feature.name = unquote(next(filter(None, map(get, _NAME_KEYS)), ""))
             parent = get("parent", "").partition(",")[0].strip()
             if not parent and feature.kind != GENE:
                 parent = get("gene_id") or get("geneid") or ""
             feature.parent = (key[0], parent) if parent and parent != key[1] else None
-        if version and not own.endswith(f".{version}") and (feature.is_gtf or own.startswith("ENS")):
-            own = f"{own}.{version}"
-        feature.transcript_id, feature.tags = own, _tags(get("tag", ""))
+        takes_version = feature.is_gtf or transcript_id.startswith("ENS")
+        if version and takes_version and not transcript_id.endswith(f".{version}"):
+            transcript_id = f"{transcript_id}.{version}"
+        feature.transcript_id, feature.tags = transcript_id, _tags(get("tag", ""))
         if not values.keys().isdisjoint(TWIN_KEYS):
             twins = _TRANSCRIPT_ACCESSION.findall(",".join(filter(None, map(get, TWIN_KEYS))))
-            feature.other_ids = " ".join(dict.fromkeys(twin for twin in twins if twin != own))
+            feature.other_ids = " ".join(dict.fromkeys(twin for twin in twins if twin != transcript_id))
         feature.is_trans_spliced = "trans-splicing" in get("exception", "")
 
     def stand_ins(self) -> dict[int, list[int]]:
@@ -232,15 +234,15 @@ def _agreements(block: bytes, rows: GffRows) -> Ints:
 
 
 def _gtf_key(values: dict[str, str], contig: int) -> Key:
-    own, gene = values.get("transcript_id", ""), values.get("gene_id", "")
-    if not own and not gene:  # as in GFF1, and in the GFF2 of WormBase and JGI
-        own = next(filter(None, map(values.get, ("group", "transcript", "cds", "name"))), "")
-    return contig, own, gene
+    transcript_id, gene = values.get("transcript_id", ""), values.get("gene_id", "")
+    if not transcript_id and not gene:  # as in GFF1, and in the GFF2 of WormBase and JGI
+        transcript_id = next(filter(None, map(values.get, ("group", "transcript", "cds", "name"))), "")
+    return contig, transcript_id, gene
 
 
-def _plain_id(own: str) -> str:
+def _plain_id(name: str) -> str:
     """Without what Ensembl and NCBI put in front."""
-    return own.removeprefix("transcript:").removeprefix("rna-")
+    return name.removeprefix("transcript:").removeprefix("rna-")
 
 
 @lru_cache(4096)

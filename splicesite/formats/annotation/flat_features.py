@@ -31,7 +31,10 @@ def record_transcripts(record: Any, line: int, notes: Notes) -> list[Transcript]
             found[kind] += _read_feature(feature, record, notes, where)
     transcripts = _with_coding(found["RNA"], found["CDS"])
     transcripts += _from_exons(found["exon"], transcripts, notes, f"the record at line {line}")
-    return [own if own.gene_id else own._replace(gene_id=own.gene_name) for own in transcripts]
+    return [
+        transcript if transcript.gene_id else transcript._replace(gene_id=transcript.gene_name)
+        for transcript in transcripts
+    ]
 
 
 def _read_feature(feature: Any, record: Any, notes: Notes, where: str) -> Iterator[Transcript]:
@@ -56,8 +59,8 @@ def _read_feature(feature: Any, record: Any, notes: Notes, where: str) -> Iterat
         exons = merged((int(part.start), int(part.end)) for part in stretch)
         name = value("gene", "locus_tag") or f"{feature.type}_{exons[0][0] + 1}"
         strand = "-" if stretch[0].strand == -1 else "+"
-        own = value("transcript_id", "protein_id") or f"{feature.type}_{exons[0][0] + 1}"
-        transcript = Transcript(record.id, strand, value("locus_tag", "gene"), name, exons, own)
+        transcript_id = value("transcript_id", "protein_id") or f"{feature.type}_{exons[0][0] + 1}"
+        transcript = Transcript(record.id, strand, value("locus_tag", "gene"), name, exons, transcript_id)
         # A missing part in the middle would shift the frame of all that follows it.
         first, last = (next(at for at, part in enumerate(parts) if part is stretch[end]) for end in (0, -1))
         if feature.type == "CDS" and abs(last - first) == len(stretch) - 1:
@@ -132,4 +135,4 @@ def _from_exons(exons: list[Transcript], others: list[Transcript], notes: Notes,
             notes.add("passed over {} exon feature(s) with no gene", where)
         elif exon.gene_id and exon.gene_id not in known and exon.gene_name not in known:
             genes[exon.strand, exon.gene_id].append(exon)
-    return [own[0]._replace(exons=merged(span for exon in own for span in exon.exons)) for own in genes.values()]
+    return [gene[0]._replace(exons=merged(span for exon in gene for span in exon.exons)) for gene in genes.values()]

@@ -41,7 +41,9 @@ def read_flatfile(source: Source, translation: bytes, transcripts: list[Transcri
 
 def read_features(source: Source, notes: Notes) -> list[Transcript]:
     """For a file that annotates a genome given apart."""
-    found = [own for line, record in _records(source, notes) for own in record_transcripts(record, line, notes)]
+    found = [
+        transcript for line, record in _records(source, notes) for transcript in record_transcripts(record, line, notes)
+    ]
     notes.refuse_if_unusable(len(found), len(found), "there are no RNA or CDS features in this file")
     return found
 

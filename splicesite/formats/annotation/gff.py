@@ -114,7 +114,7 @@ def _with_true_owners(rows: _Owned, features: Features) -> _Owned:
     members = [stand_ins.get(number, [number]) for number in range(len(features.listed))]
     offsets = np.cumsum([0, *map(len, members)])
     repeated, places = expand_ranges(offsets[rows.owner], offsets[rows.owner + 1])
-    return rows.take(repeated)._replace(owner=np.array([member for own in members for member in own])[places])
+    return rows.take(repeated)._replace(owner=np.array([member for owners in members for member in owners])[places])
 
 
 def _without_strays(rows: _Owned, features: Features, notes: Notes) -> _Owned:
@@ -142,15 +142,15 @@ def _transcripts(rows: _Owned, features: Features) -> tuple[Parts, Ints, Bools, 
     is_plain = ~is_tangled & (np.bincount(group[rows.kind < STOP], minlength=n_groups) > 0)
     groups = np.flatnonzero(is_plain).tolist()
     kept = is_plain[group] & (rows.kind <= STOP)
-    columns = [(np.cumsum(is_plain) - 1)[group[kept]], *(own[kept] for own in rows[3:7])]
+    columns = [(np.cumsum(is_plain) - 1)[group[kept]], *(column[kept] for column in rows[3:7])]
 
     tangled = is_tangled[group]
     members: dict[int, list[Part]] = {}
     for number, *fields in zip(*(column[tangled].tolist() for column in (group, *rows[3:])), strict=True):
         members.setdefault(number, []).append(Part(*fields))
     extra, names, cds_ids = [], {}, list(features.cds_ids)
-    for number, own in members.items():
-        for label, parts in separate(own, features.listed[number // 2]):
+    for number, group_parts in members.items():
+        for label, parts in separate(group_parts, features.listed[number // 2]):
             if label:
                 names[len(groups)] = cds_ids[label]
             extra += [(len(groups), *part[:4]) for part in parts]

@@ -78,9 +78,11 @@ def _find_strays(parts: Parts, chosen: Ints, starts: Ints, ends: Ints, origins: 
     """Which parts, of those chosen, lie clear of either end of a transcript that lists its exons."""
     has_exons = np.bincount(parts.transcript[parts.kind == EXON], minlength=len(origins)) > 0
     chosen = chosen[has_exons[parts.transcript[chosen]]]
-    offsets, own = starts.searchsorted(origins), parts.transcript[chosen]
+    offsets, transcript = starts.searchsorted(origins), parts.transcript[chosen]
     is_stray = np.zeros(len(parts.kind), bool)
-    is_stray[chosen] = (parts.end[chosen] < starts[offsets[own]]) | (parts.start[chosen] > ends[offsets[own + 1] - 1])
+    is_stray[chosen] = (parts.end[chosen] < starts[offsets[transcript]]) | (
+        parts.start[chosen] > ends[offsets[transcript + 1] - 1]
+    )
     return is_stray
 
 

@@ -72,13 +72,13 @@ class TranscriptColumns(NamedTuple):
         )
 
     def row(self, number: int) -> Transcript:
-        own, gene = slice(*self.exon_offsets[number : number + 2]), self.gene[number]
+        exons, gene = slice(*self.exon_offsets[number : number + 2]), self.gene[number]
         return Transcript(
             contig=self.contigs[self.contig[number]],
             strand="-" if self.is_minus[number] else "+",
             gene_id=self.gene_ids[gene],
             gene_name=self.gene_names[gene],
-            exons=list(zip(self.exon_starts[own].tolist(), self.exon_ends[own].tolist(), strict=True)),
+            exons=list(zip(self.exon_starts[exons].tolist(), self.exon_ends[exons].tolist(), strict=True)),
             id=self.ids[number],
             cds=(int(self.cds_start[number]), int(self.cds_end[number])) if self.cds_start[number] >= 0 else None,
             cds_phase=int(self.cds_phase[number]),
@@ -104,7 +104,7 @@ def number_genes(
     if not genes:
         return np.empty(0, np.int64), [], []
     named, distinct = number_texts(genes)
-    is_whole = np.array([whole or bool(_ENSEMBL_GENE.match(own)) for own, _, whole in distinct])
+    is_whole = np.array([whole or bool(_ENSEMBL_GENE.match(gene_id)) for gene_id, _, whole in distinct])
     order = np.lexsort((starts, strands, named))
     is_new = np.append(True, (np.diff(named[order]) != 0) | (np.diff(strands[order]) != 0))
     origins = np.cumsum(is_new) * (int(ends.max()) + 1)
@@ -114,4 +114,4 @@ def number_genes(
     gene = np.empty(len(order), np.int64)
     gene[order] = np.argsort(np.argsort(firsts))[np.cumsum(is_new) - 1]
     chosen = [genes[first] for first in np.sort(firsts).tolist()]
-    return gene, [own for own, _, _ in chosen], [name for _, name, _ in chosen]
+    return gene, [gene_id for gene_id, _, _ in chosen], [name for _, name, _ in chosen]

@@ -70,11 +70,13 @@ def readable_json(document: dict[str, Any]) -> str:
     def written(value: Any, indent: str) -> str:
         inner = indent + "  "
         if isinstance(value, dict) and value:
-            entries = (f"{inner}{json.dumps(key)}: {written(own, inner)}" for key, own in value.items())
+            entries = (f"{inner}{json.dumps(key)}: {written(item, inner)}" for key, item in value.items())
             return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            is_flat = not any(isinstance(own, list | dict) for own in value[0].values())
-            entries = (inner + (json.dumps(own, allow_nan=False) if is_flat else written(own, inner)) for own in value)
+            is_flat = not any(isinstance(item, list | dict) for item in value[0].values())
+            entries = (
+                inner + (json.dumps(item, allow_nan=False) if is_flat else written(item, inner)) for item in value
+            )
             return "[\n" + ",\n".join(entries) + f"\n{indent}]"
         return json.dumps(value, allow_nan=False)
 
