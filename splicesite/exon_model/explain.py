@@ -32,7 +32,7 @@ class Explainer:
         """`index` is among the junctions of that kind of site."""
         sites, exons = self.reading.candidates.sites(site), self.reading.candidates.exons
         placed = {kind: self._placed_sites(kind, int(sites.junctions[index])) for kind in CORES}
-        own, junction = placed[site][index], int(sites.junctions[index])
+        explained, junction = placed[site][index], int(sites.junctions[index])
         chained = np.flatnonzero(sites.chained == index)
         exon = partner = None
         if len(chained):
@@ -46,16 +46,18 @@ class Explainer:
             constant, slope = self.model.scales[site].unchained
             signal = self.model.chain.site(site).signal
             parts = [("baseline: too weak or too crowded to join an exon", constant)]
-            parts += self._own_terms(signal, junction, slope, sites.signal[index])
+            parts += self._site_terms(signal, junction, slope, sites.signal[index])
         listed = sorted(
             ((name, float(bits)) for name, bits in parts if abs(bits) > _NEGLIGIBLE), key=lambda row: -abs(row[1])
         )
-        first, last = (exon.first, exon.last) if exon else (own.position, own.position)
+        first, last = (exon.first, exon.last) if exon else (explained.position, explained.position)
         shown = range(first - _SHOWN_REACH, last + _SHOWN_REACH + 1)
         nearby = [found for kind in CORES for found in placed[kind].values() if found.position in shown]
-        nearby = [found for found in nearby if found not in (own, partner)]
-        where = self.contig, own.position, self.reading.strand, site
-        return SiteExplanation(*where, own.score, own.probability, listed, exon, partner, nearby, self._exons_in(shown))
+        nearby = [found for found in nearby if found not in (explained, partner)]
+        where = self.contig, explained.position, self.reading.strand, site
+        return SiteExplanation(
+            *where, explained.score, explained.probability, listed, exon, partner, nearby, self._exons_in(shown)
+        )
 
     def _placed_sites(self, site: str, junction: int) -> dict[int, PlacedSite]:
         """By their index: the site at the junction, and the chained ones that an exon there could reach."""
@@ -101,10 +103,11 @@ class Explainer:
             for name, value in zip(EXON_EVIDENCE, candidates.evidence[best], strict=True)
         }
 
-        junction, own = int(sites.chained_junctions[number]), chain.site(site)
-        for model, name, in_chain in ((own.signal, "signal", site), (own.context, "context", f"{site} context")):
+        junction = int(sites.chained_junctions[number])
+        signal, context = chain.site(site).signal, chain.site(site).context
+        for model, name, in_chain in ((signal, "signal", site), (context, "context", f"{site} context")):
             bits = in_exon.pop(in_chain) + last_fit.pop(name)
-            yield from self._own_terms(model, junction, bits / values[name] if values[name] else 0.0, values[name])
+            yield from self._site_terms(model, junction, bits / values[name] if values[name] else 0.0, values[name])
         other = "acceptor" if site == "donor" else "donor"
         partner_bits = in_exon.pop(other), in_exon.pop(f"{other} context")
         if partner:
@@ -134,11 +137,11 @@ class Explainer:
         yield "baseline: the constant", last_fit.pop("constant")
         yield from ((f"surroundings: {name}", bits) for name, bits in last_fit.items())
 
-    def _own_terms(self, model: Model, junction: int, weight: float, bits: float) -> list[tuple[str, float]]:
+    def _site_terms(self, model: Model, junction: int, weight: float, bits: float) -> list[tuple[str, float]]:
         """The terms that make up `bits`, each times `weight`."""
         part = model.name.split()[-1]
         window = self.reading.indexed.codes[junction - model.window.junction :][: model.window.length]
         if window.max() > 3:
             return [(f"own: {part}, in which some bases are unknown", weight * bits)]
         terms = list_terms(model, window)
-        return [(f"own: {part}, {name}", weight * own) for name, own in terms]
+        return [(f"own: {part}, {name}", weight * term_bits) for name, term_bits in terms]

@@ -4,7 +4,7 @@ import numpy as np
 
 from splicesite.exon_model import kinds
 from splicesite.exon_model.kinds import BETWEEN_GENES, LEADER, NON_CODING, SHORTEST_EXON
-from splicesite.exon_model.strand import IndexedStrand, composition
+from splicesite.exon_model.strand import IndexedStrand, composition, word_at
 from splicesite.exon_model.weights import Codons
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel
@@ -98,7 +98,7 @@ def _frame_ends(words: Ints, known: Ints, frame: int) -> Ints:
     ends = np.empty(len(words) // 3 + 1, np.int32)
     count = np.uint64(0)
     for place in range(np.uint64(frame), np.uint64(len(words)), np.uint64(3)):
-        codon = words[place] >> 10
+        codon = word_at(words, place, 3)
         ends[count] = place
         count += np.uint64((codon == TAA) | (codon == TAG) | (codon == TGA) | (known[place] < 3))
     return ends[:count]
@@ -140,10 +140,10 @@ def _list_coding(
             gc_class += gc_share > edge
         n_codons = (stop - opening) // 3
         for codon in range(1, n_codons):
-            sums[codon + 1] = sums[codon] + pairs[gc_class, words[opening + 3 * codon - 3] >> 4]
+            sums[codon + 1] = sums[codon] + pairs[gc_class, word_at(words, opening + 3 * codon - 3, 6)]
         next_start[n_codons] = n_codons
         for codon in range(n_codons - 1, -1, -1):
-            next_start[codon] = codon if words[opening + 3 * codon] >> 10 == ATG else next_start[codon + 1]
+            next_start[codon] = codon if word_at(words, opening + 3 * codon, 3) == ATG else next_start[codon + 1]
 
         # Each donor closes exons in this frame, and so does the stop codon, which takes the last turn.
         for turn in range(first_donor, donors_end + (known[stop] >= 3)):

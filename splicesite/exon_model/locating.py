@@ -45,11 +45,11 @@ def explain_at(
             raise InputError(
                 f"{quote(contig)} has only {reference.genome.lengths[contig]:,} bases", reference.genome.name
             )
-        cores = [own for own in _cores_near(reference, contig, base, strand, kinds) if base - 1 <= own[1] <= base]
+        cores = [core for core in _cores_near(reference, contig, base, strand, kinds) if base - 1 <= core[1] <= base]
         if not cores:
             raise InputError(_no_core(reference, contig, base, strand, kinds), reference.genome.name)
-        explained = [_explain(reference, loaded, contig, strand, *own) for own in cores]
-    return max(explained, key=lambda own: own.total)
+        explained = [_explain(reference, loaded, contig, strand, *core) for core in cores]
+    return max(explained, key=lambda explanation: explanation.total)
 
 
 def _cores_near(reference: Reference, contig: str, base: int, strand: str, kinds: list[str]) -> list[tuple[str, int]]:
@@ -65,7 +65,7 @@ def _no_core(reference: Reference, contig: str, base: int, strand: str, kinds: l
     cause = (
         f"there is no {' or '.join(core for kind in kinds for core in _CORES[kind])} at {contig}:{base + 1}:{strand}"
     )
-    near = sorted(_cores_near(reference, contig, base, strand, kinds), key=lambda own: abs(own[1] - base))[:3]
+    near = sorted(_cores_near(reference, contig, base, strand, kinds), key=lambda core: abs(core[1] - base))[:3]
     listed = ", ".join(f"{core + 1}-{core + 2} ({kind})" for kind, core in near)
     return f"{cause}; the nearest on that strand are at {listed}" if near else cause
 

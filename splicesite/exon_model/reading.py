@@ -70,9 +70,9 @@ def read_tile(
 def score_places(reference: Reference, model: ExonWeights, site: str, places: Ints) -> Floats:
     """`places` is sites × (the contig's number, 1 on the minus strand, the core's leftmost base). Each has a score."""
     contigs, scores = list(reference.genome.lengths), np.empty(len(places))
-    keys = (places[:, 0] << 21 | places[:, 2] // TILE) << 1 | places[:, 1]
-    order = np.argsort(keys, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+    tiles = np.column_stack([places[:, 0], places[:, 2] // TILE, places[:, 1]])
+    order = np.lexsort(tiles.T[::-1])
+    for rows in np.split(order, np.flatnonzero(np.diff(tiles[order], axis=0).any(axis=1)) + 1):
         contig, is_minus, core = places[rows[0]].tolist()
         origin, reading = read_tile(reference, contigs[contig], core // TILE, STRANDS[is_minus], model.chain)
         cores = origin + reading.cores(site, reading.candidates.sites(site).junctions)
@@ -86,7 +86,7 @@ def internal_exons(reading: Posterior, least: float) -> tuple[Ints, Ints, Floats
     exons = reading.candidates.exons
     rows = np.flatnonzero((exons["acceptor"] >= 0) & (exons["donor"] >= 0) & (reading.probabilities > least / 1000))
     ends = np.sort([reading.boundaries(exons[side][rows].astype(np.int64)) for side in ("start", "end")], axis=0)
-    keys, owners = np.unique(ends[0] << 32 | ends[1], return_inverse=True)
-    probabilities = np.minimum(np.bincount(owners, reading.probabilities[rows], len(keys)), 1.0)
+    spans, span_of_row = np.unique(ends, axis=1, return_inverse=True)
+    probabilities = np.minimum(np.bincount(span_of_row.ravel(), reading.probabilities[rows], spans.shape[1]), 1.0)
     is_likely = probabilities >= least
-    return keys[is_likely] >> 32, keys[is_likely] & 0xFFFFFFFF, probabilities[is_likely]
+    return spans[0, is_likely], spans[1, is_likely], probabilities[is_likely]

@@ -4,7 +4,7 @@ import numpy as np
 
 from splicesite.exon_model.kinds import KINDS, NON_CODING_INTERNAL, SITE_EVIDENCE
 from splicesite.exon_model.sites import GC
-from splicesite.exon_model.strand import IndexedStrand, compositions
+from splicesite.exon_model.strand import IndexedStrand, compositions, dinucleotide_at
 from splicesite.exon_model.weighing import CandidateExons
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import kernel
@@ -35,13 +35,13 @@ def site_evidence(
     partner = "acceptor" if site == "donor" else "donor"
     sites, exons = candidates.sites(site), candidates.exons
     junctions = sites.chained_junctions
-    own = site_probabilities(candidates, site, probabilities)
-    lone_weight, at_an_end, coding = _sum_exons(exons, exons[site], exons[partner], bits, probabilities, len(own))
+    used = site_probabilities(candidates, site, probabilities)
+    lone_weight, at_an_end, coding = _sum_exons(exons, exons[site], exons[partner], bits, probabilities, len(used))
     likely = np.flatnonzero(probabilities > _LEAST_COVERING)
     gc_share, cpg_ratio = compositions(strand, junctions, _COMPOSITION_REACH)
-    chain = chain_bits(own)
+    chain = chain_bits(used)
     columns = {
-        "constant": np.ones(len(own)),
+        "constant": np.ones(len(used)),
         "chain": chain,
         "chain above 0 bits": np.maximum(chain, 0),
         "chain below -6 bits": np.minimum(chain + 6, 0),
@@ -51,12 +51,12 @@ def site_evidence(
         "inside a likely exon": _coverage(
             junctions, exons["start"][likely], exons["end"][likely], probabilities[likely]
         ),
-        "a likely rival in frame within 12 bases": _rivals_in_frame(junctions, own),
+        "a likely rival in frame within 12 bases": _rivals_in_frame(junctions, used),
         "CpG within 400 bases": np.minimum(cpg_ratio, 1.0),
         "G+C within 400 bases": gc_share - 0.5,
-        "GC core": strand.words[junctions] >> 12 == GC if site == "donor" else np.zeros(len(own)),
-        "at a transcript's end": at_an_end / np.maximum(own, 1e-200),
-        "coding": coding / np.maximum(own, 1e-200),
+        "GC core": dinucleotide_at(strand.words, junctions) == GC if site == "donor" else np.zeros(len(used)),
+        "at a transcript's end": at_an_end / np.maximum(used, 1e-200),
+        "coding": coding / np.maximum(used, 1e-200),
     }
     return np.column_stack([columns[name] for name in SITE_EVIDENCE])
 

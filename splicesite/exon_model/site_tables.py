@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from splicesite.exon_model.strand import word_at
 from splicesite.features.lookups import fold
 from splicesite.site_model.linear import LinearModel
 from splicesite.support.arrays import Floats, Ints
@@ -38,10 +39,10 @@ def site_tables(model: LinearModel) -> SiteTables:
         tables.append((lookup.table(coefficients), [read.keywords["runs"] for read in lookup.reads]))  # type: ignore[attr-defined]
     reads: list[list[int]] = []
     cells: list[Floats] = []
-    for table, own_reads in tables:
+    for table, table_reads in tables:
         place = sum(map(len, cells)) + 1
         cells.append(np.concatenate([[table.mean()], table]))
-        reads += [[place, len(runs), *np.ravel(runs), *[0, 0] * (_MOST_RUNS - len(runs))] for runs in own_reads]
+        reads += [[place, len(runs), *np.ravel(runs), *[0, 0] * (_MOST_RUNS - len(runs))] for runs in table_reads]
     covering = _covering(reads, window.length)
     return SiteTables(np.array(reads, np.uint32), np.concatenate(cells), covering, window.junction, window.length)
 
@@ -53,16 +54,16 @@ def _covering(reads: list[list[int]], length: int) -> Ints:
             for index in range(first, first + size):
                 holders[index].append(number)
     width = max(map(len, holders))
-    return np.array([own + [-1] * (width - len(own)) for own in holders], np.int32)
+    return np.array([numbers + [-1] * (width - len(numbers)) for numbers in holders], np.int32)
 
 
 @inlined_kernel
 def _cell(reads: Ints, read: int, words: Ints, start: int) -> np.uint64:
     origin = np.uint64(start)
-    cell = np.uint64(words[origin + reads[read, 2]] >> (16 - 2 * reads[read, 3]))
+    cell = np.uint64(word_at(words, origin + reads[read, 2], reads[read, 3]))
     for run in range(1, reads[read, 1]):
         index, size = reads[read, 2 + 2 * run], reads[read, 3 + 2 * run]
-        cell = np.uint64(cell << np.uint64(2 * size)) | np.uint64(words[origin + index] >> (16 - 2 * size))
+        cell = np.uint64(cell << np.uint64(2 * size)) | np.uint64(word_at(words, origin + index, size))
     return cell + np.uint64(reads[read, 0])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.exon_model.site_tables import score_junctions, site_tables
-from splicesite.exon_model.strand import IndexedStrand
+from splicesite.exon_model.strand import IndexedStrand, dinucleotide_at
 from splicesite.exon_model.weights import SiteWeights
 from splicesite.features.window import Window
 from splicesite.support.arrays import Bools, Floats, Ints
@@ -52,9 +52,9 @@ def find_junctions(strand: IndexedStrand, window: Window) -> Ints:
 def _find_windows(words: Ints, known: Ints, core: int, other_core: int, core_start: int, length: int) -> Ints:
     starts = np.empty(len(words) // 2 + 1, np.int32)
     count = np.uint64(0)
-    pairs = words[core_start:]
+    from_core = words[core_start:]
     for start in range(len(words) - length):
-        pair = pairs[start] >> 12
+        pair = dinucleotide_at(from_core, start)
         starts[count] = start  # written every time and kept only if it counts, which spares a branch
         count += np.uint64(((pair == core) | (pair == other_core)) & (known[start] >= length))
     return starts[:count]

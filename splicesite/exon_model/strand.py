@@ -6,7 +6,7 @@ import numpy as np
 
 from splicesite.features.alphabet import OUTSIDE
 from splicesite.support.arrays import Codes, Floats, Ints
-from splicesite.support.compiled import inlined_kernel, kernel
+from splicesite.support.compiled import inlined_kernel, kernel, plain_or_inlined
 
 # Unknown bases on each side of a strand, so that no window runs off its arrays.
 PADDING = 256
@@ -37,6 +37,18 @@ def index_strand(codes: Codes) -> IndexedStrand:
     return strand
 
 
+@plain_or_inlined
+def word_at(words: Ints, at: Any, length: int) -> Any:
+    """Up to eight bases from a place on, or from each of an array of places, as a number in base 4."""
+    return words[at] >> (16 - 2 * length)
+
+
+@plain_or_inlined
+def dinucleotide_at(words: Ints, at: Any) -> Any:
+    """The word of two bases, to compare with a core such as `sites.GT`."""
+    return words[at] >> 12
+
+
 @kernel
 def index_words(codes: Codes, words: Ints, known: Ints) -> None:
     """Each loop is simple enough for the compiler to do many places at once."""
@@ -47,16 +59,16 @@ def index_words(codes: Codes, words: Ints, known: Ints) -> None:
         words[place] = word
     words[-7:] = 0
     for block in range((len(codes) - 1) // _BLOCK, -1, -1):
-        own, runs = codes[block * _BLOCK : (block + 1) * _BLOCK], known[block * _BLOCK : (block + 1) * _BLOCK]
+        bases, runs = codes[block * _BLOCK : (block + 1) * _BLOCK], known[block * _BLOCK : (block + 1) * _BLOCK]
         run: Any = np.int64(known[(block + 1) * _BLOCK]) if (block + 1) * _BLOCK < len(codes) else 0
         any_bits = np.uint8(0)
-        for place in range(len(own)):
-            any_bits |= own[place]
+        for place in range(len(bases)):
+            any_bits |= bases[place]
         if any_bits < 4 and run == _LONGEST_COUNTED:
             runs[:] = _LONGEST_COUNTED
             continue
-        for place in range(len(own) - 1, -1, -1):
-            run = min(run + 1, _LONGEST_COUNTED) if own[place] < 4 else 0
+        for place in range(len(bases) - 1, -1, -1):
+            run = min(run + 1, _LONGEST_COUNTED) if bases[place] < 4 else 0
             runs[place] = run
 
 

@@ -30,7 +30,9 @@ class CandidateExons(NamedTuple):
 def find_candidates(strand: IndexedStrand, weights: ChainWeights) -> CandidateExons:
     donors, acceptors = find_sites(strand, weights.donor), find_sites(strand, weights.acceptor)
     exons = list_exons(strand, acceptors.chained_junctions, donors.chained_junctions, weights.codons)
-    acceptor_bits, donor_bits = (np.column_stack([own.signal[own.chained], own.context]) for own in (acceptors, donors))
+    acceptor_bits, donor_bits = (
+        np.column_stack([sites.signal[sites.chained], sites.context]) for sites in (acceptors, donors)
+    )
     return CandidateExons(donors, acceptors, exons, _gather_evidence(strand, exons, acceptor_bits, donor_bits))
 
 

@@ -54,7 +54,7 @@ class CodedMatrix:
         cells = np.empty((len(windows), len(offsets)), np.uint16, order="F")
         for first in range(0, len(windows), _ROWS_AT_ONCE):
             part = Windows.of_rows(windows[first : first + _ROWS_AT_ONCE])
-            cells[first : first + len(part)] = np.array([read(part) for own in lookups for read in own.reads]).T
+            cells[first : first + len(part)] = np.array([read(part) for lookup in lookups for read in lookup.reads]).T
         return cls(cells, offsets, mapping)
 
     @property

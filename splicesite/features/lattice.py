@@ -11,9 +11,10 @@ from functools import cache
 import numpy as np
 
 from splicesite.support.arrays import Floats, Ints
-from splicesite.support.compiled import kernel
+from splicesite.support.compiled import inlined_kernel, kernel
 
 MAX_AXES = 8
+_LOW_BIT_OF_EACH_AXIS = 0x55555555
 
 
 class LatticeMatrix:
@@ -74,7 +75,7 @@ def _all_additions(n_axes: int) -> Ints:
 
 @kernel
 def _marginals(n_axes: int, additions: Ints, cells: Ints, values: Floats) -> Floats:
-    lattice = np.zeros(1 << 2 * n_axes)
+    lattice = np.zeros(4**n_axes)
     for i in range(len(cells)):
         lattice[cells[i]] += values[i]
     for step in range(len(additions)):
@@ -95,7 +96,7 @@ def _column_sums(n_axes: int, additions: Ints, rows: Ints, values: Floats, cells
 
 @kernel
 def _spread(n_axes: int, additions: Ints, columns: Ints, coef: Floats, rows: Ints, result: Floats) -> None:
-    lattice = np.zeros(1 << 2 * n_axes)
+    lattice = np.zeros(4**n_axes)
     for j in range(len(columns)):
         lattice[columns[j]] += coef[j]
     for step in range(len(additions) - 1, -1, -1):
@@ -112,12 +113,20 @@ def _spread(n_axes: int, additions: Ints, columns: Ints, coef: Floats, rows: Int
 @kernel
 def _gather_products(marginals: Floats, left: Ints, right: Ints, result: Floats) -> None:
     """Two columns multiply to zero if they ask for different bases somewhere, and to a third column if not."""
-    # Both bits of an axis are set in a mask where the column names a base. "Any" is 0b11, so AND merges two cells.
     masks = np.empty(len(right), np.uint32)
     for j in range(len(right)):
-        masks[j] = (~(right[j] & right[j] >> 1) & 0x55555555) * 3
+        masks[j] = _named_axes(right[j])
     for i in range(len(left)):
         cell, row = left[i], result[i]
-        mask = np.uint32((~(cell & cell >> 1) & 0x55555555) * 3)
+        mask = _named_axes(cell)
         for j in range(len(right)):
-            row[j] = marginals[cell & right[j]] * ((cell ^ right[j]) & mask & masks[j] == 0)
+            product = cell & right[j]  # "any" is 0b11, so AND keeps the bases that either names
+            clashes = (cell ^ right[j]) & mask & masks[j]
+            row[j] = marginals[product] * (clashes == 0)
+
+
+@inlined_kernel
+def _named_axes(cell: int) -> np.uint32:
+    """A mask with both bits set on each axis where the cell names a base, and neither where it takes any."""
+    takes_any = cell & cell >> 1
+    return np.uint32((~takes_any & _LOW_BIT_OF_EACH_AXIS) * 0b11)

@@ -94,12 +94,12 @@ def _sweep(
     largest = 0.0
     for g in range(len(l2)):
         first, last = bounds[g], bounds[g + 1]
-        own, block = change[first:last], pulled[first:last]
+        block_change, block = change[first:last], pulled[first:last]
         for turn in range(_PASSES_IN_BLOCK):
             for i in range(first, last):
                 pulled[i] = metric[i] * (x[i] + change[i]) - slope[i]
-            for i in range(len(own) if turn else 0):
-                amount, row = own[i], hessian[first + i, first:last]
+            for i in range(len(block_change) if turn else 0):
+                amount, row = block_change[i], hessian[first + i, first:last]
                 for j in range(len(block)):
                     block[j] -= amount * row[j]
             _shrink(block, metric[first:last], l1[first:last], l2[g])
@@ -112,7 +112,7 @@ def _sweep(
         largest = max(largest, squares)
         for i in range(first, last):
             x[i] = pulled[i]
-        _add_rows(hessian[first:last], own, slope)
+        _add_rows(hessian[first:last], block_change, slope)
     return np.sqrt(largest)
 
 

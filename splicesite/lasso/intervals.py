@@ -70,7 +70,7 @@ def bootstrap(
     `positive` and `negative` are each row's whole counts. Each counted case gets a Poisson(1) weight, and a negative
     then stands for `negative_weight` of its kind.
     """
-    levels = [ranking_levels(own, positive)[0] for own in scores]
+    levels = [ranking_levels(ranked_by, positive)[0] for ranked_by in scores]
     positives, negatives = _Cases.merged(levels, positive), _Cases.merged(levels, negative)
     random = np.random.default_rng(seed)
     draws = np.empty((len(scores), len(METRICS), _DRAWS))
@@ -88,8 +88,8 @@ def bootstrap(
 
     results = []
     n_rarer = float(min(positive.sum(), negative.sum()))
-    for k, own in enumerate(scores):
-        metrics = rank(own, positive, negative * negative_weight).metrics()
+    for k, ranked_by in enumerate(scores):
+        metrics = rank(ranked_by, positive, negative * negative_weight).metrics()
         estimates = {name: float(value) for name, value in metrics.items()}
         lead = max(float(unpadded_cor_max[k].mean()) - estimates["cor_max"], 0.0)
         results.append(Bootstrap(estimates, dict(zip(METRICS, draws[k], strict=True)), lead, n_rarer))
@@ -107,10 +107,10 @@ class _Cases:
     def merged(cls, levels: list[Ints], counts: Floats) -> "_Cases":
         rows = np.flatnonzero(counts)
         cell_of_row = np.zeros(len(rows), np.int64)
-        for own in levels:
-            pairs = cell_of_row * (own.max() + 1) + own[rows]
+        for row_levels in levels:
+            pairs = cell_of_row * (row_levels.max() + 1) + row_levels[rows]
             _, one_of_each, cell_of_row = np.unique(pairs, return_index=True, return_inverse=True)
-        return cls(np.bincount(cell_of_row, counts[rows]), [own[rows[one_of_each]] for own in levels])
+        return cls(np.bincount(cell_of_row, counts[rows]), [row_levels[rows[one_of_each]] for row_levels in levels])
 
     def resample(self, random: np.random.Generator) -> Floats:
         """Draws × cells."""

@@ -35,7 +35,7 @@ class Method:
             raise ValueError("orthonormalize mixes a group's columns, so it can't go with a penalty on single ones.")
 
 
-def _own_size(coef: Floats, groups: Sequence[Ints]) -> Floats:
+def _inverse_sizes(coef: Floats, groups: Sequence[Ints]) -> Floats:
     with np.errstate(divide="ignore"):
         return 1 / np.abs(coef)
 
@@ -43,7 +43,7 @@ def _own_size(coef: Floats, groups: Sequence[Ints]) -> Floats:
 METHODS = {
     "coadaptive": Method(n_stages=2),
     "lasso": Method(),
-    "adaptive": Method(n_stages=2, reweight=_own_size),
+    "adaptive": Method(n_stages=2, reweight=_inverse_sizes),
     "group": Method(l1_ratio=0.0),
     "adaptive-group": Method(l1_ratio=0.0, n_stages=2, reweight=adaptive_group_weights),
     "sparse-group": Method(l1_ratio=0.95),
@@ -134,12 +134,12 @@ class Fitter:
         penalty = self._penalty(method, weights)
         whole = self._solver(method, self.sample, penalty)
         solvers = []
-        for fold, own_weights in zip(self.folds, fold_weights, strict=True):
+        for fold, weights_in_fold in zip(self.folds, fold_weights, strict=True):
             if fold.train is self.sample:
                 solvers.append(whole)
             else:
-                own_penalty = penalty if own_weights is weights else self._penalty(method, own_weights)
-                solvers.append(self._solver(method, fold.train, own_penalty))
+                fold_penalty = penalty if weights_in_fold is weights else self._penalty(method, weights_in_fold)
+                solvers.append(self._solver(method, fold.train, fold_penalty))
         grid = self.grids[min(number, len(self.grids) - 1)]
         return trace_path(whole, solvers, self.folds, grid, self.jobs, self.pools)
 

@@ -96,10 +96,10 @@ class OrthonormalSolver(PathSolver):
         # Each block's sqrt(size) becomes sqrt(rank), and a block of constants is dropped.
         l2 = penalty.l2 * np.sqrt(ranks / np.diff(penalty.bounds))
         bounds = np.concatenate([[0], np.cumsum(ranks[ranks > 0])])
-        own_penalty = Penalty(np.arange(ranks.sum()), np.zeros(ranks.sum()), bounds, l2[ranks > 0])
+        basis_penalty = Penalty(np.arange(ranks.sum()), np.zeros(ranks.sum()), bounds, l2[ranks > 0])
         self._group_of_slot = np.repeat(penalty.group_of_block, ranks)
         mixed = _UnitSample(MixedMatrix(sample.matrix, self._mix), sample.target, sample.weight)
-        super().__init__(mixed, loss, own_penalty, settings)
+        super().__init__(mixed, loss, basis_penalty, settings)
 
     def solve(self, strength: float) -> Solution:
         solution = super().solve(strength)

@@ -158,12 +158,12 @@ def _check(
         excess = distance = nearby = 0.0
         for s in range(bounds[g], bounds[g + 1]):
             if coef[s] == 0.0:
-                own = max(abs(gradient[s]) - strength * l1[s], 0.0)
+                violation = max(abs(gradient[s]) - strength * l1[s], 0.0)
                 nearby += max(abs(gradient[s]) - _NEAR_SHARE * strength * l1[s], 0.0) ** 2
             else:
-                own = gradient[s] + strength * l1[s] * np.sign(coef[s]) + pull * coef[s]
-            excess += own**2
-            distance += (own * units[s]) ** 2
+                violation = gradient[s] + strength * l1[s] * np.sign(coef[s]) + pull * coef[s]
+            excess += violation**2
+            distance += (violation * units[s]) ** 2
         if squares > 0.0:
             worst_active = max(worst_active, distance)
             need[g] = NEEDED

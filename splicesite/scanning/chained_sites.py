@@ -7,6 +7,7 @@ import numpy as np
 
 from splicesite.exon_model.reading import MARGIN, TILE, Posterior, decode_strand, internal_exons
 from splicesite.exon_model.sites import GC
+from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.exon_model.weights import ExonWeights
 from splicesite.features.alphabet import OUTSIDE
 from splicesite.features.strand import STRANDS
@@ -36,19 +37,20 @@ class ChainFinder:
         n_scored = 0
         for offset, first, end, reading in _readings(self._model, tile):
             scores = {site: reading.scores(scale) for site, scale in self._model.scales.items()}
-            for own, (scale, strand, core) in zip(parts, self.searches, strict=True):
+            for of_search, (scale, strand, core) in zip(parts, self.searches, strict=True):
                 if strand != reading.strand:
                     continue
                 junctions = reading.candidates.sites(scale.site).junctions
                 cores = offset + reading.cores(scale.site, junctions)
                 is_wanted = (cores >= first) & (cores < end)
                 if scale.site == "donor":
-                    is_wanted &= (reading.indexed.words[junctions] >> 12 == GC) == (core == "GC")
+                    is_wanted &= (dinucleotide_at(reading.indexed.words, junctions) == GC) == (core == "GC")
                 n_scored += int(np.count_nonzero(is_wanted))
                 is_wanted &= scores[scale.site] >= (scale.threshold if self._min_score is None else self._min_score)
-                own.append((cores[is_wanted], scores[scale.site][is_wanted]))
+                of_search.append((cores[is_wanted], scores[scale.site][is_wanted]))
         reported = [
-            (np.concatenate([part[0] for part in own]), np.concatenate([part[1] for part in own])) for own in parts
+            (np.concatenate([part[0] for part in of_search]), np.concatenate([part[1] for part in of_search]))
+            for of_search in parts
         ]
         counts.update(scored=n_scored, reported=sum(len(cores) for cores, _ in reported))
         counts.update(self._passed_over(tile))

@@ -103,7 +103,7 @@ class WindowFinder:
 
 def find_sites(finders: Sequence[Finder], tile: Tile) -> Found:
     counts = Counter(bases=tile.n_bases)
-    reported = [own for finder in finders for own in finder.search(tile, counts)]
+    reported = [sites for finder in finders for sites in finder.search(tile, counts)]
     indexes = np.concatenate([cores for cores, _ in reported])
     scores = np.concatenate([scores for _, scores in reported])
     searches = np.repeat(np.arange(len(reported)), [len(cores) for cores, _ in reported])

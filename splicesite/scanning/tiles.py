@@ -79,10 +79,10 @@ def _cuts(pieces: Iterable[Piece], tiling: Tiling, first: int, end: int) -> Iter
     """Each contig's tiles from `first` to `end`. Its pieces begin a margin before `first`, or at 0."""
     size, margin, _ = tiling
     first_read = max(first - margin, 0)
-    for contig, own_pieces in groupby(pieces, attrgetter("contig")):
+    for contig, contig_pieces in groupby(pieces, attrgetter("contig")):
         start = first  # of the next tile
         held, held_end = b"", first_read  # the bases read last, and the position after them
-        for _, _, bases in own_pieces:
+        for _, _, bases in contig_pieces:
             held += bases
             held_end += len(bases)
             while held_end >= start + size + margin:
@@ -130,5 +130,5 @@ def _tile(cuts: list[_Cut], tiling: Tiling, region: Region) -> Tile:
     joined = outside * max(tiling.margin - starts[0], 0) + (outside * tiling.gap).join(bases)
     padded = joined.ljust(indexes[-1] + lengths[-1] + tiling.margin, outside)
     origins = starts - indexes
-    own_starts, own_ends = np.clip(region.start, starts, ends), np.clip(region.end, starts, ends)
-    return Tile(np.frombuffer(padded, np.uint8), list(contigs), origins, own_starts - origins, own_ends - origins)
+    wanted_starts, wanted_ends = np.clip(region.start, starts, ends), np.clip(region.end, starts, ends)
+    return Tile(np.frombuffer(padded, np.uint8), list(contigs), origins, wanted_starts - origins, wanted_ends - origins)

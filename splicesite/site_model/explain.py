@@ -128,5 +128,5 @@ def _parts(model: LinearModel, codes: Codes) -> Iterator[tuple[Hashable, _Part]]
     for ends, levels in frames.items():
         starts = stretch(levels[0][0], window)
         count = int(Windows.of_rows(codes[None]).open_frames(starts)[0])
-        bits = sum(own * ((term.count == count) - mean) for term, own, mean in levels)
+        bits = sum(level_bits * ((term.count == count) - mean) for term, level_bits, mean in levels)
         yield ("frames", ends), _Part(str(OpenFrames(count, *ends)), bits, spread(bits, starts))

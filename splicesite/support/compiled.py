@@ -24,6 +24,11 @@ def inlined_kernel(function: Function) -> Function:
     return _numba().inlined(function) if _is_compiling else function
 
 
+def plain_or_inlined(function: Function) -> Function:
+    """An expression that is written out in each kernel that calls it. From Python it is NumPy, and compiles nothing."""
+    return _numba().plain_or_inlined(function) if _is_compiling else function
+
+
 def reordering_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered, so that they vectorise. Only Python may call it.
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
 
 log = logging.getLogger(__name__)
 
@@ -17,6 +18,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def inlined(function: Function) -> Function:
     return numba.njit(inline="always", error_model="numpy")(function)
+
+
+def plain_or_inlined(function: Function) -> Function:
+    return register_jitable(inline="always", error_model="numpy")(function)
 
 
 def cached(function: Function, fastmath: bool | set[str]) -> Function:

@@ -17,13 +17,13 @@ def test_the_shipped_model_is_small_and_saves_as_it_was_read(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda own: own.update(format_version=2), "upgrade splicesite"),
-        (lambda own: own.pop("introns"), "it has no 'introns'"),
-        (lambda own: own["exons"]["coding last"]["evidence"].update(luck=1), "unknown entry 'luck'"),
-        (lambda own: own["introns"]["means"].__setitem__(0, 0), "'means' must be"),
-        (lambda own: own["codons"]["pairs"][0]["AAA"].pop(), "'pairs' must be 64 × 64"),
-        (lambda own: own["donor"].update(signal=own["acceptor"]["signal"]), "windows"),
-        (lambda own: own["donor"]["true_site_quantiles"].reverse(), "must rise"),
+        (lambda document: document.update(format_version=2), "upgrade splicesite"),
+        (lambda document: document.pop("introns"), "it has no 'introns'"),
+        (lambda document: document["exons"]["coding last"]["evidence"].update(luck=1), "unknown entry 'luck'"),
+        (lambda document: document["introns"]["means"].__setitem__(0, 0), "'means' must be"),
+        (lambda document: document["codons"]["pairs"][0]["AAA"].pop(), "'pairs' must be 64 × 64"),
+        (lambda document: document["donor"].update(signal=document["acceptor"]["signal"]), "windows"),
+        (lambda document: document["donor"]["true_site_quantiles"].reverse(), "must rise"),
     ],
 )
 def test_damage_is_named(put, damage, message):

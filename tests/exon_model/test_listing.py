@@ -51,8 +51,8 @@ def test_coding_internal_exons_are_those_with_an_open_frame(reading):
 def test_codon_pairs_are_summed_over_the_exon(reading):
     exons = reading.candidates.exons
     for exon in exons[exons["kind"] == kinds.CODING_INTERNAL][::10]:
-        own = codons(decode(reading.indexed.codes[exon["start"] + (-exon["before"]) % 3 : exon["end"]]))
-        cells = [pack(encode(first + second)) for first, second in pairwise(own)]
+        in_frame = codons(decode(reading.indexed.codes[exon["start"] + (-exon["before"]) % 3 : exon["end"]]))
+        cells = [pack(encode(first + second)) for first, second in pairwise(in_frame)]
         by_class = HUMAN.codons.pairs[:, cells].sum(axis=1)
         assert np.abs(by_class - exon["codon_pairs"]).min() < 1e-3
 
@@ -62,8 +62,12 @@ def test_first_exons_begin_at_a_start_codon_and_last_ones_end_at_the_first_stop(
     first, last = (exons[exons["kind"] == kind] for kind in (kinds.CODING_FIRST, kinds.CODING_LAST))
     assert len(first) > 20 and len(last) > 20
     for exon in first:
-        own = codons(decode(codes[exon["start"] : exon["end"]]))
-        assert own[0] == "ATG" and not set(own) & set(STOPS) and (exon["end"] - exon["start"]) % 3 == exon["after"]
+        in_frame = codons(decode(codes[exon["start"] : exon["end"]]))
+        assert (
+            in_frame[0] == "ATG"
+            and not set(in_frame) & set(STOPS)
+            and (exon["end"] - exon["start"]) % 3 == exon["after"]
+        )
     for exon in last:
-        own = codons(decode(codes[exon["start"] + (-exon["before"]) % 3 : exon["end"]]))
-        assert [codon in STOPS for codon in own] == [False] * (len(own) - 1) + [True]
+        in_frame = codons(decode(codes[exon["start"] + (-exon["before"]) % 3 : exon["end"]]))
+        assert [codon in STOPS for codon in in_frame] == [False] * (len(in_frame) - 1) + [True]

@@ -22,7 +22,7 @@ def placements(scores, labels):
 def test_on_a_large_test_set_the_auc_intervals_are_delongs():
     scores, labels = two_models(np.random.default_rng(0), 800, 800, (1.0, 1.3))
     first, second = bootstrap(scores, labels, 1 - labels, 1.0, seed=0)
-    before, after = (placements(own, labels) for own in scores)
+    before, after = (placements(ranked_by, labels) for ranked_by in scores)
     gaps = [new - old for old, new in zip(before, after, strict=True)]
     for found, parts in ((first.interval("roc_auc"), before), (second.interval_of_difference(first, "roc_auc"), gaps)):
         error = sum(part.var() / len(part) for part in parts) ** 0.5

@@ -19,8 +19,8 @@ def scan(path, **options):
 def test_every_core_with_a_whole_window_has_a_score(toy):
     text = toy.contigs["chr1"]
     found = {(site.start, site.core) for site in scan(toy.fasta, region="chr1") if site.strand == "+"}
-    donors = {(own.start() + 3, own[1]) for own in re.finditer("(?=...(G[TC])....)", text)}
-    acceptors = {(own.start() + 18, "AG") for own in re.finditer("(?=.{18}AG...)", text)}
+    donors = {(match.start() + 3, match[1]) for match in re.finditer("(?=...(G[TC])....)", text)}
+    acceptors = {(match.start() + 18, "AG") for match in re.finditer("(?=.{18}AG...)", text)}
     assert found == donors | acceptors
 
 

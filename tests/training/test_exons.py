@@ -36,9 +36,9 @@ def test_the_chain_beats_the_signal_and_learns_the_introns_lengths(trained):
 
 
 def test_evaluate_repeats_the_runs_figures(trained):
-    for site, own in trained.results["sites"].items():
+    for site, reported in trained.results["sites"].items():
         measured = splicesite.evaluate(trained.run, **trained.files, regions=["chr5"], site=site)["models"][0]
-        assert measured["average_precision"] == pytest.approx(own["test"]["average_precision"])
+        assert measured["average_precision"] == pytest.approx(reported["test"]["average_precision"])
         assert measured["average_precision"] > 0.85
 
 
@@ -75,8 +75,8 @@ def test_a_worm_gets_a_better_model_than_the_human_one(shared):
     files = {"genome": shared / "species/celegans.fa.gz", "annotation": shared / "species/celegans.gff3.gz"}
     run = splicesite.train(**files, exons=True)
     regions = run.results["data"]["test_regions"]
-    own, human = splicesite.evaluate(run.model, "human", **files, regions=regions, site="acceptor")["models"]
-    assert own["average_precision"] > max(0.8, human["average_precision"])
+    retrained, human = splicesite.evaluate(run.model, "human", **files, regions=regions, site="acceptor")["models"]
+    assert retrained["average_precision"] > max(0.8, human["average_precision"])
 
 
 @pytest.mark.parametrize(

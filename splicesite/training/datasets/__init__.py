@@ -1,1 +1,6 @@
-"""Labelled sites and their splits."""
+"""Labelled sites and their splits.
+
+1. `sources` finds out what `--data` names.
+2. One reader gives its `sites`: `memset` (which `download` fetches), `example`, `labelled` or `annotated`.
+3. `splits` divides them for fitting and selection, and thins the decoys that teach little.
+"""

@@ -91,15 +91,15 @@ def _default_test_regions(reference: Reference, window: Window) -> list[Region]:
         cores.setdefault(contig, []).extend(np.unique(genes.cores(window.site, strand)).tolist())
     wanted = _TEST_SHARE * sum(map(len, cores.values()))
     regions, taken = [], 0
-    for contig, own in reversed(cores.items()):
+    for contig, contig_cores in reversed(cores.items()):
         if taken >= 0.75 * wanted:
             break
-        if taken + len(own) > 1.5 * wanted:
-            regions.append(Region(contig, sorted(own)[-max(round(wanted - taken), 1)]))
+        if taken + len(contig_cores) > 1.5 * wanted:
+            regions.append(Region(contig, sorted(contig_cores)[-max(round(wanted - taken), 1)]))
             break
-        if own:
+        if contig_cores:
             regions.append(Region(contig))
-        taken += len(own)
+        taken += len(contig_cores)
     return regions[::-1]
 
 
@@ -124,7 +124,7 @@ def _sampling_rate(reference: Reference, window: Window, by_contig: dict[str, li
     n_bases = 0
     for (contig, _), genes in (reference.genes or {}).items():
         spans = np.minimum(genes.spliced, reference.genome.lengths[contig])
-        within = sum(np.diff(np.clip(spans, own.start, own.end)).sum() for own in by_contig.get(contig, []))
+        within = sum(np.diff(np.clip(spans, region.start, region.end)).sum() for region in by_contig.get(contig, []))
         n_bases += within if inside else np.diff(spans).sum() - within
     most_decoys = min(_DECOY_BYTES / window.length, _MOST_DECOYS)
     return min(1.0, most_decoys / max(n_bases / 16, 1))
@@ -145,16 +145,16 @@ def _collect(
     parts, labels, places = [], [], []
     n_decoys = n_sampled = n_unreadable = 0
     for (contig, strand), genes in everything.items():
-        own = by_contig.get(contig, [])
+        contig_regions = by_contig.get(contig, [])
         annotated = np.unique(genes.cores(window.site, strand))
-        annotated = annotated[_within(own, annotated) == inside]
+        annotated = annotated[_within(contig_regions, annotated) == inside]
         letters = reference.windows(contig, strand, annotated, 0, 2)
         core_counts += np.bincount(pack(letters[(letters < 4).all(axis=1)]), minlength=16)
         core = encode(window.core) if strand == "+" else reverse_complement(encode(window.core))
-        is_outside_all = inside and not own
+        is_outside_all = inside and not contig_regions
         searched = np.empty((0, 2), np.int64) if is_outside_all else genes.spliced
         cores = _find_cores(reference, contig, core, searched)
-        cores = cores[_within(own, cores) == inside]
+        cores = cores[_within(contig_regions, cores) == inside]
         is_true = np.isin(cores, annotated)
         keep = is_true | (random.random(len(cores)) < rate)
         n_decoys += int(np.count_nonzero(~is_true))

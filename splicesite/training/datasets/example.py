@@ -24,7 +24,7 @@ def read_example() -> Dataset:
     counts = np.array([row[1:] for row in rows], np.int64).T
 
     def expand(true: Ints, decoys: Ints) -> Sites:
-        listed = np.concatenate([np.repeat(windows, own, axis=0) for own in (true, decoys)])
+        listed = np.concatenate([np.repeat(windows, counts, axis=0) for counts in (true, decoys)])
         return Sites(listed, np.arange(len(listed)) < true.sum())
 
     train, test = expand(*counts[:2]), expand(*counts[2:])

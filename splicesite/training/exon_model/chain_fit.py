@@ -86,7 +86,7 @@ def fit_chain(
 ) -> ChainWeights:
     """One round from `weights`, pulled gently towards `prior`."""
     sets = list(ordered_map(lambda pair: _choose_exons(*pair, weights), zip(pieces, found, strict=True), jobs))
-    start, centre = (np.hstack([own.evidence, own.lengths]) for own in (weights, prior))
+    start, centre = (np.hstack([chain.evidence, chain.lengths]) for chain in (weights, prior))
     precision = _prior_precision()
     # The search runs in coordinates in which the curvature is nearly the same in every direction.
     curvature = precision + sum(curvature for *_, curvature in sets)
@@ -100,12 +100,12 @@ def fit_chain(
         gradient = (table - centre) @ precision
         loss = float((gradient * (table - centre)).sum() / 2)
 
-        def of_piece(own: tuple[_Exons, _Exons, Floats]) -> tuple[float, Floats]:
-            (all_bits, expected), (true_bits, observed) = (_sum_up(exons, table, weights) for exons in own[:2])
+        def of_piece(exon_sets: tuple[_Exons, _Exons, Floats]) -> tuple[float, Floats]:
+            (all_bits, expected), (true_bits, observed) = (_sum_up(exons, table, weights) for exons in exon_sets[:2])
             return math.log(2) * (all_bits - true_bits), math.log(2) * (expected - observed)
 
-        for own_loss, own_gradient in ordered_map(of_piece, sets, jobs):
-            loss, gradient = loss + own_loss, gradient + own_gradient
+        for piece_loss, piece_gradient in ordered_map(of_piece, sets, jobs):
+            loss, gradient = loss + piece_loss, gradient + piece_gradient
         return loss, np.einsum("kij,ki->kj", steps, gradient).ravel()
 
     best = minimize(objective, np.zeros(start.size), jac=True, method="L-BFGS-B", options=_SEARCH)
@@ -136,10 +136,10 @@ def _choose_exons(piece: TrainingPiece, found: CandidateExons, weights: ChainWei
     def take(is_kept: Bools, bonus: Floats) -> tuple[_Exons, Ints]:
         rows = np.flatnonzero(is_kept)
         rows = rows[np.argsort(exons["kind"][rows], kind="stable")]
-        own = exons[rows]
-        columns = np.hstack([found.evidence[rows], _LENGTH_BASIS[own["end"] - own["start"]]])
-        edges = np.searchsorted(own["kind"], np.arange(len(KINDS) + 1))
-        return _Exons(make_graph(own, length), columns, edges, bonus[rows]), rows
+        chosen = exons[rows]
+        columns = np.hstack([found.evidence[rows], _LENGTH_BASIS[chosen["end"] - chosen["start"]]])
+        edges = np.searchsorted(chosen["kind"], np.arange(len(KINDS) + 1))
+        return _Exons(make_graph(chosen, length), columns, edges, bonus[rows]), rows
 
     chance = np.where(agrees, 1.0, np.clip(probabilities / _ALWAYS_KEPT, _LEAST_CHANCE, 1.0))
     every, rows = take(np.random.default_rng(len(exons)).random(len(exons)) < chance, -np.log2(chance))
@@ -149,14 +149,14 @@ def _choose_exons(piece: TrainingPiece, found: CandidateExons, weights: ChainWei
     # Where a probability is far from what it should be, the curvature on the way there is what limits a step.
     spread = math.log(2) ** 2 * (np.abs(probabilities * (1 - probabilities)) + np.abs(wanted - probabilities) / 2)
     spread = (spread / chance)[rows]
-    curvature = np.array([every.columns[own].T * spread[own] @ every.columns[own] for own in every.blocks()])
+    curvature = np.array([every.columns[block].T * spread[block] @ every.columns[block] for block in every.blocks()])
     return every, agreeing, curvature
 
 
 def _sum_up(exons: _Exons, table: Floats, weights: ChainWeights) -> tuple[float, Floats]:
     """log2 of the chains' whole weight, and its gradient: the expected sum of each column over each kind of exon."""
     blocks, single = exons.blocks(), table.astype(np.float32)
-    bits = exons.bonus + np.concatenate([exons.columns[own] @ single[kind] for kind, own in enumerate(blocks)])
+    bits = exons.bonus + np.concatenate([exons.columns[block] @ single[kind] for kind, block in enumerate(blocks)])
     probabilities, total_bits = sum_chains(exons.graph, bits, weights.introns)
     probabilities = np.where(probabilities > 1e-20, probabilities, 0).astype(np.float32)
-    return total_bits, np.array([probabilities[own] @ exons.columns[own] for own in blocks], float)
+    return total_bits, np.array([probabilities[block] @ exons.columns[block] for block in blocks], float)

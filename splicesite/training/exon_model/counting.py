@@ -8,7 +8,7 @@ import numpy as np
 from splicesite.exon_model import kinds
 from splicesite.exon_model.kinds import KINDS, LENGTH_KNOTS, N_INTRON_GAPS, SHORT_INTRON, START_CONTEXT
 from splicesite.exon_model.listing import ATG, GC_REACH
-from splicesite.exon_model.strand import compositions, index_strand
+from splicesite.exon_model.strand import compositions, index_strand, word_at
 from splicesite.exon_model.weights import Codons, IntronLengths
 from splicesite.features.alphabet import pack
 from splicesite.support.arrays import Floats, Ints
@@ -45,8 +45,8 @@ def _coding_places(piece: TrainingPiece) -> Ints:
     rows = [np.empty((0, 6), np.int64)]
     for exons, coding in piece.transcripts:
         pairs = coding[np.arange(0, len(coding) - 8, 3)[:, None] + np.arange(6)]
-        own = exons[np.searchsorted(exons[:, 0], pairs[:, 0], "right") - 1]
-        rows.append(pairs[np.abs(pairs[:, :1] - own).min(axis=1) <= _NEAR_AN_EXONS_END])
+        holders = exons[np.searchsorted(exons[:, 0], pairs[:, 0], "right") - 1]
+        rows.append(pairs[np.abs(pairs[:, :1] - holders).min(axis=1) <= _NEAR_AN_EXONS_END])
     return np.concatenate(rows)
 
 
@@ -62,16 +62,18 @@ def count_codons(piece: TrainingPiece, edges: Floats) -> CodonCounts:
     is_background = strand.known >= 6
     is_background[coding] = False
     background = np.flatnonzero(is_background)[::_BACKGROUND_STEP]
-    starts = np.array([own.coding[0] for own in piece.transcripts if len(own.coding)], np.int64)
-    starts = starts[strand.words[starts] >> 10 == ATG]
+    starts = np.array([transcript.coding[0] for transcript in piece.transcripts if len(transcript.coding)], np.int64)
+    starts = starts[word_at(strand.words, starts, 3) == ATG]
     context = np.array([np.bincount(strand.codes[starts + offset], minlength=8)[:4] for offset in START_CONTEXT])
     return CodonCounts(
-        by_class(coding[:, 0], pack(strand.codes[coding])), by_class(background, strand.words[background] >> 4), context
+        by_class(coding[:, 0], pack(strand.codes[coding])),
+        by_class(background, word_at(strand.words, background, 6)),
+        context,
     )
 
 
 def codon_weights(counts: Sequence[CodonCounts], edges: Floats) -> Codons:
-    coding, background, context = (np.sum(own, axis=0) for own in zip(*counts, strict=True))
+    coding, background, context = (np.sum(tables, axis=0) for tables in zip(*counts, strict=True))
     pairs = np.log2(_next_codon_chances(coding) / _next_codon_chances(background))
     base_shares = background.reshape(-1, 4).sum(axis=0) / background.sum()
     context = context + 20 * base_shares
@@ -83,9 +85,9 @@ def _next_codon_chances(counts: Floats) -> Floats:
     """Classes × the codon before × the next. Each falls back on the same given only the last base before it."""
     counts = counts.reshape(-1, 16, 4, 64)
 
-    def blend(own: Floats, coarser: Floats) -> Floats:
-        own = own + _BORROWED * coarser / coarser.sum(axis=-1, keepdims=True)
-        return own / own.sum(axis=-1, keepdims=True)
+    def blend(finer: Floats, coarser: Floats) -> Floats:
+        finer = finer + _BORROWED * coarser / coarser.sum(axis=-1, keepdims=True)
+        return finer / finer.sum(axis=-1, keepdims=True)
 
     overall = counts.sum(axis=(0, 1, 2)) + 1.0
     in_class = blend(counts.sum(axis=(1, 2), keepdims=True), overall)
@@ -98,7 +100,7 @@ def _next_codon_chances(counts: Floats) -> Floats:
 def observed_introns(pieces: Sequence[TrainingPiece]) -> tuple[Ints, Ints]:
     """The main transcripts' introns: each one's length, and its gap, with all three phases as 0."""
     lengths, gaps = [], []
-    for exons, coding in (own for piece in pieces for own in piece.transcripts):
+    for exons, coding in (transcript for piece in pieces for transcript in piece.transcripts):
         for start, end in exons.ravel()[1:-1].reshape(-1, 2).tolist():
             lengths.append(end - start)
             if not len(coding) or start > coding[-1]:
@@ -120,8 +122,10 @@ def intron_weights(pieces: Sequence[TrainingPiece], min_intron: int) -> IntronLe
     means, memberships = _fit_exponentials(np.append(lengths[~is_short] - SHORT_INTRON, SHORT_INTRON))
     shares = np.empty((N_INTRON_GAPS, _N_EXPONENTIALS))
     for gap in range(N_INTRON_GAPS):
-        own = memberships[:-1][gaps[~is_short] == (gap if gap >= kinds.LEADER else 0)]
-        shares[gap] = (own.sum(axis=0) + _BORROWED_INTRONS * memberships.mean(axis=0)) / (len(own) + _BORROWED_INTRONS)
+        of_gap = memberships[:-1][gaps[~is_short] == (gap if gap >= kinds.LEADER else 0)]
+        shares[gap] = (of_gap.sum(axis=0) + _BORROWED_INTRONS * memberships.mean(axis=0)) / (
+            len(of_gap) + _BORROWED_INTRONS
+        )
     return IntronLengths(short_share * short / short.sum(), means, (1 - short_share) * shares / means)
 
 
@@ -148,7 +152,9 @@ def _log_length_density(lengths: Ints, at: Ints, width: float) -> Floats:
 
 def observed_exons(pieces: Sequence[TrainingPiece]) -> Ints:
     """The lengths of the main transcripts' internal exons."""
-    return np.concatenate([np.diff(own.exons[1:-1]).ravel() for piece in pieces for own in piece.transcripts])
+    return np.concatenate(
+        [np.diff(transcript.exons[1:-1]).ravel() for piece in pieces for transcript in piece.transcripts]
+    )
 
 
 def first_length_weights(pieces: Sequence[TrainingPiece]) -> Floats:

@@ -11,7 +11,7 @@ from splicesite.exon_model.chain import make_graph, sum_chains
 from splicesite.exon_model.kinds import EXON_EVIDENCE, KINDS, SITE_EVIDENCE
 from splicesite.exon_model.site_evidence import site_evidence, site_probabilities
 from splicesite.exon_model.sites import GC
-from splicesite.exon_model.strand import index_strand
+from splicesite.exon_model.strand import dinucleotide_at, index_strand
 from splicesite.exon_model.weighing import CandidateExons, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, SiteScale
 from splicesite.features.window import CORES
@@ -51,8 +51,8 @@ class LastFit(NamedTuple):
 def fit_scale(
     name: str, site: str, pieces: Sequence[TrainingPiece], found: Sequence[CandidateExons], weights: ChainWeights
 ) -> LastFit:
-    parts = [_rows_of(site, piece, own, weights) for piece, own in zip(pieces, found, strict=True)]
-    chained, unchained = (_Rows(*map(np.concatenate, zip(*own, strict=True))) for own in zip(*parts, strict=True))
+    parts = [_rows_of(site, piece, candidates, weights) for piece, candidates in zip(pieces, found, strict=True)]
+    chained, unchained = (_Rows(*map(np.concatenate, zip(*rows, strict=True))) for rows in zip(*parts, strict=True))
     is_true, weight, is_usual = (np.concatenate(pair) for pair in zip(chained[1:], unchained[1:], strict=True))
     true, decoys = (weight * is_true)[is_usual], (weight * ~is_true)[is_usual]
     prior = float(true.sum() / (true.sum() + decoys.sum()))
@@ -81,7 +81,7 @@ def _rows_of(site: str, piece: TrainingPiece, found: CandidateExons, weights: Ch
     strand, sites, bits = index_strand(piece.codes), found.sites(site), weigh_exons(found, weights)
     probabilities = sum_chains(make_graph(found.exons, piece.padded_length), bits, weights.introns).probabilities
     is_true, in_gene = np.isin(sites.junctions, piece.annotated[site]), piece.in_gene(sites.junctions)
-    is_usual = (strand.words[sites.junctions] >> 12 != GC) | (site == "acceptor")
+    is_usual = (dinucleotide_at(strand.words, sites.junctions) != GC) | (site == "acceptor")
     evidence, rows = (
         site_evidence(strand, found, site, bits, probabilities)[in_gene[sites.chained]],
         sites.chained[in_gene[sites.chained]],
@@ -116,22 +116,23 @@ def precision_without(
     }
     labels: dict[str, list[Bools]] = {site: [] for site in CORES}
     n_true = dict.fromkeys(CORES, 0)
-    for piece, own in zip(pieces, found, strict=True):
-        graph, kinds, bits = make_graph(own.exons, piece.padded_length), own.exons["kind"], weigh_exons(own, weights)
+    for piece, candidates in zip(pieces, found, strict=True):
+        graph = make_graph(candidates.exons, piece.padded_length)
+        kinds, bits = candidates.exons["kind"], weigh_exons(candidates, weights)
         whole = sum_chains(graph, bits, weights.introns).probabilities
-        in_gene = {site: piece.in_gene(own.sites(site).chained_junctions) for site in CORES}
+        in_gene = {site: piece.in_gene(candidates.sites(site).chained_junctions) for site in CORES}
         for name in ("nothing", *_LEFT_OUT):
             columns = [EXON_EVIDENCE.index(column) for column in _LEFT_OUT.get(name, [])]
-            part = (own.evidence[:, columns] * weights.evidence[:, columns][kinds]).sum(axis=1)
+            part = (candidates.evidence[:, columns] * weights.evidence[:, columns][kinds]).sum(axis=1)
             if name == "exon's length":
-                part = weights.length_table[kinds, own.exons["end"] - own.exons["start"]]
+                part = weights.length_table[kinds, candidates.exons["end"] - candidates.exons["start"]]
             means = np.bincount(kinds, whole * part, len(KINDS)) / (np.bincount(kinds, whole, len(KINDS)) + 1e-9)
             probabilities = sum_chains(graph, bits - part + means[kinds], weights.introns).probabilities
             for site in CORES:
-                scores[site, name].append(site_probabilities(own, site, probabilities)[in_gene[site]])
+                scores[site, name].append(site_probabilities(candidates, site, probabilities)[in_gene[site]])
         for site in CORES:
-            labels[site].append(np.isin(own.sites(site).chained_junctions, piece.annotated[site])[in_gene[site]])
-            n_true[site] += int(np.isin(own.sites(site).junctions, piece.annotated[site]).sum())
+            labels[site].append(np.isin(candidates.sites(site).chained_junctions, piece.annotated[site])[in_gene[site]])
+            n_true[site] += int(np.isin(candidates.sites(site).junctions, piece.annotated[site]).sum())
     results: dict[str, dict[str, float]] = {site: {} for site in CORES}
     for (site, name), parts in scores.items():
         true = np.concatenate(labels[site]).astype(float)

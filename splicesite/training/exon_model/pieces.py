@@ -79,7 +79,10 @@ def training_pieces(
     for number, before in zip(chosen, np.cumsum(sizes[chosen]) - sizes[chosen], strict=True):
         members[before * n_pieces // sizes[chosen].sum()].append(loci[number])
     folds = random.permutation(len(members)) % N_FOLDS
-    return [_join(reference, own, int(fold), min_intron) for own, fold in zip(members.values(), folds, strict=True)]
+    return [
+        _join(reference, fold_loci, int(fold), min_intron)
+        for fold_loci, fold in zip(members.values(), folds, strict=True)
+    ]
 
 
 def _loci(reference: Reference, held_out: Sequence[Region]) -> Iterator[_Locus]:
@@ -92,8 +95,9 @@ def _loci(reference: Reference, held_out: Sequence[Region]) -> Iterator[_Locus]:
             strands[transcript.contig, transcript.strand].append(transcript)
     for (contig, _), transcripts in strands.items():
         regions = [region for region in held_out if region.contig == contig]
-        spans = merged((own.exons[0][0], own.exons[-1][1]) for own in transcripts)
-        owners = np.searchsorted([start for start, _ in spans], [own.exons[0][0] for own in transcripts], "right") - 1
+        spans = merged((transcript.exons[0][0], transcript.exons[-1][1]) for transcript in transcripts)
+        starts = [transcript.exons[0][0] for transcript in transcripts]
+        owners = np.searchsorted([start for start, _ in spans], starts, "right") - 1
         members = defaultdict(list)
         for owner, transcript in zip(owners.tolist(), transcripts, strict=True):
             members[owner].append(transcript)
@@ -101,8 +105,8 @@ def _loci(reference: Reference, held_out: Sequence[Region]) -> Iterator[_Locus]:
         for number, (start, end) in enumerate(spans):
             if any(region.start < end and start < region.end for region in regions):
                 continue
-            first = max(start - _FLANK, borders[number], *(own.end for own in regions if own.end <= start))
-            last = min(end + _FLANK, borders[number + 1], *(own.start for own in regions if own.start >= end))
+            first = max(start - _FLANK, borders[number], *(region.end for region in regions if region.end <= start))
+            last = min(end + _FLANK, borders[number + 1], *(region.start for region in regions if region.start >= end))
             yield _Locus(first, last, members[number])
 
 
@@ -116,13 +120,19 @@ def _join(reference: Reference, loci: list[_Locus], fold: int, min_intron: int) 
         if locus.transcripts[0].strand == "-":
             codes = reverse_complement(codes)
         placed = [_place(transcript, locus, codes) for transcript in locus.transcripts]
-        every += [own.exons + offset for own in placed]
-        main += [MainTranscript(own.exons + offset, own.coding + offset) for own in _choose(placed, locus.transcripts)]
+        every += [transcript.exons + offset for transcript in placed]
+        main += [
+            MainTranscript(transcript.exons + offset, transcript.coding + offset)
+            for transcript in _choose(placed, locus.transcripts)
+        ]
         parts += [codes, _SPACER]
         offset += len(codes) + len(_SPACER)
     spliced = merged((int(exons[0, 0]), int(exons[-1, 1])) for exons in every if len(exons) > 1)
-    annotated, own = _junctions(every, min_intron), _junctions([own.exons for own in main], min_intron)
-    return TrainingPiece(np.concatenate(parts), fold, annotated, own, main, np.array(spliced, np.int64).reshape(-1, 2))
+    annotated = _junctions(every, min_intron)
+    of_main = _junctions([transcript.exons for transcript in main], min_intron)
+    return TrainingPiece(
+        np.concatenate(parts), fold, annotated, of_main, main, np.array(spliced, np.int64).reshape(-1, 2)
+    )
 
 
 def _place(transcript: Transcript, locus: _Locus, codes: Codes) -> MainTranscript:
@@ -151,7 +161,7 @@ def _choose(placed: list[MainTranscript], transcripts: list[Transcript]) -> list
     chosen: list[MainTranscript] = []
     for number in sorted(range(len(placed)), key=merit, reverse=True):
         start, end = placed[number].exons[0, 0], placed[number].exons[-1, 1]
-        if all(end <= own.exons[0, 0] or own.exons[-1, 1] <= start for own in chosen):
+        if all(end <= other.exons[0, 0] or other.exons[-1, 1] <= start for other in chosen):
             chosen.append(placed[number])
     return chosen
 

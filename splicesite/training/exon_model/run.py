@@ -59,7 +59,7 @@ def fit_exon_run(
         stages.found.clear()
         settings = {"seed": seed, "min_intron": min_intron, "folds": N_FOLDS}
         provenance = {"method": "coadaptive", "data": data, "settings": settings, "version": __version__}
-        model = ExonModel(_NAME, chain, {site: own.scale for site, own in last_fits.items()}, provenance)
+        model = ExonModel(_NAME, chain, {site: fit.scale for site, fit in last_fits.items()}, provenance)
         measured = {}
         for site, sites in tests.items():
             counts, (scores,) = score_genome_sites([model], reference, sites, STANDARD_WINDOWS[site])

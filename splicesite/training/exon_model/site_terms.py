@@ -65,7 +65,7 @@ def context_design(site: str) -> Design:
     signal = STANDARD_WINDOWS[site]
     terms = [
         *make_design(signal, order=1).terms,
-        *(own for own in wide_terms(signal) if not isinstance(own, OpenFrames)),
+        *(term for term in wide_terms(signal) if not isinstance(term, OpenFrames)),
     ]
     terms += [Motif("".join(bases), *_EXONIC_STARTS[site]) for bases in product(BASES, repeat=5)]
     if site == "acceptor":
@@ -149,12 +149,12 @@ def _as_model(name: str, design: Design, rows: SiteRows, solution: Solution, mea
 def _describe_path(design: Design, fitter: Fitter, stage: Stage) -> list[dict[str, float]]:
     """For each penalty of the second stage: the model's size, and its average precision on the held-out folds."""
     held = [fold.held for fold in fitter.folds]
-    true = np.concatenate([own.weight * own.target for own in held])
-    decoys = np.concatenate([own.weight for own in held]) - true
+    true = np.concatenate([fold.weight * fold.target for fold in held])
+    decoys = np.concatenate([fold.weight for fold in held]) - true
     points = []
     for index, solution in enumerate(stage.trace.solutions):
         paths = zip(stage.trace.fold_solutions, held, strict=True)
-        scores = np.concatenate([path[index].predict(own.matrix) for path, own in paths])
+        scores = np.concatenate([path[index].predict(fold.matrix) for path, fold in paths])
         columns = solution.columns[solution.columns < len(design.terms)]
         points.append(
             {
@@ -182,27 +182,27 @@ class _WithColumns:
         return _HESSIAN_ROWS
 
     def dot(self, coef: Floats) -> Floats:
-        n_own = self.matrix.shape[1]
-        return self.matrix.dot(coef[:n_own]) + self.dense @ coef[n_own:]
+        n_inner = self.matrix.shape[1]
+        return self.matrix.dot(coef[:n_inner]) + self.dense @ coef[n_inner:]
 
     def tdot(self, values: Floats, columns: Ints) -> Floats:
-        own = self.matrix.tdot(values, np.arange(self.matrix.shape[1]))
-        return np.concatenate([own, values @ self.dense])[columns]
+        sums = self.matrix.tdot(values, np.arange(self.matrix.shape[1]))
+        return np.concatenate([sums, values @ self.dense])[columns]
 
     def square_sums(self, weight: Floats) -> Floats:
         return np.concatenate([self.matrix.square_sums(weight), weight @ self.dense**2])
 
     def gram(self, weight: Floats) -> GramBlocks:
-        n_own, own_block = self.matrix.shape[1], self.matrix.gram(weight)
+        n_inner, inner_block = self.matrix.shape[1], self.matrix.gram(weight)
         dense_rows = np.array([self.tdot(weight * column, np.arange(self.shape[1])) for column in self.dense.T])
 
         def block(left: Ints, right: Ints) -> Floats:
             result = np.empty((len(left), len(right)))
-            own_left, own_right = left < n_own, right < n_own
-            if own_left.any() and own_right.any():
-                result[np.ix_(own_left, own_right)] = own_block(left[own_left], right[own_right])
-            result[~own_left] = dense_rows[left[~own_left] - n_own][:, right]
-            result[:, ~own_right] = dense_rows[right[~own_right] - n_own][:, left].T
+            inner_left, inner_right = left < n_inner, right < n_inner
+            if inner_left.any() and inner_right.any():
+                result[np.ix_(inner_left, inner_right)] = inner_block(left[inner_left], right[inner_right])
+            result[~inner_left] = dense_rows[left[~inner_left] - n_inner][:, right]
+            result[:, ~inner_right] = dense_rows[right[~inner_right] - n_inner][:, left].T
             return result
 
         return block

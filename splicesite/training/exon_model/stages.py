@@ -14,7 +14,7 @@ from splicesite.exon_model.kinds import CODING_INTERNAL, EXON_EVIDENCE
 from splicesite.exon_model.site_evidence import chain_bits, site_probabilities
 from splicesite.exon_model.site_tables import score_junctions, site_tables
 from splicesite.exon_model.sites import find_junctions
-from splicesite.exon_model.strand import IndexedStrand, compositions, index_strand
+from splicesite.exon_model.strand import IndexedStrand, compositions, dinucleotide_at, index_strand
 from splicesite.exon_model.weighing import CandidateExons, find_candidates, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, SiteWeights
 from splicesite.features.alphabet import encode, pack
@@ -76,8 +76,8 @@ class Stages:
         lengths = counting.first_length_weights(self.pieces)
         donors, acceptors = (self._fit_signal(site) for site in CORES)
         for fold in range(N_FOLDS + 1):
-            own = [count for count, piece in zip(counts, self.pieces, strict=True) if piece.fold != fold]
-            codons = counting.codon_weights(own, edges)
+            other_folds = [count for count, piece in zip(counts, self.pieces, strict=True) if piece.fold != fold]
+            codons = counting.codon_weights(other_folds, edges)
             self.weights.append(
                 ChainWeights(donors[fold], acceptors[fold], codons, introns, first_evidence_weights(), lengths)
             )
@@ -86,22 +86,22 @@ class Stages:
 
     def fit_chain(self) -> None:
         fitted = fit_chain(self.pieces, self.found, self.weights[-1], self._prior, self.jobs)
-        self.weights = [replace(own, evidence=fitted.evidence, lengths=fitted.lengths) for own in self.weights]
+        self.weights = [replace(weights, evidence=fitted.evidence, lengths=fitted.lengths) for weights in self.weights]
 
     def fit_contexts(self) -> None:
         """Each site's motifs are asked only for what the rest of the chain doesn't already tell."""
         chained = list(ordered_map(self._site_probabilities, range(len(self.pieces)), self.jobs))
         for site in CORES:
             design = context_design(site)
-            rows = self._context_rows(site, design.window, [own[site] for own in chained])
+            rows = self._context_rows(site, design.window, [of_piece[site] for of_piece in chained])
             if np.bincount(2 * rows.fold + rows.is_true, minlength=2 * N_FOLDS).min() < _LEAST_FOR_CONTEXT:
                 continue  # the signal leaves too few decoys to learn from
             self.paths[f"{site} context"] = fitted = fit_terms(f"{site} context", design, rows, self.jobs)
             totals = self._held_out_scores(site, fitted.models) + self._held_out_scores(site, self._signals(site))
             least = round(float(np.quantile(totals, _LOST_BY_TOTAL)), 3)
             self.weights = [
-                own.with_site(site, replace(own.site(site), context=context, least_total=least))
-                for own, context in zip(self.weights, fitted.models, strict=True)
+                weights.with_site(site, replace(weights.site(site), context=context, least_total=least))
+                for weights, context in zip(self.weights, fitted.models, strict=True)
             ]
         self._find_candidates()
 
@@ -119,7 +119,7 @@ class Stages:
         return {site: site_probabilities(found, site, probabilities) for site in CORES}
 
     def _signals(self, site: str) -> list[Model]:
-        return [own.site(site).signal for own in self.weights]
+        return [weights.site(site).signal for weights in self.weights]
 
     def _held_out_scores(self, site: str, models: list[Model]) -> Floats:
         """Those of the main sites with a usual core."""
@@ -139,9 +139,8 @@ class Stages:
         parts, core_counts = [], np.zeros(16)
         for piece in self.pieces:
             strand = index_strand(piece.codes)
-            core_counts += np.bincount(
-                strand.words[piece.annotated[site] - window.junction + window.core_start] >> 12, minlength=16
-            )
+            cores = piece.annotated[site] - window.junction + window.core_start
+            core_counts += np.bincount(dinucleotide_at(strand.words, cores), minlength=16)
             junctions = find_junctions(strand, window)
             junctions = junctions[piece.in_gene(junctions)]
             is_true = np.isin(junctions, piece.annotated[site])
@@ -172,19 +171,21 @@ class Stages:
 
     def _context_rows(self, site: str, window: Window, probabilities: list[Floats]) -> SiteRows:
         """Decoys are kept by how likely the chain finds them, and weighted by 1 / that chance."""
-        merits = [np.sqrt(np.abs(own) + 1e-4) for own in probabilities]
-        scale = _CONTEXT_DECOYS / sum(own.sum() for own in merits)
+        merits = [np.sqrt(np.abs(of_piece) + 1e-4) for of_piece in probabilities]
+        scale = _CONTEXT_DECOYS / sum(merit.sum() for merit in merits)
         context_weight = self.weights[-1].evidence[CODING_INTERNAL, EXON_EVIDENCE.index(f"{site} context")]
         parts = []
-        for piece, found, own, merit in zip(self.pieces, self.found, probabilities, merits, strict=True):
+        for piece, found, used, merit in zip(self.pieces, self.found, probabilities, merits, strict=True):
             sites = found.sites(site)
             junctions = sites.chained_junctions
             is_true = np.isin(junctions, piece.annotated[site])
             chance = np.where(is_true, 1.0, np.minimum(scale * merit, 1.0))
             kept = np.flatnonzero(piece.in_gene(junctions) & (self.random.random(len(chance)) < chance))
-            others = chain_bits(own) - context_weight * sites.context
+            others = chain_bits(used) - context_weight * sites.context
             strand = index_strand(piece.codes)
-            surroundings = [own for reach in _COMPOSITION_REACHES for own in compositions(strand, junctions, reach)]
+            surroundings = [
+                column for reach in _COMPOSITION_REACHES for column in compositions(strand, junctions, reach)
+            ]
             given = np.column_stack([others, np.minimum(others + 6, 0), sites.signal[sites.chained], *surroundings])
             parts.append(
                 _rows(
