@@ -1,5 +1,6 @@
 """Slow, plain versions of what the package computes, written on strings."""
 
+from splicesite.exon_model.strand import PADDING
 from splicesite.features.terms import Bases, Motif
 from tests.helpers import reverse_complement
 
@@ -87,3 +88,17 @@ def effects(ref, alt, model, strand, genes, min_drop, min_gain):
                 new.append((position, inserted, name, False, verdict(before, after), before, after))
         rows += sorted(new, key=lambda row: (row[4] != "gain", -row[6], row[:2]))[:1]
     return rows
+
+
+def padded(text):
+    """As an indexed strand holds it."""
+    return "N" * PADDING + text + "N" * PADDING
+
+
+def composition(text, place, reach):
+    """The smoothed share of G and C around a place, and its CpGs over those expected. A CpG lies at its G."""
+    first, end = max(place - reach, 0), place + reach
+    around = text[first:end]
+    known = len(around) - around.count("N") + 1
+    share = (around.count("G") + around.count("C") + 0.5) / known
+    return share, text[max(first - 1, 0) : end].count("CG") / (known * (share / 2) ** 2 + 4)

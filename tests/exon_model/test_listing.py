@@ -71,3 +71,13 @@ def test_first_exons_begin_at_a_start_codon_and_last_ones_end_at_the_first_stop(
     for exon in last:
         in_frame = codons(decode(codes[exon["start"] + (-exon["before"]) % 3 : exon["end"]]))
         assert [codon in STOPS for codon in in_frame] == [False] * (len(in_frame) - 1) + [True]
+
+
+@pytest.mark.parametrize("kind", [kinds.LEADER_INTERNAL, kinds.NON_CODING_INTERNAL])
+def test_exons_with_no_frame_join_each_donor_to_its_nearest_acceptors(reading, kind):
+    found, expected = reading.candidates, set()
+    for end in found.donors.chained_junctions.tolist():
+        starts = [start for start in found.acceptors.chained_junctions.tolist() if 6 <= end - start <= 500]
+        expected |= {(start, end) for start in starts[-16:]}
+    assert set(found.exons[found.exons["kind"] == kind][["start", "end"]].tolist()) == expected
+    assert len(expected) > 200
