@@ -27,3 +27,6 @@ from .variants.annotate import annotate as annotate
 from .variants.annotate import predict as predict
 
 __version__: str
+from .scanning.site_text import Site as Site
+from .variants.prediction.writing import Prediction as Prediction
+from .variants.site_effects.writing import Effect as Effect

@@ -7,8 +7,10 @@ import struct
 
 import numpy as np
 
-from splicesite.features.alphabet import decode
+from splicesite.features.alphabet import decode, encode
+from splicesite.formats.spans import Spans
 from splicesite.training.datasets.example import read_example
+from splicesite.variants.alleles.normalising import normalise
 
 
 def reverse_complement(text):
@@ -97,3 +99,11 @@ def simulated_genome(seed, n_contigs, n_genes):
             text += gene + random_dna(random, 250)
         contigs[contig] = text
     return contigs, genes
+
+
+def normalised(reference, edits, flank=0):
+    """The statuses and the valid alleles of rows of (contig, start, end, new bases)."""
+    ref = Spans.of([reference.fetch(contig, start, end).tobytes() for contig, start, end, _ in edits])
+    alt = Spans.of([encode(new).tobytes() for *_, new in edits])
+    contigs = reference.coordinates.contig_numbers([contig for contig, *_ in edits])
+    return normalise(reference, contigs, np.array([start for _, start, _, _ in edits], int), ref, alt, flank)

@@ -18,7 +18,7 @@ from splicesite.reference.reference import open_reference
 from splicesite.site_model.document import to_json
 from splicesite.site_model.score_table import ScoreWriter
 from splicesite.training.datasets.labelled import read_sites
-from splicesite.variants.alleles.named import read_listed
+from splicesite.variants.alleles.named import read_named_variants
 from tests.helpers import genbank, twobit
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -94,7 +94,7 @@ def _vcf(path):
 
 def _listed(path):
     with open_reference(GENOME, GENES) as reference:
-        return list(read_listed(Source(io.BytesIO(path.read_bytes()), "f"), reference))
+        return list(read_named_variants(Source(io.BytesIO(path.read_bytes()), "f"), reference))
 
 
 READERS = {

@@ -76,12 +76,13 @@ def run(options: Namespace) -> None:
         progress=common.progress(options),
     )
     effects.write(options.output, options.format)
-    counts = effects.counts
+    counts = effects._counted
     statuses = ", ".join(f"{counts[name]:,} {name}" for name in STATUSES if counts[name]) or "none"
     found = ", ".join(f"{counts[name]:,} {name}" for name in EFFECTS[1:])
+    found = "" if effects._lacks_effects else f" Alleles with an effect: {found}."
     has_faults = sum(counts[name] for name in HARMLESS) < counts["alleles"]
     level = logging.WARNING if options.quiet and has_faults else logging.INFO
-    log.log(level, "%s alleles: %s. Alleles with an effect: %s.", f"{counts['alleles']:,}", statuses, found)
+    log.log(level, "%s alleles: %s.%s", f"{counts['alleles']:,}", statuses, found)
     if any(counts[call] for call in CALLS):
         calls = ", ".join(f"{counts[call]:,} {call}" for call in reversed(CALLS))
         n_unjudged = counts["alleles"] - sum(counts[call] for call in CALLS)

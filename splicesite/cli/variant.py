@@ -51,7 +51,11 @@ def run(options: Namespace) -> None:
         if options.owns_process and options.transcripts != "all" and _is_tiny(placed):
             leave_uncompiled()
         describer = make_describer(reference, options)
-        faults = [f"{quote(own.name, 60)}: {own.message}{_hint(own.name)}" for own in placed if own.status != "ok"]
+        faults = [
+            f"{quote(variant.name, 60)}: {variant.message}{_hint(variant.name)}"
+            for variant in placed
+            if variant.status != "ok"
+        ]
         if len(faults) == len(placed) and not options.json:
             raise InputError(" ".join(faults))
         variants, setting = list(map(describer.describe, placed)), describer.setting()
@@ -76,7 +80,7 @@ def run(options: Namespace) -> None:
 
 def _is_tiny(placed: list[Any]) -> bool:
     """A variant takes about as long as a thousand bases of its alleles."""
-    return sum(1000 + len(own.ref or "") + len(own.alt or "") for own in placed) <= _MOST_BASES_UNCOMPILED
+    return sum(1000 + len(variant.ref or "") + len(variant.alt or "") for variant in placed) <= _MOST_BASES_UNCOMPILED
 
 
 def _hint(name: str) -> str:

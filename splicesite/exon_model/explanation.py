@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from splicesite.support.public import public
+
 
 class PlacedSite(NamedTuple):
     """`position` is the intron's end base, from 1."""
@@ -22,6 +24,7 @@ class PlacedExon(NamedTuple):
     probability: float
 
 
+@public
 @dataclass(frozen=True)
 class SiteExplanation:
     """`contributions` are (part, bits), largest first, and sum to `total`. A part's name begins with its heading.

@@ -7,8 +7,10 @@ from splicesite.exon_model.weights import ExonWeights
 from splicesite.formats.files.output import replacing
 from splicesite.formats.files.text import StrPath
 from splicesite.support.errors import UsageError
+from splicesite.support.public import public
 
 
+@public
 class ExonModel(ExonWeights):
     """Scores the donors and acceptors of a genome together, by the exons and transcripts that they could form."""
 

@@ -27,8 +27,12 @@ def decode(codes: Codes) -> str:
     return "".join(BASES[code] if code < 4 else "N" for code in codes.tolist())
 
 
+def complement(codes: Codes) -> Codes:
+    return codes ^ np.uint8(3)
+
+
 def reverse_complement(codes: Codes) -> Codes:
-    return codes[..., ::-1] ^ np.uint8(3)
+    return complement(codes[..., ::-1])
 
 
 def pack(codes: Codes) -> Ints:

@@ -29,6 +29,12 @@ def concatenated(pieces: Spans) -> bytes:
     return b"".join(parts)
 
 
+def compacted(pieces: Spans) -> Spans:
+    """The same pieces, in a buffer that holds nothing else."""
+    ends = np.cumsum(pieces.lengths)
+    return Spans(np.frombuffer(concatenated(pieces), np.uint8), ends - pieces.lengths, ends)
+
+
 def in_one_buffer(columns: Sequence[Spans]) -> list[Spans]:
     """The same pieces, with a buffer that they all share."""
     buffers = {id(column.buffer): column.buffer for column in columns}
@@ -47,6 +53,13 @@ def side_by_side(columns: Sequence[Spans]) -> bytes:
     starts = np.column_stack([column.starts for column in columns])
     ends = np.column_stack([column.ends for column in columns])
     return concatenated(Spans(columns[0].buffer, starts.ravel(), ends.ravel()))
+
+
+def glued(*columns: Spans) -> Spans:
+    """Each piece is those of the columns, end to end."""
+    lengths = np.sum([column.lengths for column in columns], axis=0)
+    buffer = np.frombuffer(side_by_side([compacted(column) for column in columns]), np.uint8)
+    return Spans(buffer, np.cumsum(lengths) - lengths, np.cumsum(lengths))
 
 
 def repeated(text: bytes, count: int) -> Spans:

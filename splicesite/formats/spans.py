@@ -41,6 +41,10 @@ class Spans(NamedTuple):
         return cls(np.frombuffer(b"".join(texts), np.uint8), ends - lengths, ends)
 
     @classmethod
+    def of_texts(cls, texts: Sequence[str]) -> "Spans":
+        return cls.of([text.encode(errors="replace") for text in texts])
+
+    @classmethod
     def of_lines(cls, block: bytes) -> "Spans":
         buffer = np.frombuffer(block, np.uint8)
         ends = places_of(buffer, "\n")

@@ -1,6 +1,7 @@
 """One change to a contig, and the ways to spell it: as far 3′ as it goes, or as a VCF has it."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import AnyStr, NamedTuple
 
 from splicesite.reference.reference import Reference
 
@@ -15,9 +16,13 @@ def other_strand(bases: str) -> str:
     return bases[::-1].translate(_COMPLEMENTS)
 
 
-def _n_alike(one: str, other: str) -> int:
-    """How many letters come before the first difference."""
-    return next((n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), min(len(one), len(other)))
+def n_alike(one: AnyStr, other: AnyStr) -> int:
+    """How many letters come before the first difference. Halving compares long stretches at the speed of memory."""
+    low, high = 0, min(len(one), len(other))
+    while low < high:
+        middle = (low + high + 1) // 2
+        low, high = (middle, high) if one[low:middle] == other[low:middle] else (low, middle - 1)
+    return low
 
 
 class Edit(NamedTuple):
@@ -30,6 +35,29 @@ class Edit(NamedTuple):
     def mirrored(self) -> "Edit":
         """The same change on the other strand, where place p is −1 − p."""
         return Edit(-self.end, -self.start, other_strand(self.bases))
+
+
+def difference(old: str, new: str, origin: int = 0) -> Edit:
+    """The shortest edit that turns `old`, which begins at `origin`, into `new`. It lies as far 3′ as it can."""
+    before = n_alike(old, new)
+    after = n_alike(old[before:][::-1], new[before:][::-1])
+    return Edit(origin + before, origin + len(old) - after, new[before : len(new) - after])
+
+
+def span_name(start: int, end: int, label: Callable[[int], str]) -> str:
+    return label(start) if end - start == 1 else f"{label(start)}_{label(end - 1)}"
+
+
+def indel_name(edit: Edit, preceding: str, shown: str, label: Callable[[int], str]) -> str:
+    """A del, dup, ins or delins, of DNA, RNA or protein. `shown` is how to write its new letters."""
+    start, end, new = edit
+    if not new:
+        return f"{span_name(start, end, label)}del"
+    if start < end:
+        return f"{span_name(start, end, label)}delins{shown}"
+    if preceding.endswith(new):
+        return f"{span_name(start - len(new), start, label)}dup"
+    return f"{span_name(start - 1, start + 1, label)}ins{shown}"
 
 
 class ContigStrand:
@@ -47,10 +75,7 @@ class ContigStrand:
 
     def trimmed(self, edit: Edit) -> Edit:
         """Without the bases at either end that stay as they were."""
-        old, new = self.read(edit.start, edit.end), edit.bases
-        before = _n_alike(old, new)
-        after = _n_alike(old[before:][::-1], new[before:][::-1])
-        return Edit(edit.start + before, edit.end - after, new[before : len(new) - after])
+        return difference(self.read(edit.start, edit.end), edit.bases, edit.start)
 
     def shifted(self, edit: Edit) -> Edit:
         """The shortest spelling and, of a deletion or an insertion in a repeat, the one furthest 3′."""
@@ -63,7 +88,7 @@ class ContigStrand:
             # An unknown base is never taken for a copy of another.
             ahead = self.read(end, end + look).partition("N")[0]
             moved = unit + ahead
-            steps = _n_alike(moved, ahead)
+            steps = n_alike(moved, ahead)
             start, end, unit = start + steps, end + steps, moved[steps : steps + len(unit)]
             if steps < look:
                 return Edit(start, end, unit if inserted else "")

@@ -24,25 +24,25 @@ class Numbering:
 
     def __init__(self, transcript: Transcript, from_first_base: bool = False) -> None:
         self._is_minus = transcript.strand == "-"
-        exons = sorted(self._along(*exon) for exon in transcript.exons)
+        self.exons = exons = sorted(self.along(*exon) for exon in transcript.exons)
         self._starts = [start for start, _ in exons]
         self._ends = [end for _, end in exons]
-        self._bases_before = list(accumulate((end - start for start, end in exons), initial=0))
-        self.length = self._bases_before[-1]
+        self.bases_before = list(accumulate((end - start for start, end in exons), initial=0))
+        self.length = self.bases_before[-1]
         # The indices that are numbered 1, 2, 3 and so on, with the end left out.
         self.kind, self._first, self._end = "n", 0, self.length
         if transcript.cds and not from_first_base:
             self.kind = "c"
-            self._first, self._end = map(self._exonic_before, self._along(*transcript.cds))
+            self._first, self._end = map(self.exonic_before, self.along(*transcript.cds))
 
     def position(self, place: int) -> Position:
         """Of a base of the contig, counted from 0. The middle base of an intron belongs to the exon before it."""
         place = -1 - place if self._is_minus else place
         exon = max(bisect_right(self._starts, place) - 1, 0)
-        index, offset = self._bases_before[exon] + place - self._starts[exon], 0
+        index, offset = self.bases_before[exon] + place - self._starts[exon], 0
         if place >= self._ends[exon] and exon + 1 < len(self._starts):
             after, before = place - self._ends[exon] + 1, self._starts[exon + 1] - place
-            following = self._bases_before[exon + 1]
+            following = self.bases_before[exon + 1]
             index, offset = (following - 1, after) if after <= before else (following, -before)
         if index >= self._end:
             return Position(index - self._end + 1, offset, True)
@@ -51,12 +51,22 @@ class Numbering:
     def place(self, position: Position) -> int:
         """The base of the contig, counted from 0. Beyond the transcript's ends it may lie off the contig."""
         index = self._index(position)
-        exon = min(max(bisect_right(self._bases_before, index) - 1, 0), len(self._starts) - 1)
-        place = self._starts[exon] + index - self._bases_before[exon]
+        exon, place = self._exon_of(index), self.place_of_index(index)
         if position.offset:
             self._check_offset(position, exon, place)
         place += position.offset
         return -1 - place if self._is_minus else place
+
+    def position_of_index(self, index: int) -> Position:
+        place = self.place_of_index(index)
+        return self.position(-1 - place if self._is_minus else place)
+
+    def place_of_index(self, index: int) -> int:
+        exon = self._exon_of(index)
+        return self._starts[exon] + index - self.bases_before[exon]
+
+    def _exon_of(self, index: int) -> int:
+        return min(max(bisect_right(self.bases_before, index) - 1, 0), len(self._starts) - 1)
 
     def _index(self, position: Position) -> int:
         if position.base == 0 or (position.starred and position.base < 0):
@@ -83,9 +93,10 @@ class Numbering:
             if abs(position.offset) > length:
                 raise NoSuchPosition(f"the intron beside {anchor} has only {length:,} bases")
 
-    def _along(self, start: int, end: int) -> tuple[int, int]:
+    def along(self, start: int, end: int) -> tuple[int, int]:
+        """From the contig's coordinates to the strand's, or back."""
         return (-end, -start) if self._is_minus else (start, end)
 
-    def _exonic_before(self, place: int) -> int:
+    def exonic_before(self, place: int) -> int:
         exon = max(bisect_right(self._starts, place) - 1, 0)
-        return self._bases_before[exon] + max(min(place, self._ends[exon]) - self._starts[exon], 0)
+        return self.bases_before[exon] + max(min(place, self._ends[exon]) - self._starts[exon], 0)

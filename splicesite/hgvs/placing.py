@@ -184,7 +184,7 @@ class _Placing:
         unit = change.units[0]
         self._check_stated(self._read(start, start + len(unit)), unit, where)
         read = ContigStrand(self._reference, self._contig, self._is_minus).read
-        run = re.match("".join(f"(?:{own})++" for own in change.units), read(start, start + _LONGEST_REPEAT))
+        run = re.match("".join(f"(?:{repeated})++" for repeated in change.units), read(start, start + _LONGEST_REPEAT))
         is_first_unit = read(start - len(unit), start) != unit
         if run and is_first_unit and run.end() < _LONGEST_REPEAT // 2 and end - start in (1, len(unit), run.end()):
             return start + run.end()
@@ -202,10 +202,10 @@ class _Placing:
         if not self._contig:
             cause = f"The genome has no contig {quote(words[0])}"
             raise Unplaced("unknown_contig", f"{cause}; check the assembly, whose contigs are {some_names(lengths)}.")
-        own = assembly_of_length(lengths[self._contig])
+        loaded = assembly_of_length(lengths[self._contig])
         for named in filter(None, map(assembly_named, words)):
-            if own and named != own:
-                cause = f"The variant is on {named} and the genome is {own}"
+            if loaded and named != loaded:
+                cause = f"The variant is on {named} and the genome is {loaded}"
                 raise Unplaced("other_assembly", f"{cause}; use that genome, or give the c. name.")
 
     def _read(self, start: int, end: int) -> str:

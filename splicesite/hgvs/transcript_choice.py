@@ -44,13 +44,13 @@ def choose_transcript(references: list[str], reference: Reference) -> tuple[int,
 
 
 def _is_id(word: str, rows: list[int], table: TranscriptTable) -> bool:
-    ids = {own.casefold() for row in rows for own in (table[row].id, *table[row].other_ids)}
+    ids = {known.casefold() for row in rows for known in (table[row].id, *table[row].other_ids)}
     return word.casefold() in ids
 
 
 def _is_gene(word: str, rows: list[int], table: TranscriptTable) -> bool:
     """The table also answers for an id with another ending, which would be another isoform."""
-    names = {own.casefold() for row in rows for own in (table[row].gene_name, table[row].gene_id)}
+    names = {known.casefold() for row in rows for known in (table[row].gene_name, table[row].gene_id)}
     is_versioned = "." in word and not word.upper().startswith("ENS")
     return bool(rows) and (word.casefold() in names or not is_versioned)
 
@@ -71,9 +71,9 @@ def _best(rows: list[int], table: TranscriptTable, name: str, is_gene: bool) -> 
     return chosen[0], warnings
 
 
-def _other_version(word: str, own_ids: list[str]) -> list[str]:
+def _other_version(word: str, known_ids: list[str]) -> list[str]:
     asked = _ACCESSION.fullmatch(word)
-    for own in filter(None, map(_ACCESSION.fullmatch, own_ids)):
-        if asked and asked[1].upper() == own[1].upper() and asked[2] and own[2] and asked[2] != own[2]:
-            return [f"The annotation has {own[0]}, not version {asked[2]}, and its numbering may differ."]
+    for known in filter(None, map(_ACCESSION.fullmatch, known_ids)):
+        if asked and asked[1].upper() == known[1].upper() and asked[2] and known[2] and asked[2] != known[2]:
+            return [f"The annotation has {known[0]}, not version {asked[2]}, and its numbering may differ."]
     return []

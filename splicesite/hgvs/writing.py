@@ -8,7 +8,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from splicesite.formats.annotation.transcript import Transcript
-from splicesite.hgvs.edits import ContigStrand, Edit, other_strand
+from splicesite.hgvs.edits import ContigStrand, Edit, indel_name, other_strand, span_name
 from splicesite.hgvs.numbering import Numbering
 from splicesite.reference.reference import Reference
 
@@ -83,18 +83,11 @@ def _halves(strand: ContigStrand, edit: Edit) -> tuple[Edit, Edit] | None:
 
 
 def _change(strand: ContigStrand, edit: Edit, label: Callable[[int], str]) -> str:
-    def span(start: int, end: int) -> str:
-        return label(start) if end - start == 1 else f"{label(start)}_{label(end - 1)}"
-
     start, end, new = edit
-    shown = new if len(new) <= MOST_BASES_SHOWN else f"N[{len(new)}]"
-    if not new:
-        return f"{span(start, end)}del"
-    if start == end:
-        if "N" not in new and strand.read(start - len(new), start) == new:
-            return f"{span(start - len(new), start)}dup"
-        return f"{span(start - 1, start + 1)}ins{shown}"
-    old = strand.read(start, end)
+    old = strand.read(start, end) if new else ""
     if len(old) == len(new) == 1:
         return f"{label(start)}{old}>{new}"
-    return f"{span(start, end)}inv" if new == other_strand(old) else f"{span(start, end)}delins{shown}"
+    if old and new == other_strand(old):
+        return f"{span_name(start, end, label)}inv"
+    preceding = "" if "N" in new else strand.read(start - len(new), start)
+    return indel_name(edit, preceding, new if len(new) <= MOST_BASES_SHOWN else f"N[{len(new)}]", label)

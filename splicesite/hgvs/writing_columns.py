@@ -1,162 +1,83 @@
-"""The names of `hgvs_names`, for many alleles at once. The few that are long or unusual are left to that module."""
-
-from typing import NamedTuple
+"""The names of `writing`, for many normalised alleles at once. The few that are long or unusual are left to it."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from splicesite.features.alphabet import AMBIGUOUS, TRANSLATION
+from splicesite.features.alphabet import complement
 from splicesite.formats.columns import Cell, choice, integer, join_rows
-from splicesite.formats.spans import Spans
+from splicesite.formats.pieces import replaced
+from splicesite.formats.spans import Spans, expand_ranges
+from splicesite.hgvs.edits import LETTERS
 from splicesite.hgvs.writing import SEPARATION, hgvs_name
 from splicesite.reference.reference import Reference
+from splicesite.reference.strand_exons import StrandExons
 from splicesite.reference.transcripts import TranscriptTable
-from splicesite.support.arrays import Bools, Codes, Ints, Texts
+from splicesite.support.arrays import Bools, Ints, Texts
 
-# Alleles of up to _LONGEST bases that slide less than _REACH are named as arrays.
-_LONGEST, _REACH = 32, 64
-_AHEAD = _REACH + _LONGEST
-_ALLELES_AT_ONCE = 1 << 14
-_ROW_STRIDE = 1 << 40
-_CODES = np.frombuffer(TRANSLATION, np.uint8)
-_LETTERS = np.frombuffer(b"ACGT".ljust(256, b"N"), np.uint8)
+_MOST_NEW_BASES = 32
+_LETTERS = np.frombuffer(LETTERS, np.uint8)
 _WORDS = ("A>", "C>", "G>", "T>", "del", "dup", "ins", "delins")
 _DEL, _DUP, _INS, _DELINS = range(4, 8)
 
 
-class _Changes(NamedTuple):
-    """One entry an allele. Places count along the transcript's strand from the allele's first base."""
-
-    first: Ints
-    last: Ints
-    word: Ints
-    bases: Texts
-    is_named: Bools
-
-
 class HgvsColumns:
-    """Make one for a reference, and keep it. `rows` are rows of its transcript table, one for each allele."""
+    """Make one for a reference, and keep it."""
 
     def __init__(self, reference: Reference) -> None:
         assert reference.transcripts is not None
         self._reference, self._table = reference, reference.transcripts
-        self._numbering = _TableNumbering(self._table)
+        self._numbering = _TableNumbering(self._table, reference.strand_exons)
 
-    def snvs(self, rows: Ints, places: Ints, refs: Codes, alts: Codes) -> Cell:
-        """`places` count from 0. `refs` and `alts` are codes on the plus strand, and differ."""
-        flip = self._table.is_minus[rows] * np.uint8(3)
-        ref, alt = (_LETTERS.take(codes ^ flip).view("S1") for codes in (refs, alts))
-        along = np.where(flip, -1 - places, places)
-        return [*self._numbering.prefixes(rows), *self._numbering.positions(rows, along), ref, b">", alt]
+    def names(self, transcripts: Ints, starts: Ints, ref: Spans, alt: Spans, slides: Ints) -> Spans:
+        """For alleles that are trimmed and left-aligned, and could slide so far. `ref` and `alt` are codes."""
+        is_minus, n_old, n_new = self._table.is_minus[transcripts], ref.lengths, alt.lengths
+        is_copy = (n_old == 0) & (slides >= n_new)
+        is_snv = (n_old == 1) & (n_new == 1)
+        first_old, last_old = (ref.buffer.take(at, mode="clip") for at in (ref.starts, ref.ends - 1))
+        replaced_base = np.where(is_minus, complement(first_old), first_old).astype(int)
+        words = np.select([is_snv, n_new == 0, is_copy, n_old == 0], [replaced_base, _DEL, _DUP, _INS], _DELINS)
 
-    def alleles(self, rows: Ints, starts: Ints, ends: Ints, alts: Spans) -> Texts:
-        """Any alleles in any spelling: `alts` are the letters that replace the contig's from `starts` to `ends`."""
-        names = [np.empty(0, "S1")]
-        for first in range(0, len(rows), _ALLELES_AT_ONCE):
-            some = slice(first, first + _ALLELES_AT_ONCE)
-            names.append(self._some_alleles(rows[some], starts[some], ends[some], alts.take(some)))
-        return np.concatenate(names)
+        # The change goes as far 3′ as it can, and places count along the transcript's strand.
+        along = np.where(is_minus, -(starts + n_old), starts + slides)
+        first = along - np.select([words == _DUP, words == _INS], [n_new, 1])
+        last = np.where(words == _INS, along, along + n_old - 1)
+        n_shown = np.where(is_copy, 0, n_new)
+        cell = [*self._numbering.prefixes(transcripts), *self._numbering.positions(transcripts, first)]
+        if (last > first).any():
+            range_ends = [b"_", *self._numbering.positions(transcripts, last)]
+            cell += [np.where(last > first, piece, b"") for piece in range_ends]
+        cell += [*choice(_WORDS, words), _new_letters(alt, np.minimum(n_shown, _MOST_NEW_BASES), slides, is_minus)]
+        names = Spans.of_lines(join_rows([cell], len(starts)))
 
-    def _some_alleles(self, rows: Ints, starts: Ints, ends: Ints, alts: Spans) -> Texts:
-        is_minus = self._table.is_minus[rows]
-        n_old, n_new = np.minimum(ends - starts, _LONGEST), np.minimum(alts.lengths, _LONGEST)
-        changes = _changes(self._windows(rows, starts, ends), n_old, _new_bases(alts, n_new, is_minus), n_new)
-        origins = np.where(is_minus, -ends, starts)
-        is_range = changes.last > changes.first
-        range_ends = [b"_", *self._numbering.positions(rows, origins + changes.last)]
-        cell = [
-            *self._numbering.prefixes(rows),
-            *self._numbering.positions(rows, origins + changes.first),
-            *(np.where(is_range, piece, b"") for piece in range_ends),
-            *choice(_WORDS, changes.word),
-            changes.bases,
-        ]
-        lines = Spans.of_lines(join_rows([cell], len(rows)))
-        names = lines.padded()
-        others = np.flatnonzero(~changes.is_named | (ends - starts > _LONGEST) | (alts.lengths > _LONGEST))
-        one_by_one = [self._one(rows[n], starts[n], ends[n], alts.text(n)) for n in others.tolist()]
-        names = names.astype(f"S{max([names.itemsize, *map(len, one_by_one)])}")
-        names[others] = one_by_one
-        return names
+        first_new = alt.buffer.take(alt.starts, mode="clip") if len(alt.buffer) else last_old
+        may_be_inverted = (words == _DELINS) & (n_old == n_new) & (first_new == complement(last_old))
+        may_have_parts = np.minimum(n_old, n_new) >= SEPARATION
+        unusual = np.flatnonzero(may_be_inverted | may_have_parts | (n_shown > _MOST_NEW_BASES))
+        one_by_one = [self._name(transcripts[n], int(starts[n]), int(n_old[n]), alt.text(n)) for n in unusual.tolist()]
+        return replaced(names, unusual, Spans.of_texts(one_by_one))
 
-    def _one(self, row: int, start: int, end: int, alt: bytes) -> bytes:
-        return hgvs_name(self._reference, self._table[row], int(start), int(end), alt.decode()).encode()
-
-    def _windows(self, rows: Ints, starts: Ints, ends: Ints) -> Codes:
-        """Along the transcript's strand, with each allele's first base in column _LONGEST."""
-        width = _LONGEST + _LONGEST + _AHEAD
-        is_minus, contigs = self._table.is_minus[rows], self._table.contig[rows]
-        firsts = np.where(is_minus, ends + _LONGEST - width, starts - _LONGEST)
-        windows = np.empty((len(rows), width), np.uint8)
-        for contig in np.unique(contigs).tolist():
-            own = contigs == contig
-            windows[own] = self._reference.gather(self._table.contigs[contig], firsts[own], width)
-        windows[is_minus] = windows[is_minus, ::-1] ^ np.uint8(3)
-        return windows
+    def _name(self, transcript: int, start: int, n_old: int, alt: bytes) -> str:
+        return hgvs_name(
+            self._reference, self._table[transcript], start, start + n_old, alt.translate(LETTERS).decode()
+        )
 
 
-def _new_bases(alts: Spans, lengths: Ints, is_minus: Bools) -> Codes:
-    """(alleles, _LONGEST), along the transcript's strand. Each allele ends in the last column, after some padding."""
-    buffer = np.pad(alts.buffer[alts.starts.min() : alts.ends.max()], _LONGEST, constant_values=ord("A"))
-    firsts = alts.starts - alts.starts.min() + np.where(is_minus, _LONGEST, lengths)
-    codes = sliding_window_view(_CODES.take(buffer), _LONGEST)[firsts]
-    codes[is_minus] = codes[is_minus, ::-1] ^ np.uint8(3)
-    return codes
-
-
-def _cut(matrix: Codes, firsts: Ints, width: int) -> Codes:
-    """From each row, `width` columns from its own first."""
-    return sliding_window_view(matrix, width, axis=1)[np.arange(len(matrix)), firsts]
-
-
-def _n_alike(one: Codes, other: Codes) -> Ints:
-    """For each row, the columns before the first difference."""
-    differs = one != other
-    first = differs.argmax(axis=1)
-    return np.where(differs[np.arange(len(first)), first], first, one.shape[1])
-
-
-def _changes(windows: Codes, n_old: Ints, new: Codes, n_new: Ints) -> _Changes:
-    """The first base at which the two sequences part is where the 3′ rule puts the change."""
-    everyone = np.arange(len(windows))
-    mutated = _cut(np.hstack([new, _cut(windows, _LONGEST + n_old, _AHEAD)]), _LONGEST - n_new, _AHEAD)
-    before = _n_alike(windows[:, _LONGEST : _LONGEST + _REACH], mutated[:, :_REACH])
-    after = _n_alike(_cut(windows, n_old, _LONGEST)[:, ::-1], new[:, ::-1])
-    n_kept = np.minimum(before + after, np.minimum(n_old, n_new))
-    n_deleted, n_inserted = n_old - n_kept, n_new - n_kept
-    inserted = _cut(mutated, before, _LONGEST)
-    is_copy = _n_alike(inserted, _cut(windows, _LONGEST + before - n_inserted, _LONGEST)) >= n_inserted
-
-    word = np.select(
-        [n_inserted == 0, (n_deleted == 0) & is_copy, n_deleted == 0, (n_deleted == 1) & (n_inserted == 1)],
-        [_DEL, _DUP, _INS, windows[everyone, _LONGEST + before].astype(int) & 3],
-        _DELINS,
-    )
-    first = before - np.select([word == _DUP, word == _INS], [n_inserted, 1])
-    last = np.where(word == _INS, before, before + n_deleted - 1)
-    n_shown = np.where(word == _DUP, 0, n_inserted)
-    width = max(int(n_shown.max()), 1)
-    letters = _LETTERS.take(inserted[:, :width]) * (np.arange(width) < n_shown[:, None])
-
-    last_deleted = windows[everyone, _LONGEST + before + n_deleted - 1]
-    may_be_inverted = (word == _DELINS) & (n_deleted == n_inserted) & (inserted[:, 0] == last_deleted ^ 3)
-    may_have_parts = np.minimum(n_deleted, n_inserted) >= SEPARATION
-    is_unknown = np.maximum(windows.max(axis=1), mutated.max(axis=1)) >= AMBIGUOUS
-    is_named = (before < _REACH) & ~may_be_inverted & ~may_have_parts & ~is_unknown
-    return _Changes(first, last, word, letters.view(f"S{width}")[:, 0], is_named)
+def _new_letters(alt: Spans, n_shown: Ints, slides: Ints, is_minus: Bools) -> Texts:
+    """Along the transcript's strand. An insertion that slides 3′ on the plus strand turns as it goes."""
+    letters = np.zeros((len(n_shown), max(n_shown.max(initial=0), 1)), np.uint8)
+    rows, columns = expand_ranges(np.zeros_like(n_shown), n_shown)
+    lengths = alt.lengths[rows]
+    codes = alt.buffer[
+        alt.starts[rows] + np.where(is_minus[rows], lengths - 1 - columns, (columns + slides[rows]) % lengths)
+    ]
+    letters[rows, columns] = _LETTERS[np.where(is_minus[rows], complement(codes), codes)]
+    return letters.view(f"S{letters.shape[1]}")[:, 0]
 
 
 class _TableNumbering:
     """`Numbering` for every transcript of a table, with places and exons along each one's strand."""
 
-    def __init__(self, table: TranscriptTable) -> None:
-        self._first_exon, self._last_exon = table.exon_offsets[:-1], table.exon_offsets[1:] - 1
-        owners = np.repeat(np.arange(len(table)), np.diff(table.exon_offsets))
-        is_minus, exons = table.is_minus[owners], np.arange(len(owners))
-        mirror = self._first_exon[owners] + self._last_exon[owners] - exons
-        self._starts = np.where(is_minus, -table.exon_ends[mirror], table.exon_starts)
-        self._ends = np.where(is_minus, -table.exon_starts[mirror], table.exon_ends)
-        self._keys = owners * _ROW_STRIDE + self._starts
+    def __init__(self, table: TranscriptTable, exons: StrandExons) -> None:
+        self._starts, self._ends, self._last_exon, self._exon = exons.starts, exons.ends, exons.last, exons.at_or_before
         # Exonic bases are counted on from one transcript to the next, since only differences are used.
         self._bases_before = np.concatenate([[0], np.cumsum(self._ends - self._starts)])
         self._is_coding = table.cds_start >= 0
@@ -184,11 +105,6 @@ class _TableNumbering:
             *choice(["-", "", "+"], np.sign(offset) + 1),
             *integer(np.where(is_intronic, np.abs(offset), -1)),
         ]
-
-    def _exon(self, rows: Ints, places: Ints) -> Ints:
-        """The last that starts at or before each place, or else the transcript's first."""
-        found = np.searchsorted(self._keys, rows * _ROW_STRIDE + places, side="right") - 1
-        return np.maximum(found, self._first_exon[rows])
 
     def _exonic_before(self, places: Ints) -> Ints:
         exon = self._exon(np.arange(len(places)), places)

@@ -1,1 +1,5 @@
-"""A reference genome, its transcripts and their coordinates."""
+"""A genome, its transcripts and their coordinates.
+
+`reference` opens the genome, and places an annotation on it as a table of `transcripts`, by way of the `cache`. The
+other modules index that table for one use each, and are built when they are first needed.
+"""

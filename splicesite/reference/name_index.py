@@ -32,6 +32,6 @@ class NameIndex:
         """Names with their owners: all that equal `name` but for case and version, and perhaps some others."""
         found = []
         for stem in {name.casefold(), _stem(name), _stem(unversioned(name))}:
-            own = slice(self._hashes.searchsorted(hash(stem)), self._hashes.searchsorted(hash(stem), "right"))
-            found += [(self._names[number], int(self._owners[number])) for number in self._order[own].tolist()]
+            alike = slice(self._hashes.searchsorted(hash(stem)), self._hashes.searchsorted(hash(stem), "right"))
+            found += [(self._names[number], int(self._owners[number])) for number in self._order[alike].tolist()]
         return found

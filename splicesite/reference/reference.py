@@ -22,7 +22,11 @@ from splicesite.formats.genome.aliases import contig_matcher
 from splicesite.formats.genome.contigs import ContigMatcher, some_names
 from splicesite.formats.genome.opening import Genome, has_usable_index, open_genome, read_sequences, spool_genome
 from splicesite.reference.cache import cached_annotation
+from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.defaults import MIN_INTRON
+from splicesite.reference.gene_spans import GeneSpans
+from splicesite.reference.intervals import in_lanes
+from splicesite.reference.strand_exons import StrandExons
 from splicesite.reference.strands import Genes, distinct_rows, genes_by_strand
 from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Codes, Ints
@@ -33,6 +37,8 @@ log = logging.getLogger(__name__)
 _LEAST_CANONICAL_SHARE = 0.5
 _TILE = 1 << 22
 _GAP_WORTH_A_SEEK = 1 << 14
+# `read_around` keeps all that it reads, so it bridges only short gaps.
+_GAP_WORTH_A_READ = 2000
 # A sample of introns is taken at so many places, since neighbours share their reads of the genome.
 _PLACES_TO_SAMPLE = 64
 
@@ -55,6 +61,19 @@ class Reference:
         """Keyed by contig and strand. None without an annotation."""
         return None if self.transcripts is None else genes_by_strand(self.transcripts, self.min_intron)
 
+    @cached_property
+    def coordinates(self) -> Coordinates:
+        return Coordinates(self.genome.lengths, self.match_contig)
+
+    @cached_property
+    def gene_spans(self) -> GeneSpans | None:
+        return None if self.transcripts is None else GeneSpans(self.transcripts, self.coordinates)
+
+    @cached_property
+    def strand_exons(self) -> StrandExons:
+        assert self.transcripts is not None
+        return StrandExons(self.transcripts)
+
     def fetch(self, contig: str, start: int, end: int) -> Codes:
         """Any range: what lies off the contig is OUTSIDE."""
         first, last = max(start, 0), min(end, self.genome.lengths[contig])
@@ -62,6 +81,21 @@ class Reference:
         if first < last:
             codes[first - start : last - start] = np.frombuffer(self.genome.fetch(contig, first, last), np.uint8)
         return codes
+
+    def read_around(self, contigs: Ints, starts: Ints, ends: Ints, flank: int) -> tuple[Codes, Ints]:
+        """The bases within `flank` of some ranges, and for each a shift: its contig's base p is `bases[p + shift]`."""
+        order = np.lexsort((starts, contigs))
+        contigs, lanes = contigs[order], in_lanes(contigs[order], 0)
+        starts, ends = starts[order] - flank, np.maximum.accumulate(lanes + ends[order]) - lanes + flank
+        is_apart = (lanes + starts)[1:] - (lanes + ends)[:-1] > _GAP_WORTH_A_READ
+        firsts = np.flatnonzero(np.append(True, is_apart)[: len(order)])
+        counts = np.diff(firsts, append=len(order))
+        read_starts, read_ends = starts[firsts], ends[firsts + counts - 1]
+        reads = zip(contigs[firsts].tolist(), read_starts.tolist(), read_ends.tolist(), strict=True)
+        parts = [self.fetch(self.coordinates.names[contig], start, end) for contig, start, end in reads]
+        shifts = np.empty(len(order), np.int64)
+        shifts[order] = np.repeat(np.cumsum(read_ends - read_starts) - read_ends, counts)
+        return np.concatenate([np.empty(0, np.uint8), *parts]), shifts
 
     def gather(self, contig: str, starts: Ints, length: int) -> Codes:
         """One row of `length` bases for each start, in any order. Neighbours share a read."""

@@ -44,10 +44,8 @@ def genes_by_strand(table: TranscriptTable, min_intron: int) -> dict[tuple[str, 
     # Twice the contig's number, plus 1 for the minus strand.
     strands = 2 * table.contig + table.is_minus
     n_genes = len(table.gene_names)
-    gene_strands, spans = np.zeros(n_genes, np.int64), np.tile([np.iinfo(np.int64).max, 0], (n_genes, 1))
+    gene_strands, spans = np.zeros(n_genes, np.int64), table.gene_spans()
     gene_strands[table.gene] = strands
-    np.minimum.at(spans[:, 0], table.gene, table.start)
-    np.maximum.at(spans[:, 1], table.gene, table.end)
 
     # With the strands laid end to end, one sort serves them all.
     present, ranks = np.unique(strands, return_inverse=True)
@@ -60,16 +58,16 @@ def genes_by_strand(table: TranscriptTable, min_intron: int) -> dict[tuple[str, 
     spliced = np.column_stack(merge_sorted((origins + table.start)[rows], (origins + table.end)[rows]))
 
     gene_edges = np.append(gene_strands.searchsorted(present), n_genes)
-    intron_edges, spliced_edges = (own[:, 0].searchsorted(edges).tolist() for own in (introns, spliced))
+    intron_edges, spliced_edges = (found[:, 0].searchsorted(edges).tolist() for found in (introns, spliced))
     introns[:, 2] -= gene_edges[introns[:, 0] // stride]
     introns[:, 0] %= stride
     spliced %= stride
     result = {}
     for rank, strand in enumerate(present.tolist()):
-        own = slice(gene_edges[rank], gene_edges[rank + 1])
+        genes = slice(gene_edges[rank], gene_edges[rank + 1])
         result[table.contigs[strand // 2], "+-"[strand % 2]] = Genes(
-            table.gene_names[own],
-            spans[own],
+            table.gene_names[genes],
+            spans[genes],
             introns[intron_edges[rank] : intron_edges[rank + 1]],
             spliced[spliced_edges[rank] : spliced_edges[rank + 1]],
         )

@@ -8,6 +8,7 @@ import numpy as np
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
 from splicesite.formats.spans import expand_ranges
+from splicesite.reference.intervals import Intervals, in_lanes
 from splicesite.reference.name_index import NameIndex, unversioned
 from splicesite.support.arrays import Bools, Ints
 
@@ -90,6 +91,17 @@ class TranscriptTable:
     def gene_names(self) -> list[str]:
         return [self._columns.gene_names[number] for number in self._gene_source.tolist()]
 
+    def gene_spans(self) -> Ints:
+        """(genes, 2): the start and the end of all of each gene's transcripts."""
+        spans = np.tile([np.iinfo(np.int64).max, 0], (len(self._gene_source), 1))
+        np.minimum.at(spans[:, 0], self.gene, self.start)
+        np.maximum.at(spans[:, 1], self.gene, self.end)
+        return spans
+
+    def spans(self, rows: Ints) -> Intervals:
+        """Of some rows, with places as `in_lanes` gives them for a contig's number and a position."""
+        return Intervals(in_lanes(self.contig[rows], self.start[rows]), in_lanes(self.contig[rows], self.end[rows]))
+
     def introns(self, rows: Ints, min_length: int) -> tuple[Ints, Ints, Ints]:
         """For each intron of some transcripts: its transcript's row, its start and its end."""
         offsets, source = self._columns.exon_offsets, self._source[rows]
@@ -106,7 +118,9 @@ class TranscriptTable:
         sizes, firsts = np.diff(self.exon_offsets), self.exon_offsets[:-1]
         coding = np.minimum(self.exon_ends, np.repeat(self.cds_end, sizes))
         coding -= np.maximum(self.exon_starts, np.repeat(self.cds_start, sizes))
-        lengths = [np.add.reduceat(own, firsts) for own in (self.exon_ends - self.exon_starts, np.maximum(coding, 0))]
+        lengths = [
+            np.add.reduceat(bases, firsts) for bases in (self.exon_ends - self.exon_starts, np.maximum(coding, 0))
+        ]
         is_mane = self._is_tagged(_MANE)
         # The last key counts most, and the first row wins a tie.
         order = np.lexsort((-lengths[0], -lengths[1], ~self._is_tagged(_CANONICAL), ~is_mane, self.gene))
@@ -115,14 +129,8 @@ class TranscriptTable:
         return chosen
 
     def _is_tagged(self, tags: set[str]) -> Bools:
-        has_one = np.array([not tags.isdisjoint(own.split()) for own in self._columns.tag_sets], bool)
+        has_one = np.array([not tags.isdisjoint(listed.split()) for listed in self._columns.tag_sets], bool)
         return has_one[self._columns.tag_set[self._source]]
-
-    def overlapping(self, contig: str, start: int, end: int) -> list[int]:
-        """The rows whose span shares a base with the range, on a contig as the genome names it."""
-        number = self._numbers.get(contig, -1)
-        first, last = self.contig.searchsorted([number, number + 1])
-        return (first + np.flatnonzero((self.start[first:last] < end) & (self.end[first:last] > start))).tolist()
 
     def named(self, name: str) -> list[int]:
         """The rows with this id or other id, at this version or else at any; or else those of the gene so called.
@@ -132,12 +140,12 @@ class TranscriptTable:
         name = name.strip()
         if not name:
             return []
-        ids = [(own, row) for own, row in self._transcript_index.like(name) if row >= 0]
+        ids = [(known, row) for known, row in self._transcript_index.like(name) if row >= 0]
         for spell in (str, str.casefold):
             wanted = spell(name)
-            rows = {row for own, row in ids if spell(own) == wanted}
-            rows = rows or {row for own, row in ids if unversioned(spell(own)) == wanted}
-            rows = rows or {row for own, row in ids if unversioned(spell(own)) == unversioned(wanted)}
+            rows = {row for known, row in ids if spell(known) == wanted}
+            rows = rows or {row for known, row in ids if unversioned(spell(known)) == wanted}
+            rows = rows or {row for known, row in ids if unversioned(spell(known)) == unversioned(wanted)}
             if rows := rows or self._of_gene(name, spell is not str):
                 return sorted(rows)
         return []
@@ -147,10 +155,10 @@ class TranscriptTable:
             return text.casefold() if in_any_case else text
 
         symbols, ids = (index.like(name) for index in self._gene_indexes)
-        genes = [gene for own, gene in symbols + ids if spell(own) == spell(name)]
-        genes = genes or [gene for own, gene in ids if spell(name) == unversioned(spell(own))]
+        genes = [gene for known, gene in symbols + ids if spell(known) == spell(name)]
+        genes = genes or [gene for known, gene in ids if spell(name) == unversioned(spell(known))]
         if not genes and name.upper().startswith("ENS"):  # elsewhere, what follows a dot may tell genes apart
-            genes = [gene for own, gene in ids if unversioned(spell(own)) == unversioned(spell(name))]
+            genes = [gene for known, gene in ids if unversioned(spell(known)) == unversioned(spell(name))]
         return set(np.flatnonzero(np.isin(self._columns.gene[self._source], genes)).tolist()) if genes else set()
 
     @cached_property
@@ -159,8 +167,8 @@ class TranscriptTable:
         columns = self._columns
         rows = np.full(len(columns.ids), -1)
         rows[self._source] = np.arange(len(self))
-        others = [(own, at) for at, listed in enumerate(columns.other_ids) if listed for own in listed.split()]
-        return NameIndex(columns.ids + [own for own, _ in others], np.append(rows, rows[[at for _, at in others]]))
+        others = [(other, at) for at, listed in enumerate(columns.other_ids) if listed for other in listed.split()]
+        return NameIndex(columns.ids + [other for other, _ in others], np.append(rows, rows[[at for _, at in others]]))
 
     @cached_property
     def _gene_indexes(self) -> tuple[NameIndex, NameIndex]:

@@ -11,11 +11,13 @@ from splicesite.formats.files.output import Table
 from splicesite.scanning.sites import Found, FoundExons, Scale, Search
 from splicesite.site_model.duplex import intron_is_right
 from splicesite.support.arrays import Floats
+from splicesite.support.public import public
 
 TSV_HEADER = b"chrom\tstart\tend\tsite\tstrand\tcore\tmodel\tscore\tprobability\tpercentile\tcall\n"
 TSV_TABLE = Table("sites", numbers=("start", "end", "score", "probability", "percentile"))
 
 
+@public
 class Site(NamedTuple):
     """`start` and `end` bound the core dinucleotide, as in BED. `score` is in bits."""
 

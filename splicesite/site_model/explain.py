@@ -17,6 +17,7 @@ from splicesite.site_model.linear import LinearModel, score_rows
 from splicesite.site_model.score_table import describe_fault
 from splicesite.support.arrays import Codes, Floats
 from splicesite.support.errors import InputError
+from splicesite.support.public import public
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +25,7 @@ BASELINE = "average decoy"
 _NEGLIGIBLE = 1e-13
 
 
+@public
 @dataclass(frozen=True)
 class Explanation:
     """`contributions` are (term, bits), largest first, and sum to `total`: the score, or its change with `alt`.

@@ -5,8 +5,10 @@ from splicesite.formats.files.text import StrPath
 from splicesite.site_model.document import to_json
 from splicesite.site_model.explain import Explanation, explain
 from splicesite.site_model.linear import LinearModel
+from splicesite.support.public import public
 
 
+@public
 class Model(LinearModel):
     """Scores one kind of site from the window around it, in bits: log2 of true site over decoy."""
 

@@ -20,3 +20,31 @@ def keep_freed_memory() -> None:
     block is never touched, so it takes no memory.
     """
     np.empty(16 << 20, np.uint8)
+
+
+def is_among(numbers: Ints, count: int) -> Bools:
+    """For each number below `count`, whether `numbers` has it. As ever, −1 stands for the last."""
+    found = np.zeros(count, bool)
+    found[numbers] = True
+    return found
+
+
+def unique_pairs(firsts: Ints, seconds: Ints) -> tuple[Ints, Ints]:
+    """The distinct pairs of numbers from zero up, sorted."""
+    span = seconds.max(initial=0) + 1
+    keys = np.sort(firsts * span + seconds, kind="stable")  # quick when they are nearly in order
+    return np.divmod(keys[np.diff(keys, prepend=-1) > 0], span)
+
+
+def blank_rows(blanks: dict[str, Any], count: int, fields: dict[str, Any]) -> Ints:
+    """A structured array with the values of `blanks`, but for the fields given."""
+    blank = np.array([tuple(blanks.values())], [(name, type(value)) for name, value in blanks.items()])
+    rows = blank.repeat(count)
+    for name, values in fields.items():
+        rows[name] = values
+    return rows
+
+
+def sorted_rows(rows: Ints, *fields: str) -> Ints:
+    """A structured array by the first field, then the second, and so on. Ties keep their order."""
+    return rows.take(np.lexsort([rows[name] for name in reversed(fields)]))

@@ -1,6 +1,9 @@
 """The errors that a user can cause and mend."""
 
+from splicesite.support.public import public
 
+
+@public
 class InputError(ValueError):
     """Input that cannot be used. The message names the file and the line where they are known."""
 
@@ -9,6 +12,7 @@ class InputError(ValueError):
         super().__init__(place + cause)
 
 
+@public
 class UsageError(ValueError):
     """Options that are out of range or don't go together."""
 

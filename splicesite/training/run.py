@@ -22,6 +22,7 @@ from splicesite.site_model.linear import score_rows
 from splicesite.site_model.model import Model
 from splicesite.support.blas import one_blas_thread
 from splicesite.support.progress import Progress
+from splicesite.support.public import public
 from splicesite.support.version import __version__
 from splicesite.training.contrasts import CONTRAST_METHODS
 from splicesite.training.datasets.sites import Counts, Dataset
@@ -35,6 +36,7 @@ log = logging.getLogger(__name__)
 PAPER_COR_MAX = {"coadaptive": 0.659, "lasso": 0.656, "adaptive": 0.656, "group": 0.660, "adaptive-group": 0.664}
 
 
+@public
 @dataclass(frozen=True)
 class Run:
     """`models` has one model a method, and `results` is what `results.json` holds."""

@@ -1,8 +1,11 @@
 """What alleles do to splice sites, and to the splicing of transcripts."""
 
 import math
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from splicesite.exon_model.loading import AnyModel
@@ -14,15 +17,16 @@ from splicesite.reference.defaults import MIN_INTRON
 from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame
 from splicesite.support.progress import Progress, silent
+from splicesite.variants.alleles.checker import CheckedAlleles
 from splicesite.variants.alleles.table_rows import is_vcf
 from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 from splicesite.variants.job import Job, as_variants
-from splicesite.variants.layouts import TABLES, layout_of, own_keys
 from splicesite.variants.model_choice import choose_models
-from splicesite.variants.prediction.writing import Prediction, PredictionFormatter, as_tuples
+from splicesite.variants.outputs import TABLES, output_of, own_keys
+from splicesite.variants.prediction.writing import Prediction, PredictionWriter
 from splicesite.variants.site_effects.effects import Cutoffs
-from splicesite.variants.site_effects.rows import SiteEffects
-from splicesite.variants.site_effects.writing import Effect, EffectFormatter
+from splicesite.variants.site_effects.rows import EFFECTS
+from splicesite.variants.site_effects.writing import Effect, EffectWriter
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -107,11 +111,23 @@ def predict(
 
 
 class _Results:
-    """It reads its input each time that it is used. `counts` has the alleles with each status, effect and call."""
+    """It reads its input each time that it is used."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self.counts: Counter[str] = Counter()
+        # What the last use counted. A summary compares no sites, and so has no effects to count.
+        self._counted: Counter[str] = Counter()
+        self._lacks_effects = False
+
+    @property
+    def counts(self) -> Counter[str]:
+        """The alleles with each status, effect and call. After a summary, the input is read again for the effects."""
+        if self._lacks_effects and self._job.can_be_read_again:
+            sites = VariantEffects(replace(self._job, keep_info=(), progress=silent))
+            sites.write(os.devnull, "tsv")
+            self._counted.update({name: sites.counts[name] for name in EFFECTS if sites.counts[name]})
+        self._lacks_effects = False
+        return self._counted
 
     def _write(self, path: StrPath, format: str | None) -> None:
         if format not in (None, *FORMATS):
@@ -123,14 +139,14 @@ class _Results:
             format = format or self._usual_format(path, source)
             if job.keep_info and format != "summary":
                 raise UsageError("--keep-info adds columns to --format summary; a VCF keeps its own fields anyway")
-            with open_output(path, (), TABLES.get(format)) as write, job.run(source, own_keys(format)) as run:
-                self.counts = run.checks.counts
-                header, finish = layout_of(job, run, format)
-                for text, calls in run.results(finish):
+            with open_output(path, (), TABLES.get(format)) as write, job.open(source, own_keys(format)) as opened:
+                self._counted, self._lacks_effects = opened.checks.counts, False
+                header, finish, has_predictions = output_of(job, opened, format)
+                for text in opened.results(finish, has_predictions):
                     write(header + text)  # not before the first rows, so that a file that is refused writes nothing
-                    self.counts.update(calls)
                     header = b""
                 write(header)
+        self._lacks_effects = format == "summary"
 
     def _usual_format(self, path: StrPath, source: Source | None) -> str:
         wants_table = split_name(path)[0] in (".xlsx", ".csv") or self._job.keep_info
@@ -143,11 +159,15 @@ class VariantEffects(_Results):
     """Iterate over it for `Effect` tuples, or `write` it."""
 
     def __iter__(self) -> Iterator[Effect]:
-        with self._job.source() as source, self._job.run(source) as run:
-            self.counts = run.checks.counts
-            formatter = EffectFormatter(run.judge.gene_names, run.judge.coordinates)
-            for effects in run.results(lambda judged: list(formatter.tuples(judged))):
-                yield from effects
+        with self._job.source() as source, self._job.open(source) as opened:
+            self._counted, self._lacks_effects = opened.checks.counts, False
+            comparer, writer = opened.comparer(), EffectWriter(opened.reference)
+
+            def finish(alleles: CheckedAlleles) -> tuple[list[Effect], Counter[str]]:
+                effects = comparer(alleles)
+                return writer.tuples(effects), effects.count_effects()
+
+            yield from chain.from_iterable(opened.results(finish, with_predictions=False))
 
     def to_frame(self) -> "DataFrame":
         """The rows as a pandas table, with the fields of `Effect` as its columns."""
@@ -162,17 +182,16 @@ class Predictions(_Results):
     """Iterate over it for `Prediction` tuples, or `write` it."""
 
     def __iter__(self) -> Iterator[Any]:
-        with self._job.source() as source, self._job.run(source) as run:
-            self.counts = run.checks.counts
-            predictor, formatter = run.predictor(), PredictionFormatter(run.reference, run.kept_numbers())
+        with self._job.source() as source, self._job.open(source) as opened:
+            self._counted, self._lacks_effects = opened.checks.counts, False
+            predictor, writer = opened.predictor(), PredictionWriter(opened.reference, opened.kept_numbers())
 
-            def finish(judged: SiteEffects) -> tuple[bytes, Counter[str]]:
-                predicted = predictor(judged)
-                return formatter.cells(judged, predicted), predicted.count_calls()
+            def finish(alleles: CheckedAlleles) -> tuple[list[tuple[Any, ...]], Counter[str]]:
+                predicted = predictor(alleles)
+                return writer.values(predicted), predicted.count_calls()
 
-            for lines, calls in run.results(finish):
-                self.counts.update(calls)
-                yield from as_tuples(lines, self._job.keep_info)
+            yield from map(writer.row, chain.from_iterable(opened.results(finish, with_predictions=True)))
+        self._lacks_effects = True
 
     def to_frame(self) -> "DataFrame":
         """The rows as a pandas table, with the summary's columns."""

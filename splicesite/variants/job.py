@@ -1,7 +1,8 @@
 """What `annotate` and `predict` are asked to do, and the same with its files open."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
@@ -14,17 +15,18 @@ from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
+from splicesite.variants.alleles.batch import Batch
+from splicesite.variants.alleles.checker import AlleleChecker
 from splicesite.variants.alleles.checks import RunChecks
-from splicesite.variants.alleles.named import ListReader, NamedVariant, read_listed
+from splicesite.variants.alleles.named import ListReader, NamedVariant, read_named_variants
+from splicesite.variants.alleles.neighbours import with_neighbours
 from splicesite.variants.alleles.table_rows import is_vcf
-from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
+from splicesite.variants.defaults import FLANK, TRANSCRIPT_KEYWORDS
 from splicesite.variants.model_choice import Models
+from splicesite.variants.pipeline import Finish, run_batches
 from splicesite.variants.prediction.chosen_transcripts import choose_transcripts
-from splicesite.variants.prediction.neighbours import with_neighbours
 from splicesite.variants.site_effects.comparer import SiteComparer
 from splicesite.variants.site_effects.effects import Cutoffs
-from splicesite.variants.site_effects.rows import SiteEffects
-from splicesite.variants.stream import judge_batches
 
 if TYPE_CHECKING:
     from splicesite.variants.prediction.predictor import Predictor
@@ -58,6 +60,11 @@ class Job:
         transcripts = None if self.transcripts in TRANSCRIPT_KEYWORDS else self.transcripts
         return [variants, self.genome, self.annotation, self.aliases, transcripts]
 
+    @property
+    def can_be_read_again(self) -> bool:
+        """Not if an input is a pipe, or is gone."""
+        return all(os.path.isfile(path) for path in self.inputs[:-1] if path is not None)
+
     @contextmanager
     def source(self) -> Iterator[Source | None]:
         """The file of variants, if there is one."""
@@ -70,29 +77,27 @@ class Job:
             yield source
 
     @contextmanager
-    def run(self, source: Source | None, own_keys: Sequence[bytes] = ()) -> Iterator["Run"]:
+    def open(self, source: Source | None, own_keys: Sequence[bytes] = ()) -> Iterator["OpenJob"]:
         """`own_keys` are the INFO keys that will be written afresh."""
         # A VCF's header is read first, so that a wrong file is reported before a genome is unpacked.
         vcf = VcfReader(source, own_keys) if source and is_vcf(source.head) else None
         with open_reference(self.genome, self.annotation, self.min_intron, self.aliases) as reference:
             reference.check_introns(INTRONS_TO_CHECK)
-            yield Run(self, reference, vcf or self._list_reader(source, reference))
+            yield OpenJob(self, reference, vcf or self._list_reader(source, reference))
 
     def _list_reader(self, source: Source | None, reference: Reference) -> ListReader:
         if source is not None:
-            return ListReader(source.name, read_listed(source, reference, self.sheet), reference, self.strict)
+            return ListReader(source.name, read_named_variants(source, reference, self.sheet), reference, self.strict)
         assert isinstance(self.variants, list)
         rows = (NamedVariant(number, "", place(name, reference)) for number, name in enumerate(self.variants, 1))
         return ListReader("the list of variants", rows, reference, self.strict)
 
 
-class Run:
+class OpenJob:
     def __init__(self, job: Job, reference: Reference, reader: VcfReader | ListReader) -> None:
         self._job, self.reference, self.reader = job, reference, reader
-        self.judge = SiteComparer(reference, job.models.sites, job.cutoffs)
-        self.checks = RunChecks(reader.name, reference, self.judge.coordinates, job.strict)
+        self.checks = RunChecks(reader.name, reference, job.strict)
         self.checks.check_lengths(reader.contig_lengths())
-        self._predicts = False
         if len(job.models.sites) == 1:
             log.info("Only %ss are judged. A second --model adds the other kind of site.", job.models.sites[0].site)
         if reference.transcripts is None:
@@ -102,8 +107,10 @@ class Run:
     def can_predict(self) -> bool:
         return self.reference.transcripts is not None and self._job.models.exons is not None
 
+    def comparer(self) -> SiteComparer:
+        return SiteComparer(self.reference, self._job.models, self._job.cutoffs)
+
     def predictor(self) -> "Predictor":
-        self._predicts = True
         return make_predictor(self.reference, self._job.models, self._job.transcripts)
 
     def kept_numbers(self) -> dict[str, str]:
@@ -116,11 +123,13 @@ class Run:
                 log.warning("%s: the header doesn't declare the INFO key %s.", self.reader.name, key)
         return {key: declared.get(key.encode(), ".") for key in self._job.keep_info}
 
-    def results(self, finish: Callable[[SiteEffects], Result]) -> Iterator[Result]:
-        job, batches = self._job, self.reader.batches()
-        batches = with_neighbours(batches) if self._predicts else batches
-        return judge_batches(
-            batches, self.judge, self.checks, finish, region=job.region, jobs=job.jobs, progress=job.progress
+    def results(self, finish: Finish[Result], with_predictions: bool) -> Iterator[Result]:
+        job, reader = self._job, self.reader
+        batches = map(Batch.of, reader.batches()) if isinstance(reader, VcfReader) else reader.batches()
+        checker = AlleleChecker(self.reference, job.models.reach, FLANK if with_predictions else 0)
+        batches = with_neighbours(batches) if with_predictions else batches
+        return run_batches(
+            batches, checker, self.checks, finish, region=job.region, jobs=job.jobs, progress=job.progress
         )
 
 

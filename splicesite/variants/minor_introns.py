@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.features.alphabet import encode
+from splicesite.features.alphabet import encode, reverse_complement
 from splicesite.formats.files.documents import readable_json
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Codes, Floats, Ints
@@ -44,7 +44,10 @@ def shipped_minor_donors() -> MinorDonors:
     return MinorDonors(np.array(list(document["bits_for_ACGT"].values())), document["least_bits"])
 
 
-def are_minor(reference: Reference, contig: str, strand: str, donor_cores: Ints) -> Bools:
-    """For introns on one strand of one contig, each given by the leftmost base of its donor's core."""
-    distinct, owners = np.unique(donor_cores, return_inverse=True)
-    return shipped_minor_donors().recognise(reference.windows(contig, strand, distinct, 0, DONOR_LENGTH))[owners]
+def are_minor(reference: Reference, contigs: Ints, is_minus: Bools, donor_cores: Ints) -> Bools:
+    """Each intron is given by its contig's number, its strand and the leftmost base of its donor's core."""
+    starts = np.where(is_minus, donor_cores + 2 - DONOR_LENGTH, donor_cores)
+    bases, shifts = reference.read_around(contigs, starts, starts + DONOR_LENGTH, 0)
+    donors = bases[(starts + shifts)[:, None] + np.arange(DONOR_LENGTH)]
+    donors[is_minus] = reverse_complement(donors[is_minus])
+    return shipped_minor_donors().recognise(donors)

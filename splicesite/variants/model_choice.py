@@ -25,6 +25,11 @@ class Models(NamedTuple):
     exons: ExonModel | None
     is_human: bool
 
+    @property
+    def reach(self) -> int:
+        """How far from a changed base a site's window can still hold it."""
+        return max(model.window.length for model in self.sites) - 1
+
     def warn_unless_human(self) -> None:
         if self.exons is not None and not self.is_human:
             log.warning(

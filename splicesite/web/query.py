@@ -9,7 +9,7 @@ from splicesite.formats.files.text import Source
 from splicesite.hgvs.placing import Placed, place
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError
-from splicesite.variants.alleles.named import NamedVariant, read_listed
+from splicesite.variants.alleles.named import NamedVariant, read_named_variants
 from splicesite.variants.alleles.table_layout import n_known_headers
 
 MOST_CHARACTERS, MOST_ENTRIES, MOST_ALLELE_BASES = 50_000, 500, 300_000
@@ -69,7 +69,7 @@ def place_lines(lines: list[str], reference: Reference) -> list[NamedVariant]:
         return names
     text = "\n".join(lines).replace("#CHROM", "CHROM", 1).encode(errors="replace")
     try:
-        rows = _within_limits(read_listed(Source(io.BytesIO(text), "the box"), reference))
+        rows = _within_limits(read_named_variants(Source(io.BytesIO(text), "the box"), reference))
     except InputError:
         return names
     has_header = n_known_headers(re.split(r"[\s,;#]+", lines[0])) > 0

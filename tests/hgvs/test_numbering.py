@@ -3,7 +3,8 @@ import random
 import pytest
 
 from splicesite.formats.annotation.transcript import Transcript
-from splicesite.hgvs.numbering import NoSuchPosition, Numbering, Position
+from splicesite.hgvs.changes import Position
+from splicesite.hgvs.numbering import NoSuchPosition, Numbering
 
 CODING = Transcript("c", "+", "g", "g", [(10, 20), (25, 35), (41, 50)], cds=(27, 33))
 

@@ -4,13 +4,10 @@ import ferro_hgvs
 import numpy as np
 import pytest
 
-from splicesite.features.alphabet import encode
-from splicesite.formats.columns import join_rows
-from splicesite.formats.spans import Spans
 from splicesite.hgvs.placing import place
 from splicesite.hgvs.writing import genomic_name, hgvs_name
 from splicesite.hgvs.writing_columns import HgvsColumns
-from tests.helpers import fasta, reverse_complement
+from tests.helpers import fasta, normalised, reverse_complement
 from tests.hgvs.toy_reference import CONTIGS, LENGTH, TRANSCRIPTS, annotation, applied, opened, random_edit
 
 BASES = CONTIGS["chr1"]
@@ -105,29 +102,28 @@ def test_a_name_leads_back_to_its_allele_and_to_itself(reference, contig, access
         assert name_of(*back) == found.name
 
 
-def test_arrays_get_the_same_names(reference, monkeypatch):
-    monkeypatch.setattr("splicesite.hgvs.writing_columns._ALLELES_AT_ONCE", 700)
+def names_as_arrays(reference, rows, edits):
+    located = [(reference.transcripts[row].contig, *edit) for row, edit in zip(rows, edits, strict=True)]
+    _, valid = normalised(reference, located)
+    names = HgvsColumns(reference).names(np.array(rows, int), valid.start, valid.ref, valid.alt, valid.slide)
+    return [name.decode() for name in names.listed()]
+
+
+def test_arrays_get_the_same_names(reference):
     generator, table = random.Random(2), reference.transcripts
     rows = [generator.randrange(len(table)) for _ in range(4000)]
     edits = [random_edit(generator, CONTIGS[table[row].contig]) for row in rows]
     edits = [respelt(generator, CONTIGS[table[row].contig], *edit) for row, edit in zip(rows, edits, strict=True)]
-    edits[:3] = [(400, 401, "N"), (400, 400, ""), (400, 402, CONTIGS[table[rows[2]].contig][400:402].lower())]
-    starts, ends, alts = zip(*edits, strict=True)
-    spans = Spans.of([alt.encode() for alt in alts])
-    names = HgvsColumns(reference).alleles(np.array(rows), np.array(starts), np.array(ends), spans)
     wanted = [hgvs_name(reference, table[row], *edit) for row, edit in zip(rows, edits, strict=True)]
-    assert names.astype(str).tolist() == wanted
-    assert len(HgvsColumns(reference).alleles(*np.empty((3, 0), int), Spans.of([]))) == 0
+    assert names_as_arrays(reference, rows, edits) == wanted
+    assert names_as_arrays(reference, [], []) == []
 
 
 @pytest.mark.parametrize("row", range(len(TRANSCRIPTS)))
 def test_an_snv_at_every_base(reference, row):
-    own = reference.transcripts[row]
-    refs = encode(CONTIGS[own.contig])
-    alts = (refs + 1) % 4
-    cell = HgvsColumns(reference).snvs(np.full(LENGTH, row), np.arange(LENGTH), refs, alts)
-    wanted = [hgvs_name(reference, own, at, at + 1, "ACGT"[alt]) for at, alt in enumerate(alts.tolist())]
-    assert join_rows([cell], LENGTH).decode().split() == wanted
+    named = reference.transcripts[row]
+    edits = [(at, at + 1, "CGTA"["ACGT".index(base)]) for at, base in enumerate(CONTIGS[named.contig])]
+    assert names_as_arrays(reference, [row] * LENGTH, edits) == [hgvs_name(reference, named, *edit) for edit in edits]
 
 
 @pytest.fixture

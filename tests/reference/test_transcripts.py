@@ -1,4 +1,7 @@
+import numpy as np
+
 from splicesite.formats.annotation.transcript import Transcript
+from splicesite.reference.intervals import in_lanes
 from splicesite.reference.reference import open_reference
 from splicesite.reference.transcripts import TranscriptTable
 
@@ -31,7 +34,9 @@ def test_names_and_places():
     expected = {"NM_1.2": [2], "NM_1.9": [0, 2], "nm_1": [0, 2], "ENST7": [2], "ABC": [1], "abc": [0, 1], "idG": [2]}
     assert {name: table.named(name) for name in expected} == expected
     assert table.named("NM_") == table.named("") == []
-    assert [table.overlapping("a", at, at + 1) for at in (4, 5, 19, 20, 90)] == [[0], [0, 1], [0, 1], [0], []]
+    spans, places = table.spans(np.arange(len(table))), in_lanes(table.contig[:1], np.array([4, 5, 19, 20, 90]))
+    overlapping = [spans.overlapping(at, at + 1)[1].tolist() for at in places[:, None]]
+    assert overlapping == [[0], [0, 1], [0, 1], [0], []]
     assert table.overlapping("b", 0, 1) == [2] and table.overlapping("c", 0, 1) == []
 
 

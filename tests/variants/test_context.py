@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.features.alphabet import decode, encode
+from splicesite.features.alphabet import decode
 from splicesite.reference.reference import open_reference
-from splicesite.variants.alleles.encoding import ValidAlleles
-from splicesite.variants.prediction.context.changes import FLANK, SITE_REACH
+from splicesite.variants.defaults import FLANK, SITE_REACH
 from splicesite.variants.prediction.context.other_sites import LEAST_SIGNAL, NO_SITE_BITS
 from splicesite.variants.prediction.context.pairing import Pairer
+from tests.helpers import normalised
 from tests.variants.coding_gene import random_edits, record
 
 WEIGHTS = splicesite.load_model("human").chain
@@ -18,17 +18,9 @@ WEIGHTS = splicesite.load_model("human").chain
 @pytest.fixture(scope="module")
 def context(gene):
     records = [record(gene, edit, contig) for edit in random_edits(gene, 3, 40) for contig in ("plus", "minus")]
-    contigs, positions, refs, alts = zip(*records, strict=True)
-    alleles = ValidAlleles(
-        np.arange(len(records)),
-        np.array([contig == "minus" for contig in contigs], int),
-        np.array(positions) - 1,
-        np.array(list(map(len, refs))),
-        encode("".join(alts)).copy(),
-        np.cumsum([0, *map(len, alts)]),
-    )
+    edits = [(contig, pos - 1, pos - 1 + len(ref), alt) for contig, pos, ref, alt in records]
     with open_reference(**gene.files) as reference:
-        (pairs,) = Pairer(reference, np.arange(2), WEIGHTS, 20).contexts(alleles)
+        (pairs,) = Pairer(reference, np.arange(2), WEIGHTS).contexts(normalised(reference, edits, FLANK)[1])
     return pairs.context
 
 

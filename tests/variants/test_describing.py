@@ -11,7 +11,7 @@ from Bio.SeqUtils import seq1
 from splicesite import load_model
 from splicesite.cli.main import main
 from splicesite.features.alphabet import encode
-from splicesite.variants.explanation.product_names import rna_name
+from splicesite.hgvs.products import rna_name
 from splicesite.variants.prediction import predictor
 from tests.variants.coding_gene import CODONS, LEADER, first_stop, random_edits, record
 

@@ -6,7 +6,7 @@ from openpyxl import Workbook
 
 from splicesite import InputError
 from splicesite.formats.files.text import Source
-from splicesite.variants.alleles.named import read_listed
+from splicesite.variants.alleles.named import read_named_variants
 from splicesite.variants.alleles.table_rows import is_vcf
 from tests.helpers import vcf
 from tests.hgvs.toy_reference import opened
@@ -25,7 +25,7 @@ PLUS 1 232 233 + - - CC s3 c.30+2_30+3insCC ENST01
 def read(tmp_path_factory):
     def rows(content, **options):
         source = Source(io.BytesIO(content.encode() if isinstance(content, str) else content), "f")
-        found = read_listed(source, reference, **options)
+        found = read_named_variants(source, reference, **options)
         return [(line, name, own[1:5] if own.status == "ok" else own.status) for line, name, own in found]
 
     with opened(tmp_path_factory.mktemp("listed")) as reference:

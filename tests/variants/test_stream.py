@@ -1,21 +1,12 @@
 import tracemalloc
-from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import splicesite
-from splicesite.features.alphabet import decode
 from splicesite.formats.files import text as text_module
 from splicesite.formats.vcf import reader as vcf_module
-from splicesite.formats.vcf.reader import parse_records
-from splicesite.reference.reference import open_reference
-from splicesite.variants.alleles.checks import RunChecks
-from splicesite.variants.alleles.statuses import STATUSES
 from splicesite.variants.site_effects.comparer import SiteComparer
-from splicesite.variants.site_effects.effects import Cutoffs
-from splicesite.variants.stream import judge_batches
 from tests.helpers import fasta, gtf, random_dna, vcf
 from tests.variants.toy_gene import GENE
 
@@ -84,19 +75,14 @@ def test_each_gene_that_holds_an_allele_is_named_once(judge):
         assert sorted(filter(None, named)) == sorted(expected)
 
 
-def test_batches_from_elsewhere_with_a_preset_status(put):
-    records = [("c", 64, "G", "A,G"), ("?", 0, "N", "N"), ("c", 30, "G", "A"), ("c", 63, "N", "<DUP>,<DEL>", "END=66")]
-    text = "".join(vcf(records).splitlines(True)[2:]).encode()
-    batch = replace(parse_records(text, "list"), preset={2: "invalid_allele"})
-    with open_reference(put("g.fa", fasta({"b": "ACGT", "c": GENE}))) as reference:
-        judge = SiteComparer(reference, [splicesite.load_model("donor")], Cutoffs(3, 3, 5))
-        checks = RunChecks("list", reference, judge.coordinates, strict=False)
-        (alleles,) = judge_batches([batch], judge, checks, lambda judged: judged.alleles)
-    statuses = ["ok", "same_as_ref", "invalid_allele", "ref_mismatch", "ok", "ok"]
-    assert [STATUSES[status] for status in alleles.status] == statuses
-    sound = alleles.sound()
-    assert [values.tolist() for values in sound[:4]] == [[0, 4, 5], [1, 1, 1], [63, 62, 62], [1, 1, 4]]
-    assert [decode(sound.alt_codes[first:end]) for first, end in pairwise(sound.alt_offsets)] == ["A", "GGTA", "G"]
+def test_a_summary_compares_no_sites_unless_its_effects_are_asked_for(arguments, monkeypatch, tmp_path):
+    files = {"genome": arguments[3], "annotation": arguments[5]}
+    effects, predictions = splicesite.annotate(arguments[1], **files), splicesite.predict(arguments[1], **files)
+    effects.write(tmp_path / "out.vcf")
+    with monkeypatch.context() as patch:
+        patch.delattr(SiteComparer, "__call__")
+        assert list(predictions)
+    assert predictions.counts == effects.counts and effects.counts["loss"] > 0
 
 
 @pytest.mark.parametrize("form", ["vcf", "tsv"])

@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from splicesite.support.errors import InputError, quote
+from splicesite.support.public import public
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +23,7 @@ _NAMES = {
 }
 
 
+@public
 @dataclass(frozen=True)
 class TableOptions:
     """Settles what a file leaves open. A column is its header, a sheet its name, and either may be a number from 1."""

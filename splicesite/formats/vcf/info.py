@@ -10,7 +10,7 @@ import numpy as np
 
 from splicesite.formats.pieces import concatenated, in_one_buffer, repeated, replaced, rewritten, side_by_side
 from splicesite.formats.spans import Spans
-from splicesite.formats.vcf.records import Records
+from splicesite.formats.vcf.records import VcfRecords, percent_encoded
 from splicesite.support.arrays import Ints
 
 _SPECIAL = re.compile(r'[%:;=,|"\s\x00-\x1f\x7f]')
@@ -28,12 +28,7 @@ class InfoEntries(NamedTuple):
 
 def escape(text: str) -> str:
     """Percent-encode what means something in INFO, as the VCF specification does, and our own separator."""
-    return _SPECIAL.sub(lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), text)
-
-
-def escape_id(text: str) -> str:
-    """The same for the ID column, where only spaces and semicolons are not allowed."""
-    return re.sub(r"[%;\s\x00-\x1f\x7f]", lambda found: escape(found[0]), text) or "."
+    return _SPECIAL.sub(lambda found: percent_encoded(found[0]), text)
 
 
 def escaped_alleles(alleles: Spans) -> Spans:
@@ -56,13 +51,13 @@ def info_value(info: bytes, key: bytes) -> bytes | None:
     return entries[start : entries.index(b";", start)]
 
 
-def info_values(variants: Records, key: bytes, number: str) -> list[bytes | None]:
+def info_values(records: VcfRecords, key: bytes, number: str) -> list[bytes | None]:
     """Each allele's value for a key whose header line has this Number, still percent-encoded.
 
     It is None where the value is absent or ".", and where a list of Number A or R doesn't fit the record's alleles.
     """
     values: list[bytes | None] = []
-    for info, n_alts in zip(variants.info.listed(), np.diff(variants.first_alleles()).tolist(), strict=True):
+    for info, n_alts in zip(records.info.listed(), np.diff(records.first_alleles()).tolist(), strict=True):
         value = info_value(info, key)
         if value is None or number not in ("A", "R"):
             values += [value] * n_alts
@@ -72,35 +67,35 @@ def info_values(variants: Records, key: bytes, number: str) -> list[bytes | None
     return [None if value in (b".", b"") else value for value in values]
 
 
-def without_info(variants: Records, keys: Sequence[bytes]) -> Records:
+def without_info(records: VcfRecords, keys: Sequence[bytes]) -> VcfRecords:
     # A semicolon in front of each INFO makes its first entry like the others.
-    count = variants.n_records
-    text = side_by_side([repeated(b";", count), variants.info, repeated(b"\n", count)])
+    count = records.n_records
+    text = side_by_side([repeated(b";", count), records.info, repeated(b"\n", count)])
     entries = re.compile(rb";(?:%s)(?:=[^;\n]*|(?=[;\n]))" % b"|".join(map(re.escape, keys)))
     lines = Spans.of_lines(entries.sub(b"", text))
-    return replace(variants, info=Spans(lines.buffer, np.minimum(lines.starts + 1, lines.ends), lines.ends))
+    return replace(records, info=Spans(lines.buffer, np.minimum(lines.starts + 1, lines.ends), lines.ends))
 
 
-def with_info(variants: Records, additions: Sequence[InfoEntries]) -> bytes:
+def with_info(records: VcfRecords, additions: Sequence[InfoEntries]) -> bytes:
     """The records' lines, with these keys at the end of INFO."""
     # A line is its start, its own INFO, the pieces of each key's entries and its end. `slots` says where each goes.
-    n_entries = [np.bincount(entries.records, minlength=variants.n_records) for entries in additions]
-    n_pieces = np.full(variants.n_records, 3)
+    n_entries = [np.bincount(entries.records, minlength=records.n_records) for entries in additions]
+    n_pieces = np.full(records.n_records, 3)
     for entries, counts in zip(additions, n_entries, strict=True):
         n_pieces += counts * (1 + len(entries.parts))
     line_slots = np.cumsum(n_pieces) - n_pieces
-    bare = np.flatnonzero((variants.info.lengths == 0) & (n_pieces == 3))
-    info = replaced(variants.info, bare, [b"."] * len(bare))
-    columns = [variants.before_info, info, variants.after_info]
+    bare = np.flatnonzero((records.info.lengths == 0) & (n_pieces == 3))
+    info = replaced(records.info, bare, [b"."] * len(bare))
+    columns = [records.before_info, info, records.after_info]
     slots = [line_slots, line_slots + 1, line_slots + n_pieces - 1]
 
     next_slots = line_slots + 2
-    has_info = variants.info.lengths > 0
-    for (key, records, parts), counts in zip(additions, n_entries, strict=True):
-        rank_in_record = np.arange(len(records)) - (np.cumsum(counts) - counts)[records]
+    has_info = records.info.lengths > 0
+    for (key, owners, parts), counts in zip(additions, n_entries, strict=True):
+        rank_in_record = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
         openings = Spans.of([key + b"=", b";" + key + b"=", b","])
-        columns += [openings.take(np.where(rank_in_record > 0, 2, has_info[records])), *parts]
-        entry_slots = next_slots[records] + rank_in_record * (1 + len(parts))
+        columns += [openings.take(np.where(rank_in_record > 0, 2, has_info[owners])), *parts]
+        entry_slots = next_slots[owners] + rank_in_record * (1 + len(parts))
         slots += [entry_slots + part for part in range(1 + len(parts))]
         next_slots = next_slots + counts * (1 + len(parts))
         has_info |= counts > 0

@@ -10,7 +10,7 @@ from splicesite.formats.files.text import Source, describe_format
 from splicesite.formats.pieces import concatenated
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf.info import without_info
-from splicesite.formats.vcf.records import Records
+from splicesite.formats.vcf.records import VcfRecords
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError, quote
 
@@ -71,13 +71,13 @@ class VcfReader:
         kept = [line for line in self.header if _header_fields(line, b"INFO").get(b"id") not in self._own_keys]
         return b"\n".join([*kept[:-1], *definitions, kept[-1], b""])
 
-    def batches(self) -> Iterator[Records]:
+    def batches(self) -> Iterator[VcfRecords]:
         """The records, without blank lines and without our own keys."""
         for first, text in self._texts():
-            variants = parse_records(text, self.name, first)
-            if variants is not None:
+            records = _parse_records(text, self.name, first)
+            if records is not None:
                 has_own_keys = any(key in text for key in self._own_keys)
-                yield without_info(variants, self._own_keys) if has_own_keys else variants
+                yield without_info(records, self._own_keys) if has_own_keys else records
 
     def _texts(self) -> Iterator[tuple[int, bytes]]:
         """A batch's worth of lines, and the number of the first."""
@@ -115,13 +115,13 @@ def _header_fields(line: bytes, kind: bytes) -> dict[bytes, bytes]:
     return {key.lower(): value.strip().strip(b'"') for key, value in fields}
 
 
-def parse_records(text: bytes, name: str, first_line: int = 1) -> Records | None:
+def _parse_records(text: bytes, name: str, first_line: int) -> VcfRecords | None:
     """Whole lines of VCF records as a batch, or None if all are blank. `name` and `first_line` are for errors."""
-    variants = _parse_regular(text) if text else None
-    if variants is None:
+    records = _parse_regular(text) if text else None
+    if records is None:
         text = b"".join(_checked_lines(text, name, first_line))
-        variants = _parse_regular(text) if text else None
-    return variants
+        records = _parse_regular(text) if text else None
+    return records
 
 
 def _checked_lines(text: bytes, name: str, first_line: int) -> Iterator[bytes]:
@@ -141,7 +141,7 @@ def _checked_lines(text: bytes, name: str, first_line: int) -> Iterator[bytes]:
         yield line + b"\n"
 
 
-def _parse_regular(text: bytes) -> Records | None:
+def _parse_regular(text: bytes) -> VcfRecords | None:
     """None unless every line is a well-formed record."""
     buffer = np.frombuffer(text, np.uint8)
     breaks = np.flatnonzero(buffer - np.uint8(ord("\t")) < 2)  # tabs and line feeds
@@ -164,7 +164,7 @@ def _parse_regular(text: bytes) -> Records | None:
     record, alt = _split_at_commas(column(_ALT))
     info = column(_INFO)
     is_dot = (info.lengths == 1) & (buffer[info.starts] == ord("."))
-    return Records(
+    return VcfRecords(
         before_info=Spans(buffer, line_starts, info.starts),
         info=Spans(buffer, info.starts + is_dot, info.ends),
         after_info=Spans(buffer, info.ends, line_ends),

@@ -1,16 +1,17 @@
-"""A batch of variants, laid out as a VCF's records are."""
+"""Many records of a VCF, as arrays."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass
 
 import numpy as np
 
+from splicesite.formats.pieces import repeated
 from splicesite.formats.spans import Spans
 from splicesite.support.arrays import Bools, Ints
 
 
 @dataclass(frozen=True)
-class Records:
+class VcfRecords:
     # One entry a record: its INFO, which is empty for ".", and its line on either side of that.
     before_info: Spans
     info: Spans
@@ -24,10 +25,26 @@ class Records:
     id: Spans
     ref: Spans
     alt: Spans
-    # The alleles that are already known not to be judged, each with the name of its status.
-    preset: Mapping[int, str] = field(default_factory=dict)
-    # Whatever else is known of each allele, as arrays with one entry each.
-    extras: Mapping[str, Ints] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, contigs: list[str], positions: list[int], ids: list[str], refs: list[str], alts: list[str]
+    ) -> "VcfRecords":
+        """Records of one allele each, with nothing in their other columns."""
+        count, fields = len(contigs), zip(contigs, map(str, positions), map(_escape_id, ids), refs, alts, strict=True)
+        names, contig = np.unique(contigs, return_inverse=True)
+        return cls(
+            before_info=Spans.of_texts(["\t".join([*line, ".", ".", ""]) for line in fields]),
+            info=repeated(b"", count),
+            after_info=repeated(b"\n", count),
+            contigs=names.tolist(),
+            record=np.arange(count),
+            contig=contig,
+            pos=np.array(positions, np.int64),
+            id=Spans.of_texts(ids),
+            ref=Spans.of_texts(refs),
+            alt=Spans.of_texts(alts),
+        )
 
     @property
     def n_records(self) -> int:
@@ -37,10 +54,9 @@ class Records:
         """(records + 1,): the number of each record's first allele, and then the number of alleles."""
         return np.searchsorted(self.record, np.arange(self.n_records + 1))
 
-    def keep_records(self, is_kept: Bools) -> "Records":
+    def keep_records(self, is_kept: Bools) -> "VcfRecords":
         alleles = is_kept[self.record]
-        new_numbers = np.cumsum(alleles) - 1
-        return Records(
+        return VcfRecords(
             before_info=self.before_info.take(is_kept),
             info=self.info.take(is_kept),
             after_info=self.after_info.take(is_kept),
@@ -51,6 +67,13 @@ class Records:
             id=self.id.take(alleles),
             ref=self.ref.take(alleles),
             alt=self.alt.take(alleles),
-            preset={int(new_numbers[allele]): status for allele, status in self.preset.items() if alleles[allele]},
-            extras={name: values[alleles] for name, values in self.extras.items()},
         )
+
+
+def _escape_id(text: str) -> str:
+    """Percent-encoded where the ID column allows no such character."""
+    return re.sub(r"[%;\s\x00-\x1f\x7f]", lambda found: percent_encoded(found[0]), text) or "."
+
+
+def percent_encoded(text: str) -> str:
+    return "".join(f"%{byte:02X}" for byte in text.encode())

@@ -10,10 +10,11 @@ import pandas as pd
 
 from splicesite.exon_model.weights import ChainWeights
 from splicesite.features.alphabet import encode
-from splicesite.reference.defaults import MIN_INTRON
+from splicesite.formats.spans import Spans
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.arrays import Ints
-from splicesite.variants.alleles.encoding import ValidAlleles
+from splicesite.variants.alleles.normalising import normalise
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.pairing import Pairer, Pairs
 
 N_FOLDS = 5
@@ -81,9 +82,6 @@ def _contexts(table: pd.DataFrame, reference: Reference, weights: ChainWeights) 
     }
     contig = table["chrom"].map(contigs).to_numpy()
     named = np.array([rows[key] for key in zip(contig.tolist(), table["transcript"], strict=True)])
-    offsets = np.append(0, np.cumsum(table["alt"].str.len()))
-    starts, lengths = table["pos"].to_numpy() - 1, table["ref"].str.len().to_numpy()
-    alleles = ValidAlleles(
-        np.arange(len(table)), contig, starts, lengths, encode("".join(table["alt"])).copy(), offsets
-    )
-    return list(Pairer(reference, np.unique(named), weights, MIN_INTRON).contexts(alleles, named))
+    ref, alt = (Spans.of([encode(text).tobytes() for text in table[column]]) for column in ("ref", "alt"))
+    _, alleles = normalise(reference, contig, table["pos"].to_numpy() - 1, ref, alt, FLANK)
+    return list(Pairer(reference, np.unique(named), weights).contexts(alleles, named[alleles.number]))

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from splicesite.formats.genome.contigs import ContigMatcher, some_names
-from splicesite.formats.vcf.records import Records
-from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
+from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.counts import BatchCounts
+from splicesite.variants.alleles.statuses import OK, STATUS
 
 log = logging.getLogger(__name__)
 
@@ -21,13 +21,13 @@ _ASSEMBLY_HINT = "are both from the same assembly (GRCh37 or GRCh38, say)?"
 
 
 class RunChecks:
-    """Give it `check_lengths` if the input states any, each batch to `admit` and each tally to `add`, then `finish`.
+    """Give it `check_lengths` if the input states any, each batch to `admit` and its counts to `add`, then `finish`.
 
-    `counts` has the alleles with each status and each effect.
+    `counts` has the alleles with each status.
     """
 
-    def __init__(self, name: str, reference: Reference, coordinates: Coordinates, strict: bool) -> None:
-        self._name, self._reference, self._coordinates, self._strict = name, reference, coordinates, strict
+    def __init__(self, name: str, reference: Reference, strict: bool) -> None:
+        self._name, self._reference, self._coordinates, self._strict = name, reference, reference.coordinates, strict
         self.counts: Counter[str] = Counter()
         self._known_contigs: set[int] = set()
         self._unknown_contigs: dict[str, None] = {}  # a set that keeps its order
@@ -40,7 +40,7 @@ class RunChecks:
     def check_lengths(self, stated: dict[str, int]) -> None:
         """Stop if the contigs whose lengths differ hold most of the bases compared. If they hold fewer, warn."""
         genome = self._reference.genome
-        found = {name: genome.lengths[own] for name in stated if (own := self._reference.match_contig(name))}
+        found = {name: genome.lengths[contig] for name in stated if (contig := self._reference.match_contig(name))}
         differing = [name for name, length in found.items() if length != stated[name]]
         if not differing:
             return
@@ -52,23 +52,24 @@ class RunChecks:
         log.warning("%s: %s. Variants on %s are not judged.", self._name, example, some_names(differing))
         self._match_stated, self._other_lengths = ContigMatcher(stated), set(differing)
 
-    def admit(self, variants: Records) -> Records:
-        """Note the batch's contigs, and preset the status of alleles on those that have another length."""
-        self._note_contigs(variants)
+    def admit(self, batch: Batch) -> Batch:
+        """Note the batch's contigs, and give a status to the alleles on those that have another length."""
+        records = batch.records
+        self._note_contigs([records.contigs[number] for number in np.unique(records.contig[batch.status == OK])])
         if not self._other_lengths:
-            return variants
-        differs = np.array([self._match_stated(name.strip()) in self._other_lengths for name in variants.contigs])
-        mismatched = dict.fromkeys(np.flatnonzero(differs[variants.contig]).tolist(), "contig_mismatch")
-        return replace(variants, preset={**mismatched, **variants.preset})
+            return batch
+        differs = np.array([self._match_stated(name.strip()) in self._other_lengths for name in records.contigs])
+        is_mismatched = differs[records.contig] & (batch.status == OK)
+        return replace(batch, status=np.where(is_mismatched, STATUS["contig_mismatch"], batch.status))
 
-    def add(self, tally: BatchCounts) -> None:
-        self.counts.update(tally.counts)
-        self._n_imprecise += tally.n_imprecise
-        self._n_mismatches += tally.n_mismatches
-        self._first_mismatch = self._first_mismatch or tally.first_mismatch
+    def add(self, batch: BatchCounts) -> None:
+        self.counts.update(batch.counts)
+        self._n_imprecise += batch.n_imprecise
+        self._n_mismatches += batch.n_mismatches
+        self._first_mismatch = self._first_mismatch or batch.first_mismatch
         self._check_ref_alleles()
-        if self._strict and tally.first_unjudged:
-            raise InputError(tally.first_unjudged, self._name)
+        if self._strict and batch.first_unjudged:
+            raise InputError(batch.first_unjudged, self._name)
 
     def finish(self) -> None:
         self._check_genome_contigs()
@@ -83,10 +84,7 @@ class RunChecks:
                 f"{self._n_imprecise:,}",
             )
 
-    def _note_contigs(self, variants: Records) -> None:
-        """An allele with a preset status may have no real contig, so it is left out."""
-        used = np.bincount(np.delete(variants.contig, list(variants.preset)))
-        names = [variants.contigs[number] for number in np.flatnonzero(used)]
+    def _note_contigs(self, names: list[str]) -> None:
         for name, number in zip(names, self._coordinates.contig_numbers(names).tolist(), strict=True):
             if number < 0:
                 self._unknown_contigs[name] = None
@@ -109,10 +107,11 @@ class RunChecks:
             log.warning("%s: contigs not in the genome: %s.", self._name, some_names(unknown))
 
     def _check_annotation_contigs(self) -> None:
-        if not self._reference.genes:
+        table = self._reference.transcripts
+        if table is None:
             return
         annotation = self._reference.annotation_name
-        with_genes = dict.fromkeys(contig for contig, _ in self._reference.genes)
+        with_genes = dict.fromkeys(table.contigs[contig] for contig in np.unique(table.contig).tolist())
         with_variants = [self._coordinates.names[number] for number in sorted(self._known_contigs)]
         without_genes = [name for name in with_variants if name not in with_genes]
         if without_genes and len(without_genes) == len(with_variants):

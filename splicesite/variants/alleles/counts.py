@@ -1,18 +1,18 @@
-"""What a run's checks need to know of a judged batch. It is small, so that a worker can send it back."""
+"""What a run's checks need to know of a checked batch. It is small, so that a worker can send it back."""
 
 from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.formats.vcf.records import Records
-from splicesite.variants.alleles.statuses import HARMLESS, STATUS, STATUSES
-from splicesite.variants.site_effects.rows import EFFECTS, GAIN, LOSS, WEAKENED, SiteEffects
+from splicesite.formats.vcf.records import VcfRecords
+from splicesite.variants.alleles.checker import CheckedAlleles
+from splicesite.variants.alleles.statuses import HARMLESS, OK, STATUS, STATUSES
 
 
 class BatchCounts(NamedTuple):
     n_records: int
-    # The alleles in all, and with each status and each effect.
+    # The alleles in all, and with each status.
     counts: Counter[str]
     n_imprecise: int
     n_mismatches: int
@@ -21,25 +21,26 @@ class BatchCounts(NamedTuple):
     first_unjudged: str
 
 
-def take_tally(judged: SiteEffects) -> BatchCounts:
-    variants, alleles, status = judged.variants, judged.alleles, judged.alleles.status
+def count_alleles(alleles: CheckedAlleles) -> BatchCounts:
+    records, status = alleles.batch.records, alleles.status
     counts = Counter(dict(zip(STATUSES, np.bincount(status).tolist(), strict=False)))
     counts["alleles"] = len(status)
-    for effect in (LOSS, WEAKENED, GAIN):
-        counts[EFFECTS[effect]] = len(np.unique(judged.rows["allele"][judged.rows["effect"] == effect]))
     differs = np.isin(status, [STATUS["ref_mismatch"], STATUS["outside_contig"]])
-    differs[list(variants.preset)] = False  # a list's rows have had their own warnings
-    mismatches = np.flatnonzero(differs)
-    unjudged = np.flatnonzero(~np.isin(status, [STATUS[name] for name in HARMLESS]))[:1]
+    mismatches = np.flatnonzero(differs & (alleles.batch.status == OK))  # a list's rows have had their own warnings
+    unjudged = np.flatnonzero(~np.isin(status, [STATUS[name] for name in HARMLESS]))
     return BatchCounts(
-        variants.n_records,
+        records.n_records,
         +counts,
-        int((alleles.is_imprecise & alleles.is_sound).sum()),
+        int((alleles.is_imprecise & alleles.is_valid).sum()),
         len(mismatches),
-        "".join(_place(variants, allele) for allele in mismatches[:1]),
-        "".join(f"the allele at {_place(variants, own)} has no score: {STATUSES[status[own]]}" for own in unjudged),
+        _place(records, mismatches[0]) if len(mismatches) else "",
+        _why_unjudged(records, unjudged[0], status[unjudged[0]]) if len(unjudged) else "",
     )
 
 
-def _place(variants: Records, allele: int) -> str:
-    return f"{variants.contigs[variants.contig[allele]][:60]}:{variants.pos[allele]}"
+def _why_unjudged(records: VcfRecords, allele: int, status: int) -> str:
+    return f"the allele at {_place(records, allele)} has no score: {STATUSES[status]}"
+
+
+def _place(records: VcfRecords, allele: int) -> str:
+    return f"{records.contigs[records.contig[allele]][:60]}:{records.pos[allele]}"

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -10,12 +9,12 @@ import numpy as np
 
 from splicesite.formats.files.text import Source
 from splicesite.formats.spans import Spans
-from splicesite.formats.vcf.info import escape_id
-from splicesite.formats.vcf.reader import parse_records
-from splicesite.formats.vcf.records import Records
+from splicesite.formats.vcf.records import VcfRecords
 from splicesite.hgvs.placing import Placed, place, place_alleles
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
+from splicesite.variants.alleles.batch import NO_TRANSCRIPT, Batch
+from splicesite.variants.alleles.statuses import STATUS
 from splicesite.variants.alleles.table_rows import read_variant_table
 
 log = logging.getLogger(__name__)
@@ -34,30 +33,24 @@ class NamedVariant(NamedTuple):
     placed: Placed
 
 
-def read_listed(source: Source, reference: Reference, sheet: str | None = None) -> Iterator[NamedVariant]:
+def read_named_variants(source: Source, reference: Reference, sheet: str | None = None) -> Iterator[NamedVariant]:
     """In the file's order. A bad row gets a status; only a file that can't be read as a table is an InputError."""
     for line, identity, variant in read_variant_table(source, sheet):
         placed = place(variant, reference) if isinstance(variant, str) else place_alleles(variant, reference)
         yield NamedVariant(line, identity, placed)
 
 
-def as_batch(rows: Sequence[NamedVariant]) -> Records:
-    """With the extras "transcript", the row that a name spoke of or −1, and "remark". A name stands in for no id."""
+def as_batch(rows: Sequence[NamedVariant]) -> Batch:
+    """A name stands in for no id. A variant that has no place gets "." and 0 for one, as in a VCF."""
+    placed = [row.placed for row in rows]
     ids = [(row.id or row.placed.name)[:_LONGEST_ID] for row in rows]
-    lines = []
-    for (_, _, placed), name in zip(rows, ids, strict=True):
-        fields = placed.contig or ".", placed.pos or 0, escape_id(name), placed.ref or ".", placed.alt or "."
-        lines.append("\t".join(map(str, fields)) + "\t.\t.\t.\n")
-    variants = parse_records("".join(lines).encode(errors="replace"), "the list")
-    assert variants is not None
-    return replace(
-        variants,
-        id=Spans.of([name.encode(errors="replace") for name in ids]),
-        preset={number: row.placed.status for number, row in enumerate(rows) if row.placed.status != "ok"},
-        extras={
-            "transcript": np.array([-1 if row.placed.transcript is None else row.placed.transcript for row in rows]),
-            "remark": np.array([_note(row) for row in rows], object),
-        },
+    contigs, positions = [variant.contig or "." for variant in placed], [variant.pos or 0 for variant in placed]
+    refs, alts = [variant.ref or "." for variant in placed], [variant.alt or "." for variant in placed]
+    return Batch(
+        VcfRecords.of(contigs, positions, ids, refs, alts),
+        np.array([STATUS[variant.status] for variant in placed]),
+        np.array([NO_TRANSCRIPT if variant.transcript is None else variant.transcript for variant in placed]),
+        Spans.of_texts([_note(row) for row in rows]),
     )
 
 
@@ -88,7 +81,7 @@ class ListReader:
         contigs = (f"##contig=<ID={name},length={length}>".encode() for name, length in lengths.items())
         return b"\n".join(chain([b"##fileformat=VCFv4.2"], contigs, definitions, [_COLUMNS, b""]))
 
-    def batches(self) -> Iterator[Records]:
+    def batches(self) -> Iterator[Batch]:
         n_remarks = 0
         while rows := list(islice(self._rows, _ROWS_AT_ONCE)):
             for line, _, placed in rows:

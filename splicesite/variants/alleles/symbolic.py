@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.formats.vcf.info import info_value
-from splicesite.formats.vcf.records import Records
+from splicesite.formats.vcf.records import VcfRecords
 from splicesite.support.arrays import Codes
+from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.defaults import MAX_ALLELE
 
 # What a gVCF writes for "any other allele".
@@ -31,20 +32,20 @@ class Extent(NamedTuple):
     is_exact: bool
 
 
-def find_extents(variants: Records) -> dict[int, Extent]:
+def find_extents(records: VcfRecords) -> dict[int, Extent]:
     """By allele, for the symbolic ones that state their end."""
-    alt = variants.alt
+    alt = records.alt
     symbolic = np.flatnonzero((alt.lengths > 0) & (alt.buffer.take(alt.starts, mode="clip") == ord("<")))
     if not len(symbolic):
         return {}
-    first_alleles = variants.first_alleles()
+    first_alleles = records.first_alleles()
     extents = {}
     for allele, text in zip(symbolic.tolist(), alt.take(symbolic).listed(), strict=True):
         if text in PLACEHOLDERS or text.startswith(b"<INS"):  # an insertion's SVLEN covers no reference
             continue
-        record = variants.record[allele]
+        record = records.record[allele]
         first, end = first_alleles[record : record + 2].tolist()
-        extent = _extent(text, variants.info.text(record), int(variants.pos[allele]), allele - first, end - first)
+        extent = _extent(text, records.info.text(record), int(records.pos[allele]), allele - first, end - first)
         if extent:
             extents[allele] = extent
     return extents
@@ -87,14 +88,14 @@ def spell_out(extent: Extent, stated_ref: bytes, bases: Codes) -> tuple[bytes, b
     return ref, letters[:end] + ref[1:]
 
 
-def small_when_spelt_out(variants: Records) -> Iterator[Records]:
+def small_when_spelt_out(batch: Batch) -> Iterator[Batch]:
     """The batch, in parts if its few bytes stand for too many bases."""
-    sizes = np.zeros(variants.n_records, np.int64)
-    for allele, extent in find_extents(variants).items():
-        sizes[variants.record[allele]] += min(extent.length, MAX_ALLELE)
+    sizes = np.zeros(batch.records.n_records, np.int64)
+    for allele, extent in find_extents(batch.records).items():
+        sizes[batch.records.record[allele]] += min(extent.length, MAX_ALLELE)
     if sizes.sum() <= _SPELT_BASES_AT_ONCE:
-        yield variants
+        yield batch
         return
     parts = np.cumsum(sizes) // _SPELT_BASES_AT_ONCE
     for part in np.unique(parts):
-        yield variants.keep_records(parts == part)
+        yield batch.keep_records(parts == part)

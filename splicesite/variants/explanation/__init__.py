@@ -1,1 +1,5 @@
-"""One variant in full, as the data that `variant --json` writes. docs/variant-command.md lists the keys."""
+"""One variant in full, as the data that `variant --json` writes.
+
+`describer` predicts as the summary does, and then takes a `view` of each transcript, from which it adds the
+`evidence`, the `sites` and the `outcomes`.
+"""

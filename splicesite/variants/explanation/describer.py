@@ -9,21 +9,20 @@ from splicesite.hgvs.writing import genomic_name
 from splicesite.reference.assemblies import assembly_of_length
 from splicesite.reference.reference import Reference
 from splicesite.support.version import __version__
+from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
 from splicesite.variants.alleles.named import NamedVariant, as_batch
+from splicesite.variants.alleles.neighbours import with_neighbours
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.explanation.evidence import describe_evidence
 from splicesite.variants.explanation.outcomes import describe_outcome
 from splicesite.variants.explanation.sites import describe_sites
 from splicesite.variants.explanation.view import View
 from splicesite.variants.model_choice import Models
 from splicesite.variants.prediction.model import NEAR_EXON
-from splicesite.variants.prediction.neighbours import with_neighbours
 from splicesite.variants.prediction.outcomes import NORMAL
 from splicesite.variants.prediction.predictor import Predictor
 from splicesite.variants.prediction.rows import Predicted
-from splicesite.variants.prediction.writing import PredictionFormatter, as_tuples
-from splicesite.variants.site_effects.comparer import SiteComparer
-from splicesite.variants.site_effects.effects import USUAL_CUTOFFS
-from splicesite.variants.site_effects.rows import SiteEffects
+from splicesite.variants.prediction.writing import PredictionWriter
 
 _OF_THE_VARIANT = ("chrom", "pos", "ref", "alt", "id", "nearby", "probability_together")
 
@@ -33,10 +32,7 @@ class Describer:
 
     def __init__(self, reference: Reference, models: Models, predictor: Predictor) -> None:
         self.reference, self._models, self._predictor = reference, models, predictor
-        self._judge, self._formatter = (
-            SiteComparer(reference, models.sites, USUAL_CUTOFFS),
-            PredictionFormatter(reference, {}),
-        )
+        self._checker, self._writer = AlleleChecker(reference, models.reach, FLANK), PredictionWriter(reference, {})
 
     def setting(self) -> dict[str, Any]:
         """What every answer rests on."""
@@ -53,13 +49,11 @@ class Describer:
         }
 
     def summary(self, rows: Sequence[NamedVariant]) -> bytes:
-        judged = self._judged(rows)
-        return self._formatter.header + self._formatter.summary(judged, self._predictor(judged))
+        return self._writer.header + self._writer.summary(self._predictor(self._checked(rows)))
 
     def predictions(self, rows: Sequence[NamedVariant]) -> list[tuple[int, Any]]:
         """Each row of the summary, after the number of its variant."""
-        judged = self._judged(rows)
-        return self._tuples(judged, self._predictor(judged))
+        return self._tuples(self._predictor(self._checked(rows)))
 
     def describe(self, placed: Placed) -> dict[str, Any]:
         found: dict[str, Any] = {
@@ -78,8 +72,8 @@ class Describer:
             return found
         start = placed.pos - 1
         found["hgvs_g"] = genomic_name(self.reference, placed.contig, start, start + len(placed.ref), placed.alt)
-        judged = self._judged([NamedVariant(1, "", placed._replace(warning=""))])
-        assessed = list(self._predictor.assess(judged))
+        alleles = self._checked([NamedVariant(1, "", placed._replace(warning=""))])
+        assessed = list(self._predictor.assess(alleles))
         views = {
             row: View(assessment, pair, self._predictor.mrna(row))
             for pairs, assessment in assessed
@@ -87,18 +81,18 @@ class Describer:
         }
         rows = [
             {name: value for name, value in row._asdict().items() if name not in _OF_THE_VARIANT}
-            for _, row in self._tuples(judged, self._predictor(judged, assessed))
+            for _, row in self._tuples(self._predictor(alleles, assessed))
         ]
         for row, transcript in zip(rows, sorted(views), strict=False):
             row |= self._details(views[transcript], transcript, row)
         found["transcripts"] = sorted(rows, key=_importance, reverse=True)
         return found
 
-    def _judged(self, rows: Sequence[NamedVariant]) -> SiteEffects:
-        return self._judge(next(with_neighbours([as_batch(rows)])))
+    def _checked(self, rows: Sequence[NamedVariant]) -> CheckedAlleles:
+        return self._checker(next(with_neighbours([as_batch(rows)])))
 
-    def _tuples(self, judged: SiteEffects, predicted: Predicted) -> list[tuple[int, Any]]:
-        tuples = as_tuples(self._formatter.cells(judged, predicted), [])
+    def _tuples(self, predicted: Predicted) -> list[tuple[int, Any]]:
+        tuples = map(self._writer.row, self._writer.values(predicted))
         return list(zip(predicted.rows["allele"].tolist(), tuples, strict=True))
 
     def _details(self, view: View, transcript: int, row: dict[str, Any]) -> dict[str, Any]:
@@ -128,7 +122,7 @@ class Describer:
             },
             "evidence": evidence,
             "sites": describe_sites(view, chances, [outcome for outcome, _ in altered]),
-            "outcomes": [describe_outcome(view, *own) for own in outcomes],
+            "outcomes": [describe_outcome(view, outcome, probability) for outcome, probability in outcomes],
         }
 
 

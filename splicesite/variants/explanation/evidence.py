@@ -23,7 +23,7 @@ def describe_evidence(view: View) -> tuple[list[dict[str, Any]], list[Event]]:
 def _describe(view: View, chance: Event) -> dict[str, Any]:
     model, evidence = view.assessment.model, view.assessment.evidence[chance.part]
     weights, typical = model.parts[chance.part], model.typical[chance.part]
-    values = {name: float(own[chance.row]) for name, (_, own) in evidence.terms.items()}
+    values = {name: float(column[chance.row]) for name, (_, column) in evidence.terms.items()}
     bits = {name: weights[name] * (value - typical[name]) for name, value in values.items()}
     uses = zip(("acceptor", "donor"), evidence.uses[chance.row].tolist(), strict=True)
     return {

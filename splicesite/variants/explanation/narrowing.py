@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from splicesite.hgvs.placing import Placed
+from splicesite.reference.intervals import in_lanes
 from splicesite.reference.reference import Reference
 
 # Room for an allele to slide along a repeat.
@@ -17,15 +18,17 @@ def narrowed(reference: Reference, placed: Sequence[Placed]) -> tuple[Reference,
     table = reference.transcripts
     if table is None:
         return reference, list(placed)
-    near = [0]  # a table is never empty
-    for own in placed:
-        if own.transcript is not None:
-            near.append(own.transcript)
-        if own.contig is not None and own.pos is not None:
-            near += table.overlapping(own.contig, own.pos - _MARGIN, own.pos + len(own.ref or "") + _MARGIN)
-    rows = np.flatnonzero(np.isin(table.gene, table.gene[near]))
+    located = [variant for variant in placed if variant.contig is not None and variant.pos is not None]
+    contigs = np.array([reference.coordinates.numbers[str(variant.contig)] for variant in located], np.int64)
+    starts = in_lanes(contigs, np.array([variant.pos for variant in located], np.int64))
+    ends = starts + np.array([len(variant.ref or "") for variant in located], np.int64)
+    _, near = table.spans(np.arange(len(table))).overlapping(starts - _MARGIN, ends + _MARGIN)
+    named = [variant.transcript for variant in placed if variant.transcript is not None]
+    rows = np.flatnonzero(np.isin(table.gene, table.gene[[0, *named, *near]]))  # a table is never empty
     renumbered = [
-        own if own.transcript is None else own._replace(transcript=int(rows.searchsorted(own.transcript)))
-        for own in placed
+        variant
+        if variant.transcript is None
+        else variant._replace(transcript=int(rows.searchsorted(variant.transcript)))
+        for variant in placed
     ]
     return replace(reference, transcripts=table.take(rows)), renumbered

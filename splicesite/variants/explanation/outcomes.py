@@ -3,10 +3,11 @@
 from itertools import accumulate, pairwise
 from typing import Any
 
-from splicesite.variants.explanation.product_names import protein_name, rna_name
+from splicesite.hgvs.products import protein_name, rna_name
 from splicesite.variants.explanation.view import View
-from splicesite.variants.prediction.mrna import Consequence, Spliced, consequence, first_stop, splice
+from splicesite.variants.prediction.mrna import Consequence, Spliced, consequence, first_stop
 from splicesite.variants.prediction.outcomes import Outcome
+from splicesite.variants.prediction.splicing import splice
 
 # A stop codon further than this before the last junction usually sets off nonsense-mediated decay.
 _DECAY_DISTANCE = 50
@@ -59,11 +60,11 @@ def _last_junction(view: View, spliced: Spliced) -> int:
         return len(spliced.bases) - (offsets[-1] - offsets[-2])
     ends = accumulate((end - start for start, end in spliced.pieces), initial=spliced.offset)
     is_junction = [True, *(left[1] < right[0] for left, right in pairwise(spliced.pieces))]
-    return max(index for index, own in zip(ends, is_junction, strict=False) if own)
+    return max(index for index, is_spliced in zip(ends, is_junction, strict=False) if is_spliced)
 
 
 def _is_left_out(view: View, row: int, spliced: Spliced) -> bool:
-    start, end = (own[row] for own in view.context.alt_exons)
+    start, end = (edges[row] for edges in view.context.alt_exons)
     return start >= end or not any(first < end and start < last for first, last in spliced.pieces)
 
 

@@ -1,14 +1,12 @@
 """One pair of an assessment, with its places turned into the genome's and the transcript's."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from splicesite.formats.annotation.transcript import Transcript
-from splicesite.hgvs.numbering import Numbering
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.assessment import Assessment
-from splicesite.variants.prediction.context.changes import FLANK
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mrna import Mrna
 
@@ -29,10 +27,6 @@ class View:
     def transcript(self) -> Transcript:
         return self.mrna.transcript
 
-    @cached_property
-    def numbering(self) -> Numbering:
-        return Numbering(self.transcript)
-
     @property
     def exon_rows(self) -> range:
         return range(*np.searchsorted(self.context.exons.pair, [self.pair, self.pair + 1]))
@@ -47,12 +41,11 @@ class View:
 
     def name(self, position: int) -> str:
         """As in c.88+1."""
-        return f"{self.numbering.kind}.{self.numbering.position(position - 1)}"
+        return f"{self.mrna.numbering.kind}.{self.mrna.numbering.position(position - 1)}"
 
     def mrna_position(self, index: int) -> str:
         """As in 88, −5 or *12."""
-        along = self.mrna.place(index)
-        return str(self.numbering.position(along if self.transcript.strand == "+" else -1 - along))
+        return str(self.mrna.numbering.position_of_index(index))
 
     def on_reference(self, alt_place: int) -> int:
         """A place among inserted bases goes to the end of the change."""

@@ -31,7 +31,7 @@ class Assessment:
     @classmethod
     def of(cls, context: VariantContext, model: VariantModel) -> "Assessment":
         evidence = gather_evidence(context, model.branch_points, model.word_bits)
-        return cls(context, model, evidence, {part: model.chances(part, own) for part, own in evidence.items()})
+        return cls(context, model, evidence, {part: model.chances(part, events) for part, events in evidence.items()})
 
     @cached_property
     def probabilities(self) -> Floats:
@@ -63,7 +63,7 @@ class Assessment:
         """For each pair, the index in MECHANISMS of the one whose chances together are likeliest."""
         by_mechanism = [
             any_of(
-                {part: own for part, own in self.chances.items() if SUBMODELS[part].mechanism == mechanism},
+                {part: chances for part, chances in self.chances.items() if SUBMODELS[part].mechanism == mechanism},
                 self.evidence,
                 len(self.context),
             )

@@ -42,6 +42,6 @@ def choose_transcripts(table: TranscriptTable, choice: StrPath) -> Ints:
 def _rows_named(table: TranscriptTable, name: str) -> tuple[list[int], bool]:
     """The rows, and whether the name is a gene's. A gene stands for its default transcripts."""
     rows = table.named(name)
-    genes = {own.casefold() for row in rows for own in (table[row].gene_name, table[row].gene_id)}
+    genes = {gene.casefold() for row in rows for gene in (table[row].gene_name, table[row].gene_id)}
     is_gene = name.casefold() in genes or name.upper().startswith("ENSG")
     return [row for row in rows if table.is_default[row] or not is_gene], is_gene

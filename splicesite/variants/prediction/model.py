@@ -76,7 +76,7 @@ def fold_branch_terms(terms: dict[str, float]) -> BranchPoints:
     words = np.full([4] * 8, terms[CONSTANT])
     for term, bits in terms.items():
         if term[0] in BASES:
-            levels = {int(own[1:]) + BASES_BEFORE_BRANCH: BASES.index(own[0]) for own in term.split()}
+            levels = {int(base[1:]) + BASES_BEFORE_BRANCH: BASES.index(base[0]) for base in term.split()}
             words[tuple(levels.get(axis, slice(None)) for axis in range(8))] += bits
     places = np.array([terms[f"at {place}"] for place in BRANCH_PLACES])
     return BranchPoints(words.ravel(), places, float(np.log2(np.exp2(words).mean())))
@@ -85,8 +85,8 @@ def fold_branch_terms(terms: dict[str, float]) -> BranchPoints:
 def any_of(chances: dict[str, Floats], evidence: dict[str, Evidence], n_pairs: int) -> Floats:
     """For each pair, the probability that at least one of its chances comes about: 1 − Π(1 − p)."""
     log_none = np.zeros(n_pairs)
-    for part, own in chances.items():
-        log_none += np.bincount(evidence[part].pair, np.log1p(-np.minimum(own, 1 - 1e-12)), n_pairs)
+    for part, probabilities in chances.items():
+        log_none += np.bincount(evidence[part].pair, np.log1p(-np.minimum(probabilities, 1 - 1e-12)), n_pairs)
     return 0.0 - np.expm1(log_none)
 
 

@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.branch_point import new_ag_places
@@ -28,10 +29,10 @@ def _whole_exons(context: VariantContext) -> _Notes:
     exons, is_duplicated = context.exons, context.is_copied["donor"] & context.is_copied["acceptor"]
     for verb, is_whole in (("deletes", context.is_gone), ("duplicates", is_duplicated)):
         for pair in np.unique(exons.pair[is_whole]).tolist():
-            own = is_whole & (exons.pair == pair)
-            first, last = exons.number[own][[0, -1]] + 1
+            rows = is_whole & (exons.pair == pair)
+            first, last = exons.number[rows][[0, -1]] + 1
             which = f"exon {first}" if first == last else f"exons {first} to {last}"
-            yield pair, f"It {verb} {which} ({(exons.end - exons.start)[own].sum():,} bases)."
+            yield pair, f"It {verb} {which} ({(exons.end - exons.start)[rows].sum():,} bases)."
     for row in np.flatnonzero(context.is_joined).tolist():
         first, second = exons.number[[row, context.next_exon[row]]] + 1
         yield int(exons.pair[row]), f"It joins exons {first} and {second}, and leaves no intron between them."
@@ -47,7 +48,7 @@ def _shifted_sites(context: VariantContext) -> _Notes:
             known.ref_place <= windows.prefix_end[known.pair] - np.minimum(growth, 0)
         )
         rows = np.flatnonzero(has_broken_core(known, site) & (known.alt_core >= 0) & (growth != 0) & can_slide)
-        for row in rows[windows.words[shifted[rows] + offset] >> 12 == known.ref_core[rows]].tolist():
+        for row in rows[dinucleotide_at(windows.words, shifted[rows] + offset) == known.ref_core[rows]].tolist():
             yield int(known.pair[row]), f"The {site} forms again beside its place, as if the change were in the exon."
 
 

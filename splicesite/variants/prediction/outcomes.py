@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.support.arrays import Floats
-from splicesite.variants.prediction.context.changes import FLANK
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.known_sites import TYPICAL_SIGNAL
 from splicesite.variants.prediction.context.variant_context import SHORTEST_INTRON, VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import Evidence, damped

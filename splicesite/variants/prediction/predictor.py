@@ -8,21 +8,22 @@ import numpy as np
 
 from splicesite.exon_model.weights import ChainWeights
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Ints
-from splicesite.variants.alleles.encoding import ValidAlleles
+from splicesite.support.arrays import Ints, is_among, sorted_rows
+from splicesite.variants.alleles.checker import CheckedAlleles
+from splicesite.variants.alleles.neighbours import DEEP_REACH, REACH, together
+from splicesite.variants.alleles.normalising import ValidAlleles
 from splicesite.variants.alleles.statuses import OK, STATUS
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.assessment import Assessment
-from splicesite.variants.prediction.context.changes import FLANK
 from splicesite.variants.prediction.context.pairing import Pairer, Pairs
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.model import NEAR_EXON, VariantModel
-from splicesite.variants.prediction.mrna import Consequence, Mrna, consequence, splice
-from splicesite.variants.prediction.neighbours import DEEP_REACH, REACH, together
+from splicesite.variants.prediction.mrna import Consequence, Mrna, consequence
 from splicesite.variants.prediction.notes import notes_of
 from splicesite.variants.prediction.outcomes import NORMAL, Outcome
-from splicesite.variants.prediction.rows import NO_NUMBER, Predicted, blank_rows, in_order
+from splicesite.variants.prediction.rows import NO_NUMBER, Predicted, prediction_rows
+from splicesite.variants.prediction.splicing import splice
 from splicesite.variants.prediction.verdicts import FRAMES, OUTCOMES
-from splicesite.variants.site_effects.rows import SiteEffects
 
 _MOST_OUTCOMES, _LEAST_SHARE = 4, 0.05
 _MOST_MERGED = 1000
@@ -44,33 +45,34 @@ class Predictor:
         self.reference, self.table, self.model = reference, table, model
         self._is_every_transcript = transcripts is None
         rows = np.arange(len(table)) if transcripts is None else transcripts
-        self._pairer = Pairer(reference, rows, weights, reference.min_intron)
+        self._pairer = Pairer(reference, rows, weights)
         self.mrna = lru_cache(_TRANSCRIPTS_KEPT)(lambda row: Mrna(reference, table[row]))
 
-    def __call__(self, judged: SiteEffects, assessed: Iterable[tuple[Pairs, Assessment]] | None = None) -> Predicted:
+    def __call__(
+        self, alleles: CheckedAlleles, assessed: Iterable[tuple[Pairs, Assessment]] | None = None
+    ) -> Predicted:
         """Every allele of the batch gets at least one row. `assessed` spares a second call of `assess`."""
-        alleles, extras = judged.alleles.sound(), judged.variants.extras
         texts: list[str] = []
-        parts = [blank_rows(np.empty(0, np.int64))]
-        for pairs, assessment in assessed or self.assess(judged):
-            parts.append(self._rows_of(pairs, assessment, alleles, texts))
+        parts = [prediction_rows(np.empty(0, np.int64))]
+        for pairs, assessment in assessed or self.assess(alleles):
+            parts.append(self._rows_of(pairs, assessment, texts))
         rows = np.concatenate(parts)
-        if "neighbour" in extras:
-            self._add_neighbours(rows, alleles, extras["neighbour"])
-        return Predicted(in_order(np.concatenate([rows, _rows_with_no_transcript(judged, rows)])), texts)
+        if alleles.batch.neighbours is not None:
+            self._add_neighbours(rows, alleles.valid, alleles.batch.neighbours)
+        rows = np.concatenate([rows, _rows_with_no_transcript(alleles, rows)])
+        return Predicted(alleles, sorted_rows(rows, "allele", "transcript"), texts)
 
-    def assess(self, judged: SiteEffects) -> Iterator[tuple[Pairs, Assessment]]:
-        alleles, named = judged.alleles.sound(), judged.variants.extras.get("transcript")
-        named = None if named is None or self._is_every_transcript else named[alleles.number]
-        for pairs in self._pairer.contexts(alleles, named):
+    def assess(self, alleles: CheckedAlleles) -> Iterator[tuple[Pairs, Assessment]]:
+        named = None if self._is_every_transcript else alleles.batch.transcript[alleles.valid.number]
+        for pairs in self._pairer.contexts(alleles.valid, named):
             yield pairs, Assessment.of(pairs.context, self.model)
 
-    def _rows_of(self, pairs: Pairs, assessment: Assessment, alleles: ValidAlleles, texts: list[str]) -> Ints:
+    def _rows_of(self, pairs: Pairs, assessment: Assessment, texts: list[str]) -> Ints:
         """One for each pair. The texts that they point to are added to `texts`."""
         exons, distances = pairs.context.nearest_exons
         is_judged, calls = assessment.statuses == OK, self.model.calls(assessment.probabilities)
-        rows = blank_rows(
-            alleles.number[pairs.allele],
+        rows = prediction_rows(
+            pairs.allele,
             gene=self.table.gene[pairs.transcript],
             transcript=pairs.transcript,
             exon=pairs.context.exons.number[exons] + 1,
@@ -94,7 +96,7 @@ class Predictor:
         ranked, probability = assessment.outcomes_of(pair), float(assessment.probabilities[pair])
         if assessment.context.windows.growth[pair] < 0:
             ranked = self._merged(assessment.context, pair, transcript, ranked[:_MOST_MERGED])
-        listed = ranked[:1] + [own for own in ranked[1:_MOST_OUTCOMES] if own[1] >= _LEAST_SHARE]
+        listed = ranked[:1] + [(outcome, share) for outcome, share in ranked[1:_MOST_OUTCOMES] if share >= _LEAST_SHARE]
         return [(outcome, share * probability) for outcome, share in listed]
 
     def _merged(
@@ -107,7 +109,7 @@ class Predictor:
         for outcome, share in ranked:
             by_mrna[splice(self.mrna(transcript), context, pair, outcome).bases].append((outcome, share))
         merged = [(ways[0][0], sum(share for _, share in ways)) for ways in by_mrna.values()]
-        return sorted(merged, key=lambda own: -own[1])
+        return sorted(merged, key=lambda ranked: -ranked[1])
 
     def _consequence(self, assessment: Assessment, pair: int, transcript: int, outcome: Outcome) -> Consequence:
         mrna = self.mrna(transcript)
@@ -122,8 +124,8 @@ class Predictor:
             row["length_change"], row["frame"] = found[0].length_change, _frame_number(found[0].frame)
             row["outcomes"] = len(texts)
             entries = (
-                f"{outcome.kind}/{own.length_change}/{own.frame or 'NA'}/{probability:.2f}"
-                for (outcome, probability), own in zip(listed, found, strict=True)
+                f"{outcome.kind}/{effect.length_change}/{effect.frame or 'NA'}/{probability:.2f}"
+                for (outcome, probability), effect in zip(listed, found, strict=True)
             )
             texts.append("&".join(entries))
 
@@ -149,24 +151,26 @@ class Predictor:
         if not len(chosen):
             return
         numbers = rows["allele"][chosen]
-        joined = together(self.reference, alleles, np.searchsorted(alleles.number, numbers), neighbours[numbers])
+        paired = alleles.take(np.searchsorted(alleles.number, numbers))
+        joined = together(self.reference, paired, neighbours[numbers], FLANK)
         for pairs in self._pairer.contexts(joined, rows["transcript"][chosen][joined.number]):
             assessment = Assessment.of(pairs.context, self.model)
             probabilities = np.where(assessment.statuses == OK, assessment.probabilities, np.nan)
-            rows["probability_together"][chosen[joined.number[pairs.allele]]] = probabilities
+            rows["probability_together"][chosen[pairs.allele]] = probabilities
 
 
 def _frame_number(frame: str | None) -> int:
     return FRAMES.index(frame) if frame else -1
 
 
-def _rows_with_no_transcript(judged: SiteEffects, rows: Ints) -> Ints:
+def _rows_with_no_transcript(alleles: CheckedAlleles, rows: Ints) -> Ints:
     """For each allele that is in none of the chosen transcripts: a row for each gene that it lies in, or just one."""
-    alleles, is_told = judged.alleles, np.zeros(len(judged.alleles.status), bool)
-    is_told[rows["allele"]] = True
-    sites = judged.rows[~is_told[judged.rows["allele"]]]
-    numbers, genes = np.divmod(np.unique(sites["allele"] << 32 | sites["gene"] + 1), 1 << 32)
-    is_kept = (genes > 0) | (np.diff(numbers, append=-1) != 0)
-    numbers, genes = numbers[is_kept], genes[is_kept] - 1
-    reasons = np.where(genes < 0, STATUS["no_gene"], STATUS["outside_transcript"])
-    return blank_rows(numbers, gene=genes, status=np.where(alleles.is_sound[numbers], reasons, alleles.status[numbers]))
+    is_told, (owners, genes) = is_among(rows["allele"], len(alleles.status)), alleles.in_genes
+    owners, genes = owners[~is_told[owners]], genes[~is_told[owners]]
+    others = np.flatnonzero(~is_told & ~is_among(owners, len(is_told)))
+
+    def status(numbers: Ints, if_valid: str) -> Ints:
+        return np.where(alleles.is_valid[numbers], STATUS[if_valid], alleles.status[numbers])
+
+    in_genes = prediction_rows(owners, gene=genes, status=status(owners, "outside_transcript"))
+    return np.concatenate([in_genes, prediction_rows(others, status=status(others, "no_gene"))])

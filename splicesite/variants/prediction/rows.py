@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.support.arrays import Ints
+from splicesite.support.arrays import Ints, blank_rows
+from splicesite.variants.alleles.checker import CheckedAlleles
 from splicesite.variants.alleles.statuses import OK
 from splicesite.variants.prediction.verdicts import CALLS
 
@@ -28,12 +29,12 @@ _BLANKS = {
     "note": -1,  # likewise
     "probability_together": np.nan,
 }
-_BLANK_ROW = np.array([tuple(_BLANKS.values())], [(name, type(blank)) for name, blank in _BLANKS.items()])
 
 
 class Predicted(NamedTuple):
     """The rows are in order of allele and transcript."""
 
+    alleles: CheckedAlleles
     rows: Ints
     texts: list[str]
 
@@ -44,12 +45,6 @@ class Predicted(NamedTuple):
         return Counter(dict(zip(CALLS, np.bincount(highest[highest >= 0]).tolist(), strict=False)))
 
 
-def blank_rows(alleles: Ints, **fields: object) -> Ints:
-    rows = _BLANK_ROW.repeat(len(alleles))
-    for name, values in {"allele": alleles, **fields}.items():
-        rows[name] = values
-    return rows
-
-
-def in_order(rows: Ints) -> Ints:
-    return rows.take(np.lexsort((rows["transcript"], rows["allele"])))
+def prediction_rows(alleles: Ints, **fields: object) -> Ints:
+    """A row for each of `alleles`, blank but for the fields given."""
+    return blank_rows(_BLANKS, len(alleles), {"allele": alleles, **fields})

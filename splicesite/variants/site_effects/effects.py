@@ -73,17 +73,17 @@ class Comparison:
         """A row for each known site whose window changes. It is lost if no counterpart has a core that works."""
         before, genes = self._known_sites()
         counterparts = self._ref.counterparts(before, self._alt)
-        own_cores = self._ref.cores(before.rows, before.columns)
+        ref_cores = self._ref.cores(before.rows, before.columns)
         places = self._haplotypes.origin[before.rows] + before.columns
         is_minor = self._in_minor_introns(places, genes)
-        keeps_core = (counterparts.cores == own_cores) | ((counterparts.cores == self._alt.usual_core) & ~is_minor)
+        keeps_core = (counterparts.cores == ref_cores) | ((counterparts.cores == self._alt.usual_core) & ~is_minor)
         after = counterparts.best(before.rows, preferred=keeps_core)
 
         effects = self._cutoffs.effects(self._model, before.scores, after.scores)
         effects[np.isnan(before.scores)] = NONE
         is_pushed_along = self._haplotypes.growth[before.rows] > 0
         # A GC donor that becomes GT is the same site still.
-        was_gc = (own_cores == core_number("GC", self._strand)) & (self._model.site == "donor")
+        was_gc = (ref_cores == core_number("GC", self._strand)) & (self._model.site == "donor")
         effects[(is_pushed_along | was_gc) & (effects == GAIN)] = NONE
         effects[is_minor] = NONE
         effects[~keeps_core.any(axis=0)] = LOSS

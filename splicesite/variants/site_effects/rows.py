@@ -1,12 +1,12 @@
 """The rows of a result, as arrays of numbers."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.formats.vcf.records import Records
-from splicesite.support.arrays import Ints
-from splicesite.variants.alleles.encoding import Alleles
+from splicesite.support.arrays import Ints, blank_rows
+from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.statuses import OK
 
 EFFECTS = ("none", "loss", "weakened", "gain")
@@ -21,39 +21,34 @@ _BLANKS = {
     "strand": MISSING,  # in STRANDS
     "place": MISSING,  # of the intron's end base, in `Coordinates`
     "inserted": MISSING,  # how far that base lies into inserted bases
-    "gene": MISSING,  # in `GeneIndex.names`
+    "gene": MISSING,  # in the transcript table's `gene_names`
     "annotated": MISSING,  # 0 or 1
     "effect": NONE,  # in EFFECTS
     "status": OK,  # in STATUSES
-    "ref_window": MISSING,  # in `Judged.windows`
+    "ref_window": MISSING,  # in `SiteEffects.windows`
     "alt_window": MISSING,
     "ref_score": np.nan,
     "alt_score": np.nan,
 }
-ROW = np.dtype([(name, type(blank)) for name, blank in _BLANKS.items()])
-_BLANK_ROW = np.array([tuple(_BLANKS.values())], ROW)
 
 
 class SiteEffects(NamedTuple):
     """A batch and what was found in it."""
 
-    variants: Records
-    alleles: Alleles
-    # (rows,) of ROW, in the alleles' order. Every allele has at least one.
+    batch: Batch
+    # In the alleles' order. Every allele has at least one.
     rows: Ints
-    # The last is an empty text, which is where ABSENT points.
+    # The last is an empty text, which is where MISSING points.
     windows: list[bytes]
+
+    def count_effects(self) -> Counter[str]:
+        """The alleles with each effect."""
+        alleles, effects = self.rows["allele"], self.rows["effect"]
+        return +Counter(
+            {EFFECTS[effect]: len(np.unique(alleles[effects == effect])) for effect in (LOSS, WEAKENED, GAIN)}
+        )
 
 
 def new_rows(alleles: Ints, **fields: object) -> Ints:
     """A row for each of `alleles`, blank but for the fields given."""
-    rows = _BLANK_ROW.repeat(len(alleles))
-    rows["allele"] = alleles
-    for name, values in fields.items():
-        rows[name] = values
-    return rows
-
-
-def sorted_rows(rows: Ints, *fields: str) -> Ints:
-    """By the first field, then the second, and so on. Ties keep their order."""
-    return rows.take(np.lexsort([rows[name] for name in reversed(fields)]))
+    return blank_rows(_BLANKS, len(alleles), {"allele": alleles, **fields})

@@ -5,17 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.exon_model.site_tables import score_junctions, site_tables
+from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.exon_model.weights import SiteWeights
 from splicesite.formats.spans import expand_ranges
-from splicesite.reference.transcripts import TranscriptTable
+from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Floats, Ints
-from splicesite.variants.prediction.context.changes import FLANK, SITE_REACH
+from splicesite.variants.defaults import FLANK, SITE_REACH
 from splicesite.variants.prediction.context.windows import AlleleWindows
 
 DELETED = -(1 << 40)
 # The bits that stand in for a site that is out of reach or can't be judged.
 TYPICAL_SIGNAL, TYPICAL_CONTEXT = 5.0, 2.0
-_ROW_SHIFT = 41
 _ANCHOR = 8
 
 
@@ -61,39 +61,19 @@ class KnownSites(NamedTuple):
         return KnownSites(*(column[rows] for column in self))
 
 
-class ExonFinder:
-    """Finds a transcript's exons by strand coordinates. Gaps shorter than `min_intron` are no introns."""
-
-    def __init__(self, table: TranscriptTable, rows: Ints, min_intron: int) -> None:
-        """Only for the transcripts in `rows`, which rise."""
-        owner, exons = expand_ranges(table.exon_offsets[rows], table.exon_offsets[rows + 1])
-        row = rows[owner]
-        is_minus = table.is_minus[row]
-        exons = np.where(is_minus, table.exon_offsets[row] + table.exon_offsets[row + 1] - 1 - exons, exons)
-        self._starts = np.where(is_minus, -table.exon_ends[exons], table.exon_starts[exons]).astype(np.int64)
-        self._ends = np.where(is_minus, -table.exon_starts[exons], table.exon_ends[exons]).astype(np.int64)
-        self._lanes = row.astype(np.int64) << _ROW_SHIFT
-        self._start_keys, self._end_keys = self._lanes + self._starts, self._lanes + self._ends
-        gaps = np.where(row[1:] == row[:-1], self._starts[1:] - self._ends[:-1], 0)
-        self._gaps = np.concatenate([[0], np.where(gaps >= min_intron, gaps, 0), [0]])
-
-    def near(self, windows: AlleleWindows, transcripts: Ints) -> NearbyExons:
-        lane = transcripts.astype(np.int64) << _ROW_SHIFT
-        own_first, own_end = np.searchsorted(self._lanes, lane), np.searchsorted(self._lanes, lane, "right")
-        first = np.searchsorted(self._end_keys, lane + windows.origin) - 1
-        end = np.searchsorted(self._start_keys, lane + windows.origin + windows.ref_end + FLANK) + 1
-        pair, exons = expand_ranges(np.maximum(first, own_first), np.minimum(end, own_end))
-        origin = windows.origin[pair]
-        return NearbyExons(
-            pair,
-            exons - own_first[pair],
-            self._starts[exons] - origin,
-            self._ends[exons] - origin,
-            self._gaps[exons],
-            self._gaps[exons + 1],
-            np.zeros(len(pair), bool),
-            np.zeros(len(pair), bool),
-        )
+def nearby_exons(reference: Reference, windows: AlleleWindows, transcripts: Ints) -> NearbyExons:
+    """Gaps shorter than the reference's `min_intron` are no introns."""
+    table = reference.strand_exons
+    first = table.at_or_before(transcripts, windows.origin)
+    first = np.maximum(first - (table.ends[first] >= windows.origin), table.first[transcripts])
+    last = table.at_or_before(transcripts, windows.origin + windows.ref_end + FLANK - 1) + 1
+    pair, exons = expand_ranges(first, np.minimum(last, table.last[transcripts]) + 1)
+    before, after = (
+        np.where(gaps >= reference.min_intron, gaps, 0) for gaps in map(table.gaps_after, (exons - 1, exons))
+    )
+    starts, ends = table.starts[exons] - windows.origin[pair], table.ends[exons] - windows.origin[pair]
+    numbers = exons - table.first[transcripts][pair]
+    return NearbyExons(pair, numbers, starts, ends, before, after, np.zeros(len(pair), bool), np.zeros(len(pair), bool))
 
 
 def follow(windows: AlleleWindows, pair: Ints, junctions: Ints, site: str) -> Ints:
@@ -146,8 +126,8 @@ def known_sites(windows: AlleleWindows, exons: NearbyExons, weights: SiteWeights
     alt_at = np.where(exists, windows.alt_at[pair] + alt_place, ref_at)
     ref_bits, alt_bits = (
         [
-            score_junctions(site_tables(own), windows.words, windows.known, at)
-            for own in (weights.signal, weights.context)
+            score_junctions(site_tables(model), windows.words, windows.known, at)
+            for model in (weights.signal, weights.context)
         ]
         for at in (ref_at, alt_at)
     )
@@ -165,8 +145,8 @@ def known_sites(windows: AlleleWindows, exons: NearbyExons, weights: SiteWeights
         ref_bits[1],
         np.where(exists, alt_bits[0], np.nan),
         np.where(exists, alt_bits[1], np.nan),
-        (windows.words[ref_at + core] >> 12).astype(np.int64),
-        np.where(exists, (windows.words[alt_at + core] >> 12).astype(np.int64), -1),
+        dinucleotide_at(windows.words, ref_at + core).astype(np.int64),
+        np.where(exists, dinucleotide_at(windows.words, alt_at + core).astype(np.int64), -1),
         ~exists | (ref_bases != alt_bases).any(axis=1),
         (ref_bases < 4).all(axis=1) & (alt_bases < 4).all(axis=1),
         is_minor,

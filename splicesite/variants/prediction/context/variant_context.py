@@ -8,14 +8,14 @@ import numpy as np
 from splicesite.exon_model.weights import ChainWeights
 from splicesite.features.window import CORES
 from splicesite.formats.spans import expand_ranges
+from splicesite.reference.intervals import in_lanes
 from splicesite.support.arrays import Bools, Ints
-from splicesite.variants.prediction.context.changes import FLANK
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.known_sites import DELETED, KnownSites, NearbyExons, follow, known_sites
 from splicesite.variants.prediction.context.other_sites import OtherSites, other_sites
 from splicesite.variants.prediction.context.windows import AlleleWindows
 
 SHORTEST_INTRON = 20
-_PAIR_SHIFT = 42
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class VariantContext:
     @cached_property
     def adds_exon(self) -> Bools:
         """For each pair, whether the allele repeats both a donor and an acceptor, and so makes a whole new exon."""
-        donors, acceptors = (np.bincount(self.exons.pair, own, len(self)) > 0 for own in self.is_copied.values())
+        donors, acceptors = (np.bincount(self.exons.pair, copied, len(self)) > 0 for copied in self.is_copied.values())
         return donors & acceptors
 
     @cached_property
@@ -97,14 +97,14 @@ class VariantContext:
 
     def exon_before(self, pair: Ints, alt_places: Ints) -> Ints:
         """The row of the last exon that starts before each place, or −1."""
-        keys = (self.exons.pair << _PAIR_SHIFT) + self.alt_exons[0]
-        rows = np.searchsorted(keys, (pair << _PAIR_SHIFT) + alt_places) - 1
+        keys = in_lanes(self.exons.pair, self.alt_exons[0])
+        rows = np.searchsorted(keys, in_lanes(pair, alt_places)) - 1
         return np.where(self.exons.pair[rows] == pair, rows, -1)
 
     def exon_after(self, pair: Ints, alt_places: Ints) -> Ints:
         """The row of the first exon that ends after each place, or −1."""
-        keys = (self.exons.pair << _PAIR_SHIFT) + self.alt_exons[1]
-        rows = np.searchsorted(keys, (pair << _PAIR_SHIFT) + alt_places, "right")
+        keys = in_lanes(self.exons.pair, self.alt_exons[1])
+        rows = np.searchsorted(keys, in_lanes(pair, alt_places), "right")
         return np.where(np.append(self.exons.pair, -1)[rows] == pair, rows, -1)
 
     def exon_served(self, site: str, pair: Ints, alt_places: Ints) -> Ints:

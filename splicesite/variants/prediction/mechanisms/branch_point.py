@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.exon_model.sites import AG
+from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.support.arrays import Floats, Ints
 from splicesite.variants.prediction.context.known_sites import KnownSites
 from splicesite.variants.prediction.context.variant_context import VariantContext
@@ -70,8 +71,8 @@ def new_ag(context: VariantContext, model: BranchPoints) -> Evidence:
 def new_ag_places(context: VariantContext, ref_at: Ints, alt_at: Ints) -> Ints:
     """The place of the A of the AG nearest before each acceptor, if the allele made it, and otherwise 0."""
     places = (at[:, None] + _AG_PLACES for at in (ref_at, alt_at))
-    ref, alt = ((context.windows.words[own] >> 12 == AG) & (context.windows.known[own] >= 2) for own in places)
-    ref_nearest, alt_nearest = (np.where(own, _AG_PLACES, -99).max(axis=1, initial=-99) for own in (ref, alt))
+    ref, alt = ((dinucleotide_at(context.windows.words, at) == AG) & (context.windows.known[at] >= 2) for at in places)
+    ref_nearest, alt_nearest = (np.where(is_ag, _AG_PLACES, -99).max(axis=1, initial=-99) for is_ag in (ref, alt))
     return np.where((alt_nearest > ref_nearest) & (alt.sum(axis=1) > ref.sum(axis=1)), alt_nearest, 0)
 
 

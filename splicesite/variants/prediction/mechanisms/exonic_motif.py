@@ -5,9 +5,10 @@ Words are counted at every offset, so the reading frame plays no part.
 
 import numpy as np
 
+from splicesite.exon_model.strand import word_at
 from splicesite.formats.spans import expand_ranges
 from splicesite.support.arrays import Floats, Ints
-from splicesite.variants.prediction.context.changes import FLANK
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import (
@@ -59,5 +60,5 @@ def exonic_motif(context: VariantContext, word_bits: Floats, gain: Floats) -> Ev
 
 def _sum_words(context: VariantContext, word_bits: Floats, firsts: Ints, ends: Ints) -> Floats:
     owners, places = expand_ranges(firsts, ends)
-    bits = word_bits[context.windows.words[places] >> 4] * (context.windows.known[places] >= WORD)
+    bits = word_bits[word_at(context.windows.words, places, WORD)] * (context.windows.known[places] >= WORD)
     return np.bincount(owners, bits, len(firsts))

@@ -5,7 +5,7 @@ import numpy as np
 from splicesite.exon_model.kinds import NON_CODING_INTERNAL
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel
-from splicesite.variants.prediction.context.changes import FLANK
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.other_sites import OtherSites
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import RAISES, Evidence, damped
@@ -26,7 +26,9 @@ def pseudoexon(context: VariantContext, motif_gain: Floats) -> Evidence:
     is_found = uses[:, 0] >= 0
     exon, uses, pair = exon[is_found], uses[is_found], rooms[0][is_found]
     acceptor, donor = acceptors.take(uses[:, 0]), donors.take(uses[:, 1])
-    donor_rise, acceptor_rise = (np.clip(own.alt_signal - own.ref_signal, 0, _MOST_RISE) for own in (donor, acceptor))
+    donor_rise, acceptor_rise = (
+        np.clip(site.alt_signal - site.ref_signal, 0, _MOST_RISE) for site in (donor, acceptor)
+    )
     context_rise = donor.alt_context - donor.ref_context + acceptor.alt_context - acceptor.ref_context
     is_inside = (acceptor.alt_place < context.windows.alt_end[pair]) & (donor.alt_place > FLANK)
     terms = {

@@ -3,6 +3,7 @@
 import numpy as np
 
 from splicesite.exon_model.sites import AG, GT
+from splicesite.features.alphabet import encode
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL, KnownSites
 from splicesite.variants.prediction.context.variant_context import VariantContext
@@ -18,6 +19,7 @@ from splicesite.variants.prediction.mechanisms.evidence import (
 
 # Counted from the acceptor's junction.
 _TRACT = np.arange(-20, -4)
+_PYRIMIDINES = encode("CT")
 _MOST_DROP, _LEAST_LEFT = 12.0, -6.0
 _LEAST_CONTEXT_CHANGE = 0.02
 
@@ -92,4 +94,4 @@ def _pyrimidines_lost(context: VariantContext, known: KnownSites) -> Floats:
     windows = context.windows
     ref = windows.codes[(windows.ref_at[known.pair] + known.ref_place)[:, None] + _TRACT]
     alt = windows.codes[(windows.alt_at[known.pair] + known.alt_place)[:, None] + _TRACT]
-    return np.isin(ref, (1, 3)).sum(axis=1) - np.isin(alt, (1, 3)).sum(axis=1)
+    return np.isin(ref, _PYRIMIDINES).sum(axis=1) - np.isin(alt, _PYRIMIDINES).sum(axis=1)

@@ -1,0 +1,37 @@
+"""The columns that say which allele a row is about, as the input gave them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from splicesite.formats.pieces import repeated
+from splicesite.formats.spans import Spans
+from splicesite.formats.typed_columns import Column, IntegerColumn, TextColumn, TextStyle, as_lines
+from splicesite.formats.vcf.info import InfoEntries, escape, escaped_alleles
+from splicesite.formats.vcf.records import VcfRecords
+from splicesite.support.arrays import Ints
+from splicesite.variants.alleles.batch import Batch
+from splicesite.variants.alleles.statuses import OK
+
+
+def allele_columns(batch: Batch, alleles: Ints, blank_unplaced: bool) -> dict[str, Column]:
+    """For one row an entry of `alleles`. A name that could not be placed has "." and 0, or else blanks."""
+    records = batch.records
+    is_blank = ((records.pos == 0) & (batch.status != OK) & blank_unplaced)[alleles]
+    contigs = Spans.of([name.encode() for name in records.contigs])
+    return {
+        "chrom": TextColumn(contigs.take(records.contig[alleles]), is_blank),
+        "pos": IntegerColumn(records.pos[alleles], is_blank),
+        "ref": TextColumn(records.ref.take(alleles), is_blank),
+        "alt": TextColumn(records.alt.take(alleles), is_blank),
+        "id": TextColumn(records.id.take(alleles), np.zeros(len(alleles), bool)),
+    }
+
+
+def as_info_entries(
+    key: bytes, records: VcfRecords, alleles: Ints, columns: Iterable[Column], absent: str
+) -> InfoEntries:
+    """An entry for each row: its ALT, and then the columns, joined by |."""
+    fields = Spans.of_lines(as_lines(columns, len(alleles), TextStyle(b"|", absent, escape)))
+    parts = [escaped_alleles(records.alt).take(alleles), repeated(b"|", len(alleles)), fields]
+    return InfoEntries(key, records.record[alleles], parts)

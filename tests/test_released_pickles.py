@@ -1,0 +1,26 @@
+"""What a release pickled loads as today's class, and today's pickles name no inner module."""
+
+import pickle
+from pathlib import Path
+
+import pytest
+
+import splicesite
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+@pytest.mark.parametrize("release", ["31ee8d9", "d36a172"])
+def test_a_release_s_rows_and_objects_load(release):
+    saved = pickle.loads((SAMPLES / f"objects-{release}.pickle").read_bytes())
+    assert {name: type(found) for name, found in saved.items()} == {name: getattr(splicesite, name) for name in saved}
+    assert (saved["Effect"].gene, saved["Effect"].effect, saved["Site"].start) == ("DEMO1", "loss", 357)
+    assert saved["Model"].score(["CAGGTAAGT"]) == pytest.approx([saved["Explanation"].total])
+    if release != "31ee8d9":
+        assert saved["Prediction"].hgvs_c == "c.94-2A>G" and saved["SiteExplanation"].exon.first == 798
+    assert pickle.loads(pickle.dumps(saved))["Effect"] == saved["Effect"]
+
+
+def test_a_public_class_has_a_path_that_need_not_move():
+    classes = [found for name in splicesite.__all__ if isinstance(found := getattr(splicesite, name), type)]
+    assert {found.__module__ for found in classes} == {"splicesite", "splicesite.lasso.estimators"}
