@@ -55,7 +55,7 @@ def load(address: str, server: subprocess.Popen, queries: list[str], seconds: in
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the data folder that docs/development.md describes")
+    parser.add_argument("data", type=Path, help="the data folder that CONTRIBUTING.md describes")
     parser.add_argument("--seconds", type=int, default=60)
     options = parser.parse_args()
     with gzip.open(options.data / "vcf/clinvar.vcf.gz", "rt") as lines:

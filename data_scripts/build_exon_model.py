@@ -21,7 +21,7 @@ SOURCES = {
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the data folder that docs/development.md describes")
+    parser.add_argument("data", type=Path, help="the data folder that CONTRIBUTING.md describes")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--out", type=Path, default=shipped_path("human"), help="the model's file")
     parser.add_argument("--run", type=Path, help="a folder for the whole run and its report")

@@ -15,7 +15,7 @@ from splicesite.variants.prediction import model as variant_model
 @one_blas_thread()
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the data folder that docs/development.md describes")
+    parser.add_argument("data", type=Path, help="the data folder that CONTRIBUTING.md describes")
     data = parser.parse_args().data
 
     genes = read_training_genes(data)

@@ -35,7 +35,7 @@ def offline(tmp_path_factory):
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED_DATA.is_dir():
-        missing("needs the real data in ../shared/data or SPLICESITE_TEST_DATA (see docs/development.md)")
+        missing("needs the real data in ../shared/data or SPLICESITE_TEST_DATA (see CONTRIBUTING.md)")
     return SHARED_DATA
 
 
