@@ -1,11 +1,19 @@
 """Working out, from a table's first lines, its delimiter, its header and what its columns hold."""
 
-import csv
 import logging
 import re
 from collections import Counter
 from dataclasses import dataclass
 
+from splicesite.formats.tables.delimited import (
+    BLANKS,
+    ends_inside_quotes,
+    header_key,
+    is_comment,
+    is_header_shifted,
+    n_cut_alike,
+    split_line,
+)
 from splicesite.support.errors import InputError, quote
 from splicesite.support.public import public
 
@@ -14,7 +22,6 @@ log = logging.getLogger(__name__)
 # In lower case, and with numbers as `plain_label` gives them.
 TRUE_LABELS = ("1", "true", "t", "yes", "y", "positive", "5", "3")
 FALSE_LABELS = ("0", "-1", "false", "f", "no", "n", "negative", "decoy")
-BLANKS = "blanks"
 
 _NAMES = {
     "sequence": ("sequence", "sequences", "seq", "dna", "window", "kmer", "9mer", "7mer", "23mer", "21mer"),
@@ -64,30 +71,15 @@ def plain_label(cell: str) -> str:
     return cell
 
 
-def split_line(line: str, delimiter: str | None) -> list[str]:
-    if delimiter == BLANKS:
-        return line.split()
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter or "\0", skipinitialspace=True))
-    except csv.Error:
-        cells = [line]
-    return [cell.strip() for cell in cells] or [""]
-
-
-def is_comment(line: str) -> bool:
-    """Ids such as #12, and a spreadsheet's #N/A, start rows and not comments."""
-    return line.lstrip().startswith("#") and not re.match(r"\s*#(\d+[\t,;]|(N/A|[A-Z/0]+[!?])([\t,;]|$))", line)
-
-
 def find_layout(lines: list[str], name: str, options: TableOptions, labelled: bool) -> SequenceLayout:
     """`lines` are the first lines of the file, blank ones and comments included."""
     lines, last_lines = _join_quoted(lines)
     delimiter = _find_delimiter([line for line in lines if line.strip() and not is_comment(line)])
     rows = [split_line(line, delimiter) for line in lines]
     content = [n for n, row in enumerate(rows) if any(row) and not is_comment(lines[n])]
-    names = {*_NAMES["sequence"], _key(options.sequence_column or "sequence")}
+    names = {*_NAMES["sequence"], header_key(options.sequence_column or "sequence")}
     # A header may hide behind a comment sign, and may hold a word that is spelt much like DNA.
-    could_be_header = [bool(names & set(map(_key, row))) and not any(map(_is_plain_dna, row)) for row in rows]
+    could_be_header = [bool(names & set(map(header_key, row))) and not any(map(_is_plain_dna, row)) for row in rows]
     start = next((n for n in content if any(map(looks_like_sequence, rows[n])) and not could_be_header[n]), len(rows))
     body = [rows[n] for n in content if n >= start]
     width = Counter(map(len, body or [rows[n] for n in content] or [[""]])).most_common(1)[0][0]
@@ -136,11 +128,7 @@ def _join_quoted(lines: list[str]) -> tuple[list[str], list[int]]:
     joined, last_lines, first = [], [], 0
     while first < len(lines):
         last = first
-        if (
-            lines[first].count('"') % 2
-            and re.search(r'(^|[\t,;]) *"[^"]*$', lines[first])
-            and not is_comment(lines[first])
-        ):
+        if ends_inside_quotes(lines[first], "\t,;") and not is_comment(lines[first]):
             last = next((n for n in range(first + 1, len(lines)) if lines[n].count('"') % 2), first)
         joined.append(" ".join(lines[first : last + 1]))
         last_lines.append(last)
@@ -148,16 +136,16 @@ def _join_quoted(lines: list[str]) -> tuple[list[str], list[int]]:
     return joined, last_lines
 
 
-def _key(cell: str) -> str:
-    return re.sub(r"[\W_]", "", cell.casefold())
-
-
 def _is_word(cell: str) -> bool:
     """Text that no one meant as a sequence, or as a missing one."""
     if cell.startswith("="):  # a formula with no saved value
         return False
     is_iupac = re.fullmatch(r"[ACGTUNRYSWKMBDHV]{7,}", cell.upper())
-    return bool(re.search(r"[^ACGTUNX\W]", cell.upper())) and not is_iupac and _key(cell) not in ("null", "none", "nd")
+    return (
+        bool(re.search(r"[^ACGTUNX\W]", cell.upper()))
+        and not is_iupac
+        and header_key(cell) not in ("null", "none", "nd")
+    )
 
 
 def _find_delimiter(lines: list[str]) -> str | None:
@@ -166,8 +154,7 @@ def _find_delimiter(lines: list[str]) -> str | None:
     def merit(delimiter: str | None) -> tuple[int, int]:
         rows = [split_line(line, delimiter) for line in lines]
         clean = [row for row in rows if any(re.fullmatch(r"[A-Za-z|/^ ]+", c) and looks_like_sequence(c) for c in row)]
-        widths = Counter(len(row) for row in clean or rows if len(row) > 1)
-        return len(clean), max(widths.values(), default=0)
+        return len(clean), n_cut_alike(clean or rows)
 
     best = max(("\t", ",", ";"), key=merit)
     found, regular = merit(best)
@@ -210,7 +197,7 @@ class _SequenceColumns:
         others = [c for c in range(self.width) if c not in (sequence, label) and any(self._cells(c))]
         if self.header:
             likely = [c for c in others if re.search(r"(\b|_)(id|name)$", self._title(c).casefold())]
-            others = likely or [c for c in others if c == 0 and _key(self._title(c)) not in _NAMES["label"]]
+            others = likely or [c for c in others if c == 0 and header_key(self._title(c)) not in _NAMES["label"]]
         return others[0] if others else None
 
     def _cells(self, column: int) -> list[str]:
@@ -220,10 +207,10 @@ class _SequenceColumns:
         return self.header[column] if column < len(self.header) else ""
 
     def _named(self, role: str, chosen: str | None) -> int | None:
-        keys = [_key(cell) for cell in self.header]
+        keys = [header_key(cell) for cell in self.header]
         if self.has_row_names():
             keys.insert(0, "")
-        for wanted in [_key(chosen)] if chosen else _NAMES[role]:
+        for wanted in [header_key(chosen)] if chosen else _NAMES[role]:
             if wanted in keys:
                 return self._only([column for column, key in enumerate(keys) if key == wanted], role)
         if chosen is None:
@@ -233,11 +220,10 @@ class _SequenceColumns:
         raise InputError(f"--{role}-column {quote(chosen)} is not a header or a number up to {self.width}", self.file)
 
     def has_row_names(self) -> bool:
-        """R writes its row names with no header cell above them."""
         if len(self.header) != self.width - 1:
             return False
-        named = [column for column, cell in enumerate(self.header) if _key(cell) in _NAMES["sequence"]]
-        return bool(named) and not any(map(looks_like_sequence, self._cells(named[0])))
+        named = [column for column, cell in enumerate(self.header) if header_key(cell) in _NAMES["sequence"]]
+        return is_header_shifted(self.body, named[:1], looks_like_sequence)
 
     def _only(self, found: list[int], role: str) -> int:
         if len(found) == 1:

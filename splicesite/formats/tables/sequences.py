@@ -11,12 +11,11 @@ import numpy as np
 
 from splicesite.formats.files.text import Source, describe_format
 from splicesite.formats.spans import Spans, places_of
+from splicesite.formats.tables.delimited import BLANKS, is_comment
 from splicesite.formats.tables.sequence_layout import (
-    BLANKS,
     SequenceLayout,
     TableOptions,
     find_layout,
-    is_comment,
     looks_like_sequence,
     plain_label,
 )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from splicesite.formats.tables.sequence_layout import is_comment
+from splicesite.formats.tables.delimited import header_key, is_comment, is_header_shifted
 from splicesite.formats.tables.workbook import Row
 from splicesite.hgvs.changes import Unplaced
 from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_name, read_position
@@ -55,7 +55,8 @@ def find_layout(rows: list[Row], file: str) -> VariantLayout:
     n_skipped = 0 if at is None else at + 1
     body = [cells for cells in table[n_skipped:] if not is_remark(cells) and any(cells)]
     if header and body and all(len(cells) == len(header) + 1 and cells[-1] for cells in body):
-        header = _with_row_names(header, body)
+        references = [column for column, cell in enumerate(header) if _key(cell) in " ".join(_HEADERS["ref"]).split()]
+        header = ["", *header] if is_header_shifted(body, references, _is_allele) else header
     line = rows[start if at is None and start < len(rows) else at or 0][0]
     return VariantLayout(_VariantColumns(header, body, file, line).roles(), header, n_skipped)
 
@@ -96,7 +97,7 @@ def _is_number(cell: str) -> bool:
 
 def _key(cell: str) -> str:
     """Position (hg19) and POS_hg38 are both positions, and so are rivals."""
-    return _ASSEMBLY.sub("", re.sub(r"[\W_]", "", plain_text(cell).casefold()))
+    return _ASSEMBLY.sub("", header_key(plain_text(cell)))
 
 
 def _header_row(table: list[list[str]], start: int) -> int | None:
@@ -115,15 +116,6 @@ def _header_row(table: list[list[str]], start: int) -> int | None:
     wordy = [n for n in candidates if not is_remark(table[n]) and is_wordy(table[n]) and start < len(table)]
     # In a plain list, a later line of words is more likely a bad name than a header.
     return (wordy[0] if width == 1 else wordy[-1]) if wordy and (width > 1 or wordy[0] == candidates[0]) else None
-
-
-def _with_row_names(header: list[str], body: list[list[str]]) -> list[str]:
-    """R writes its row names with no header cell above them. Other programs leave the last column without one."""
-    for column, cell in enumerate(header):
-        is_allele = _key(cell) in " ".join(_HEADERS["ref"]).split()
-        if is_allele and not any(_is_allele(cells[column]) for cells in body):
-            return ["", *header]
-    return header
 
 
 class _VariantColumns:

@@ -2,13 +2,12 @@
 
 import logging
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
 from splicesite.formats.files.text import Source, describe_format
-from splicesite.formats.tables.sequence_layout import BLANKS, is_comment, split_line
+from splicesite.formats.tables.delimited import BLANKS, ends_inside_quotes, is_comment, n_cut_alike, split_line
 from splicesite.formats.tables.workbook import Row, is_workbook, sheet_rows
 from splicesite.hgvs.names import WrittenAlleles, plain_text
 from splicesite.support.errors import InputError
@@ -143,8 +142,7 @@ def _find_delimiter(lines: list[str]) -> str | None:
         return max((n_known_headers(split_line(line, delimiter)) for line in lines if delimiter in line), default=0)
 
     def n_alike(delimiter: str) -> int:
-        widths = Counter(len(split_line(line, delimiter)) for line in content)
-        return max((count for width, count in widths.items() if width > 1), default=0)
+        return n_cut_alike(split_line(line, delimiter) for line in content)
 
     best = max(("\t", ";", ","), key=lambda delimiter: (n_headers(delimiter), n_alike(delimiter)))
     n_cut = sum(best in line for line in content)
@@ -157,8 +155,7 @@ def _find_delimiter(lines: list[str]) -> str | None:
 
 
 def _is_open(text: str, delimiter: str) -> bool:
-    """Whether it ends inside a quoted cell."""
-    return text.count('"') % 2 == 1 and bool(re.search(f'(^|{delimiter}) *"[^"]*$', text.replace('""', "")))
+    return ends_inside_quotes(text.replace('""', ""), delimiter)
 
 
 def _whole_row(number: int, first: str, lines: Lines, delimiter: str, file: str) -> str:
