@@ -23,7 +23,7 @@ from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCEN
 from splicesite.variants.job import Job, as_variants
 from splicesite.variants.model_choice import choose_models
 from splicesite.variants.outputs import TABLES, output_of, own_keys
-from splicesite.variants.prediction.writing import Prediction, PredictionWriter
+from splicesite.variants.prediction.writing import LATER_COLUMNS, Prediction, PredictionWriter
 from splicesite.variants.site_effects.effects import Cutoffs
 from splicesite.variants.site_effects.rows import EFFECTS
 from splicesite.variants.site_effects.writing import Effect, EffectWriter
@@ -195,7 +195,9 @@ class Predictions(_Results):
 
     def to_frame(self) -> "DataFrame":
         """The rows as a pandas table, with the summary's columns."""
-        return to_frame(self, [*Prediction._fields, *self._job.keep_info])
+        later = [name for name in LATER_COLUMNS if name not in self._job.keep_info]
+        rows = ((*row, *(getattr(row, name) for name in later)) for row in self)
+        return to_frame(rows, [*Prediction._fields, *self._job.keep_info, *later])
 
     def write(self, path: StrPath, format: str = "summary") -> None:
         """Write "summary", "vcf" or "tsv" to a file, or to "-"."""

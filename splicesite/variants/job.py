@@ -19,7 +19,7 @@ from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.checker import AlleleChecker
 from splicesite.variants.alleles.checks import RunChecks
 from splicesite.variants.alleles.named import ListReader, NamedVariant, read_named_variants
-from splicesite.variants.alleles.neighbours import with_neighbours
+from splicesite.variants.alleles.neighbours import with_margins
 from splicesite.variants.alleles.table_rows import is_vcf
 from splicesite.variants.defaults import FLANK, TRANSCRIPT_KEYWORDS
 from splicesite.variants.model_choice import Models
@@ -127,7 +127,7 @@ class OpenJob:
         job, reader = self._job, self.reader
         batches = map(Batch.of, reader.batches()) if isinstance(reader, VcfReader) else reader.batches()
         checker = AlleleChecker(self.reference, job.models.reach, FLANK if with_predictions else 0)
-        batches = with_neighbours(batches) if with_predictions else batches
+        batches = with_margins(batches) if with_predictions else batches
         return run_batches(
             batches, checker, self.checks, finish, region=job.region, jobs=job.jobs, progress=job.progress
         )

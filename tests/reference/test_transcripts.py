@@ -37,7 +37,8 @@ def test_names_and_places():
     spans, places = table.spans(np.arange(len(table))), in_lanes(table.contig[:1], np.array([4, 5, 19, 20, 90]))
     overlapping = [spans.overlapping(at, at + 1)[1].tolist() for at in places[:, None]]
     assert overlapping == [[0], [0, 1], [0, 1], [0], []]
-    assert table.overlapping("b", 0, 1) == [2] and table.overlapping("c", 0, 1) == []
+    other_contig = in_lanes(table.contig[2:3], 0)
+    assert spans.overlapping(other_contig, other_contig + 1)[1].tolist() == [2]
 
 
 def test_coding_sequences_of_refseq_are_whole_codons(shared):

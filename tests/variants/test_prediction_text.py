@@ -7,6 +7,7 @@ import pytest
 from openpyxl import load_workbook
 
 import splicesite
+from splicesite import Prediction
 from splicesite.formats.vcf import reader as vcf_format
 from tests.helpers import rows_of, vcf
 from tests.variants.coding_gene import random_edits, record
@@ -32,7 +33,7 @@ def as_cell(value):
 
 def test_python_gives_the_summarys_rows(annotate, gene, variants):
     rows, found = rows_of(annotate(variants, "--format", "summary").out), splicesite.predict(variants, **gene.files)
-    assert [{name: as_cell(value) for name, value in row._asdict().items()} for row in found] == rows
+    assert [{name: as_cell(value) for name, value in (row._asdict() | vars(row)).items()} for row in found] == rows
     frame = found.to_frame()
     assert list(frame) == list(rows[0]) and len(frame) == found.counts["alleles"] == 154
     assert found.counts["likely"] == sum(row["call"] == "likely" for row in rows) > 20
@@ -86,7 +87,7 @@ def test_regions_batches_and_jobs_add_up_to_the_whole(annotate, gene, variants, 
 
     variants.write_text("".join(variants.read_text().splitlines(True)[:-2]))
     whole, cut = body(), gene.exons[1][1]
-    assert sum(row.split("\t")[-2] != "NA" for row in whole) > 100
+    assert sum(row.split("\t")[Prediction._fields.index("nearby")] != "NA" for row in whole) > 100
     assert body("--region", f"plus:1-{cut}") + body("--region", f"plus:{cut + 1}-") == whole
     monkeypatch.setattr(vcf_format, "_BATCH_BYTES", 1)
     monkeypatch.setattr("splicesite.formats.files.text.CHUNK_SIZE", 500)

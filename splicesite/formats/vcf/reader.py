@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -117,14 +118,15 @@ def _header_fields(line: bytes, kind: bytes) -> dict[bytes, bytes]:
 
 def _parse_records(text: bytes, name: str, first_line: int) -> VcfRecords | None:
     """Whole lines of VCF records as a batch, or None if all are blank. `name` and `first_line` are for errors."""
-    records = _parse_regular(text) if text else None
-    if records is None:
-        text = b"".join(_checked_lines(text, name, first_line))
-        records = _parse_regular(text) if text else None
+    records = _parse_regular(text, first_line) if text else None
+    if records is None and (lines := dict(_checked_lines(text, name, first_line))):
+        records = _parse_regular(b"".join(lines.values()), first_line)
+        assert records is not None
+        return replace(records, line=np.array(list(lines)))
     return records
 
 
-def _checked_lines(text: bytes, name: str, first_line: int) -> Iterator[bytes]:
+def _checked_lines(text: bytes, name: str, first_line: int) -> Iterator[tuple[int, bytes]]:
     """The slow way, which drops blank lines and finds the line at fault."""
     for number, line in enumerate(text.split(b"\n"), first_line):
         if not line.strip():
@@ -138,10 +140,10 @@ def _checked_lines(text: bytes, name: str, first_line: int) -> Iterator[bytes]:
             raise InputError(f"POS is {quote(row[_POS])}, not a position", name, number)
         if len(row[0]) > _MAX_CONTIG_NAME:
             raise InputError(f"CHROM is longer than the limit of {_MAX_CONTIG_NAME} characters", name, number)
-        yield line + b"\n"
+        yield number, line + b"\n"
 
 
-def _parse_regular(text: bytes) -> VcfRecords | None:
+def _parse_regular(text: bytes, first_line: int) -> VcfRecords | None:
     """None unless every line is a well-formed record."""
     buffer = np.frombuffer(text, np.uint8)
     breaks = np.flatnonzero(buffer - np.uint8(ord("\t")) < 2)  # tabs and line feeds
@@ -168,6 +170,7 @@ def _parse_regular(text: bytes) -> VcfRecords | None:
         before_info=Spans(buffer, line_starts, info.starts),
         info=Spans(buffer, info.starts + is_dot, info.ends),
         after_info=Spans(buffer, info.ends, line_ends),
+        line=first_line + np.arange(len(line_ends)),
         contigs=contigs,
         record=record,
         contig=contig[record],

@@ -16,6 +16,8 @@ class VcfRecords:
     before_info: Spans
     info: Spans
     after_info: Spans
+    # Its line in the file, or its row in a workbook.
+    line: Ints
     # The names of the batch's contigs, as the file spells them.
     contigs: list[str]
     # One entry an ALT allele, in the records' order. `contig` is an index into `contigs`, and `pos` counts from 1.
@@ -28,7 +30,13 @@ class VcfRecords:
 
     @classmethod
     def of(
-        cls, contigs: list[str], positions: list[int], ids: list[str], refs: list[str], alts: list[str]
+        cls,
+        lines: list[int],
+        contigs: list[str],
+        positions: list[int],
+        ids: list[str],
+        refs: list[str],
+        alts: list[str],
     ) -> "VcfRecords":
         """Records of one allele each, with nothing in their other columns."""
         count, fields = len(contigs), zip(contigs, map(str, positions), map(_escape_id, ids), refs, alts, strict=True)
@@ -37,6 +45,7 @@ class VcfRecords:
             before_info=Spans.of_texts(["\t".join([*line, ".", ".", ""]) for line in fields]),
             info=repeated(b"", count),
             after_info=repeated(b"\n", count),
+            line=np.array(lines, np.int64),
             contigs=names.tolist(),
             record=np.arange(count),
             contig=contig,
@@ -60,6 +69,7 @@ class VcfRecords:
             before_info=self.before_info.take(is_kept),
             info=self.info.take(is_kept),
             after_info=self.after_info.take(is_kept),
+            line=self.line[is_kept],
             contigs=self.contigs,
             record=(np.cumsum(is_kept) - 1)[self.record[alleles]],
             contig=self.contig[alleles],

@@ -1,6 +1,6 @@
 """What every kind of input becomes: variants as they were written, with what the reader learnt of each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from splicesite.formats.pieces import repeated
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf.records import VcfRecords
 from splicesite.support.arrays import Bools, Ints
-from splicesite.variants.alleles.statuses import OK
+from splicesite.variants.alleles.statuses import OK, STATUS
 
 NO_TRANSCRIPT = -1
 
@@ -24,16 +24,42 @@ class Batch:
     transcript: Ints
     # What to tell the user of its name or its row.
     remarks: Spans
-    # Rows of NEIGHBOUR, if they were looked for.
-    neighbours: Ints | None = None
+    # The sample that a table gives it to, if any. A VCF's samples are in its records.
+    samples: Spans
+    # Records that are not this batch's to judge, but whose alleles may lie beside its own. None if that is of no use.
+    margins: tuple["Batch", ...] | None = None
 
     @classmethod
     def of(cls, records: VcfRecords) -> "Batch":
         count = len(records.pos)
-        return cls(records, np.full(count, OK), np.full(count, NO_TRANSCRIPT), repeated(b"", count))
+        return cls(
+            records, np.full(count, OK), np.full(count, NO_TRANSCRIPT), repeated(b"", count), repeated(b"", count)
+        )
+
+    @property
+    def line(self) -> Ints:
+        return self.records.line[self.records.record]
 
     def keep_records(self, is_kept: Bools) -> "Batch":
+        """The others become a margin."""
+        kept = self._take(is_kept)
+        return kept if self.margins is None else replace(kept, margins=(*self.margins, self.margin(~is_kept)))
+
+    def margin(self, is_kept: Bools) -> "Batch":
+        """Without symbolic alleles, which may stand for a great many bases."""
+        alt = self.records.alt
+        is_symbolic = alt.buffer.take(alt.starts, mode="clip") == ord("<")
+        margin = self._take(is_kept)
+        return replace(
+            margin, status=np.where(is_symbolic[is_kept[self.records.record]], STATUS["placeholder"], margin.status)
+        )
+
+    def _take(self, is_kept: Bools) -> "Batch":
         alleles = is_kept[self.records.record]
-        neighbours = None if self.neighbours is None else self.neighbours[alleles]
-        records = self.records.keep_records(is_kept)
-        return Batch(records, self.status[alleles], self.transcript[alleles], self.remarks.take(alleles), neighbours)
+        return Batch(
+            self.records.keep_records(is_kept),
+            self.status[alleles],
+            self.transcript[alleles],
+            self.remarks.take(alleles),
+            self.samples.take(alleles),
+        )

@@ -38,7 +38,7 @@ def encode_alleles(batch: Batch, reference: Reference) -> EncodedAlleles:
     start = records.pos - 1
     # An absurdly long REF must not reach every gene on its contig, since each row of a table repeats it.
     end = start + np.where(records.ref.lengths > MAX_ALLELE, 1, records.ref.lengths)
-    extents = find_extents(records)
+    extents = {allele: extent for allele, extent in find_extents(records).items() if batch.status[allele] == OK}
     for allele, extent in extents.items():
         end[allele] = max(end[allele], start[allele] + 1 + extent.length)
     is_outside = (start < 0) | (end > coordinates.lengths[contig])

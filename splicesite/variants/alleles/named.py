@@ -31,6 +31,7 @@ class NamedVariant(NamedTuple):
     line: int
     id: str
     placed: Placed
+    sample: str = ""
 
 
 def read_named_variants(source: Source, reference: Reference, sheet: str | None = None) -> Iterator[NamedVariant]:
@@ -47,10 +48,11 @@ def as_batch(rows: Sequence[NamedVariant]) -> Batch:
     contigs, positions = [variant.contig or "." for variant in placed], [variant.pos or 0 for variant in placed]
     refs, alts = [variant.ref or "." for variant in placed], [variant.alt or "." for variant in placed]
     return Batch(
-        VcfRecords.of(contigs, positions, ids, refs, alts),
+        VcfRecords.of([row.line for row in rows], contigs, positions, ids, refs, alts),
         np.array([STATUS[variant.status] for variant in placed]),
         np.array([NO_TRANSCRIPT if variant.transcript is None else variant.transcript for variant in placed]),
         Spans.of_texts([_note(row) for row in rows]),
+        Spans.of_texts([row.sample for row in rows]),
     )
 
 
@@ -84,7 +86,7 @@ class ListReader:
     def batches(self) -> Iterator[Batch]:
         n_remarks = 0
         while rows := list(islice(self._rows, _ROWS_AT_ONCE)):
-            for line, _, placed in rows:
+            for line, _, placed, *_ in rows:
                 if self._strict and placed.status != "ok":
                     raise InputError(f"{quote(placed.name)}: {placed.message}", self.name, line)
                 if remark := _remark(placed):

@@ -1,138 +1,195 @@
 """Alleles that lie close enough to act together, if they are on the same copy of the gene."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from splicesite.features.alphabet import TRANSLATION
-from splicesite.formats.columns import byte_matrix
-from splicesite.formats.pieces import glued
+from splicesite.formats.annotation.transcript_columns import number_texts
+from splicesite.formats.columns import integer, join_rows
+from splicesite.formats.pieces import compacted, glued, in_one_buffer, repeated
 from splicesite.formats.spans import Spans
-from splicesite.formats.vcf.records import VcfRecords
-from splicesite.reference.intervals import in_lanes
-from splicesite.reference.reference import Reference
+from splicesite.formats.vcf.genotypes import carriers_of, may_be_in_cis
+from splicesite.reference.intervals import Intervals, in_lanes
 from splicesite.support.arrays import Bools, Ints, Texts
 from splicesite.variants.alleles.batch import Batch
-from splicesite.variants.alleles.normalising import ValidAlleles, normalise, normalise_edits
-from splicesite.variants.alleles.statuses import OK, STATUS
+from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
 
 # With fewer bases than this between them, both fit in an acceptor's window; or deep in an intron, in a donor's.
 REACH, DEEP_REACH = 22, 8
-_LONGEST = 24
-# From the batches on each side, only this many alleles are looked at, which is enough if the file is sorted.
+LONGEST = 24
+# Of an allele's neighbours, only so many of the nearest are tried.
+MOST_NEIGHBOURS = 16
+# From the batches on each side, only this many records are looked at, which is enough if the file is sorted.
 _EDGE = 400
-_CANDIDATES = (-1, 1, -2, 2, -3, 3)
-# As it is written, and the bases at each end that REF and ALT share.
-_ALLELE = np.dtype(
-    [("pos", np.int64), ("ref", f"S{_LONGEST}"), ("alt", f"S{_LONGEST}"), ("lead", np.int8), ("trail", np.int8)]
-)
-# The other allele, the bases between the two changes, and this allele.
-NEIGHBOUR = np.dtype([("other", _ALLELE), ("gap", np.int8), ("self", _ALLELE)])
-_CODES = np.frombuffer(TRANSLATION, np.uint8)
-_IS_BASE = np.isin(np.arange(256), list(b"ACGTacgt\0"))
 
 
-def with_neighbours(batches: Iterable[Batch]) -> Iterator[Batch]:
-    """Each allele gets its nearest neighbour that doesn't overlap it, or one at `pos` 0."""
-    before, current = None, None
+class Neighbours(NamedTuple):
+    """Pairs of alleles, in order of `allele` and then nearest first. Each array has one entry a pair."""
+
+    # Its number in the batch.
+    allele: Ints
+    # The bases between the two, where they come closest.
+    gap: Ints
+    # The other allele as it was written, as in 105G>A.
+    name: Spans
+    # The two as one change: the contig's bases from `start` to `end` become the codes of `alt`.
+    contig: Ints
+    start: Ints
+    end: Ints
+    alt: Spans
+
+
+class _Pool(NamedTuple):
+    """The short valid alleles of a batch and its margins."""
+
+    number: Ints
+    # Alleles of one record share a line, and so do those of a table's row.
+    line: Ints
+    contig: Ints
+    start: Ints
+    end: Ints
+    slide: Ints
+    pos: Ints
+    alt_number: Ints
+    alt: Spans
+    # The genome from `end` on, over all that the allele can slide and as far as a neighbour can lie.
+    following: Spans
+    sample: Spans
+    written_ref: Spans
+    written_alt: Spans
+    after_info: Spans
+
+
+def with_margins(batches: Iterable[Batch]) -> Iterator[Batch]:
+    """Each batch gets the edges of those on either side of it."""
+    before: list[Batch] = []
+    current = None
     for after in chain(batches, [None]):
         if current is not None:
-            yield replace(current, neighbours=_nearest(before, current.records, after.records if after else None))
-        before, current = current.records if current else None, after
+            first = [] if after is None else [after.margin(np.arange(after.records.n_records) < _EDGE)]
+            yield replace(current, margins=(*before, *first))
+            before = [current.margin(np.arange(current.records.n_records)[::-1] < _EDGE)]
+        current = after
 
 
-def _nearest(before: VcfRecords | None, records: VcfRecords, after: VcfRecords | None) -> Ints:
-    numbers: dict[str, int] = {}
-    batches = (before, slice(-_EDGE, None)), (records, slice(None)), (after, slice(_EDGE))
-    parts = [_plain_alleles(records, part, numbers) for records, part in batches if records]
-    first = len(parts[0][0]) if before else 0
-    keys, is_same_record, alleles = (np.concatenate(column) for column in zip(*parts, strict=True))
-    starts, ends = keys + alleles["lead"], keys + np.strings.str_len(alleles["ref"]) - alleles["trail"]
-    order = np.flatnonzero(alleles["pos"] > 0)
-    order = order[np.argsort(starts[order], kind="stable")]
-    starts, ends, lines = starts[order], ends[order], np.cumsum(~is_same_record)[order]
+def find_neighbours(alleles: CheckedAlleles, chosen: Ints, reaches: Ints, checker: AlleleChecker) -> Neighbours:
+    """For the batch's alleles with the numbers `chosen`, which rise: the others with less than `reaches` between."""
+    pools = [_pool(checked) for checked in (alleles, *map(checker, alleles.batch.margins or ()))]
+    pool = _Pool(*(_end_to_end(columns) for columns in zip(*pools, strict=True)))
+    _, asking, ranks = np.intersect1d(pools[0].number, chosen, assume_unique=True, return_indices=True)
+    one, other = _close_pairs(pool, asking, reaches[ranks])
+    one, other = _in_one_copy(pool, *_apart(pool, one, other))
 
-    gaps, nearest, ranks = np.full(len(order), REACH), np.zeros(len(order), np.int64), np.arange(len(order))
-    for step in _CANDIDATES:
-        other = np.clip(ranks + step, 0, len(order) - 1)
-        gap = np.maximum(starts[other] - ends, starts - ends[other])
-        is_apart = (gap >= 0) & (starts + ends != (starts + ends)[other]) & (lines != lines[other])
-        is_nearer = is_apart & (gap < gaps)
-        gaps[is_nearer], nearest[is_nearer] = gap[is_nearer], other[is_nearer]
-    found = np.zeros(len(records.pos), NEIGHBOUR)
-    is_told = (gaps < REACH) & (order >= first) & (order < first + len(found))
-    told = order[is_told]
-    found["other"][told - first], found["gap"][told - first] = alleles[order[nearest[is_told]]], gaps[is_told]
-    found["self"][told - first] = alleles[told]
-    return found
+    gaps = np.maximum(np.maximum(_gap(pool, one, other), _gap(pool, other, one)), 0)
+    order = np.lexsort((_alt_texts(pool)[other], pool.end[other], pool.start[other], gaps, one))
+    order = order[np.arange(len(order)) - np.searchsorted(one[order], one[order]) < MOST_NEIGHBOURS]
+    one, other = one[order], other[order]
+    positions = Spans.of_lines(join_rows([integer(pool.pos[other])], len(other)))
+    names = glued(positions, pool.written_ref.take(other), repeated(b">", len(other)), pool.written_alt.take(other))
+    return Neighbours(pool.number[one], gaps[order], names, pool.contig[one], *_joined(pool, one, other))
 
 
-def _plain_alleles(records: VcfRecords, part: slice, numbers: dict[str, int]) -> tuple[Ints, Bools, Ints]:
-    """For each allele: its place as one number, whether it shares the last one's record, and its row of _ALLELE.
-
-    Its `pos` is 0 unless it is short DNA.
-    """
-    contigs = np.array([numbers.setdefault(name, len(numbers)) for name in records.contigs])
-    alleles = np.zeros(len(records.pos[part]), _ALLELE)
-    alleles["pos"] = records.pos[part]
-    ref, alt = records.ref.take(part), records.alt.take(part)
-    for name, spans in (("ref", ref), ("alt", alt)):
-        texts = Spans(spans.buffer, spans.starts, np.minimum(spans.ends, spans.starts + _LONGEST)).padded()
-        is_plain = (spans.lengths > 0) & (spans.lengths <= _LONGEST) & _IS_BASE[byte_matrix(texts)].all(axis=1)
-        alleles["pos"][~is_plain] = 0
-        alleles[name] = texts
-    room = np.minimum(ref.lengths, alt.lengths) * (alleles["pos"] > 0)
-    alleles["lead"] = _shared_bases(ref, alt, ref.starts, alt.starts, 1, room)
-    alleles["trail"] = _shared_bases(ref, alt, ref.ends - 1, alt.ends - 1, -1, room - alleles["lead"])
-    keys = in_lanes(contigs[records.contig[part]], records.pos[part])
-    return keys, np.diff(records.record[part], prepend=-1) == 0, alleles
-
-
-def _shared_bases(ref: Spans, alt: Spans, ref_from: Ints, alt_from: Ints, step: int, most: Ints) -> Ints:
-    counts, rows = np.zeros(len(most), np.int64), np.flatnonzero(most > 0)
-    while len(rows):
-        offsets = step * counts[rows]
-        rows = rows[_CODES[ref.buffer[ref_from[rows] + offsets]] == _CODES[alt.buffer[alt_from[rows] + offsets]]]
-        counts[rows] += 1
-        rows = rows[counts[rows] < most[rows]]
-    return counts
-
-
-def together(reference: Reference, alleles: ValidAlleles, neighbours: Ints, flank: int) -> ValidAlleles:
-    """Each allele joined with its neighbour into one, and numbered by its rank.
-
-    A pair is left out if the neighbour's REF is not what the genome has, or if the two undo each other.
-    """
-    other = neighbours["other"]
-    first, second = (_as_trimmed(written) for written in (neighbours["self"], other))
-    is_swapped = first[0] + first[1] > second[0] + second[1]
-    starts, ends = np.minimum(first[0], second[0]), np.maximum(first[1], second[1])
-    between = alleles.genome(np.minimum(first[1], second[1]), np.maximum(first[0], second[0]))
-    alt = glued(
-        _only(first[2], ~is_swapped),
-        _only(second[2], is_swapped),
-        between,
-        _only(second[2], ~is_swapped),
-        _only(first[2], is_swapped),
+def _pool(alleles: CheckedAlleles) -> _Pool:
+    records, valid = alleles.batch.records, alleles.valid
+    valid = valid.take(np.maximum(valid.end - valid.start, valid.alt.lengths) <= LONGEST)
+    number, record = valid.number, records.record[valid.number]
+    return _Pool(
+        number,
+        records.line[record],
+        valid.contig,
+        valid.start,
+        valid.end,
+        valid.slide,
+        records.pos[number],
+        number - records.first_alleles()[record] + 1,
+        valid.alt,
+        valid.genome(valid.end, valid.last + REACH),
+        alleles.batch.samples.take(number),
+        records.ref.take(number),
+        records.alt.take(number),
+        records.after_info.take(record),
     )
-    stated, _ = normalise(reference, alleles.contig, other["pos"] - 1, _codes(other["ref"]), _codes(other["alt"]), 0)
-    joined = normalise_edits(reference, alleles.contig, starts, ends, alt, flank)
-    return joined.take(np.isin(stated[joined.number], [OK, STATUS["same_as_ref"]]))
 
 
-def _as_trimmed(written: Ints) -> tuple[Ints, Ints, Spans]:
-    ref, alt, start = _codes(written["ref"]), _codes(written["alt"]), written["pos"] - 1
-    trimmed = Spans(alt.buffer, alt.starts + written["lead"], alt.ends - written["trail"])
-    return start + written["lead"], start + ref.lengths - written["trail"], trimmed
+def _end_to_end(columns: Sequence[Any]) -> Any:
+    if not isinstance(columns[0], Spans):
+        return np.concatenate(columns)
+    shared = in_one_buffer(columns)
+    return Spans(shared[0].buffer, np.concatenate([s.starts for s in shared]), np.concatenate([s.ends for s in shared]))
 
 
-def _only(pieces: Spans, is_kept: Bools) -> Spans:
-    """With the others emptied."""
-    return pieces._replace(ends=np.where(is_kept, pieces.ends, pieces.starts))
+def _alt_texts(pool: _Pool) -> Texts:
+    """Sortable, and equal where the new bases are. A code of 0 would pass for padding."""
+    alts = compacted(pool.alt)
+    return alts._replace(buffer=alts.buffer + np.uint8(1)).padded() if len(alts.starts) else np.empty(0, "S1")
 
 
-def _codes(texts: Texts) -> Spans:
-    starts = np.arange(len(texts)) * texts.itemsize
-    return Spans(_CODES[byte_matrix(texts)].ravel(), starts, starts + np.strings.str_len(texts))
+def _close_pairs(pool: _Pool, asking: Ints, reaches: Ints) -> tuple[Ints, Ints]:
+    """Rows of the pool, on one contig and in one sample."""
+    groups = pool.contig
+    if pool.sample.lengths.any():
+        _, groups = np.unique(in_lanes(number_texts(pool.sample.listed())[0], pool.contig), return_inverse=True)
+    starts, lasts = in_lanes(groups, pool.start), in_lanes(groups, pool.end + pool.slide)
+    # An allele that is listed many times is tried once, unless each line has genotypes.
+    lines = np.where(pool.after_info.lengths > 1, pool.line, 0)
+    keys = [lines, _alt_texts(pool), pool.end, starts]
+    order = np.lexsort(keys)
+    is_new = np.arange(len(order)) == 0
+    for key in keys:
+        is_new[1:] |= key[order][1:] != key[order][:-1]
+    distinct = order[is_new]
+    ranks, found = Intervals(starts[distinct], lasts[distinct]).overlapping(
+        starts[asking] - reaches, lasts[asking] + reaches
+    )
+    return asking[ranks], distinct[found]
+
+
+def _gap(pool: _Pool, first: Ints, second: Ints) -> Ints:
+    return pool.start[second] - pool.end[first] - pool.slide[first]
+
+
+def _can_follow(pool: _Pool, first: Ints, second: Ints) -> Bools:
+    return pool.start[second] + pool.slide[second] >= pool.end[first]
+
+
+def _apart(pool: _Pool, one: Ints, other: Ints) -> tuple[Ints, Ints]:
+    """The pairs that can both happen. Two lengths of one repeat, or two insertions at one place, are rival alleles."""
+    meet = np.maximum(_gap(pool, one, other), _gap(pool, other, one)) <= 0
+    is_indel = (pool.start == pool.end) | (pool.alt.lengths == 0)
+    are_rivals = meet & is_indel[one] & is_indel[other] & (pool.start[one] == pool.start[other])
+    fits = _can_follow(pool, one, other) | _can_follow(pool, other, one)
+    is_kept = fits & ~are_rivals & (pool.line[one] != pool.line[other])
+    return one[is_kept], other[is_kept]
+
+
+def _in_one_copy(pool: _Pool, one: Ints, other: Ints) -> tuple[Ints, Ints]:
+    has_samples = pool.after_info.lengths > 1
+    doubted = np.flatnonzero(has_samples[one] & has_samples[other])
+    carriers = cache(lambda row: carriers_of(pool.after_info.text(row), int(pool.alt_number[row])))
+    is_kept = np.ones(len(one), bool)
+    is_kept[doubted] = [
+        may_be_in_cis(carriers(a), carriers(b))
+        for a, b in zip(one[doubted].tolist(), other[doubted].tolist(), strict=True)
+    ]
+    return one[is_kept], other[is_kept]
+
+
+def _joined(pool: _Pool, one: Ints, other: Ints) -> tuple[Ints, Ints, Spans]:
+    """The left change stays at its leftmost place. The right one slides out of its way if it must."""
+    is_left = pool.start[one] + pool.end[one] < pool.start[other] + pool.end[other]
+    leads = np.where(is_left, _can_follow(pool, one, other), ~_can_follow(pool, other, one))
+    left, right = np.where(leads, one, other), np.where(leads, other, one)
+    n_between = pool.start[right] - pool.end[left]
+    n_slid = np.maximum(-n_between, 0)
+    between, passed = pool.following.take(left), pool.following.take(right)
+    between, passed = (
+        between._replace(ends=between.starts + n_between + n_slid),
+        passed._replace(ends=passed.starts + n_slid),
+    )
+    tail = glued(pool.alt.take(right), passed)
+    alt = glued(pool.alt.take(left), between, tail._replace(starts=tail.starts + n_slid))
+    return pool.start[left], pool.end[right] + n_slid, alt

@@ -11,7 +11,6 @@ from splicesite.reference.reference import Reference
 from splicesite.support.version import __version__
 from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
 from splicesite.variants.alleles.named import NamedVariant, as_batch
-from splicesite.variants.alleles.neighbours import with_neighbours
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.explanation.evidence import describe_evidence
 from splicesite.variants.explanation.outcomes import describe_outcome
@@ -89,7 +88,7 @@ class Describer:
         return found
 
     def _checked(self, rows: Sequence[NamedVariant]) -> CheckedAlleles:
-        return self._checker(next(with_neighbours([as_batch(rows)])))
+        return self._checker(as_batch(rows))
 
     def _tuples(self, predicted: Predicted) -> list[tuple[int, Any]]:
         tuples = map(self._writer.row, self._writer.values(predicted))

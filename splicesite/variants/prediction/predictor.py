@@ -7,11 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from splicesite.exon_model.weights import ChainWeights
+from splicesite.formats.spans import Spans, expand_ranges
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints, is_among, sorted_rows
-from splicesite.variants.alleles.checker import CheckedAlleles
-from splicesite.variants.alleles.neighbours import DEEP_REACH, REACH, together
-from splicesite.variants.alleles.normalising import ValidAlleles
+from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
+from splicesite.variants.alleles.neighbours import DEEP_REACH, REACH, find_neighbours
+from splicesite.variants.alleles.normalising import normalise_edits
 from splicesite.variants.alleles.statuses import OK, STATUS
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.assessment import Assessment
@@ -46,6 +47,7 @@ class Predictor:
         self._is_every_transcript = transcripts is None
         rows = np.arange(len(table)) if transcripts is None else transcripts
         self._pairer = Pairer(reference, rows, weights)
+        self._margin_checker = AlleleChecker(reference, 0, REACH)
         self.mrna = lru_cache(_TRANSCRIPTS_KEPT)(lambda row: Mrna(reference, table[row]))
 
     def __call__(
@@ -57,10 +59,9 @@ class Predictor:
         for pairs, assessment in assessed or self.assess(alleles):
             parts.append(self._rows_of(pairs, assessment, texts))
         rows = np.concatenate(parts)
-        if alleles.batch.neighbours is not None:
-            self._add_neighbours(rows, alleles.valid, alleles.batch.neighbours)
+        nearby = self._add_neighbours(rows, alleles)
         rows = np.concatenate([rows, _rows_with_no_transcript(alleles, rows)])
-        return Predicted(alleles, sorted_rows(rows, "allele", "transcript"), texts)
+        return Predicted(alleles, sorted_rows(rows, "allele", "transcript"), texts, nearby)
 
     def assess(self, alleles: CheckedAlleles) -> Iterator[tuple[Pairs, Assessment]]:
         named = None if self._is_every_transcript else alleles.batch.transcript[alleles.valid.number]
@@ -143,20 +144,28 @@ class Predictor:
                 row["length_change"], frame = self._consequence(assessment, pair, transcript, NORMAL)[:2]
             row["frame"] = _frame_number(frame)
 
-    def _add_neighbours(self, rows: Ints, alleles: ValidAlleles, neighbours: Ints) -> None:
-        """For each row whose allele has a neighbour, the probability with both on the same copy."""
-        near = neighbours[rows["allele"]]
-        reaches = np.where(rows["distance"] <= NEAR_EXON, REACH, DEEP_REACH)
-        chosen = np.flatnonzero((near["other"]["pos"] > 0) & (near["gap"] < reaches) & (rows["status"] == OK))
-        if not len(chosen):
-            return
-        numbers = rows["allele"][chosen]
-        paired = alleles.take(np.searchsorted(alleles.number, numbers))
-        joined = together(self.reference, paired, neighbours[numbers], FLANK)
-        for pairs in self._pairer.contexts(joined, rows["transcript"][chosen][joined.number]):
-            assessment = Assessment.of(pairs.context, self.model)
-            probabilities = np.where(assessment.statuses == OK, assessment.probabilities, np.nan)
-            rows["probability_together"][chosen[pairs.allele]] = probabilities
+    def _add_neighbours(self, rows: Ints, alleles: CheckedAlleles) -> Spans:
+        """Each row gets the neighbour with which its allele does most, on the same copy. Returns their names."""
+        judged = np.flatnonzero(rows["status"] == OK)
+        reaches = np.where(rows["distance"][judged] <= NEAR_EXON, REACH, DEEP_REACH)
+        furthest = np.zeros(len(alleles.status), np.int64)
+        np.maximum.at(furthest, rows["allele"][judged], reaches)
+        found = find_neighbours(alleles, np.flatnonzero(furthest), furthest[furthest > 0], self._margin_checker)
+        ranks, pairs = expand_ranges(
+            *(found.allele.searchsorted(rows["allele"][judged], side) for side in ("left", "right"))
+        )
+        is_close = found.gap[pairs] < reaches[ranks]
+        owners, pairs = judged[ranks[is_close]], pairs[is_close]
+
+        changes = found.contig[pairs], found.start[pairs], found.end[pairs], found.alt.take(pairs)
+        joined, together = normalise_edits(self.reference, *changes, FLANK), np.full(len(pairs), np.nan)
+        for tried in self._pairer.contexts(joined, rows["transcript"][owners[joined.number]]):
+            assessment = Assessment.of(tried.context, self.model)
+            together[tried.allele] = np.where(assessment.statuses == OK, assessment.probabilities, np.nan)
+        order = np.lexsort((-together, owners))  # NaN sorts last, and the nearest wins a tie
+        best = order[(np.diff(owners[order], prepend=-1) > 0) & ~np.isnan(together[order])]
+        rows["nearby"][owners[best]], rows["probability_together"][owners[best]] = pairs[best], together[best]
+        return found.name
 
 
 def _frame_number(frame: str | None) -> int:

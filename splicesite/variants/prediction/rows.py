@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from splicesite.formats.spans import Spans
 from splicesite.support.arrays import Ints, blank_rows
 from splicesite.variants.alleles.checker import CheckedAlleles
 from splicesite.variants.alleles.statuses import OK
@@ -27,6 +28,7 @@ _BLANKS = {
     "status": OK,  # in STATUSES
     "outcomes": -1,  # in `Predicted.texts`
     "note": -1,  # likewise
+    "nearby": -1,  # in `Predicted.neighbours`
     "probability_together": np.nan,
 }
 
@@ -37,6 +39,7 @@ class Predicted(NamedTuple):
     alleles: CheckedAlleles
     rows: Ints
     texts: list[str]
+    neighbours: Spans
 
     def count_calls(self) -> Counter[str]:
         """The alleles whose highest call is each of CALLS."""

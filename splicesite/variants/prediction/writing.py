@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from splicesite.formats.columns import decimal, integer, join_rows, safe_cell
+from splicesite.formats.columns import decimal, join_rows, safe_cell
 from splicesite.formats.files.output import Table
 from splicesite.formats.pieces import glued, repeated, replaced
 from splicesite.formats.spans import Spans
@@ -38,10 +38,7 @@ PROBABILITY_KEY, TRANSCRIPTS_KEY = b"SPLICESITE_P", b"SPLICESITE_TX"
 _IN_NAMES = PLAIN_BYTES + b"+-*>[]"
 
 
-@public
-class Prediction(NamedTuple):
-    """One row of `annotate --format summary`. A field that doesn't apply is None."""
-
+class _Fields(NamedTuple):
     chrom: str | None
     pos: int | None
     ref: str | None
@@ -65,8 +62,22 @@ class Prediction(NamedTuple):
     note: str | None
 
 
+class _LaterColumns:
+    """They are attributes, as in `os.stat_result`, so that a row still unpacks as it always did."""
+
+    line: int | None = None
+
+
+LATER_COLUMNS = tuple(_LaterColumns.__annotations__)
+
+
+@public
+class Prediction(_Fields, _LaterColumns):
+    """One row of `annotate --format summary`. A field that doesn't apply is None."""
+
+
 SUMMARY_TABLE = Table(
-    "predictions", ("pos", "exon", "distance", "length_change", "probability", "probability_together")
+    "predictions", ("pos", "exon", "distance", "length_change", "probability", "probability_together", "line")
 )
 # bcftools +split-vep asks for a Consequence. It is the outcome or, if there is none, the status.
 _IN_INFO = ("Allele", "Consequence", *Prediction._fields[Prediction._fields.index("gene") :])
@@ -87,9 +98,17 @@ class PredictionWriter:
     def __init__(self, reference: Reference, kept: Mapping[str, str]) -> None:
         assert reference.transcripts is not None
         self._table, self._hgvs, self._kept = reference.transcripts, HgvsColumns(reference), kept
-        self.header = "\t".join([*Prediction._fields, *map(safe_cell, kept)]).encode() + b"\n"
-        kind: Any = namedtuple("Prediction", [*Prediction._fields, *kept], rename=True) if kept else Prediction
-        self.row = kind._make
+        self._later = [name for name in LATER_COLUMNS if name not in kept]
+        self.names = [*Prediction._fields, *kept, *self._later]
+        self.header = "\t".join(map(safe_cell, self.names)).encode() + b"\n"
+        fields = namedtuple("Prediction", [*Prediction._fields, *kept], rename=True)  # type: ignore[misc]
+        self._kind: Any = type("Prediction", (fields, _LaterColumns), {}) if kept else Prediction
+
+    def row(self, values: tuple[Any, ...]) -> Prediction:
+        n_fields = len(self._kind._fields)
+        row = self._kind._make(values[:n_fields])
+        vars(row).update(zip(self._later, values[n_fields:], strict=True))
+        return row
 
     def summary(self, predicted: Predicted) -> bytes:
         return as_lines(self._summary_columns(predicted), len(predicted.rows), IN_TSV)
@@ -118,7 +137,8 @@ class PredictionWriter:
         batch, alleles = predicted.alleles.batch, predicted.rows["allele"]
         columns = allele_columns(batch, alleles, blank_unplaced=True) | self._columns(predicted)
         kept = [_info_column(batch.records, key, number, alleles) for key, number in self._kept.items()]
-        return [*(columns[name] for name in Prediction._fields), *kept]
+        columns["line"] = IntegerColumn(batch.line[alleles], np.zeros(len(alleles), bool))
+        return [*(columns[name] for name in Prediction._fields), *kept, *(columns[name] for name in self._later)]
 
     def _columns(self, predicted: Predicted) -> dict[str, Column]:
         """From `gene` on."""
@@ -169,10 +189,7 @@ def _in_turn(first: Spans, second: Spans) -> Spans:
 
 
 def _neighbour_names(predicted: Predicted) -> Spans:
-    """As in 105G>A."""
-    rows, neighbours = predicted.rows, predicted.alleles.batch.neighbours
-    assert neighbours is not None
-    near = np.flatnonzero(~np.isnan(rows["probability_together"]))
-    other = neighbours["other"][rows["allele"][near]]
-    lines = join_rows([[*integer(other["pos"]), other["ref"].copy(), b">", other["alt"].copy()]], len(near))
-    return replaced(repeated(b"", len(rows)), near, Spans.of_lines(lines))
+    nearby = predicted.rows["nearby"]
+    return replaced(
+        repeated(b"", len(nearby)), np.flatnonzero(nearby >= 0), predicted.neighbours.take(nearby[nearby >= 0])
+    )
