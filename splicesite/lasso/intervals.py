@@ -18,6 +18,7 @@ import numpy as np
 
 from splicesite.lasso.metrics import METRICS, Ranking, rank, ranking_levels
 from splicesite.support.arrays import Floats, Ints
+from splicesite.support.compiled import kernel
 
 _TAILS = 0.025
 _DRAWS = 1000
@@ -41,6 +42,13 @@ class Bootstrap:
     # How far cor_max lies above its estimate in the mean resample, before padding.
     cor_max_lead: float
     n_rarer: float
+
+    @classmethod
+    def mean_of(cls, models: Sequence["Bootstrap"]) -> "Bootstrap":
+        """For the mean of each metric over several models, which must come from the same call of `bootstrap`."""
+        estimates = {name: float(np.mean([model.estimates[name] for model in models])) for name in METRICS}
+        draws = {name: np.mean([model.draws[name] for model in models], axis=0) for name in METRICS}
+        return cls(estimates, draws, float(np.mean([model.cor_max_lead for model in models])), models[0].n_rarer)
 
     def interval(self, metric: str) -> list[float]:
         if metric == "cor_max":
@@ -121,7 +129,16 @@ class _Cases:
 
     def by_level(self, ranking: int, drawn: Floats, n_levels: int) -> Floats:
         """Draws × levels."""
-        return np.array([np.bincount(self.levels[ranking], weights, n_levels) for weights in drawn])
+        return _sums_by_level(self.levels[ranking], drawn, n_levels)
+
+
+@kernel
+def _sums_by_level(levels: Ints, drawn: Floats, n_levels: int) -> Floats:
+    sums = np.zeros((len(drawn), n_levels))
+    for draw in range(len(drawn)):
+        for cell, level in enumerate(levels):
+            sums[draw, level] += drawn[draw, cell]
+    return sums
 
 
 def _padded(ranking: Ranking, extra_true: Floats, extra_false: Floats) -> Ranking:

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 from sklearn.metrics import average_precision_score
 
-from splicesite.lasso.intervals import bootstrap
+from splicesite.lasso.intervals import Bootstrap, bootstrap
 from splicesite.lasso.metrics import METRICS
 
 
@@ -96,3 +96,12 @@ def test_intervals_cover_the_truth_at_thirty_true_sites():
                 [low <= truth <= high for truth, (low, high) in zip((one, two, two - one), ends, strict=True)]
             )
     assert np.reshape(covered, (150, 6)).mean(axis=0).min() >= 0.92
+
+
+def test_a_mean_over_models_keeps_the_noise_that_they_share():
+    scores, labels = two_models(np.random.default_rng(4), 800, 800, (1.0, 1.3))
+    mean = Bootstrap.mean_of(bootstrap(scores, labels, 1 - labels, 1.0, seed=0))
+    parts = np.mean([placements(ranked_by, labels) for ranked_by in scores], axis=0)
+    error = sum(part.var() / len(part) for part in parts) ** 0.5
+    assert mean.estimates["roc_auc"] == pytest.approx(parts[0].mean())
+    assert mean.interval("roc_auc") == pytest.approx(parts[0].mean() + np.array([-1.96, 1.96]) * error, abs=0.3 * error)

@@ -5,7 +5,7 @@ from sklearn.metrics import average_precision_score, matthews_corrcoef, roc_auc_
 
 from splicesite import cor_max
 from splicesite.lasso.calibration import platt_line
-from splicesite.lasso.metrics import best_threshold, rank
+from splicesite.lasso.metrics import best_threshold, correlation_influences, rank, ranking_levels
 
 
 @pytest.mark.filterwarnings("ignore:A single label")
@@ -35,3 +35,28 @@ def test_platt_line_recovers_known_log_odds():
     predictor = np.linspace(-4, 4, 50)
     share = expit(0.7 * predictor - 2)
     assert platt_line(predictor, 1e6 * share, 1e6 * (1 - share)) == pytest.approx((0.7, -2), abs=1e-4)
+
+
+@pytest.mark.parametrize("odd_scores", [[], [1e300], [-np.inf], [np.inf, -np.inf], [1e-320, -0.0, 0.0]])
+@pytest.mark.parametrize("share", [0.0, 0.002, 0.3])
+def test_levels_count_the_positives_scores_above_however_they_are_spread(odd_scores, share):
+    random = np.random.default_rng(0)
+    scores = np.concatenate([odd_scores, odd_scores, random.standard_cauchy(500).round(1)])
+    positive = 1.0 * (random.random(len(scores)) < share)
+    positive[: len(odd_scores)] = 1
+    distinct = sorted(set(scores[positive > 0]), reverse=True)
+    levels, marks = ranking_levels(scores, positive)
+    assert marks.tolist() == distinct
+    assert levels.tolist() == [2 * sum(mark > score for mark in distinct) + (score in distinct) for score in scores]
+
+
+def test_influences_are_the_slopes_of_cor_max():
+    random = np.random.default_rng(1)
+    scores = np.arange(12.0)
+    classes = np.array([random.random(12) * scores + 0.1, random.random(12) * scores[::-1] + 0.1])
+    slopes = np.zeros((2, 12))
+    for cell in np.ndindex(2, 12):
+        nudged = classes.copy()
+        nudged[cell] += 1e-6
+        slopes[cell] = (rank(scores, *nudged).cor_max() - rank(scores, *classes).cor_max()) / 1e-6
+    assert np.array(correlation_influences(scores, *classes)) == pytest.approx(slopes, abs=1e-6)
