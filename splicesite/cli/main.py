@@ -1,6 +1,7 @@
 """The entry point: parse, run one command, and turn expected failures into one line and an exit code."""
 
 import argparse
+import gc
 import logging
 import os
 import shlex
@@ -16,6 +17,7 @@ from splicesite.support.version import __version__
 
 # Each module describes its options with light imports, and imports what does the work only when it runs.
 COMMANDS = ("variant", "serve", "annotate", "score", "explain", "scan", "train", "evaluate", "report", "simulate")
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class _Help(argparse.RawDescriptionHelpFormatter):
@@ -112,6 +114,8 @@ def _run_command(arguments: list[str], owns_process: bool) -> None:
 def run() -> NoReturn:
     # Nothing here gains from BLAS threads, and starting them slows every command's start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading Numba and matplotlib makes many lasting objects, which the collector would search again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     failures.unwind_on_signals()
     _prepare_standard_streams()
     code = main()
@@ -122,6 +126,7 @@ def run() -> NoReturn:
             stream.flush()
         except OSError:  # already dealt with; Python would complain again as it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    gc.freeze()  # every file is closed by now, and a last search for garbage can take a third of a second
     sys.exit(code)
 
 
