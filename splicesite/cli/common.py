@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 from splicesite.formats.files.output import write_standard_output
 from splicesite.formats.files.output_names import split_name
 from splicesite.reference.defaults import MIN_INTRON
-from splicesite.site_model.shipped import SHIPPED_MODELS
+from splicesite.site_model.shipped import SHIPPED_MODELS, SITE_MODELS
 from splicesite.support.progress import Advance, Progress, silent
 
 if TYPE_CHECKING:
     from splicesite.formats.tables.sequence_layout import TableOptions
 
 MODEL_HELP = f"{', '.join(SHIPPED_MODELS)}, or a model's file"
+SITE_MODEL_HELP = f"{', '.join(SITE_MODELS)}, or a site model's file or run folder"
 
 
 def whole(least: int) -> Callable[[str], int]:
@@ -66,8 +67,10 @@ def add_seed(parser: ArgumentParser, purpose: str) -> None:
 
 
 def add_genome(parser: ArgumentParser, required: bool = False) -> None:
-    parser.add_argument("--genome", metavar="FASTA", required=required, help="FASTA, or GenBank or EMBL with its genes")
-    parser.add_argument("--annotation", metavar="FILE", help="the genome's GTF or GFF3")
+    parser.add_argument(
+        "--genome", metavar="FASTA", required=required, help="FASTA or 2bit, or GenBank or EMBL with its genes"
+    )
+    parser.add_argument("--annotation", metavar="FILE", help="the genome's genes, as GTF, GFF3, BED12 or genePred")
     parser.add_argument(
         "--min-intron", type=whole(4), default=MIN_INTRON, metavar="N", help="shorter gaps between exons are ignored"
     )

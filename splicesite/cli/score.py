@@ -17,7 +17,7 @@ def add_options(parser: ArgumentParser) -> None:
         metavar="FILE|SEQUENCE",
         help="sequences, or a list, FASTA, CSV, TSV or Excel file (default: standard input)",
     )
-    parser.add_argument("--model", default="donor", metavar="M", help=common.MODEL_HELP)
+    parser.add_argument("--model", default="donor", metavar="M", help=common.SITE_MODEL_HELP)
     parser.add_argument(
         "--prior",
         type=common.number(0, 1),

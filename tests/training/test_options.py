@@ -6,6 +6,7 @@ import pytest
 
 import splicesite
 from splicesite.features.design import make_design
+from splicesite.site_model.shipped import SHIPPED_MODELS
 from splicesite.support.progress import silent
 from splicesite.training import train as train_module
 from splicesite.training.datasets.example import read_example
@@ -61,3 +62,8 @@ def test_the_papers_figure_is_shown_for_its_own_task_alone(name, protocol, figur
     settings = Settings(protocol, ("coadaptive",), 1, False, False, 0, 1, None, None)
     run = fit_run(replace(example, name=name, train=few, test=few), make_design(example.window, 1), settings, 1, silent)
     assert run.results["methods"]["coadaptive"].get("paper_cor_max") == figure
+
+
+def test_score_offers_only_models_that_it_takes(cli):
+    offered = [name for name in SHIPPED_MODELS if f"{name}," in "".join(cli("score", "--help").out.split())]
+    assert offered == [name for name in SHIPPED_MODELS if "genome" not in cli("score", "ACGT", "--model", name).err]
