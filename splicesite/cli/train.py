@@ -37,7 +37,9 @@ def add_options(parser: ArgumentParser) -> None:
     add(
         "--protocol",
         choices=("paper", "full"),
-        help="(default: paper for the donors of MEMset or the example, otherwise full)",
+        help="how the penalty is chosen: paper fits on a balanced sample and takes the best cor_max on the sites left "
+        "over; full fits on every training site and takes the best cross-validated deviance "
+        "(default: paper for the donors of MEMset or the example, otherwise full)",
     )
     add("--wide", action="store_true", help="add the context: 150 bases of exon and about 100 of intron")
     add(
@@ -92,7 +94,6 @@ def run(options: Namespace) -> None:
         if isinstance(earlier, dict) and earlier.get("site") != ("exon" if options.exons else options.site):
             log.warning("This will replace the %s run in %s; --out keeps them apart.", earlier.get("site"), options.out)
 
-    from splicesite.report.page import report_files
     from splicesite.training.run import run_files
     from splicesite.training.train import train
 
@@ -124,13 +125,16 @@ def run(options: Namespace) -> None:
     )
     fitted.results["command"] = display_name(options.command_line)
     log.info("Drawing the report.")
+    # Only now, so that matplotlib takes up the memory that the fits have let go.
+    from splicesite.report.page import report_files
+
     run_folder.replace_run(options.out, run_files(fitted) | report_files(fitted.results, fitted.model))
-    common.show((_exon_table if options.exons else _table)(fitted.results) + "\n")
+    common.show((_exon_table if options.exons else summary_table)(fitted.results) + "\n")
     log.info("Wrote %s and %s.", *(os.path.join(options.out, name) for name in ("model.json", "report.html")))
 
 
-def _table(results: dict[str, Any]) -> str:
-    from splicesite.report.findings import over_splits
+def summary_table(results: dict[str, Any]) -> str:
+    from splicesite.report.comparison import means
 
     methods, data, settings = results["methods"], results["data"], results["settings"]
     has_paper = any("paper_cor_max" in method for method in methods.values())
@@ -143,7 +147,7 @@ def _table(results: dict[str, Any]) -> str:
         header.append("Paper")
     rows = []
     for name, method in methods.items():
-        mean = over_splits(method)
+        mean = means(method["splits"])
         test = f"{mean['test']:.4f}"
         if is_repeated:
             test += f" ± {mean['deviation']:.4f}"

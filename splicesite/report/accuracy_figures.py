@@ -4,54 +4,94 @@ import math
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from splicesite.lasso.names import METHOD_TITLES
+from splicesite.report.calibration import calibration_bins
+from splicesite.report.comparison import Standing, standings
 from splicesite.report.style import METHOD_STYLES, MUTED, WIDTH, Drawing, canvas
 
 _SMALL = 3.9
 
 
 def sparsity(methods: dict[str, Any], size: str) -> Drawing:
-    """Test cor_max against `size`, "n_variables" or "n_groups": the top of the curves, and all of them."""
-    legend_rows = math.ceil(len(methods) / 3)
-    figure, (top, whole) = canvas(WIDTH, [2.7, 1.4], left=0.8, top=0.45 + 0.22 * legend_rows, gap=0.6)
-    table: list[Any] = [("method", size, "test_cor_max", "validation_cor_max", "penalty", "chosen")]
-    chosen = [method["path"][method["chosen"]]["test"]["cor_max"] for method in methods.values()]
-    highest = max(point["test"]["cor_max"] for method in methods.values() for point in method["path"])
-    floor = min(highest - 0.025, min(chosen) - 0.004)
-    first_in_view = largest = max(1, *(point[size] for method in methods.values() for point in method["path"]))
-    for rank, (name, method) in enumerate(methods.items()):
-        for k, point in enumerate(method["path"]):
-            cells = point[size], point["test"]["cor_max"], point["validation"]["cor_max"], point["penalty"]
-            table.append((name, *cells, int(k == method["chosen"])))
-        x, y = np.array([(point[size], point["test"]["cor_max"]) for point in method["path"]]).T
-        first_in_view = min(first_in_view, x[(y >= floor) & (x > 0)].min(initial=largest))
+    """Test cor_max against `size`, "n_variables" or "n_groups": the top of the curves, and all of them.
+
+    With several splits, curves and markers are means, and the main method's curve has a band for their spread.
+    """
+    compared = standings(methods)
+    n_splits = len(next(iter(compared.values())).chosen)
+    legend_rows = math.ceil((len(methods) + (n_splits > 1)) / 3)
+    figure, (top, whole) = canvas(WIDTH, [2.9, 1.4], left=0.8, top=0.62 + 0.22 * legend_rows, gap=0.6)
+    curves = {
+        name: np.array([(point[size], point["test"]["cor_max"]) for point in standing.path if point[size]])
+        .reshape(-1, 2)
+        .T
+        for name, standing in compared.items()
+    }
+    keys: list[Artist] = []
+    for rank, (name, standing) in enumerate(compared.items()):
         style, order = METHOD_STYLES[name], 10 - rank
-        for axes in (top, whole):
-            axes.plot(x[x > 0], y[x > 0], **{**style, "marker": ""}, zorder=order)
-            spot = max(x[method["chosen"]], 1), y[method["chosen"]]
-            axes.plot(*spot, **style, markersize=8 if axes is top else 6, markeredgecolor="black", zorder=10 + order)
+        x, y = max(standing.means[size], 1), standing.test["cor_max"]
+        for axes, marker_size in ((top, 8), (whole, 6)):
+            axes.plot(*curves[name], **{**style, "marker": ""}, zorder=order)
+            axes.plot(x, y, **style, markersize=marker_size, markeredgecolor="black", zorder=10 + order)
+        bar = {"color": style["color"], "linewidth": 1, "marker": "_", "markersize": 7, "alpha": 0.8}
+        top.plot([x, x], standing.test["intervals"]["cor_max"], **bar, zorder=3)
+        keys.append(Line2D([], [], **style, markeredgecolor="black", label=METHOD_TITLES[name]))
+    if n_splits > 1:
+        name, main = next(iter(compared.items()))
+        keys.append(_draw_spread(top, main, size, METHOD_STYLES[name]["color"]))
+
+    ends = [end for standing in compared.values() for end in standing.test["intervals"]["cor_max"]]
+    sizes, accuracies = np.hstack(list(curves.values()))
+    marked = [max(standing.means[size], 1) for standing in compared.values()]
+    ceiling = max(*ends, accuracies.max(initial=0)) + 0.002
+    floor = min(ceiling - 0.03, min(ends) - 0.004)
+    largest, first_in_view = sizes.max(initial=max(marked)), sizes[accuracies >= floor].min(initial=min(marked))
     for axes, start in ((top, first_in_view), (whole, 1)):
         axes.grid(True)
-        axes.set_ylabel("Test cor_max")
+        axes.set_ylabel("Mean test cor_max" if n_splits > 1 else "Test cor_max")
         if size == "n_variables":
             _log_axis(axes, start / 1.3, largest * 1.15)
         else:
             axes.set_xlim(max(start - 2, 0), largest * 1.02 + 0.5)
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    top.set_ylim(floor, highest + 0.003)
-    top.set_title("Top of the curves; a marker is the model chosen on validation")
-    whole.axhspan(floor, highest + 0.003, color="#000000", alpha=0.07, linewidth=0)
-    whole.set_title("Whole paths; the shaded band is enlarged above")
+    top.set_ylim(floor, ceiling)
+    basis = f"as means over {n_splits} splits" if n_splits > 1 else "on one split"
+    top.set_title(f"Top of the curves, {basis}\nA marker is the model chosen, and its bar the test set's 95% interval")
+    whole.axhspan(floor, ceiling, color="#000000", alpha=0.07, linewidth=0)
+    whole.set_title("Whole paths; the grey band is enlarged above")
     whole.set_xlabel("Variables in the model (log scale)" if size == "n_variables" else "Groups in the model")
-    keys = [
-        Line2D([], [], **METHOD_STYLES[name], markeredgecolor="black", label=METHOD_TITLES[name]) for name in methods
-    ]
     figure.legend(handles=keys, loc="upper center", ncols=3, handlelength=3)
-    return Drawing(figure, table)
+    return Drawing(figure, _sparsity_table(methods, size))
+
+
+def _draw_spread(axes: Axes, standing: Standing, size: str, colour: str) -> Artist:
+    points = [point for point in standing.path if point[size]]
+    mean, deviation = (np.array([point["test"][key] for point in points]) for key in ("cor_max", "deviation"))
+    look: dict[str, Any] = {"color": colour, "alpha": 0.15, "linewidth": 0, "label": "± 1 SD over splits"}
+    return axes.fill_between([point[size] for point in points], mean - deviation, mean + deviation, **look)
+
+
+def _sparsity_table(methods: dict[str, Any], size: str) -> list[Any]:
+    """The figure's numbers. A mean of chosen models lies on no mean path, so it has a row after the path's."""
+    header = "method", size, "test_cor_max", "validation_cor_max", "penalty", "chosen"
+    table: list[Any] = [(*header, "splits", "test_deviation", "test_low", "test_high")]
+    for name, standing in standings(methods).items():
+        n_splits, ends, mean = len(standing.chosen), standing.test["intervals"]["cor_max"], standing.means
+        for place, point in enumerate(standing.path):
+            is_chosen = n_splits == 1 and place == methods[name]["chosen"]
+            cells = point[size], point["test"]["cor_max"], point["validation"]["cor_max"], point.get("penalty")
+            noise = point["test"].get("deviation"), *(ends if is_chosen else (None, None))
+            table.append((name, *cells, int(is_chosen), n_splits, *noise))
+        if n_splits > 1:
+            cells = mean[size], mean["test"], mean["validation"], None
+            table.append((name, *cells, 1, n_splits, mean["deviation"], *ends))
+    return table
 
 
 def _log_axis(axes: Axes, low: float, high: float) -> None:
@@ -94,15 +134,16 @@ def roc(methods: dict[str, Any]) -> Drawing:
     return drawing
 
 
-def calibration(methods: dict[str, Any]) -> Drawing:
+def calibration(methods: dict[str, Any], decoy_weight: float) -> Drawing:
+    bins = {name: calibration_bins(method, decoy_weight) for name, method in methods.items()}
     points = {
-        name: {
-            key: [band[key] for band in method["calibration"] if band["sites"] >= 10]
-            for key in ("predicted", "observed")
-        }
-        for name, method in methods.items()
+        name: {"predicted": [entry.predicted for entry in entries], "observed": [entry.observed for entry in entries]}
+        for name, entries in bins.items()
     }
     drawing, axes = _curves(points, "predicted", "observed", markers=True)
+    main, entries = next(iter(bins.items()))
+    ends = [entry.low for entry in entries], [entry.high for entry in entries]
+    axes.vlines(points[main]["predicted"], *ends, color=METHOD_STYLES[main]["color"], linewidth=1, zorder=10)
     axes.plot([0, 1], [0, 1], color=MUTED, linewidth=0.8)
     axes.set(xlabel="Predicted probability", ylabel="Observed share of true sites")
     axes.legend(loc="upper left", fontsize=8)

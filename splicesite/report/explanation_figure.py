@@ -19,7 +19,20 @@ from splicesite.site_model.explain import Explanation
 
 
 def plot_explanation(explanation: Explanation | SiteExplanation, path: StrPath) -> None:
-    """Draw the figure of `explain --plot`, as PNG, SVG or PDF."""
+    """Draw the figure of `explain --plot`, which shows where a site's bits come from.
+
+    Parameters
+    ----------
+    explanation : Explanation or SiteExplanation
+        What `Model.explain` or `explain_at` returned.
+    path : str or path
+        The file to write. Its name ends in .png, .svg or .pdf, which chooses the format.
+
+    Raises
+    ------
+    UsageError
+        If the name has another ending.
+    """
     if isinstance(explanation, SiteExplanation):
         save_plot(path, lambda: draw_site(explanation))
     else:

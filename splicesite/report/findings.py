@@ -1,7 +1,5 @@
 """The report's sentences and tables, computed from a run's results."""
 
-from operator import itemgetter
-from statistics import fmean, stdev
 from typing import Any
 
 import numpy as np
@@ -9,10 +7,10 @@ import numpy as np
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases
 from splicesite.lasso.names import METHOD_TITLES
+from splicesite.report.comparison import SIZES, Standing, standings
 from splicesite.site_model.effects import effect_size, position_effects
 from splicesite.site_model.model import Model
 
-NEAR_BEST = 0.01
 _STRONGEST = 12
 
 
@@ -21,12 +19,13 @@ def _listed(names: list[str]) -> str:
 
 
 def summary(results: dict[str, Any]) -> list[str]:
+    """The run's model, which is from its first split."""
     methods, main, data, settings = results["methods"], results["main_method"], results["data"], results["settings"]
     entry = methods[main]
     low, high = entry["test"]["intervals"]["cor_max"]
     rule = "cor_max on a validation set" if settings["protocol"] == "paper" else "cross-validated deviance"
     budget = [f"{settings[f'max_{kind}']} {kind}" for kind in ("variables", "groups") if settings[f"max_{kind}"]]
-    sentences = [
+    return [
         f"The model is the {METHOD_TITLES[main]}, trained for {data['site']}s on {data['description']}, with its "
         f"penalty chosen by {rule}{f' within a budget of {_listed(budget)}' if budget else ''}.",
         f"On {data['test']['true']:,} true sites and {data['test']['decoys']:,} decoys held out for testing, it "
@@ -35,45 +34,53 @@ def summary(results: dict[str, Any]) -> list[str]:
         f"It uses {entry['n_variables']:,} of {settings['n_columns']:,} variables, in {entry['n_groups']} of "
         f"{settings['n_groups']} groups.",
     ]
-    others = {name: method["test"]["minus_first"]["cor_max"] for name, method in methods.items() if name != main}
-    if not others:
-        return sentences
-    sizes = [methods[name]["n_variables"] for name in others]
-    span = f"{min(sizes):,}" + (f" to {max(sizes):,}" if max(sizes) > min(sizes) else "")
-    sentences.append(f"The other {'methods use' if len(others) > 1 else 'method uses'} {span} variables.")
+
+
+def verdict(results: dict[str, Any]) -> list[str]:
+    """The main method against the others, in accuracy and then in each measure of size."""
+    others = standings(results["methods"])
+    main, title = others.pop(results["main_method"]), METHOD_TITLES[results["main_method"]]
+    n_splits, mean = len(main.chosen), main.means
+    sentences = []
+    if n_splits > 1:
+        low, high = main.test["intervals"]["cor_max"]
+        sentences.append(
+            f"Over {n_splits} splits of the training sites, the {title} has a mean cor_max of {mean['test']:.3f} "
+            f"({low:.3f} to {high:.3f}), from {mean['n_variables']:,.0f} variables in {mean['n_groups']:.0f} groups."
+        )
+    if others:
+        sentences.append(_accuracy_sentence(title, others, "mean cor_max" if n_splits > 1 else "cor_max"))
+        variables, groups = (_size_clause(main, others, size) for size in SIZES)
+        sentences.append(f"{'On average, the' if n_splits > 1 else 'The'} {title} uses {variables}. It uses {groups}.")
+    return sentences
+
+
+def _accuracy_sentence(title: str, others: dict[str, Standing], measure: str) -> str:
+    gaps = {name: other.test["minus_first"]["cor_max"] for name, other in others.items()}
     beyond = [
         f"the {METHOD_TITLES[name]} is {abs(gap['value']):.4f} {'higher' if gap['value'] > 0 else 'lower'}"
-        for name, gap in others.items()
+        for name, gap in gaps.items()
         if gap["interval"][0] > 0 or gap["interval"][1] < 0
     ]
     if not beyond:
-        return [*sentences, "No method's cor_max differs from the model's by more than the test set's noise."]
-    rest = "; the rest are within it" if len(beyond) < len(others) else ""
-    return [*sentences, f"In cor_max, {_listed(beyond)}, which is beyond the test set's noise{rest}."]
+        return f"No method's {measure} differs from the {title}'s by more than the test set's noise."
+    rest = "; the rest are within it" if len(beyond) < len(gaps) else ""
+    return f"In {measure}, {_listed(beyond)}, which is beyond the test set's noise{rest}."
 
 
-def over_splits(method: dict[str, Any]) -> dict[str, float]:
-    """Means over the run's splits, and the standard deviation of the test cor_max."""
-    splits = method["splits"]
-    test = [split["test"]["cor_max"] for split in splits]
-    return {
-        "test": fmean(test),
-        "deviation": stdev(test) if len(test) > 1 else 0.0,
-        "validation": fmean(split["validation"]["cor_max"] for split in splits),
-        "n_variables": fmean(split["n_variables"] for split in splits),
-        "n_groups": fmean(split["n_groups"] for split in splits),
-    }
-
-
-def smallest_near_best(methods: dict[str, Any]) -> tuple[float, dict[str, dict[str, Any]]]:
-    """The best validation cor_max and, for each method, its smallest models within NEAR_BEST of that."""
-    best = max(point["validation"]["cor_max"] for method in methods.values() for point in method["path"])
-    found = {}
-    for name, method in methods.items():
-        near = [point for point in method["path"] if point["validation"]["cor_max"] >= best - NEAR_BEST]
-        near.sort(key=lambda point: -point["validation"]["cor_max"])
-        found[name] = {size: min(near, key=itemgetter(size), default=None) for size in ("n_variables", "n_groups")}
-    return best, found
+def _size_clause(main: Standing, others: dict[str, Standing], size: str) -> str:
+    """Which methods are larger and smaller on average, with a count of the splits wherever they disagree."""
+    noun = SIZES[size]
+    relations = {-1: f"fewer {noun} than", 0: f"as many {noun} as", 1: f"more {noun} than"}
+    rivals: dict[int, list[str]] = {sign: [] for sign in relations}
+    for name, other in others.items():
+        gaps = np.subtract(main.sizes(size), other.sizes(size))  # one a split
+        sign = int(np.sign(gaps.sum()))
+        n_agreeing = np.count_nonzero(np.sign(gaps) == sign)
+        exceptions = f" (in {n_agreeing} of {len(gaps)} splits)" if sign and n_agreeing < len(gaps) else ""
+        rivals[sign].append(f"the {METHOD_TITLES[name]}{exceptions}")
+    clauses = [f"{relations[sign]} {_listed(names)}" for sign, names in rivals.items() if names]
+    return ", and ".join(clauses)
 
 
 def strongest_terms(model: Model) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import base64
 import os
+from collections.abc import Iterator
 from typing import Any
 
 import jinja2
@@ -13,7 +14,7 @@ from splicesite.exon_model.model import ExonModel
 from splicesite.formats.files import run_folder
 from splicesite.formats.files.text import StrPath, display_name
 from splicesite.lasso.names import METHOD_TITLES, METRIC_TITLES
-from splicesite.report import accuracy_figures, exon_figures, findings, model_figures
+from splicesite.report import accuracy_figures, calibration, comparison, exon_figures, findings, model_figures
 from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style, name_data
 from splicesite.report.templating import templates
 from splicesite.site_model.model import Model
@@ -21,7 +22,19 @@ from splicesite.support.errors import InputError
 
 
 def write_report(folder: StrPath) -> None:
-    """Draw the report of a run folder from its files. Nothing is fitted."""
+    """Draw the report of a run folder from its files. Nothing is fitted.
+
+    Parameters
+    ----------
+    folder : str or path
+        A folder that `train` or `Run.save` wrote, in this release or an earlier one. `report.html` and the files in
+        `figures/` are written there, in place of any earlier ones.
+
+    Raises
+    ------
+    InputError
+        If `results.json` or `model.json` is damaged, or is from a later release.
+    """
     results = run_folder.read_results(folder)
     model = load_model(os.path.join(folder, "model.json"))
     try:
@@ -37,7 +50,7 @@ def report_files(results: dict[str, Any], model: AnyModel) -> dict[str, bytes]:
     images = {}
     with house_style():
         drawings = _exon_drawings(results, model) if isinstance(model, ExonModel) else _drawings(results, model)
-        for name, drawing in drawings.items():
+        for name, drawing in drawings:
             if drawing is not None:
                 drawing = name_data(drawing, results["data"]["name"])
                 drawn |= {f"figures/{name}.{kind}": encode_figure(drawing.figure, kind) for kind in ("png", "svg")}
@@ -47,23 +60,22 @@ def report_files(results: dict[str, Any], model: AnyModel) -> dict[str, bytes]:
     return drawn | {"report.html": page.encode(errors="replace")}
 
 
-def _drawings(results: dict[str, Any], model: Model) -> dict[str, Drawing | None]:
+def _drawings(results: dict[str, Any], model: Model) -> Iterator[tuple[str, Drawing | None]]:
     methods = results["methods"]
-    return {
-        "sparsity_variables": accuracy_figures.sparsity(methods, "n_variables"),
-        "sparsity_groups": accuracy_figures.sparsity(methods, "n_groups"),
-        "logos": model_figures.logos(model, np.array(results["true_site_bases"], float)),
-        "effects": model_figures.effects(model),
-        "interactions": model_figures.interactions(model),
-        "context": model_figures.context(model),
-        "precision_recall": accuracy_figures.precision_recall(methods),
-        "roc": accuracy_figures.roc(methods),
-        "calibration": accuracy_figures.calibration(methods),
-    }
+    yield "sparsity_variables", accuracy_figures.sparsity(methods, "n_variables")
+    yield "sparsity_groups", accuracy_figures.sparsity(methods, "n_groups")
+    yield "logos", model_figures.logos(model, np.array(results["true_site_bases"], float))
+    yield "effects", model_figures.effects(model)
+    yield "interactions", model_figures.interactions(model)
+    yield "context", model_figures.context(model)
+    yield "precision_recall", accuracy_figures.precision_recall(methods)
+    yield "roc", accuracy_figures.roc(methods)
+    yield "calibration", accuracy_figures.calibration(methods, results["data"]["test"]["decoy_weight"])
 
 
 def _html(results: dict[str, Any], model: Model, images: dict[str, str]) -> str:
-    best, smallest = findings.smallest_near_best(results["methods"])
+    methods, test = results["methods"], results["data"]["test"]
+    bins = calibration.calibration_bins(methods[results["main_method"]], test["decoy_weight"])
     return (
         templates()
         .get_template("report.html.jinja")
@@ -71,14 +83,17 @@ def _html(results: dict[str, Any], model: Model, images: dict[str, str]) -> str:
             results=results,
             data=results["data"],
             settings=results["settings"],
-            methods=results["methods"],
+            methods=methods,
             model=model,
             images=images,
             summary=findings.summary(results),
-            splits={name: findings.over_splits(method) for name, method in results["methods"].items()},
-            best=best,
-            near_best=findings.NEAR_BEST,
-            smallest=smallest,
+            verdict=findings.verdict(results),
+            standings=comparison.standings(methods),
+            split_means={name: comparison.means(method["splits"]) for name, method in methods.items()},
+            smallest={name: comparison.smallest_models(method) for name, method in methods.items()},
+            fixed_margin=None if comparison.has_measured_noise(methods) else comparison.FIXED_MARGIN,
+            group_counts=comparison.group_counts(methods),
+            calibration_advice=calibration.advice(bins),
             strongest=findings.strongest_terms(model),
             titles=METHOD_TITLES,
             metrics=METRIC_TITLES,
@@ -87,14 +102,12 @@ def _html(results: dict[str, Any], model: Model, images: dict[str, str]) -> str:
     )
 
 
-def _exon_drawings(results: dict[str, Any], model: ExonModel) -> dict[str, Drawing | None]:
-    return {
-        "exon_evidence": exon_figures.evidence(results["sites"]),
-        "exon_sparsity": exon_figures.sparsity(results["paths"]),
-        "exon_lengths": exon_figures.lengths(results["lengths"], model.chain),
-        "precision_recall": exon_figures.precision_recall(results["sites"]),
-        "calibration": exon_figures.calibration(results["sites"]),
-    }
+def _exon_drawings(results: dict[str, Any], model: ExonModel) -> Iterator[tuple[str, Drawing | None]]:
+    yield "exon_evidence", exon_figures.evidence(results["sites"])
+    yield "exon_sparsity", exon_figures.sparsity(results["paths"])
+    yield "exon_lengths", exon_figures.lengths(results["lengths"], model.chain)
+    yield "precision_recall", exon_figures.precision_recall(results["sites"])
+    yield "calibration", exon_figures.calibration(results["sites"])
 
 
 def _exon_html(results: dict[str, Any], model: ExonModel, images: dict[str, str]) -> str:

@@ -14,7 +14,7 @@ from splicesite.exon_model.weights import SiteScale
 from splicesite.features.window import CORES, STANDARD_WINDOWS, Window
 from splicesite.formats.files.text import StrPath, display_name
 from splicesite.formats.tables.sequence_layout import TableOptions
-from splicesite.lasso.intervals import bootstrap
+from splicesite.lasso.intervals import Bootstrap, bootstrap
 from splicesite.lasso.metrics import METRICS, rank
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.reference.reference import Reference, open_reference
@@ -36,7 +36,10 @@ _CALIBRATION_EDGES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 
 
 def assess(scores: Sequence[Floats], counts: Counts, decoy_weight: float, seed: int) -> list[dict[str, Any]]:
     """Each metric with its 95% interval and, after the first set of scores, its paired difference from the first."""
-    measured = bootstrap(scores, counts.true, counts.decoys, decoy_weight, seed)
+    return with_intervals(bootstrap(scores, counts.true, counts.decoys, decoy_weight, seed))
+
+
+def with_intervals(measured: Sequence[Bootstrap]) -> list[dict[str, Any]]:
     first = measured[0]
     results: list[dict[str, Any]] = []
     for resampled in measured:
@@ -143,7 +146,44 @@ def evaluate(
 ) -> dict[str, Any]:
     """Measure models of one kind of site on the same sites: labelled `data`, or a `genome` and its annotation.
 
-    An exon model scores both kinds, so it is measured on the `site` given, the other models' kind, or donors.
+    Parameters
+    ----------
+    *models : Model, ExonModel, str or path
+        Each is a model, a shipped model's name, a model file or a run folder. The default is "donor".
+    data : str or path, optional
+        "memset", "example", or MEMset's archive or folder, for their test sites; or a file of labelled sites, for all
+        of them.
+    genome : str or path, optional
+        A genome to take the sites from, in place of `data`. An exon model needs one.
+    annotation : str or path, optional
+        The genome's genes, as GTF, GFF3, BED12 or genePred.
+    regions : sequence of str
+        The parts of the genome to measure on, each a contig or "NAME:START-END". By default, all of it.
+    site : {"donor", "acceptor"}, optional
+        The kind to measure an exon model on, since it scores both. By default, the other models' kind, or donors.
+    min_intron : int
+        Gaps between exons of fewer bases than this are not introns.
+    seed : int
+        Decides the bootstrap, and any sampling of a large genome's decoys.
+    strict : bool
+        Make a bad row of `data` an error. Otherwise it is left out, with a warning.
+    table : TableOptions, optional
+        The columns, sheet and encoding of `data`, if they are not to be worked out.
+    progress : callable
+        Shows the progress of MEMset's download, as in `train`.
+
+    Returns
+    -------
+    dict
+        What `evaluate --json` writes. "data" counts the sites. "models" has each model's metrics, their 95%
+        "intervals" and its "calibration" and, after the first model, its paired differences in "minus_first".
+
+    Raises
+    ------
+    UsageError
+        If there is not just one of `data` and `genome`, or the models are for different kinds of site.
+    InputError
+        If a model or an input can't be read, or there are too few sites.
     """
     loaded = [as_model(model) for model in models or ["donor"]]
     if (data is None) == (genome is None) or (genome is None and (annotation or regions)):

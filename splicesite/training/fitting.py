@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,12 @@ from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import METHODS, Fitter, Stage, shortcomings
 from splicesite.lasso.metrics import rank
 from splicesite.lasso.solver import Solution
+from splicesite.support.arrays import Bools, Floats
 from splicesite.training.contrasts import CONTRAST_METHODS, ContrastFitter, contrast_mix
 from splicesite.training.datasets.sites import Dataset
 from splicesite.training.finishing import held_out_classes, held_out_predictor
 from splicesite.training.protocols import PROTOCOLS
+from splicesite.training.smallest import HeldOut, smallest_as_good
 
 # One penalty on a path, as `results.json` holds it: the test and validation cor_max, and the model's size.
 Point = dict[str, Any]
@@ -34,6 +37,16 @@ class Settings:
     max_variables: int | None
     max_groups: int | None
     orthonormalize: bool = False
+
+
+class MethodFit(NamedTuple):
+    """One method on one split. It is small enough to come back from another process."""
+
+    path: list[Point]
+    chosen: int
+    smallest: dict[str, int]  # by variables and by groups, the place of the smallest model as good as the best
+    solution: Solution  # the chosen one
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -56,22 +69,36 @@ class Experiment:
         for method in self.settings.methods:
             method_fitter = on_contrasts if method in CONTRAST_METHODS else fitter
             *earlier, last = method_fitter.fit(METHODS[method])
-            allowed = np.array([self._is_within_budget(solution) for solution in last.trace.solutions])
-            last = replace(last, index=last.trace.choose(allowed=allowed))
+            last = replace(last, index=last.trace.choose(allowed=self._allowed(last)))
             stages = [*earlier, last]
             warnings = shortcomings(stages)
             if len(last.solution.columns) == 0:
                 warnings.append("No term was chosen, so every site gets the same score.")
             yield method, stages, warnings
 
-    def point(self, fitter: Fitter, stage: Stage, index: int) -> Point:
+    def describe(self, fitter: Fitter, stage: Stage, warnings: list[str]) -> MethodFit:
+        path = [self._point(fitter, stage, index) for index in range(len(stage.trace.strengths))]
+        validation = np.where(self._allowed(stage), [point["validation"]["cor_max"] for point in path], -np.inf)
+        sizes = {size: [point[size] for point in path] for size in ("n_variables", "n_groups")}
+        smallest = smallest_as_good(
+            validation, sizes, partial(held_out_predictor, fitter, stage), self._held_out(fitter)
+        )
+        return MethodFit(path, stage.index, smallest, stage.solution, warnings)
+
+    def repeat(self, number: int) -> dict[str, MethodFit]:
+        """Each method on a further split. This may run in another process."""
+        fitter, _ = self.split(number, jobs=1)
+        return {
+            method: self.describe(fitter, stages[-1], warnings) for method, stages, warnings in self.fit_methods(fitter)
+        }
+
+    def _point(self, fitter: Fitter, stage: Stage, index: int) -> Point:
         solution = stage.trace.solutions[index]
         if self.settings.protocol == "paper":
             validation = stage.trace.mean[index]
         else:  # its folds were judged by deviance
             validation = rank(held_out_predictor(fitter, stage, index), *held_out_classes(fitter)).cor_max()
-        true = self.test.weight * self.test.target
-        test = rank(solution.predict(self.test.matrix), true, self.test.weight - true).cor_max()
+        test = rank(solution.predict(self.test.matrix), *self._test_classes).cor_max()
         n_variables, n_groups = self._size(solution)
         return {
             "test": {"cor_max": float(test)},
@@ -81,13 +108,21 @@ class Experiment:
             "penalty": finite_or_none(stage.trace.strengths[index]),
         }
 
-    def repeat(self, number: int) -> dict[str, tuple[Point, list[str]]]:
-        """Each method's chosen point and warnings on a further split. This may run in another process."""
-        fitter, _ = self.split(number, jobs=1)
-        outcomes = {}
-        for method, stages, warnings in self.fit_methods(fitter):
-            outcomes[method] = self.point(fitter, stages[-1], stages[-1].index), warnings
-        return outcomes
+    @cached_property
+    def _test_classes(self) -> tuple[Floats, Floats]:
+        true = self.test.weight * self.test.target
+        return true, self.test.weight - true
+
+    def _held_out(self, fitter: Fitter) -> HeldOut:
+        true, decoys = held_out_classes(fitter)
+        if not self.design.is_short:
+            return HeldOut(true, decoys, decoys**2)  # a row is one site
+        # A row counts equal windows, and only the full protocol weights their decoys.
+        decoy_weight = self.dataset.train.decoy_weight if self.settings.protocol == "full" else 1.0
+        return HeldOut(true, decoys, decoys * decoy_weight)
+
+    def _allowed(self, stage: Stage) -> Bools:
+        return np.array([self._is_within_budget(solution) for solution in stage.trace.solutions])
 
     def _size(self, solution: Solution) -> tuple[int, int]:
         """The numbers of variables and of groups."""

@@ -15,7 +15,7 @@ from splicesite.exon_model.model import ExonModel
 from splicesite.features.design import Design
 from splicesite.formats.files import run_folder
 from splicesite.formats.files.text import StrPath
-from splicesite.lasso.methods import Fitter, Stage
+from splicesite.lasso.methods import Stage
 from splicesite.lasso.names import METHOD_TITLES
 from splicesite.site_model.document import to_json
 from splicesite.site_model.linear import score_rows
@@ -28,8 +28,9 @@ from splicesite.training.contrasts import CONTRAST_METHODS
 from splicesite.training.datasets.sites import Counts, Dataset
 from splicesite.training.evaluation import assess, calibration, curves
 from splicesite.training.finishing import Finisher, base_shares
-from splicesite.training.fitting import Experiment, Point, Settings, finite_or_none
+from splicesite.training.fitting import Experiment, MethodFit, Settings, finite_or_none
 from splicesite.training.protocols import as_sample
+from splicesite.training.repeats import over_splits
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +40,15 @@ PAPER_COR_MAX = {"coadaptive": 0.659, "lasso": 0.656, "adaptive": 0.656, "group"
 @public
 @dataclass(frozen=True)
 class Run:
-    """`models` has one model a method, and `results` is what `results.json` holds."""
+    """What `train` returns: the fitted models, and how well they did.
+
+    Parameters
+    ----------
+    models : mapping of str to Model or ExonModel
+        One model a method, by the method's name, from the first split.
+    results : dict
+        What `results.json` holds: the data, the settings, and each method's path and metrics.
+    """
 
     models: Mapping[str, AnyModel]
     results: dict[str, Any] = field(repr=False)
@@ -50,7 +59,18 @@ class Run:
         return self.models[self.results.get("main_method", "coadaptive")]
 
     def save(self, folder: StrPath) -> None:
-        """Write the models and results. `splicesite.write_report(folder)` adds the report."""
+        """Write the models and results. `splicesite.write_report(folder)` adds the report.
+
+        Parameters
+        ----------
+        folder : str or path
+            The run folder. It is made if need be, an earlier run in it is replaced, and other files are left alone.
+
+        Raises
+        ------
+        InputError
+            If the folder can't be written to, or a file that is no part of a run would be overwritten.
+        """
         run_folder.replace_run(folder, run_files(self))
 
 
@@ -64,27 +84,30 @@ def run_files(run: Run) -> dict[str, bytes]:
 
 @one_blas_thread()
 def fit_run(dataset: Dataset, design: Design, settings: Settings, jobs: int, progress: Progress) -> Run:
-    """The first split gives the models and their paths. Further splits only show how much the figures vary."""
+    """The first split gives the models and their paths. Further splits give means, and show how much they vary."""
     test_counts = Counts.of(dataset.test.windows, dataset.test.is_true)
     weighted = replace(test_counts, decoys=test_counts.decoys * dataset.test.decoy_weight)
     experiment = Experiment(dataset, design, settings, as_sample(design, weighted))
     finisher = Finisher(dataset, design)
     models: dict[str, Model] = {}
-    methods: dict[str, Any] = {}  # each method's entry in results.json
+    fits: dict[str, list[MethodFit]] = {}  # for each method, one a split
 
     with progress("Fitting", len(settings.methods) * settings.repeats) as advance:
         fitter, split_sizes = experiment.split(0, jobs)
         for name, stages, warnings in experiment.fit_methods(fitter):
             provenance = _provenance(experiment, name, stages)
             models[name] = finisher.model(f"{design.window.site}-{name}", fitter, stages[-1], provenance)
-            methods[name] = _method_entry(experiment, fitter, stages[-1], warnings)
+            fits[name] = [experiment.describe(fitter, stages[-1], warnings)]
             advance(1)
-        for outcomes in _further_splits(experiment, jobs):
-            for name, (point, warnings) in outcomes.items():
-                methods[name]["splits"].append(point)
-                methods[name]["warnings"] += warnings
-            advance(len(outcomes))
+        for split in _further_splits(experiment, jobs):
+            for name, fit in split.items():
+                fits[name].append(fit)
+            advance(len(split))
 
+    methods = {name: _method_entry(splits) for name, splits in fits.items()}
+    if settings.repeats > 1:
+        for name, entry in over_splits(experiment, fits, test_counts).items():
+            methods[name]["over_splits"] = entry
     for name, measured in _test_results(experiment, models, test_counts).items():
         methods[name] |= measured
         for message in dict.fromkeys(methods[name]["warnings"]):
@@ -92,17 +115,25 @@ def fit_run(dataset: Dataset, design: Design, settings: Settings, jobs: int, pro
     return Run(models, _results(experiment, split_sizes, methods))
 
 
-def _further_splits(experiment: Experiment, jobs: int) -> Iterable[dict[str, tuple[Point, list[str]]]]:
+def _further_splits(experiment: Experiment, jobs: int) -> Iterable[dict[str, MethodFit]]:
     numbers = range(1, experiment.settings.repeats)
     if not numbers:
         return []  # without starting any workers
     return Parallel(jobs, return_as="generator")(delayed(experiment.repeat)(number) for number in numbers)
 
 
-def _method_entry(experiment: Experiment, fitter: Fitter, stage: Stage, warnings: list[str]) -> dict[str, Any]:
-    path = [experiment.point(fitter, stage, index) for index in range(len(stage.trace.strengths))]
-    chosen = path[stage.index]
-    return chosen | {"chosen": stage.index, "splits": [chosen], "warnings": warnings, "path": path}
+def _method_entry(splits: list[MethodFit]) -> dict[str, Any]:
+    """A method's entry in results.json, less what is measured on finished models."""
+    first = splits[0]
+    return first.path[first.chosen] | {
+        "chosen": first.chosen,
+        "splits": [
+            fit.path[fit.chosen] | {"smallest": {size: fit.path[place] for size, place in fit.smallest.items()}}
+            for fit in splits
+        ],
+        "warnings": [warning for fit in splits for warning in fit.warnings],
+        "path": first.path,
+    }
 
 
 def _test_results(experiment: Experiment, models: dict[str, Model], counts: Counts) -> dict[str, dict[str, Any]]:

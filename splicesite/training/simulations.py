@@ -42,9 +42,32 @@ def simulate(
     state: str | Path | None = None,
     progress: Progress = silent,
 ) -> list[dict[str, Any]]:
-    """One row for each selection, scenario, kind of coefficient and method, with its mean estimation error.
+    """Run the paper's simulations of linear regression, in which the true coefficients are known.
 
-    Finished draws are kept in the folder `state`, and a later call takes them from there.
+    Parameters
+    ----------
+    scenarios : sequence of str, optional
+        Any of "1" to "5", "overlap" and "overlap-noisy". The default is the paper's six, which are all but the last.
+    repeats : int
+        How many data sets to draw for each scenario and kind of coefficient.
+    seed : int
+        Decides the draws.
+    jobs : int
+        How many cores to use. The results don't depend on it.
+    state : str or path, optional
+        A folder in which finished draws are kept, and from which a later call takes them.
+    progress : callable
+        Shows how many draws are done, as in `train`.
+
+    Returns
+    -------
+    list of dict
+        One row for each selection, scenario, kind of coefficient and method, with its mean estimation error.
+
+    Raises
+    ------
+    UsageError
+        If a scenario is unknown, or `repeats` is under 1.
     """
     chosen = list(dict.fromkeys(map(str, scenarios or SCENARIO_NAMES[:-1])))
     if repeats < 1 or not set(chosen) <= set(SCENARIOS):

@@ -16,7 +16,6 @@ from splicesite.training.contrasts import CONTRAST_METHODS, contrast_mix
 from splicesite.training.datasets.annotated import genome_dataset
 from splicesite.training.datasets.sites import LEAST_TO_TEST, LEAST_TO_TRAIN
 from splicesite.training.datasets.sources import load_dataset
-from splicesite.training.exon_model.run import fit_exon_run
 from splicesite.training.fitting import Settings
 from splicesite.training.protocols import PROTOCOLS
 from splicesite.training.run import PAPER_COR_MAX, Run, fit_run
@@ -49,7 +48,77 @@ def train(
     table: TableOptions | None = None,
     progress: Progress = silent,
 ) -> Run:
-    """Fit, select and measure. The arguments are the `train` command's options; `window` is (exon, intron)."""
+    """Fit models of splice sites, choose their penalties on the training sites, and measure them on the test sites.
+
+    Nothing is written: `Run.save` writes the run, and `write_report` its report.
+
+    Parameters
+    ----------
+    data : str or path, optional
+        "memset", "example", MEMset's archive or folder, or a file of labelled sites, of which a quarter is held out
+        for testing. With no `genome`, the default is "auto": MEMset, or the example if it can't be downloaded.
+    genome : str or path, optional
+        A genome to take the sites from, in place of `data`: FASTA or 2bit, or GenBank or EMBL with its genes.
+    annotation : str or path, optional
+        The genome's genes, as GTF, GFF3, BED12 or genePred.
+    test_regions : sequence of str
+        The parts of the genome to hold out, each a contig or "NAME:START-END". By default, the part with the last
+        fifth of the true sites.
+    min_intron : int
+        Gaps between exons of fewer bases than this are not introns.
+    exons : bool
+        Fit an exon model, which chains both kinds of site along a genome. It needs `genome`, and refuses the options
+        from `site` to `max_groups`, and `repeats`.
+    site : {"donor", "acceptor"}
+        The kind of site.
+    window : (int, int), optional
+        The bases of exon and of intron to read. The default is (3, 6) for donors and (3, 20) for acceptors.
+    wide : bool
+        Add motifs from 150 bases of exon and about 100 of intron. It doesn't go with `window`.
+    order : int
+        The most positions in an interaction, from 1 to 4.
+    include_t : bool
+        Give the base T columns too, which is the paper's over-specified coding.
+    orthonormalize : bool
+        Fit "group" and "adaptive-group" on orthonormalised sum-to-zero contrasts, as grplasso does.
+    protocol : {"paper", "full"}, optional
+        "paper" fits on a balanced sample and takes the best cor_max on the sites left over. "full" fits on every
+        training site and takes the best cross-validated deviance. The default is "paper" for the donors of MEMset or
+        the example, and otherwise "full".
+    methods : sequence of str, optional
+        Any of "coadaptive", "lasso", "adaptive", "group", "adaptive-group" and "sparse-group". The default is the
+        first five under the paper's protocol. Under the full one it is "coadaptive" or, with `orthonormalize`, the two
+        methods that it applies to.
+    max_variables : int, optional
+        Choose only among models with at most this many non-zero coefficients.
+    max_groups : int, optional
+        Choose only among models with at most this many groups.
+    seed : int
+        Decides the splits and the bootstrap. The same data, options and seed give the same run.
+    repeats : int
+        How many random splits of the training sites to fit. The first gives the models, and all give the means.
+    jobs : int
+        How many cores to use. The results don't depend on it.
+    strict : bool
+        Make a bad row of `data` an error. Otherwise it is left out, with a warning.
+    table : TableOptions, optional
+        The columns, sheet and encoding of `data`, if they are not to be worked out.
+    progress : callable
+        Called with a task's title and its number of steps, or None. It returns a context manager whose value is
+        called with each number of steps done. By default, nothing is shown.
+
+    Returns
+    -------
+    Run
+        A model for each method, and the results.
+
+    Raises
+    ------
+    UsageError
+        If an option is out of range, or two don't go together.
+    InputError
+        If an input can't be read, or has too few sites.
+    """
     methods, test_regions = _as_list(methods), _as_list(test_regions)
     _require_known(site, STANDARD_WINDOWS)
     if protocol:
@@ -82,6 +151,9 @@ def train(
             raise UsageError(f"--exons fits both kinds of site in a way of its own, so it doesn't go with {given[0]}")
         if genome is None:
             raise UsageError("--exons needs --genome and its --annotation")
+        # Imported here, since scikit-learn comes with it and takes a second to load.
+        from splicesite.training.exon_model.run import fit_exon_run
+
         with open_reference(genome, annotation, min_intron) as reference:
             return fit_exon_run(reference, test_regions, min_intron, seed, jobs, progress)
     try:

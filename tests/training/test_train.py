@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -39,6 +41,12 @@ def test_the_seed_alone_decides_the_result(protocol):
         )
 
     assert files(seed=3) == files(seed=3, jobs=2) != files(seed=4)
+
+
+def test_a_site_model_is_trained_without_loading_scikit_learn_or_pandas():
+    code = "import sys, splicesite; splicesite.train('example', order=1, methods=['lasso']); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "numba" in loaded and not loaded & {"sklearn", "pandas"}
 
 
 def test_test_data_chooses_nothing(toy, put):

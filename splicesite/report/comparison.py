@@ -1,0 +1,71 @@
+"""The methods side by side, so that a reader can judge the paper's claim: the same accuracy from a smaller model.
+
+Runs of earlier releases lack the entries "over_splits" and "smallest", and are shown from what they do hold.
+"""
+
+from statistics import fmean, stdev
+from typing import Any, NamedTuple
+
+SIZES = {"n_variables": "variables", "n_groups": "groups"}
+# How near to its best a model must come, in a run that did not measure the noise.
+FIXED_MARGIN = 0.01
+
+Method = dict[str, Any]
+Point = dict[str, Any]
+
+
+class Standing(NamedTuple):
+    """One method over the splits that it can be compared on: all of the run's, or else the first."""
+
+    test: dict[str, Any]  # cor_max, with its interval and its difference from the main method's
+    chosen: list[Point]  # one a split
+    path: list[Point]
+
+    def sizes(self, size: str) -> list[int]:
+        return [point[size] for point in self.chosen]
+
+    @property
+    def means(self) -> dict[str, float]:
+        return means(self.chosen)
+
+
+def standings(methods: dict[str, Method]) -> dict[str, Standing]:
+    return {name: _standing(method) for name, method in methods.items()}
+
+
+def _standing(method: Method) -> Standing:
+    if "over_splits" in method:
+        return Standing(method["over_splits"]["test"], method["splits"], method["over_splits"]["path"])
+    return Standing(method["test"], method["splits"][:1], method["path"])
+
+
+def means(points: list[Point]) -> dict[str, float]:
+    """Over one point from each split, with the standard deviation of the test cor_max."""
+    test = [point["test"]["cor_max"] for point in points]
+    return {
+        "test": fmean(test),
+        "deviation": stdev(test) if len(test) > 1 else 0.0,
+        "validation": fmean(point["validation"]["cor_max"] for point in points),
+        **{size: fmean(point[size] for point in points) for size in SIZES},
+    }
+
+
+def has_measured_noise(methods: dict[str, Method]) -> bool:
+    return all("smallest" in method["splits"][0] for method in methods.values())
+
+
+def smallest_models(method: Method) -> dict[str, dict[str, float]]:
+    """For each measure of size, the means over splits of the smallest model that is as good as the method's best."""
+    if "smallest" in method["splits"][0]:
+        return {size: means([split["smallest"][size] for split in method["splits"]]) for size in SIZES}
+    best_first = sorted(method["path"], key=lambda point: -point["validation"]["cor_max"])
+    least = best_first[0]["validation"]["cor_max"] - FIXED_MARGIN
+    near = [point for point in best_first if point["validation"]["cor_max"] >= least]
+    return {size: means([min(near, key=lambda point: point[size])]) for size in SIZES}
+
+
+def group_counts(methods: dict[str, Method]) -> dict[str, list[int]]:
+    """For each group, in how many splits each method selects it. The main method's steadiest groups come first."""
+    counts = [method["over_splits"]["group_counts"] for method in methods.values() if "over_splits" in method]
+    rows = {group: [of_method[group] for of_method in counts] for group in (counts[0] if counts else ())}
+    return dict(sorted(rows.items(), key=lambda row: (-row[1][0], -sum(row[1]))))
