@@ -1,5 +1,6 @@
 """The manual's examples run, and print what the manual shows."""
 
+import json
 import re
 import shlex
 import shutil
@@ -9,6 +10,7 @@ import pytest
 
 import splicesite
 from splicesite.cli.main import COMMANDS
+from splicesite.cli.train import summary_table
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,6 +45,13 @@ def test_python(page, capsys):
     code = "".join(blocks(page, "python"))
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
+
+
+def test_the_readme_shows_the_memset_run_that_is_kept(cli):
+    """Its commands need MEMset, so they are checked against what they wrote to reports/."""
+    readme, run = "".join(blocks(ROOT / "README.md", "text")), ROOT / "reports/memset"
+    assert summary_table(json.loads((run / "results.json").read_text())) in readme
+    assert cli("score", "CAGGTAAGT", "--model", run).out.splitlines()[1] in readme
 
 
 def test_the_public_interface_is_listed(cli):
