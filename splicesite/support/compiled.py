@@ -29,6 +29,11 @@ def plain_or_inlined(function: Function) -> Function:
     return _numba().plain_or_inlined(function) if _is_compiling else function
 
 
+def bit_counter() -> Callable[[Any], Any]:
+    """For kernels: a function that counts the ones in an unsigned number. Compiled, it is one instruction."""
+    return _numba().count_ones if _is_compiling else lambda bits: type(bits)(bits.bit_count())
+
+
 def reordering_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered, so that they vectorise. Only Python may call it.
 

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
-from numba.extending import register_jitable
+from numba.core.runtime import rtsys
+from numba.extending import intrinsic, register_jitable
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +23,11 @@ def inlined(function: Function) -> Function:
 
 def plain_or_inlined(function: Function) -> Function:
     return register_jitable(inline="always", error_model="numpy")(function)
+
+
+@intrinsic
+def count_ones(typing_context: Any, bits: Any) -> Any:
+    return bits(bits), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
 def cached(function: Function, fastmath: bool | set[str]) -> Function:
@@ -39,8 +45,10 @@ class _OptionalCache(FunctionCache):
     has_warned = False
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba's own first imports all that compiling needs, which takes half a second. Loading needs its runtime."""
         try:
-            return super().load_overload(signature, context)
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # a damaged pickle can raise anything
             self._forget()
             return None
