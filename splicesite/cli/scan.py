@@ -41,7 +41,10 @@ def add_options(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from splicesite.formats.files.output import refuse_inputs
     from splicesite.scanning.scan import scan
+    from splicesite.support.allocator import reuse_large_blocks
 
+    if options.owns_process:
+        reuse_large_blocks()
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))
     sites = scan(

@@ -2,7 +2,7 @@
 
 `reading.decode_strand` takes a strand through these steps:
 
-1. `strand` indexes its words and its composition.
+1. `strand` indexes its words, and its composition as `marks`.
 2. `sites` scores every core with `site_tables`, and keeps those that are strong enough to take part.
 3. `listing` lists the exons that those sites and the reading frames allow, of the `kinds` that the grammar has.
 4. `weighing` gives each exon its evidence and its weight.

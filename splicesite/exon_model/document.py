@@ -113,8 +113,9 @@ def _read_site(entry: dict[str, Any], site: str, file: str) -> SiteWeights:
     signal, context = (Model(**site_document.read_fields(entry[part], file)) for part in ("signal", "context"))
     if signal.window != STANDARD_WINDOWS[site] or context.window != wide_window(signal.window):
         raise ValueError(f"the {site}'s windows are not those of an exon model")
+    in_signal = set(signal.terms)
     for term in (*signal.terms, *context.terms):
-        is_too_wide = isinstance(term, Bases) and len(term.positions) > 2 and term not in signal.terms
+        is_too_wide = isinstance(term, Bases) and len(term.positions) > 2 and term not in in_signal
         if isinstance(term, OpenFrames) or is_too_wide or (site == "acceptor" and len(getattr(term, "bases", "")) > 2):
             raise ValueError(f"an exon model can't have the term {str(term)!r}")
     return SiteWeights(signal, context, _number(entry, "least_signal"), _number(entry, "least_total"))

@@ -4,7 +4,8 @@ import numpy as np
 
 from splicesite.exon_model import kinds
 from splicesite.exon_model.kinds import BETWEEN_GENES, LEADER, NON_CODING, SHORTEST_EXON
-from splicesite.exon_model.strand import IndexedStrand, composition, word_at
+from splicesite.exon_model.marks import mark_places, marks_before
+from splicesite.exon_model.strand import PADDING, IndexedStrand, composition, word_at
 from splicesite.exon_model.weights import Codons
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel
@@ -26,6 +27,7 @@ EXON = np.dtype(
 )
 
 ATG, TAA, TAG, TGA = 0b001110, 0b110000, 0b110010, 0b111000
+_IS_STOP = np.isin(np.arange(64), (TAA, TAG, TGA))
 GC_REACH = 500
 # How far a first or last exon with no reading frame is taken to reach from its only site.
 _STUB = 30
@@ -39,11 +41,11 @@ _Two = tuple[int | np.int64, int | np.int64]
 def list_exons(strand: IndexedStrand, acceptors: Ints, donors: Ints, codons: Codons) -> Ints:
     """Rows of EXON, given the junctions of the chained sites."""
     room = 14 * (len(acceptors) + len(donors)) + 100
+    acceptor_marks, donor_marks = (mark_places(len(strand.codes), junctions) for junctions in (acceptors, donors))
     while True:
         exons = np.empty(room, EXON)
         count = _list_non_coding(exons, acceptors, donors)
-        for frame in range(3):
-            count = _list_coding(exons, count, strand, frame, acceptors, donors, codons)
+        count = _list_coding(exons, count, strand, acceptors, donors, acceptor_marks, donor_marks, codons)
         if count <= room:
             return exons[:count]
         room = count
@@ -93,64 +95,78 @@ def _list_non_coding(exons: Ints, acceptors: Ints, donors: Ints) -> int:
 
 
 @kernel
-def _frame_ends(words: Ints, known: Ints, frame: int) -> Ints:
-    """The places of the codons of one frame that are stops or hold an unknown base."""
+def _open_frames(words: Ints, known: Ints, contigs: Ints) -> Ints:
+    """Rows of a first codon's place and that of the next codon which is a stop or holds an unknown base.
+
+    They come contig by contig, and in each frame by frame.
+    """
+    frames = np.empty((len(words) + 1, 2), np.int32)
     ends = np.empty(len(words) // 3 + 1, np.int32)
-    count = np.uint64(0)
-    for place in range(np.uint64(frame), np.uint64(len(words)), np.uint64(3)):
-        codon = word_at(words, place, 3)
-        ends[count] = place
-        count += np.uint64((codon == TAA) | (codon == TAG) | (codon == TGA) | (known[place] < 3))
-    return ends[:count]
+    n_frames = 0
+    for start, end in contigs:
+        last_in_padding = start + PADDING // 3 * 3 - 3
+        for frame in range(3):
+            count = np.uint64(0)
+            for place in range(np.uint64(last_in_padding + frame), np.uint64(end - PADDING + 3), np.uint64(3)):
+                ends[count] = place  # written every time and kept only if it counts, which spares a branch
+                count += np.uint64(_IS_STOP[word_at(words, place, 3)] | (known[place] < 3))
+            for number in range(1, count):
+                frames[n_frames, 0], frames[n_frames, 1] = ends[number - 1] + 3, ends[number]
+                n_frames += 1
+    return frames[:n_frames]
 
 
 @kernel
 def _list_coding(
-    exons: Ints, count: int, strand: IndexedStrand, frame: int, acceptors: Ints, donors: Ints, codons: Codons
+    exons: Ints,
+    count: int,
+    strand: IndexedStrand,
+    acceptors: Ints,
+    donors: Ints,
+    acceptor_marks: Ints,
+    donor_marks: Ints,
+    codons: Codons,
 ) -> int:
-    """The coding exons whose codons begin at the places that leave `frame` over when divided by 3."""
     words, known, codes = strand.words, strand.known, strand.codes
-    gc_before, cpg_before, known_before = strand.gc_before, strand.cpg_before, strand.known_before
+    gc_marks, cpg_marks, known_marks = strand.gc_marks, strand.cpg_marks, strand.known_marks
     gc_edges, pairs, start_context = codons
-    ends = _frame_ends(words, known, frame)
+    frames = _open_frames(words, known, strand.contigs)
     # For each codon of the open frame in hand: the bits of the pairs before it, and the next start codon.
     sums = np.zeros(kinds.LONGEST_EXON // 3)
     next_start = np.zeros(kinds.LONGEST_EXON // 3, np.int64)
-    first_acceptor = first_donor = 0
-    for number in range(1, len(ends)):
-        stop = np.int64(ends[number])
-        opening = max(ends[number - 1] + 3, stop - 3 * (len(sums) - 2))
+    for number in range(len(frames)):
+        stop = np.int64(frames[number, 1])
+        opening = max(frames[number, 0], stop - 3 * (len(sums) - 2))
         # An exon may begin or end inside a stop codon, which the intron then splits.
-        while first_acceptor < len(acceptors) and acceptors[first_acceptor] < opening - 2:
-            first_acceptor += 1
-        while first_donor < len(donors) and donors[first_donor] < opening + 3:
-            first_donor += 1
-        acceptors_end, donors_end = first_acceptor, first_donor
-        while acceptors_end < len(acceptors) and acceptors[acceptors_end] <= stop:
-            acceptors_end += 1
-        while donors_end < len(donors) and donors[donors_end] <= stop + 2:
-            donors_end += 1
+        first_acceptor, acceptors_end = (
+            marks_before(acceptor_marks, opening - 2),
+            marks_before(acceptor_marks, stop + 1),
+        )
+        first_donor, donors_end = marks_before(donor_marks, opening + 3), marks_before(donor_marks, stop + 3)
         is_long = stop - opening >= _SHORTEST_WHOLE_FRAME
         if acceptors_end == first_acceptor and donors_end == first_donor and not is_long:
             continue
 
-        gc_share = composition(gc_before, cpg_before, known_before, int(opening + stop) // 2, GC_REACH)[0]
+        gc_share = composition(gc_marks, cpg_marks, known_marks, int(opening + stop) // 2, GC_REACH)[0]
         gc_class = 0
         for edge in gc_edges:
             gc_class += gc_share > edge
         n_codons = (stop - opening) // 3
+        total = 0.0
         for codon in range(1, n_codons):
-            sums[codon + 1] = sums[codon] + pairs[gc_class, word_at(words, opening + 3 * codon - 3, 6)]
-        next_start[n_codons] = n_codons
+            total += pairs[gc_class, np.uint16(word_at(words, np.uint64(opening + 3 * codon - 3), 6))]
+            sums[codon + 1] = total
+        nearest = next_start[n_codons] = n_codons
         for codon in range(n_codons - 1, -1, -1):
-            next_start[codon] = codon if word_at(words, opening + 3 * codon, 3) == ATG else next_start[codon + 1]
+            nearest = codon if word_at(words, np.uint64(opening + 3 * codon), 3) == ATG else nearest
+            next_start[np.uint64(codon)] = nearest
 
         # Each donor closes exons in this frame, and so does the stop codon, which takes the last turn.
         for turn in range(first_donor, donors_end + (known[stop] >= 3)):
             is_stop = turn == donors_end
             donor = -1 if is_stop else turn
             end = stop + 3 if is_stop else np.int64(donors[turn])
-            after = BETWEEN_GENES if is_stop else (end - frame) % 3
+            after = BETWEEN_GENES if is_stop else (end - stop) % 3
             last_codon = min((end - opening) // 3, n_codons)
             least_codons = _SHORTEST_WHOLE_FRAME // 3 if is_stop else 1
 
@@ -173,7 +189,7 @@ def _list_coding(
                 if acceptor >= first_acceptor:
                     bits = sums[last_codon] - sums[min(first_codon + 1, last_codon)], 0.0
                     kind = kinds.CODING_LAST if is_stop else kinds.CODING_INTERNAL
-                    count = _add(exons, count, kind, span, sites, ((start - frame) % 3, after), bits)
+                    count = _add(exons, count, kind, span, sites, ((start - stop) % 3, after), bits)
                 codon = next_start[first_codon]
                 if codon + least_codons <= last_codon and opening + 3 * codon - start <= _LONGEST_LEADER:
                     bits = sums[last_codon] - sums[codon + 1], _weigh_start(codes, opening + 3 * codon, start_context)

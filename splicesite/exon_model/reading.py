@@ -49,12 +49,14 @@ class Posterior(NamedTuple):
         return scores
 
 
-def decode_strand(codes: Codes, strand: str, weights: ChainWeights) -> Posterior:
-    """`codes` are those of the plus strand."""
-    indexed = index_strand(codes if strand == "+" else reverse_complement(codes))
+def decode_strand(codes: Codes, strand: str, weights: ChainWeights, contigs: Ints | None = None) -> Posterior:
+    """`codes` are those of the plus strand. If they hold several `contigs`, each is read as it would be alone."""
+    if strand == "-":
+        codes, contigs = reverse_complement(codes), None if contigs is None else len(codes) - contigs[::-1, ::-1]
+    indexed = index_strand(codes, contigs)
     candidates = find_candidates(indexed, weights)
     bits = weigh_exons(candidates, weights)
-    chained = sum_chains(make_graph(candidates.exons, len(indexed.codes)), bits, weights.introns)
+    chained = sum_chains(make_graph(candidates.exons, len(indexed.codes), indexed.contigs), bits, weights.introns)
     return Posterior(strand, indexed, candidates, bits, chained.probabilities)
 
 

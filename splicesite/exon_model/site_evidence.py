@@ -3,6 +3,7 @@
 import numpy as np
 
 from splicesite.exon_model.kinds import KINDS, NON_CODING_INTERNAL, SITE_EVIDENCE
+from splicesite.exon_model.marks import mark_places, marks_before
 from splicesite.exon_model.sites import GC
 from splicesite.exon_model.strand import IndexedStrand, compositions, dinucleotide_at
 from splicesite.exon_model.weighing import CandidateExons
@@ -35,9 +36,9 @@ def site_evidence(
     partner = "acceptor" if site == "donor" else "donor"
     sites, exons = candidates.sites(site), candidates.exons
     junctions = sites.chained_junctions
-    used = site_probabilities(candidates, site, probabilities)
-    lone_weight, at_an_end, coding = _sum_exons(exons, exons[site], exons[partner], bits, probabilities, len(used))
-    likely = np.flatnonzero(probabilities > _LEAST_COVERING)
+    used, lone_weight, at_an_end, coding, covered = _sum_exons(
+        exons, exons[site], exons[partner], bits, probabilities, mark_places(len(strand.codes), junctions)
+    )
     gc_share, cpg_ratio = compositions(strand, junctions, _COMPOSITION_REACH)
     chain = chain_bits(used)
     columns = {
@@ -48,9 +49,7 @@ def site_evidence(
         "signal": sites.signal[sites.chained],
         "context": sites.context,
         "exons with no frame": np.log2(lone_weight + 2.0**_LEAST_LONE_BITS),
-        "inside a likely exon": _coverage(
-            junctions, exons["start"][likely], exons["end"][likely], probabilities[likely]
-        ),
+        "inside a likely exon": covered,
         "a likely rival in frame within 12 bases": _rivals_in_frame(junctions, used),
         "CpG within 400 bases": np.minimum(cpg_ratio, 1.0),
         "G+C within 400 bases": gc_share - 0.5,
@@ -63,31 +62,28 @@ def site_evidence(
 
 @kernel
 def _sum_exons(
-    exons: Ints, sites: Ints, partners: Ints, bits: Floats, probabilities: Floats, n_sites: int
-) -> tuple[Floats, Floats, Floats]:
-    """For each site: the summed weight of its internal exons with no frame, and the probabilities that it
-    belongs to a first or last exon, and to a coding one.
+    exons: Ints, sites: Ints, partners: Ints, bits: Floats, probabilities: Floats, junction_marks: Ints
+) -> Floats:
+    """Five rows, with a sum for each site: the probability that it is used; the weight of its internal exons with no
+    frame; and the probabilities that it belongs to a first or last exon, to a coding one, and that it lies inside one.
     """
-    lone_weight, at_an_end, coding = np.zeros((3, n_sites))
+    sums = np.zeros((5, np.int64(junction_marks[-1, 1])))
+    used, lone_weight, at_an_end, coding, covered = sums[0], sums[1], sums[2], sums[3], sums[4]
     for row in range(len(exons)):
-        site, kind = sites[row], exons[row]["kind"]
+        exon, site, probability = exons[row], sites[row], probabilities[row]
+        if probability > _LEAST_COVERING:
+            for inside in range(
+                marks_before(junction_marks, exon["start"] + 1), marks_before(junction_marks, exon["end"])
+            ):
+                covered[inside] += probability
         if site < 0:
             continue
-        at_an_end[site] += probabilities[row] * (partners[row] < 0)
-        coding[site] += probabilities[row] * _IS_CODING[kind]
-        if kind == NON_CODING_INTERNAL:
+        used[site] += probability
+        at_an_end[site] += probability * (partners[row] < 0)
+        coding[site] += probability * _IS_CODING[exon["kind"]]
+        if exon["kind"] == NON_CODING_INTERNAL:
             lone_weight[site] += np.exp2(bits[row])
-    return lone_weight, at_an_end, coding
-
-
-@kernel
-def _coverage(junctions: Ints, starts: Ints, ends: Ints, probabilities: Floats) -> Floats:
-    """For each junction, the probability that it lies inside an exon."""
-    covered = np.zeros(len(junctions))
-    firsts, lasts = np.searchsorted(junctions, starts + 1), np.searchsorted(junctions, ends)
-    for exon in range(len(starts)):
-        covered[firsts[exon] : lasts[exon]] += probabilities[exon]
-    return covered
+    return sums
 
 
 @kernel

@@ -14,6 +14,7 @@ from splicesite.support.compiled import inlined_kernel, kernel
 # Tables of 6 bases are small enough to stay in the processor's cache together.
 _MOTIF_AXES = 6
 _MOST_RUNS = 7
+_SITES_AT_ONCE = 512
 
 
 class SiteTables(NamedTuple):
@@ -97,8 +98,39 @@ def score_change(
 
 @kernel
 def score_junctions(tables: SiteTables, words: Ints, known: Ints, junctions: Ints) -> Floats:
-    reads, cells = tables.reads, tables.cells
-    scores = np.empty(len(junctions))
-    for site in range(len(junctions)):
-        scores[site] = score_window(reads, cells, tables.length, words, known, junctions[site] - tables.junction)
+    """The same sums as `score_window`, taken one read at a time for a batch of sites, while its table is in cache."""
+    reads, cells, scores = tables.reads, tables.cells, np.zeros(len(junctions))
+    for first in range(0, len(junctions), _SITES_AT_ONCE):
+        starts = (junctions[first : first + _SITES_AT_ONCE] - tables.junction).astype(np.uint32)
+        totals, numbers = scores[first : first + _SITES_AT_ONCE], np.empty(len(starts), np.int32)
+        with_unknown = _with_unknown(known, starts, tables.length)
+        for read in range(len(reads)):
+            table, n_runs = cells[reads[read, 0] - 1 :], reads[read, 1]  # the table's mean comes first
+            from_run, length = words[reads[read, 2] :], reads[read, 3]
+            if n_runs == 1 and not len(with_unknown):  # the usual case, in one pass
+                for site in range(len(starts)):
+                    totals[site] += table[np.uint32(word_at(from_run, starts[site], length) + 1)]
+                continue
+            for site in range(len(starts)):
+                numbers[site] = word_at(from_run, starts[site], length)
+            for run in range(1, n_runs):
+                from_run, length = words[reads[read, 2 + 2 * run] :], reads[read, 3 + 2 * run]
+                for site in range(len(starts)):
+                    numbers[site] = numbers[site] << 2 * length | word_at(from_run, starts[site], length)
+            for run in range(n_runs):
+                known_from_run, length = known[reads[read, 2 + 2 * run] :], reads[read, 3 + 2 * run]
+                for site in with_unknown:
+                    numbers[site] = numbers[site] if known_from_run[starts[site]] >= length else -1
+            for site in range(len(starts)):
+                totals[site] += table[np.uint32(numbers[site] + 1)]
     return scores
+
+
+@inlined_kernel
+def _with_unknown(known: Ints, starts: Ints, length: int) -> Ints:
+    """Which windows hold an unknown base. A kernel with `np.flatnonzero` makes Numba import SciPy when it is loaded."""
+    sites, count = np.empty(len(starts), np.uint32), 0
+    for site in range(len(starts)):
+        sites[count] = site
+        count += known[starts[site]] < length
+    return sites[:count]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from splicesite.exon_model.marks import marked_places, pack_marks
 from splicesite.exon_model.site_tables import score_junctions, site_tables
 from splicesite.exon_model.strand import IndexedStrand, dinucleotide_at
 from splicesite.exon_model.weights import SiteWeights
@@ -45,19 +46,19 @@ def find_sites(strand: IndexedStrand, weights: SiteWeights) -> StrandSites:
 def find_junctions(strand: IndexedStrand, window: Window) -> Ints:
     """Those of every GT and GC, or of every AG, around which the window holds known bases only."""
     cores = (GT, GC) if window.site == "donor" else (AG, AG)
-    return _find_windows(strand.words, strand.known, *cores, window.core_start, window.length) + window.junction
+    starts_a_window = _starts_a_window(strand.words[window.core_start :], strand.known, *cores, window.length)
+    return marked_places(pack_marks(starts_a_window)) + window.junction
 
 
 @kernel
-def _find_windows(words: Ints, known: Ints, core: int, other_core: int, core_start: int, length: int) -> Ints:
-    starts = np.empty(len(words) // 2 + 1, np.int32)
-    count = np.uint64(0)
-    from_core = words[core_start:]
-    for start in range(len(words) - length):
-        pair = dinucleotide_at(from_core, start)
-        starts[count] = start  # written every time and kept only if it counts, which spares a branch
-        count += np.uint64(((pair == core) | (pair == other_core)) & (known[start] >= length))
-    return starts[:count]
+def _starts_a_window(from_core: Ints, known: Ints, core: int, other_core: int, length: int) -> Bools:
+    found = np.empty(len(from_core), np.bool_)
+    # Narrow numbers let the compiler compare more places at once.
+    first, second, least = np.uint16(core), np.uint16(other_core), np.uint16(length)
+    for start in range(len(found)):
+        pair = np.uint16(dinucleotide_at(from_core, start))
+        found[start] = ((pair == first) | (pair == second)) & (known[start] >= least)
+    return found
 
 
 @kernel

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from splicesite.exon_model.marks import marks_before, pack_marks
 from splicesite.features.alphabet import OUTSIDE
 from splicesite.support.arrays import Codes, Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel, plain_or_inlined
@@ -15,26 +16,34 @@ _LONGEST_COUNTED, _BLOCK = 1000, 1024
 
 
 class IndexedStrand(NamedTuple):
-    """Each array has one entry a base, padding included."""
+    """The first three arrays have one entry a base, padding included."""
 
     codes: Codes
     # The eight bases from here on, two bits each, the first highest.
     words: Ints
     # How many bases from here on are known, up to 1,000.
     known: Ints
-    # How many G or C, CpG and known bases come before here. These wrap around, which a difference undoes.
-    gc_before: Ints
-    cpg_before: Ints
-    known_before: Ints
+    # As `marks`: each G or C, the G of each CpG, and each known base.
+    gc_marks: Ints
+    cpg_marks: Ints
+    known_marks: Ints
+    # Contigs × (the first place, and that after the last), padding included.
+    contigs: Ints
 
 
-def index_strand(codes: Codes) -> IndexedStrand:
-    """Base i of `codes` lies at i + PADDING."""
+def index_strand(codes: Codes, contigs: Ints | None = None) -> IndexedStrand:
+    """Base i of `codes` lies at i + PADDING.
+
+    `contigs` has the start and end in `codes` of each, if there are several. At least 2 × PADDING unknown bases must
+    lie between them, which is further than any window or exon reaches.
+    """
     padded = np.pad(codes, PADDING, constant_values=OUTSIDE)
-    strand = IndexedStrand(padded, *(np.empty(len(padded), np.uint16) for _ in range(5)))
-    index_words(padded, strand.words, strand.known)
-    _count_bases(padded, strand.gc_before, strand.cpg_before, strand.known_before)
-    return strand
+    words, known = np.empty((2, len(padded)), np.uint16)
+    index_words(padded, words, known)
+    is_c, is_g = padded == _C, padded == _G
+    marks = pack_marks(is_c | is_g), pack_marks(np.append(False, is_c[:-1] & is_g[1:])), pack_marks(padded < 4)
+    spans = np.array([[0, len(codes)]]) if contigs is None else contigs
+    return IndexedStrand(padded, words, known, *marks, spans + np.array([0, 2 * PADDING]))
 
 
 @plain_or_inlined
@@ -72,32 +81,20 @@ def index_words(codes: Codes, words: Ints, known: Ints) -> None:
             runs[place] = run
 
 
-@kernel
-def _count_bases(codes: Codes, gc_before: Ints, cpg_before: Ints, known_before: Ints) -> None:
-    gc = cpg = known = previous = 0
-    for place in range(len(codes)):
-        gc_before[place], cpg_before[place], known_before[place] = gc, cpg, known
-        base = codes[place]
-        gc += (base == _C) | (base == _G)
-        cpg += (previous == _C) & (base == _G)
-        known += base < 4
-        previous = base
-
-
 @inlined_kernel
-def composition(gc_before: Ints, cpg_before: Ints, known_before: Ints, place: int, reach: int) -> tuple[float, float]:
+def composition(gc_marks: Ints, cpg_marks: Ints, known_marks: Ints, place: int, reach: int) -> tuple[float, float]:
     """The share of G and C within `reach` of a place, and the CpGs there over the number that this share predicts."""
-    first, end = max(place - reach, 0), min(place + reach, len(gc_before) - 1)
-    known = np.uint16(known_before[end] - known_before[first]) + 1.0
-    gc_share = (np.uint16(gc_before[end] - gc_before[first]) + 0.5) / known
+    first, end = max(place - reach, 0), min(place + reach, 64 * (len(gc_marks) - 1))
+    known = marks_before(known_marks, end) - marks_before(known_marks, first) + 1.0
+    gc_share = (marks_before(gc_marks, end) - marks_before(gc_marks, first) + 0.5) / known
     expected = known * gc_share * gc_share / 4
-    return gc_share, np.uint16(cpg_before[end] - cpg_before[first]) / (expected + 4.0)
+    return gc_share, (marks_before(cpg_marks, end) - marks_before(cpg_marks, first)) / (expected + 4.0)
 
 
 @kernel
 def compositions(strand: IndexedStrand, places: Ints, reach: int) -> tuple[Floats, Floats]:
-    gc_before, cpg_before, known_before = strand.gc_before, strand.cpg_before, strand.known_before
+    gc_marks, cpg_marks, known_marks = strand.gc_marks, strand.cpg_marks, strand.known_marks
     gc_share, cpg_ratio = np.empty(len(places)), np.empty(len(places))
     for row in range(len(places)):
-        gc_share[row], cpg_ratio[row] = composition(gc_before, cpg_before, known_before, places[row], reach)
+        gc_share[row], cpg_ratio[row] = composition(gc_marks, cpg_marks, known_marks, places[row], reach)
     return gc_share, cpg_ratio

@@ -44,7 +44,7 @@ def weigh_exons(candidates: CandidateExons, weights: ChainWeights) -> Floats:
 @kernel
 def _gather_evidence(strand: IndexedStrand, exons: Ints, acceptor_bits: Floats, donor_bits: Floats) -> Floats:
     """The columns are those of EXON_EVIDENCE, in order."""
-    gc_before, cpg_before, known_before = strand.gc_before, strand.cpg_before, strand.known_before
+    gc_marks, cpg_marks, known_marks = strand.gc_marks, strand.cpg_marks, strand.known_marks
     evidence = np.zeros((len(exons), _N_EVIDENCE), np.float32)
     for row in range(len(exons)):
         exon = exons[row]
@@ -55,7 +55,7 @@ def _gather_evidence(strand: IndexedStrand, exons: Ints, acceptor_bits: Floats, 
         if donor >= 0:
             evidence[row, 3], evidence[row, 4] = donor_bits[donor, 0], donor_bits[donor, 1]
         evidence[row, 5], evidence[row, 6] = exon["codon_pairs"], exon["start_context"]
-        gc_share, cpg_ratio = composition(gc_before, cpg_before, known_before, exon["start"], _PROMOTER_REACH)
+        gc_share, cpg_ratio = composition(gc_marks, cpg_marks, known_marks, exon["start"], _PROMOTER_REACH)
         evidence[row, 7], evidence[row, 8] = min(cpg_ratio, 1.0), gc_share - 0.5
         evidence[row, 9], evidence[row, 10] = exon["after"] == 1, exon["after"] == 2
         evidence[row, 11] = acceptor >= 0 and donor >= 0 and (exon["end"] - exon["start"]) % 3 == 0

@@ -129,7 +129,8 @@ class Scan:
 
         keep_freed_memory()
         self.counts = Counter()
-        tiles = read_tiles(self._fasta, self._finders[-1].tiling, self._region)
+        tiling = self._finders[-1].tiling._replace(gap=max(finder.tiling.gap for finder in self._finders))
+        tiles = read_tiles(self._fasta, tiling, self._region)
         with forked(search, self._jobs) as work, self._progress("Scanning", None) as advance:
             for counts, result in ordered_map(work, tiles, self._jobs):
                 self.counts.update(counts)

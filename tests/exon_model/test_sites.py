@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from splicesite.exon_model.site_tables import score_change, score_junctions, site_tables
+from splicesite.exon_model.site_tables import score_change, score_junctions, score_window, site_tables
 from splicesite.exon_model.strand import PADDING, index_strand
 from splicesite.features.alphabet import encode
 from tests.helpers import random_dna
@@ -50,3 +50,16 @@ def test_a_window_of_unknown_bases_scores_as_the_average_window(human):
     known = score_junctions(tables, strand.words, strand.known, np.arange(1000, 99_000))
     unknown = score_junctions(tables, strand.words, strand.known, np.array([100_700]))
     assert unknown[0] == pytest.approx(known.mean(), abs=0.15)
+
+
+@pytest.mark.parametrize("site", WINDOWS)
+@pytest.mark.parametrize("part", ["signal", "context"])
+def test_scoring_in_batches_gives_the_very_bits_of_scoring_one_by_one(human, site, part):
+    random, tables = np.random.default_rng(0), site_tables(getattr(human.chain.site(site), part))
+    strand = index_strand(encode(random_dna(random, 3000) + random_dna(random, 1000, "ACGT" * 20 + "N")))
+    junctions = PADDING + np.arange(200, 4000, 3)
+    one_by_one = [
+        score_window(tables.reads, tables.cells, tables.length, strand.words, strand.known, start)
+        for start in junctions - tables.junction
+    ]
+    assert score_junctions(tables, strand.words, strand.known, junctions).tolist() == one_by_one

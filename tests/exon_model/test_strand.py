@@ -30,9 +30,9 @@ def test_known_counts_the_bases_up_to_the_next_unknown_one():
 
 
 @pytest.mark.parametrize("reach", [3, 250, 500])
-def test_composition_survives_the_wrapping_of_its_counts(reach):
+def test_composition_is_that_of_the_known_bases_in_reach(reach):
     random = np.random.default_rng(0)
-    text = random_dna(random, 150_000, "ACCCGGGTN")
+    text = random_dna(random, 5000, "ACCCGGGTN")
     places = np.append(random.integers(len(text), size=300), [0, len(padded(text)) - 1])
     expected = [composition(padded(text), place, reach) for place in places]
     assert np.column_stack(compositions(index_strand(encode(text)), places, reach)) == pytest.approx(np.array(expected))

@@ -1,6 +1,8 @@
 """Scans with an exon model."""
 
 import re
+from collections import Counter
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -36,6 +38,43 @@ def test_the_other_strand_gives_the_mirrored_result(toy, put):
 def test_a_contig_scores_the_same_whatever_lies_beside_it(toy, put):
     alone = scan(put("alone.fa", fasta({"chr3": toy.contigs["chr3"]})))
     assert alone == [site for site in scan(toy.fasta, jobs=2) if site.chrom == "chr3"]
+
+
+def cut_up(toy, seed):
+    """Pieces of genes, from none to a few thousand bases long, some with unknown bases at an end or inside."""
+    random, text, contigs = np.random.default_rng(seed), "".join(toy.contigs.values()), {}
+    for number in range(14):
+        start = random.integers(len(text))
+        piece = text[start : start + random.integers(2500 if number % 3 else 30)]
+        at = random.choice([0, len(piece), random.integers(len(piece) + 1)])
+        contigs[f"c{number}"] = piece[:at] + "N" * random.choice([0, 0, 1, 40]) + piece[at:]
+    return contigs
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_contigs_that_share_a_tile_give_the_very_rows_that_they_give_alone(toy, put, tmp_path, seed):
+    def results(contigs):
+        genome = put("genome.fa", fasta(contigs))
+        sites = splicesite.scan(genome, *models, min_score=-np.inf, gc=True)
+        splicesite.scan(genome, human, min_score=-10).write(tmp_path / "exons.bed", "exons")
+        return list(sites), (tmp_path / "exons.bed").read_text(), sites.counts
+
+    human, contigs = splicesite.load_model("human"), cut_up(toy, seed)
+    models = [human, splicesite.load_model("donor-wide")][: 1 + seed % 2]
+    sites, exons, counts = zip(*(results({name: text}) for name, text in contigs.items()), strict=True)
+    together = results(contigs)
+    assert len(together[0]) > 1000 and together[1].count("\n") > 10
+    assert together == (list(chain(*sites)), "".join(exons), sum(counts, Counter()))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cores_are_passed_over_as_the_site_models_pass_them_over(toy, put, seed):
+    genome = put("genome.fa", fasta(cut_up(toy, seed) | {"short runs": "AGNGTNCTACNNAGGCNCAGGTAAGTNAC" * 3}))
+    scans = [
+        splicesite.scan(genome, *models, min_score=-np.inf, gc=True) for models in (["human"], ["donor", "acceptor"])
+    ]
+    chained, windows = (sorted((site.chrom, site.start, site.site, site.strand) for site in sites) for sites in scans)
+    assert chained == windows and scans[0].counts == scans[1].counts and scans[0].counts["ambiguous_base"]
 
 
 def test_regions_and_jobs_never_change_a_score(put):
