@@ -26,7 +26,7 @@ def read(tmp_path_factory):
     def rows(content, **options):
         source = Source(io.BytesIO(content.encode() if isinstance(content, str) else content), "f")
         found = read_named_variants(source, reference, **options)
-        return [(line, name, own[1:5] if own.status == "ok" else own.status) for line, name, own in found]
+        return [(line, name, at[1:5] if at.status == "ok" else at.status) for line, name, at, *_ in found]
 
     with opened(tmp_path_factory.mktemp("listed")) as reference:
         yield rows
