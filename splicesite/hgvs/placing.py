@@ -129,8 +129,7 @@ class _Placing:
     def _on_transcript(self, name: HgvsName) -> Callable[[Position], int]:
         self._row, warnings = choose_transcript(name.references, self._reference)
         self._warnings += warnings
-        assert self._reference.transcripts is not None
-        transcript = self._reference.transcripts[self._row]
+        transcript = self._reference.transcript(self._row)
         self._contig, self._is_minus = transcript.contig, transcript.strand == "-"
         numbering = Numbering(transcript, from_first_base=name.kind == "n")
         called = quote(transcript.id or transcript.gene_name)

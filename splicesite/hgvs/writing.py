@@ -10,6 +10,7 @@ from itertools import pairwise
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.edits import ContigStrand, Edit, indel_name, other_strand, span_name
 from splicesite.hgvs.numbering import Numbering
+from splicesite.reference.differences import as_spliced
 from splicesite.reference.reference import Reference
 
 # A longer insertion is given by its length alone.
@@ -22,19 +23,42 @@ _MOST_PROBES = 64
 
 def hgvs_name(reference: Reference, transcript: Transcript, start: int, end: int, alt: str) -> str:
     """The c. or n. description of putting `alt` for the contig's bases from `start` to `end`, on its plus strand."""
-    numbering, edit = Numbering(transcript), Edit(start, end, alt.upper())
+    numbering, edit = Numbering(as_spliced(transcript, reference.min_intron)), Edit(start, end, alt.upper())
     is_minus = transcript.strand == "-"
 
     def label(place: int) -> str:
         return str(numbering.position(-1 - place if is_minus else place))
 
     strand = ContigStrand(reference, transcript.contig, is_minus)
-    return f"{numbering.kind}.{_allele(strand, edit.mirrored() if is_minus else edit, label)}"
+    edit = edit.mirrored() if is_minus else edit
+    return f"{numbering.kind}.{_at_difference(strand, edit, numbering, label) or _allele(strand, edit, label)}"
 
 
 def genomic_name(reference: Reference, contig: str, start: int, end: int, alt: str) -> str:
     """The g. description of the same."""
     return "g." + _allele(ContigStrand(reference, contig), Edit(start, end, alt.upper()), lambda place: str(place + 1))
+
+
+def _at_difference(strand: ContigStrand, edit: Edit, numbering: Numbering, label: Callable[[int], str]) -> str | None:
+    """A change that ends where the transcript and the genome differ is named by what it makes of the transcript."""
+    if not numbering.differences:
+        return None
+    start, end, new = edit = strand.shifted(edit)
+    for first, last, n_bases in numbering.differences:
+        if not n_bases and edit == strand.shifted(Edit(first, last, "")):
+            return "="
+        if first <= start < last or first < end <= last or first <= start == end <= last:
+            new = strand.read(min(first, start), start) + new + strand.read(end, max(last, end))
+            shown = _shown(new)
+            after = numbering.exonic_before(last)
+            low = label(start) if start < first else str(numbering.position_of_index(after - n_bases))
+            high = label(end - 1) if end > last else str(numbering.position_of_index(after - 1))
+            if first <= start and end <= last and not n_bases:
+                return f"{high}_{low}ins{shown}"
+            return (low if low == high else f"{low}_{high}") + (f"delins{shown}" if new else "del")
+        if start == end and first <= start - len(new) < last:  # no dup can start at a base that has no position
+            return indel_name(edit, "", _shown(new), label)
+    return None
 
 
 def _allele(strand: ContigStrand, edit: Edit, label: Callable[[int], str]) -> str:
@@ -90,4 +114,8 @@ def _change(strand: ContigStrand, edit: Edit, label: Callable[[int], str]) -> st
     if old and new == other_strand(old):
         return f"{span_name(start, end, label)}inv"
     preceding = "" if "N" in new else strand.read(start - len(new), start)
-    return indel_name(edit, preceding, new if len(new) <= MOST_BASES_SHOWN else f"N[{len(new)}]", label)
+    return indel_name(edit, preceding, _shown(new), label)
+
+
+def _shown(bases: str) -> str:
+    return bases if len(bases) <= MOST_BASES_SHOWN else f"N[{len(bases)}]"

@@ -51,7 +51,8 @@ class HgvsColumns:
         first_new = alt.buffer.take(alt.starts, mode="clip") if len(alt.buffer) else last_old
         may_be_inverted = (words == _DELINS) & (n_old == n_new) & (first_new == complement(last_old))
         may_have_parts = np.minimum(n_old, n_new) >= SEPARATION
-        unusual = np.flatnonzero(may_be_inverted | may_have_parts | (n_shown > _MOST_NEW_BASES))
+        at_difference = self._reference.strand_exons.differ_within(transcripts, first - slides, last + 1)
+        unusual = np.flatnonzero(may_be_inverted | may_have_parts | at_difference | (n_shown > _MOST_NEW_BASES))
         one_by_one = [self._name(transcripts[n], int(starts[n]), int(n_old[n]), alt.text(n)) for n in unusual.tolist()]
         return replaced(names, unusual, Spans.of_texts(one_by_one))
 
@@ -78,12 +79,17 @@ class _TableNumbering:
 
     def __init__(self, table: TranscriptTable, exons: StrandExons) -> None:
         self._starts, self._ends, self._last_exon, self._exon = exons.starts, exons.ends, exons.last, exons.at_or_before
+        self._gained_before = exons.gained_before
         # Exonic bases are counted on from one transcript to the next, since only differences are used.
         self._bases_before = np.concatenate([[0], np.cumsum(self._ends - self._starts)])
         self._is_coding = table.cds_start >= 0
         low = np.where(self._is_coding, table.cds_start, table.start)
         high = np.where(self._is_coding, table.cds_end, table.end)
         self._first = self._exonic_before(np.where(table.is_minus, -high, low))
+        # n.1 is the transcript's first base, even if the genome lacks it.
+        rows = np.flatnonzero(~self._is_coding)
+        before = exons.starts[exons.first[rows]] - 1
+        self._first[rows] = self._bases_before[exons.first[rows]] + exons.gained_before(rows, before)
         self._end = self._exonic_before(np.where(table.is_minus, -low, high))
 
     def prefixes(self, rows: Ints) -> Cell:
@@ -97,6 +103,7 @@ class _TableNumbering:
         offset = np.where(after <= before, after, -before) * is_intronic
         exonic = self._bases_before[exon] + places - self._starts[exon]
         index = np.where(is_intronic, self._bases_before[following] - (offset > 0), exonic)
+        index += self._gained_before(rows, places)
         first, end = self._first[rows], self._end[rows]
         base = np.where(index >= end, index - end + 1, np.where(index < first, first - index, index - first + 1))
         return [
@@ -107,5 +114,7 @@ class _TableNumbering:
         ]
 
     def _exonic_before(self, places: Ints) -> Ints:
-        exon = self._exon(np.arange(len(places)), places)
-        return self._bases_before[exon] + np.clip(places, self._starts[exon], self._ends[exon]) - self._starts[exon]
+        rows = np.arange(len(places))
+        exon = self._exon(rows, places)
+        places = np.clip(places, self._starts[exon], self._ends[exon])
+        return self._bases_before[exon] + places - self._starts[exon] + self._gained_before(rows, places)

@@ -24,6 +24,7 @@ from splicesite.formats.genome.opening import Genome, has_usable_index, open_gen
 from splicesite.reference.cache import cached_annotation
 from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.defaults import MIN_INTRON
+from splicesite.reference.differences import as_spliced
 from splicesite.reference.gene_spans import GeneSpans
 from splicesite.reference.intervals import in_lanes
 from splicesite.reference.strand_exons import StrandExons
@@ -72,7 +73,12 @@ class Reference:
     @cached_property
     def strand_exons(self) -> StrandExons:
         assert self.transcripts is not None
-        return StrandExons(self.transcripts)
+        return StrandExons(self.transcripts, self.min_intron)
+
+    def transcript(self, row: int) -> Transcript:
+        """As it is spliced and numbered. The table has its exons as the file lists them."""
+        assert self.transcripts is not None
+        return as_spliced(self.transcripts[row], self.min_intron)
 
     def fetch(self, contig: str, start: int, end: int) -> Codes:
         """Any range: what lies off the contig is OUTSIDE."""

@@ -88,6 +88,10 @@ class TranscriptTable:
         return [self._columns.ids[number] for number in self._source.tolist()]
 
     @cached_property
+    def is_aligned(self) -> Bools:
+        return np.fromiter(map(bool, self._columns.alignments), bool, len(self._columns.ids))[self._source]
+
+    @cached_property
     def gene_names(self) -> list[str]:
         return [self._columns.gene_names[number] for number in self._gene_source.tolist()]
 

@@ -74,6 +74,8 @@ def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptCol
         gene_ids=gene_ids,
         gene_names=gene_names,
         tag_sets=tag_sets,
+        alignments=[""] * len(ids),
+        exceptions=[""] * len(ids),
     )
 
 

@@ -10,6 +10,22 @@ from splicesite.support.arrays import Ints
 MAX_POSITION = 10**12
 
 
+class Match(NamedTuple):
+    """A stretch of the contig that is aligned with no gap, and how many of the transcript's bases are 5′ of it."""
+
+    start: int
+    end: int
+    bases_before: int
+
+
+class Difference(NamedTuple):
+    """The transcript has `n_bases` of its own for the contig's from `start` to `end`. Either number may be none."""
+
+    start: int
+    end: int
+    n_bases: int
+
+
 class Transcript(NamedTuple):
     """Intervals are (start, end) on the contig, counted from 0, with the end left out, whatever the strand."""
 
@@ -28,6 +44,12 @@ class Transcript(NamedTuple):
     tags: frozenset[str] = frozenset()
     # What other databases call the same transcript, such as its MANE twin.
     other_ids: tuple[str, ...] = ()
+    # Of the transcript's own sequence, in order along the contig, where the file has one.
+    alignment: tuple[Match, ...] = ()
+    # What the file says of how that sequence differs from the genome.
+    exception: str = ""
+    # No reader gives these: `reference.differences` works them out.
+    differences: tuple[Difference, ...] = ()
 
 
 def merged(intervals: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from splicesite.formats.annotation.transcript import Transcript
+from splicesite.formats.annotation.transcript import Match, Transcript
 from splicesite.support.arrays import Bools, Ints
 
 Text = TypeVar("Text", bound=Hashable)
@@ -40,6 +40,9 @@ class TranscriptColumns(NamedTuple):
     # Each entry of these two is a list separated by spaces.
     other_ids: list[str]
     tag_sets: list[str]
+    # The numbers of each `Match` in turn, separated by spaces.
+    alignments: list[str]
+    exceptions: list[str]
 
     @classmethod
     def of(cls, transcripts: Iterable[Transcript]) -> "TranscriptColumns":
@@ -69,10 +72,13 @@ class TranscriptColumns(NamedTuple):
             gene_names=names,
             other_ids=[" ".join(row.other_ids) for row in rows],
             tag_sets=tag_sets,
+            alignments=[alignment_text(row.alignment) for row in rows],
+            exceptions=[row.exception for row in rows],
         )
 
     def row(self, number: int) -> Transcript:
         exons, gene = slice(*self.exon_offsets[number : number + 2]), self.gene[number]
+        aligned = list(map(int, self.alignments[number].split()))
         return Transcript(
             contig=self.contigs[self.contig[number]],
             strand="-" if self.is_minus[number] else "+",
@@ -84,7 +90,13 @@ class TranscriptColumns(NamedTuple):
             cds_phase=int(self.cds_phase[number]),
             tags=frozenset(self.tag_sets[self.tag_set[number]].split()),
             other_ids=tuple(self.other_ids[number].split()),
+            alignment=tuple(map(Match, aligned[::3], aligned[1::3], aligned[2::3])),
+            exception=self.exceptions[number],
         )
+
+
+def alignment_text(matches: Iterable[Match]) -> str:
+    return " ".join(str(number) for match in matches for number in match)
 
 
 def number_texts(texts: Sequence[Text]) -> tuple[Ints, list[Text]]:

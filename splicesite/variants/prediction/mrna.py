@@ -6,6 +6,7 @@ from splicesite.features.alphabet import encode, reverse_complement
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.edits import n_alike
 from splicesite.hgvs.numbering import Numbering
+from splicesite.reference.differences import as_spliced, with_differences
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Codes
 
@@ -17,9 +18,13 @@ class Mrna:
     """A transcript's own mRNA, as bytes of codes. Places are strand coordinates, and indexes count along the mRNA."""
 
     def __init__(self, reference: Reference, transcript: Transcript) -> None:
+        transcript = as_spliced(transcript, reference.min_intron)
         self._reference, self.transcript, self.numbering = reference, transcript, Numbering(transcript)
         self.offsets, self.index = self.numbering.bases_before, self.numbering.exonic_before
-        self.bases = b"".join(self.fetch(*exon).tobytes() for exon in self.numbering.exons)
+        self.bases = b"".join(
+            with_differences(self.fetch(start, end).tobytes(), start, self.numbering.differences)
+            for start, end in self.numbering.exons
+        )
         # The indexes of the first whole codon and of the end of the stop codon.
         self.coding: tuple[int, int] | None = None
         # The same without the start codon and the stop codon.

@@ -1,9 +1,13 @@
 """The mRNA that an outcome makes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from splicesite.formats.annotation.transcript import Difference
+from splicesite.reference.differences import with_differences
 from splicesite.variants.defaults import FLANK
-from splicesite.variants.prediction.context.variant_context import VariantContext
+from splicesite.variants.prediction.context.variant_context import SHORTEST_INTRON, VariantContext
 from splicesite.variants.prediction.mrna import Mrna, Spliced
 from splicesite.variants.prediction.outcomes import Outcome
 
@@ -54,4 +58,20 @@ def _with_allele(mrna: Mrna, context: VariantContext, pair: int, start: int, end
         parts.insert(0, mrna.fetch(origin + start, origin + min(end, 0)))
     if end > length:
         parts.append(mrna.fetch(origin + max(start, length) - growth, origin + end - growth))
-    return b"".join(part.tobytes() for part in parts)
+    return with_differences(b"".join(part.tobytes() for part in parts), start, _differences(mrna, context, pair))
+
+
+def _differences(mrna: Mrna, context: VariantContext, pair: int) -> Iterator[Difference]:
+    """Those between the transcript and the genome that the allele leaves, as places of its window."""
+    windows = context.windows
+    for first, last, n_bases in mrna.numbering.differences:
+        origin, growth = int(windows.origin[pair]), int(windows.growth[pair])
+        start, end = first - origin, last - origin
+        if growth == n_bases - (end - start) and start >= FLANK and end <= windows.ref_end[pair] and growth:
+            continue  # the allele gives the genome the transcript's length
+        stays, moves = end <= windows.prefix_end[pair] or not growth, start >= windows.suffix_start[pair]
+        if stays:
+            yield Difference(start, end, n_bases)
+        # A long duplication holds the difference twice.
+        if moves and (not stays or growth >= SHORTEST_INTRON):
+            yield Difference(start + growth, end + growth, n_bases)
