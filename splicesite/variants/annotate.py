@@ -18,7 +18,7 @@ from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame
 from splicesite.support.progress import Progress, silent
 from splicesite.variants.alleles.checker import CheckedAlleles
-from splicesite.variants.alleles.table_rows import is_vcf
+from splicesite.variants.alleles.tables.rows import is_vcf
 from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 from splicesite.variants.job import Job, as_variants
 from splicesite.variants.model_choice import choose_models

@@ -20,7 +20,7 @@ from splicesite.variants.alleles.checker import AlleleChecker
 from splicesite.variants.alleles.checks import RunChecks
 from splicesite.variants.alleles.named import ListReader, NamedVariant, read_named_variants
 from splicesite.variants.alleles.neighbours import with_margins
-from splicesite.variants.alleles.table_rows import is_vcf
+from splicesite.variants.alleles.tables.rows import is_vcf
 from splicesite.variants.defaults import FLANK, TRANSCRIPT_KEYWORDS
 from splicesite.variants.model_choice import Models
 from splicesite.variants.pipeline import Finish, run_batches

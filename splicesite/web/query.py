@@ -10,7 +10,7 @@ from splicesite.hgvs.placing import Placed, place
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError
 from splicesite.variants.alleles.named import NamedVariant, read_named_variants
-from splicesite.variants.alleles.table_layout import n_known_headers
+from splicesite.variants.alleles.tables.layout import n_known_headers
 
 MOST_CHARACTERS, MOST_ENTRIES, MOST_ALLELE_BASES = 50_000, 500, 300_000
 _BASES = r"[ACGTUN|/^]{5,}"

@@ -7,7 +7,7 @@ from openpyxl import Workbook
 from splicesite import InputError
 from splicesite.formats.files.text import Source
 from splicesite.variants.alleles.named import read_named_variants
-from splicesite.variants.alleles.table_rows import is_vcf
+from splicesite.variants.alleles.tables.rows import is_vcf
 from tests.helpers import vcf
 from tests.hgvs.toy_reference import opened
 

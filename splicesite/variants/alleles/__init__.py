@@ -1,6 +1,6 @@
 """From any input to valid, normalised alleles, each with its status.
 
-1. A VCF's records become a `batch`. So do the rows of a table (`table_layout`, `table_rows`), once `named` has placed
+1. A VCF's records become a `batch`. So do the rows of a table (`tables`), once `named` has placed
    them on the genome.
 2. `checker` takes the batch through `encoding`, which turns text into numbers, and `normalising`, which checks each
    allele against the genome and forgets its spelling.

@@ -15,7 +15,7 @@ from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
 from splicesite.variants.alleles.batch import NO_TRANSCRIPT, Batch
 from splicesite.variants.alleles.statuses import STATUS
-from splicesite.variants.alleles.table_rows import read_variant_table
+from splicesite.variants.alleles.tables.rows import read_variant_table
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from splicesite.formats.tables.delimited import BLANKS, ends_inside_quotes, is_c
 from splicesite.formats.tables.workbook import Row, is_workbook, sheet_rows
 from splicesite.hgvs.names import WrittenAlleles, plain_text
 from splicesite.support.errors import InputError
-from splicesite.variants.alleles.table_layout import (
+from splicesite.variants.alleles.tables.layout import (
     find_layout,
     holds_variant,
     is_remark,
