@@ -16,16 +16,18 @@ def add_options(parser: ArgumentParser) -> None:
     common.add_models(parser, "human")
     parser.add_argument("--port", type=common.whole(0), default=8000, metavar="N", help="0 takes any that is free")
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; the page has no login")
+    parser.add_argument("--public-url", metavar="URL", help="the page's address at a proxy, such as JupyterHub's")
 
 
 def run(options: Namespace) -> None:
     from splicesite.reference.reference import open_reference
     from splicesite.web.app import create_app
-    from splicesite.web.server import listen, serve
+    from splicesite.web.server import checked_public_url, listen, serve
 
     files = reference_arguments(options, required=False)
     if options.port > 65535:
         raise UsageError("a port is a number from 0 to 65535")
+    public_url = "" if options.public_url is None else checked_public_url(options.public_url)
     is_bare = files["genome"] is None and files["annotation"] is None and not options.model
     with ExitStack() as stack:
         listener, describer = stack.enter_context(listen(options.host, options.port)), None
@@ -33,5 +35,9 @@ def run(options: Namespace) -> None:
             reference = stack.enter_context(open_reference(**reference_arguments(options)))
             reference.check_introns(INTRONS_TO_CHECK)
             describer = make_describer(reference, options)
-        app = create_app(describer, options.host)
-        serve(app, listener, lambda address: common.show(f"Open {address} in a browser. Ctrl-C stops the server.\n"))
+        app = create_app(describer, options.host, public_url)
+        serve(app, listener, _announce, public_url)
+
+
+def _announce(address: str) -> None:
+    common.show(f"Open {address} in a browser. Ctrl-C stops the server.\n")

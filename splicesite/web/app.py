@@ -2,6 +2,7 @@
 
 import ipaddress
 import logging
+import os
 import socket
 from typing import Any
 from urllib.parse import urlsplit
@@ -44,7 +45,7 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def is_own_host(header: str, listening_on: str) -> bool:
+def is_own_host(header: str, listening_on: str, public_host: str | None = None) -> bool:
     """Another site can point its name at this machine, and a browser would then let it read the answers."""
     try:
         name = urlsplit(f"//{header}").hostname or ""
@@ -52,7 +53,7 @@ def is_own_host(header: str, listening_on: str) -> bool:
         return False
     if "@" in header or "/" in header:
         return False
-    if is_loopback(name) or name == listening_on.lower():
+    if is_loopback(name) or name in (listening_on.lower(), public_host):
         return True
     if is_loopback(listening_on):
         return False
@@ -63,11 +64,20 @@ def is_own_host(header: str, listening_on: str) -> bool:
     return True
 
 
-def create_app(describer: Describer | None, host: str = "127.0.0.1") -> Flask:
+def _loaded_reference(describer: Describer) -> dict[str, str | None]:
+    setting = describer.setting()
+    return {"assembly": setting["assembly"]} | {key: os.path.basename(setting[key]) for key in ("genome", "annotation")}
+
+
+def create_app(describer: Describer | None, host: str = "127.0.0.1", public_url: str = "") -> Flask:
+    """`public_url` is the page's address at a proxy. Every link in a template starts with its path, as `root`."""
+    public = urlsplit(public_url)
     app = Flask(__name__, static_folder=None)
     pages = templates().overlay(
         loader=ChoiceLoader([PackageLoader("splicesite.web"), PackageLoader("splicesite.report")])
     )
+    pages.globals = {**pages.globals, "root": public.path.rstrip("/")}
+    pages.globals["loaded"] = _loaded_reference(describer) if describer else None
     examples = [*(variant_examples(describer.reference) if describer else []), *SEQUENCES]
     assets = {name: pages.get_template(name).render() for name in ("page.css", "page.js")}
 
@@ -78,11 +88,12 @@ def create_app(describer: Describer | None, host: str = "127.0.0.1") -> Flask:
 
     @app.before_request
     def refuse_other_hosts() -> Response | None:
-        if is_own_host(request.environ.get("HTTP_HOST", ""), host):
+        if is_own_host(request.environ.get("HTTP_HOST", ""), host, public.hostname):
             return None
-        return Response("This server answers only to its own address, as it printed it.\n", 400, mimetype="text/plain")
+        refusal = "This server answers only to the address that it printed. Behind a proxy, give it --public-url.\n"
+        return Response(refusal, 400, mimetype="text/plain")
 
-    @app.get("/")
+    @app.get("/", strict_slashes=False)
     def ask() -> Response:
         text = request.args.get("q", "")
         return page(text=text, **answer(text, describer)) if text.strip() else page()

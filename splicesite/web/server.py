@@ -1,19 +1,32 @@
 """Running the page under Waitress."""
 
 import logging
+import re
 import socket
 from collections.abc import Callable
+from contextlib import suppress
+from urllib.parse import unquote, urlsplit
 
 from flask import Flask
 from waitress import create_server
 
-from splicesite.support.errors import InputError
+from splicesite.support.errors import InputError, UsageError, quote
 from splicesite.web.app import is_loopback
 
 log = logging.getLogger(__name__)
 
 # Room for the largest query with every character escaped, so that the page itself can say what the limit is.
 _LONGEST_ADDRESS = 1 << 19
+_PUBLIC_URL = re.compile(r"https?://([\w.-]+|\[[0-9a-f:]+\])(:\d{1,5})?(/[\w.~%@+=,:-]+)*/?", re.ASCII | re.IGNORECASE)
+
+
+def checked_public_url(url: str) -> str:
+    """The page's address at a proxy, with a final slash."""
+    with suppress(ValueError):
+        if _PUBLIC_URL.fullmatch(url) and urlsplit(url).hostname:
+            return url.rstrip("/") + "/"
+    example = "https://hub.example.org/user/name/proxy/8000/"
+    raise UsageError(f"--public-url {quote(url, 80)} is not a whole address with no query, such as {example}")
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -32,18 +45,23 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def serve(app: Flask, listener: socket.socket, announce: Callable[[str], None]) -> None:
+def serve(app: Flask, listener: socket.socket, announce: Callable[[str], None], public_url: str = "") -> None:
     """Until Ctrl-C or another signal."""
     server = create_server(
         app,
         sockets=[listener],
+        # Some proxies take the prefix off and some leave it on. Waitress takes requests of both kinds.
+        url_prefix=unquote(urlsplit(public_url).path, "latin-1").rstrip("/"),
         ident="splicesite",
         max_request_header_size=_LONGEST_ADDRESS,
         max_request_body_size=1024,
     )
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    announce(f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/")
+    address = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+    if public_url:
+        log.info("The proxy must pass requests to %s. The page has no login, so the proxy should ask for one.", address)
+    announce(public_url or address)
     # What readers and the server have to say of a request may quote it.
     logging.getLogger("splicesite").setLevel(logging.ERROR)
     logging.getLogger("waitress").setLevel(logging.CRITICAL)

@@ -29,6 +29,11 @@ def server(tmp_path_factory, offline):
         yield running
 
 
+@pytest.fixture(scope="session")
+def start_server():
+    return lambda folder, *options: _served(folder, *FILES, *options)
+
+
 @pytest.fixture
 def bare_server(tmp_path):
     with _served(tmp_path) as running:
