@@ -28,7 +28,7 @@ def encode_png(figure: Figure) -> bytes:
 
 
 def _draw(figure: Figure) -> np.ndarray:
-    """Rows × columns × RGBA. The figure gets its canvas back, so that it doesn't keep the pixels alive."""
+    """Rows × columns × RGBA. The figure is left as it was, to be drawn in other formats."""
     canvas, dpi = figure.canvas, figure.dpi
     try:
         figure.set_dpi(DOTS_AN_INCH)
