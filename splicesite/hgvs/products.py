@@ -1,72 +1,41 @@
 """HGVS descriptions of a predicted mRNA and of its protein. They are in brackets, as predictions must be."""
 
 from collections.abc import Callable
+from itertools import product
 
+import numpy as np
 from Bio.Data.CodonTable import standard_dna_table
 from Bio.Data.IUPACData import protein_letters_1to3
 
-from splicesite.hgvs.edits import LETTERS, Edit, difference, indel_name
+from splicesite.hgvs.edits import Edit, difference, indel_name, n_alike, span_name
 from splicesite.hgvs.writing import SEPARATION
 
+STOP, SELENOCYSTEINE, UNKNOWN_RESIDUE = "*", "U", "X"
 _MOST_BASES_SHOWN, _MOST_RESIDUES_SHOWN = 50, 10
-_CODE = standard_dna_table.forward_table | dict.fromkeys(standard_dna_table.stop_codons, "*")
-_RESIDUES = protein_letters_1to3 | {"*": "Ter", "X": "Xaa"}
+_MOST_PROBES = 1000
+_RESIDUES = protein_letters_1to3 | {STOP: "Ter", SELENOCYSTEINE: "Sec", UNKNOWN_RESIDUE: "Xaa"}
+_CODE = standard_dna_table.forward_table | dict.fromkeys(standard_dna_table.stop_codons, STOP)
+# A codon is a number of three digits in base 5, where 4 is any unknown base.
+_DIGITS = bytes("ACGT".index(chr(byte)) if chr(byte) in "ACGT" else 4 for byte in range(256))
+_RESIDUE_OF_NUMBER = (
+    "".join(_CODE.get("".join(codon), UNKNOWN_RESIDUE) for codon in product("ACGTN", repeat=3)).encode().ljust(256)
+)
 
 
-def rna_name(old_codes: bytes, new_codes: bytes, position: Callable[[int], str]) -> str:
-    """`position` names an index of the old mRNA. Each change goes as far 3′ as it can."""
-    old, new = _letters(old_codes), _letters(new_codes)
-
-    def shown(bases: str) -> str:
-        return f"n[{len(bases)}]" if len(bases) > _MOST_BASES_SHOWN else bases.lower().replace("t", "u")
-
-    def named(edit: Edit) -> str:
-        if edit.end - edit.start == len(edit.bases) == 1:
-            return f"{position(edit.start)}{shown(old[edit.start])}>{shown(edit.bases)}"
-        return indel_name(edit, old[: edit.start], shown(edit.bases), position)
-
-    names = list(map(named, _changes(old, new))) or ["="]
-    return f"r.({names[0]})" if len(names) == 1 else f"r.[({';'.join(names)})]"
+def translate(bases: str) -> str:
+    """Every whole codon, with no regard for stops."""
+    digits = np.frombuffer(bases.encode().translate(_DIGITS), np.uint8, len(bases) // 3 * 3)
+    numbers = 25 * digits[::3] + 5 * digits[1::3] + digits[2::3]
+    return numbers.tobytes().translate(_RESIDUE_OF_NUMBER).decode()
 
 
-def protein_name(old_codons: bytes, new_codons: bytes, is_frameshift: bool) -> str | None:
-    """Both begin at the first codon, and run to the mRNA's end. None if there is no short name."""
-    old, new = _translated(old_codons), _translated(new_codons)
-    if old == new:
-        return "p.(=)"
-    start, end, added = edit = difference(old, new)
-    if old[start : start + 1] in ("*", ""):
-        return None
-
-    def shown(residues: str) -> str:
-        if len(residues) > _MOST_RESIDUES_SHOWN:
-            return f"Xaa[{len(residues)}]"
-        return "".join(_RESIDUES[residue] for residue in residues)
-
-    def position(index: int) -> str:
-        return f"{shown(old[index : index + 1])}{index + 1}"
-
-    is_cut_short = len(new_codons) - 3 * len(new) != len(old_codons) - 3 * len(old)
-    if new[start : start + 1] == "*" and is_cut_short:
-        return f"p.({position(start)}Ter)"
-    if is_frameshift:
-        return f"p.({position(start)}fs)"
-    if is_cut_short:
-        return f"p.({position(start)}delins{shown(new[start:-1])}Ter)"
-    if min(end - start, len(added)) > _MOST_RESIDUES_SHOWN:
-        return None  # two changes far apart, which one name would hide
-    if end - start == len(added) == 1:
-        return f"p.({position(start)}{shown(added)})"
-    return f"p.({indel_name(edit, old[:start], shown(added), position)})"
-
-
-def _changes(old: str, new: str) -> list[Edit]:
+def rna_edits(old: str, new: str) -> list[Edit]:
     """One, or two if a stretch is kept between them, as between the allele and a distant new junction."""
     if old == new:
         return []
     start, end, added = edit = difference(old, new)
     removed = old[start:end]
-    for at in range(min(len(removed), 1000) - SEPARATION + 1 if len(added) >= SEPARATION else 0):
+    for at in range(min(len(removed), _MOST_PROBES) - SEPARATION + 1 if len(added) >= SEPARATION else 0):
         kept = removed[at : at + SEPARATION]
         if added.count(kept) == removed.count(kept) == 1:
             cut, new_cut = start + at + SEPARATION, start + added.index(kept) + SEPARATION
@@ -74,12 +43,55 @@ def _changes(old: str, new: str) -> list[Edit]:
     return [edit]
 
 
-def _letters(codes: bytes) -> str:
-    return codes.translate(LETTERS).decode().replace(".", "N")
+def predicted(kind: str, changes: list[str]) -> str:
+    """As in r.(=), r.(5del) or p.[(Ala2Val;Gly9del)]."""
+    return f"{kind}.[({';'.join(changes)})]" if len(changes) > 1 else f"{kind}.({changes[0] if changes else '='})"
 
 
-def _translated(codes: bytes) -> str:
-    """Up to and with the first stop."""
-    bases = _letters(codes)
-    residues = "".join([_CODE.get(bases[at : at + 3], "X") for at in range(0, len(bases) - 2, 3)])
-    return "".join(residues.partition("*")[:2])
+def as_rna(bases: str) -> str:
+    return f"n[{len(bases)}]" if len(bases) > _MOST_BASES_SHOWN else bases.lower().replace("t", "u")
+
+
+def rna_change(old: str, edit: Edit, position: Callable[[int], str], shown: str) -> str:
+    """`position` names an index of the old mRNA, and `shown` is how to write the new bases."""
+    if edit.end - edit.start == len(edit.bases) == 1:
+        return f"{position(edit.start)}{as_rna(old[edit.start])}>{shown}"
+    return indel_name(edit, old[max(edit.start - len(edit.bases), 0) : edit.start], shown, position)
+
+
+def protein_change(old: str, new: str, edit: Edit) -> str:
+    """Each protein runs up to and with its stop, if it has one. `edit` counts bases from the first codon."""
+
+    def position(index: int) -> str:
+        return f"{_RESIDUES[old[index]]}{index + 1}"
+
+    growth = len(edit.bases) - (edit.end - edit.start)
+    # One past the last old codon that the edit reaches into.
+    last = min(-(-edit.end // 3), len(old))
+    if old == new:
+        return "=" if growth or edit.start // 3 >= last else f"{span_name(edit.start // 3, last, position)}="
+    first, has_stop = n_alike(old, new), new.endswith(STOP)
+    if first == min(len(old), len(new)):
+        return "?"  # the mRNA ends here, with no stop
+    if old[first] == STOP:
+        return f"{position(first)}{_shown(new[first])}extTer{len(new) - len(old) if has_stop else '?'}"
+    if 3 * (len(new) - len(old)) == growth and has_stop == old.endswith(STOP):
+        change = difference(old, new)
+        if change.end - first == len(change.bases) == 1:
+            return f"{position(first)}{_shown(change.bases)}"
+        return indel_name(change, old[:first], _shown(change.bases), position)
+    if new[first] == STOP:
+        return f"{position(first)}Ter"
+    is_stop_inserted = 3 * len(new) <= edit.start + len(edit.bases)
+    is_in_frame = growth % 3 == 0 and edit.end <= 3 * (len(old) - 1)
+    if has_stop and (is_stop_inserted or is_in_frame):
+        inserted = Edit(first, max(last, first), new[first:])
+        return indel_name(inserted, "", _shown(inserted.bases), position)
+    return f"{position(first)}{_shown(new[first])}fsTer{len(new) - first if has_stop else '?'}"
+
+
+def _shown(residues: str) -> str:
+    """Many are given by their number, or by the place of their stop."""
+    if len(residues) <= _MOST_RESIDUES_SHOWN:
+        return "".join(_RESIDUES[residue] for residue in residues)
+    return f"Ter{len(residues)}" if residues.endswith(STOP) else f"Xaa[{len(residues)}]"

@@ -10,8 +10,6 @@ from Bio.SeqUtils import seq1
 
 from splicesite import load_model
 from splicesite.cli.main import main
-from splicesite.features.alphabet import encode
-from splicesite.hgvs.products import rna_name
 from splicesite.variants.prediction import predictor
 from tests.variants.coding_gene import CODONS, LEADER, first_stop, random_edits, record
 
@@ -29,25 +27,35 @@ def described(gene, request, tmp_path_factory):
     return [(edit, own) for edit, own in zip(edits, found, strict=True) if own["status"] != "exon_duplicated"]
 
 
-def by_its_name(mrna, name):
+def by_its_name(gene, name):
     """The mRNA after an r. description, or None if that gives only the number of new bases."""
     if "n[" in name:
         return None
-    for change in reversed(name[2:].strip("[()]").upper().replace("U", "T").split(";")):
-        mrna = mrna if change == "=" else changed(mrna, change)
+    mrna, changes = gene.mrna, name[4:-2] if name.startswith("r.[") else name[3:-1]
+    for change in reversed(re.split(r";(?![^\[]*\])", changes.upper().replace("U", "T"))):
+        mrna = mrna if change == "=" else changed(gene, mrna, change)
     return mrna
 
 
-def changed(mrna, change):
-    first, last, kind, new = re.fullmatch(
-        r"([-*]?\d+)(?:_([-*]?\d+))?(DELINS|DEL|DTP|INS|[ACGT]>)(\w*)", change
+def index_of(position):
+    return LEADER + (3 * CODONS + int(position[1:]) - 1 if position[0] == "*" else int(position) - (position[0] != "-"))
+
+
+def in_gene(gene, part):
+    """The bases of one part of an insertion, which may be a range such as 60+1_60+40."""
+    places = [place for start, end in gene.exons for place in range(start, end)]
+    ends = [places[index_of(base)] + int(offset or 0) for base, offset in re.findall(r"([-*]?\d+)([-+]\d+)?", part)]
+    return gene.text[ends[0] : ends[1] + 1] if ends else part
+
+
+def changed(gene, mrna, change):
+    first, last, kind, parts = re.fullmatch(
+        r"([-*]?\d+)(?:_([-*]?\d+))?(DELINS|DEL|DTP|INS|[ACGT]>)(.*)", change
     ).groups()
-    start, end = (
-        LEADER + (3 * CODONS + int(own[1:]) - 1 if own[0] == "*" else int(own) - (own[0] != "-")) + is_end
-        for is_end, own in enumerate((first, last or first))
-    )
+    start, end = index_of(first), index_of(last or first) + 1
     if kind == "INS":
         start = end = start + 1
+    new = "".join(in_gene(gene, part) for part in parts.strip("[]").split(";"))
     return mrna[:start] + (mrna[start:end] * 2 if kind == "DTP" else new) + mrna[end:]
 
 
@@ -68,30 +76,42 @@ def check_protein_name(gene, mrna, name):
         str(Seq(own[LEADER:][: (len(own) - LEADER) // 3 * 3]).translate(to_stop=True)) + "*"
         for own in (gene.mrna, mrna)
     )
-    if name in ("p.(=)", None):
-        assert (old == new) == bool(name)
+    if name.endswith("=)"):
+        assert old == new
         return
-    residue, first, last, rest = re.fullmatch(r"p\.\((\w{3})(\d+)(?:_\w{3}(\d+))?(.*)\)", name).groups()
+    rebuilt = old
+    for change in reversed(name[2:].removeprefix("[").removesuffix("]")[1:-1].split(";")):
+        rebuilt = with_protein_change(old, rebuilt, change)
+    assert re.fullmatch(re.escape(rebuilt[: rebuilt.index("*") + 1]).replace("X", "[A-Z]").replace("\\?", ".*"), new)
+
+
+def with_protein_change(old, protein, change):
+    """X is any one residue, and ? is any number."""
+    residue, first, last, kind, rest = re.fullmatch(
+        r"(\w{3})(\d+)(?:_\w{3}(\d+))?(delins|del|ins|dup|)(.*)", change
+    ).groups()
     start, end = int(first) - 1, int(last or first)
     assert seq1(residue) == old[start]
-    if rest == "fs" or "[" in rest:
-        assert old[:start] == new[:start] and (old[start] != new[start] or rest.startswith("ins"))
-        return
-    kind, added = re.fullmatch("(delins|del|ins|dup|)(.*)", rest).groups()
-    middle = {"ins": old[start] + seq1(added) + old[end - 1], "dup": old[start:end] * 2}.get(kind, seq1(added))
-    assert (old[:start] + middle + old[end:]).startswith(new)
+    if shifted := re.fullmatch(r"(\w{3})fsTer(.+)", rest):
+        added = seq1(shifted[1]) + ("?" if shifted[2] == "?" else "X" * (int(shifted[2]) - 2)) + "*"
+    elif counted := re.fullmatch(r"(Xaa\[|Ter)(\d+)\]?", rest):
+        added = "X" * (int(counted[2]) - 1) + ("*" if counted[1] == "Ter" else "X")
+    else:
+        added = seq1(rest)
+    middle = {"ins": old[start] + added + old[end - 1], "dup": old[start:end] * 2}.get(kind, added)
+    return protein[:start] + middle + protein[end:]
 
 
 def test_applying_an_outcome_gives_its_length_frame_and_stop(gene, described):
     seen = set()
     for edit, found in described:
         for outcome in found["outcomes"]:
-            mrna, protein = by_its_name(gene.mrna, outcome["hgvs_r"]), outcome["protein"]
+            mrna, protein = by_its_name(gene, outcome["hgvs_r"]), outcome["protein"]
             if edit[1] - edit[0] == len(edit[2]):
                 cut, last_junction = by_its_exons(gene, edit, found, outcome)
                 assert mrna in (None, cut)
                 mrna = cut
-                if protein["decay"] is not None:
+                if protein["new_stop_codon"] is not None:
                     assert protein["decay"] == (LEADER + 3 * protein["new_stop_codon"] < last_junction - 50)
             if mrna is None:
                 continue
@@ -106,20 +126,6 @@ def test_applying_an_outcome_gives_its_length_frame_and_stop(gene, described):
                 check_protein_name(gene, mrna, protein["hgvs_p"])
             seen |= {outcome["outcome"], outcome["frame"], protein["decay"]}
     assert seen >= {"exon_skipped", "cryptic_donor", "cryptic_acceptor", "intron_retained", "stop_gained", True, False}
-
-
-@pytest.mark.parametrize(
-    ("new", "name"),
-    [
-        ("ACGTTGCAAGGCTTACCGATTAGCAATCG", "r.(=)"),
-        ("ACGTGCAAGGCTTACCGATTAGCAATCG", "r.(5del)"),
-        ("ACGTTGCAAGCAAGGCTTACCGATTAGCAATCG", "r.(7_10dup)"),
-        ("ACGATGCAAGGCTTACCGATTAATCG", "r.[(4u>a;23_25del)]"),
-    ],
-)
-def test_rna_names_by_hand(new, name):
-    old = encode("ACGTTGCAAGGCTTACCGATTAGCAATCG").tobytes()
-    assert rna_name(old, encode(new).tobytes(), lambda index: str(index + 1)) == name
 
 
 def test_the_summarys_columns_are_those_of_the_first_outcome(described):

@@ -1,21 +1,17 @@
 """An outcome in full: its exons, its HGVS r. description, and what becomes of the protein."""
 
-from itertools import accumulate, pairwise
 from typing import Any
 
-from splicesite.hgvs.products import protein_name, rna_name
 from splicesite.variants.explanation.view import View
-from splicesite.variants.prediction.mrna import Consequence, Spliced, consequence, first_stop
+from splicesite.variants.prediction.mrna import Spliced
 from splicesite.variants.prediction.outcomes import Outcome
+from splicesite.variants.prediction.product import Product, product_of
 from splicesite.variants.prediction.splicing import splice
-
-# A stop codon further than this before the last junction usually sets off nonsense-mediated decay.
-_DECAY_DISTANCE = 50
 
 
 def describe_outcome(view: View, outcome: Outcome, probability: float) -> dict[str, Any]:
     spliced = splice(view.mrna, view.context, view.pair, outcome)
-    found = consequence(view.mrna, spliced.bases)
+    product = product_of(view.mrna, spliced)
     ends = {"acceptor": outcome.start, "donor": None if outcome.end is None else outcome.end - 1}
     return {
         "outcome": outcome.kind,
@@ -26,41 +22,25 @@ def describe_outcome(view: View, outcome: Outcome, probability: float) -> dict[s
             for site, place in ends.items()
             if place is not None
         },
-        "length_change": found.length_change,
-        "frame": found.frame,
-        "hgvs_r": rna_name(view.mrna.bases, spliced.bases, view.mrna_position),
-        "protein": _protein(view, spliced, found),
+        "length_change": product.length_change,
+        "frame": product.frame,
+        "hgvs_r": product.hgvs_r,
+        "protein": _protein(product),
         "exons": _spans(view, spliced),
         "skipped_exons": [view.exon_number(row) for row in view.exon_rows if _is_left_out(view, row, spliced)],
     }
 
 
-def _protein(view: View, spliced: Spliced, found: Consequence) -> dict[str, Any]:
-    """`reach` is what the change touches. Codons count from 1, and the new stop is given only if it is a new one."""
-    protein: dict[str, Any] = {"reach": found.reach} | dict.fromkeys(
-        ("hgvs_p", "first_codon", "new_stop_codon", "decay")
-    )
-    if view.mrna.coding is None or found.reach not in ("codons", "stop codon"):
-        return protein
-    first = view.mrna.coding[0]
-    protein["first_codon"] = max(found.prefix - first, 0) // 3 + 1
-    if found.frame is not None:
-        protein["hgvs_p"] = protein_name(view.mrna.bases[first:], spliced.bases[first:], found.frame == "frameshift")
-    stop = first_stop(spliced.bases, first, found.prefix)
-    if found.frame in ("frameshift", "stop_gained") and stop is not None:
-        protein["new_stop_codon"] = (stop - first) // 3 + 1
-        protein["decay"] = _last_junction(view, spliced) - (stop + 3) > _DECAY_DISTANCE
-    return protein
-
-
-def _last_junction(view: View, spliced: Spliced) -> int:
-    """Its index in the new mRNA, or 0 if there is none."""
-    offsets = view.mrna.offsets
-    if view.exon_number(view.exon_rows[-1]) < len(view.transcript.exons):
-        return len(spliced.bases) - (offsets[-1] - offsets[-2])
-    ends = accumulate((end - start for start, end in spliced.pieces), initial=spliced.offset)
-    is_junction = [True, *(left[1] < right[0] for left, right in pairwise(spliced.pieces))]
-    return max(index for index, is_spliced in zip(ends, is_junction, strict=False) if is_spliced)
+def _protein(product: Product) -> dict[str, Any]:
+    return {
+        "reach": product.reach,
+        "hgvs_p": product.hgvs_p,
+        "first_codon": product.first_codon,
+        "new_stop_codon": product.new_stop_codon,
+        "decay": product.decay,
+        "protein_lost": None if product.protein_lost is None else round(product.protein_lost, 4),
+        "consequence": product.consequence,
+    }
 
 
 def _is_left_out(view: View, row: int, spliced: Spliced) -> bool:

@@ -43,10 +43,6 @@ class View:
         """As in c.88+1."""
         return f"{self.mrna.numbering.kind}.{self.mrna.numbering.position(position - 1)}"
 
-    def mrna_position(self, index: int) -> str:
-        """As in 88, −5 or *12."""
-        return str(self.mrna.numbering.position_of_index(index))
-
     def on_reference(self, alt_place: int) -> int:
         """A place among inserted bases goes to the end of the change."""
         ref_end, alt_end = int(self.context.windows.ref_end[self.pair]), int(self.context.windows.alt_end[self.pair])

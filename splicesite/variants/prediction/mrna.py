@@ -1,17 +1,23 @@
-"""A transcript's mRNA, and what a change to it does to the reading frame."""
+"""A transcript's mRNA and protein, and a new mRNA that is made from its gene."""
 
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from splicesite.features.alphabet import encode, reverse_complement
 from splicesite.formats.annotation.transcript import Transcript
-from splicesite.hgvs.edits import n_alike
+from splicesite.hgvs.edits import LETTERS
 from splicesite.hgvs.numbering import Numbering
+from splicesite.hgvs.products import SELENOCYSTEINE, STOP, UNKNOWN_RESIDUE, translate
 from splicesite.reference.differences import as_spliced, with_differences
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Codes
 
 _START = encode("ATG").tobytes()
 _STOPS = frozenset(encode(codon).tobytes() for codon in ("TAA", "TAG", "TGA"))
+# A stop that the CDS reads through is known again, in a new mRNA, by this many bases on either side of it.
+_LANDMARK = 9
 
 
 class Mrna:
@@ -48,55 +54,88 @@ class Mrna:
         within = (index - self.coding[0]) % 3
         codon = self.bases[index - within : index - within + 3]
         changed = codon[:within] + bytes([base]) + codon[within + 1 :]
-        return "stop_gained" if changed in _STOPS and codon not in _STOPS else "in_frame"
+        return "stop_gained" if changed in _STOPS else "in_frame"
+
+    @cached_property
+    def letters(self) -> str:
+        return as_letters(self.bases)
+
+    @cached_property
+    def _inner_stops(self) -> list[int]:
+        """The indexes of the stop codons that the annotated CDS reads through."""
+        assert self.coding is not None
+        first = self.coding[0]
+        residues = translate(self.letters[first : self.inner_codons[1]])
+        return [first + 3 * at for at, residue in enumerate(residues) if residue == STOP] if STOP in residues else []
+
+    @cached_property
+    def has_sound_cds(self) -> bool:
+        """A TGA inside whole codons is selenocysteine. Any other stop says that the CDS doesn't fit this genome."""
+        if self.coding is None:
+            return False
+        is_whole = (self.coding[1] - self.coding[0]) % 3 == 0
+        return all(is_whole and self.letters.startswith("TGA", index) for index in self._inner_stops)
+
+    @cached_property
+    def protein(self) -> str:
+        return self.translated(self.letters)
+
+    def translated(self, letters: str) -> str:
+        """Of an mRNA that has this one's first codon at the same index, up to and with its stop."""
+        assert self.coding is not None
+        first = self.coding[0]
+        residues = translate(letters[first:])
+        stop = residues.find(STOP)
+        while stop >= 0 and self._is_read_through(letters, first + 3 * stop):
+            residue = SELENOCYSTEINE if self.has_sound_cds else UNKNOWN_RESIDUE
+            residues = residues[:stop] + residue + residues[stop + 1 :]
+            stop = residues.find(STOP, stop)
+        return residues if stop < 0 else residues[: stop + 1]
+
+    def _is_read_through(self, letters: str, index: int) -> bool:
+        return any(
+            letters.endswith(self.letters[max(known - _LANDMARK, 0) : known + 3], 0, index + 3)
+            or letters.startswith(self.letters[known : known + 3 + _LANDMARK], index)
+            for known in self._inner_stops
+        )
+
+
+def as_letters(codes: bytes) -> str:
+    return codes.translate(LETTERS).decode().replace(".", "N")
+
+
+class AllelePlace(NamedTuple):
+    """An allele's new bases lie from `start` to `end` of its window, whose place 0 is `origin` along the strand."""
+
+    origin: int
+    start: int
+    end: int
+    growth: int
 
 
 class Spliced(NamedTuple):
-    """A new mRNA. `pieces` are the exons near the allele, as places in its window, and begin at the index `offset`."""
+    """A new mRNA. `pieces` are the exons near the allele, as places in its window."""
 
     bases: bytes
-    offset: int
     pieces: list[tuple[int, int]]
+    # Where each piece begins in `bases`, and then where the last one ends.
+    indexes: list[int]
+    allele: AllelePlace
 
+    def last_junction(self, mrna: Mrna) -> int:
+        """Its index in the new mRNA, or 0 if there is none."""
+        if self.indexes[-1] < len(self.bases):
+            return len(self.bases) - (mrna.offsets[-1] - mrna.offsets[-2])
+        is_junction = [True, *(left[1] < right[0] for left, right in pairwise(self.pieces))]
+        return max(index for index, is_spliced in zip(self.indexes, is_junction, strict=False) if is_spliced)
 
-class Consequence(NamedTuple):
-    """`frame` is one of FRAMES, or None if the codons between the start and the stop are not what changes.
-
-    `reach` says which: "nothing", "non-coding", "start codon", "stop codon" or "codons". The two mRNAs agree in their
-    first `prefix` bases and their last `suffix`, which overlap where the change can slide.
-    """
-
-    length_change: int
-    frame: str | None
-    reach: str
-    prefix: int
-    suffix: int
-
-
-def consequence(mrna: Mrna, new: bytes) -> Consequence:
-    old = mrna.bases
-    change, prefix, suffix = len(new) - len(old), n_alike(old, new), n_alike(old[::-1], new[::-1])
-    reach = "nothing" if old == new else "non-coding"
-    if old == new or mrna.coding is None:
-        return Consequence(change, None, reach, prefix, suffix)
-    (first, end), (inner_first, inner_end) = mrna.coding, mrna.inner_codons
-    if prefix >= end or len(old) - suffix <= first:
-        return Consequence(change, None, reach, prefix, suffix)
-    if prefix < inner_first and first < inner_first:
-        return Consequence(change, None, "start codon", prefix, suffix)
-    if len(old) - suffix > inner_end and inner_end < end:
-        # With the stop codon gone there is no frame to return to, though a new stop may still come before it.
-        stop = first_stop(new, first, prefix)
-        is_early = stop is not None and stop < inner_end and stop < len(new) - suffix
-        return Consequence(change, "stop_gained" if is_early else None, "stop codon", prefix, suffix)
-    if change % 3:
-        return Consequence(change, "frameshift", "codons", prefix, suffix)
-    stop = first_stop(new, first, prefix, max(len(new) - suffix, prefix))
-    is_early = stop is not None and stop < inner_end + change
-    return Consequence(change, "stop_gained" if is_early else "in_frame", "codons", prefix, suffix)
-
-
-def first_stop(bases: bytes, first_codon: int, start: int, end: int | None = None) -> int | None:
-    """The index of the first stop codon in frame that reaches into the indexes from `start` to `end`."""
-    codons = range(max(start - (start - first_codon) % 3, first_codon), len(bases) if end is None else end, 3)
-    return next((index for index in codons if bases[index : index + 3] in _STOPS), None)
+    def copied_stretches(self) -> Iterator[tuple[int, int, int]]:
+        """What the pieces copy from the reference: each stretch's first index, end index and first strand place."""
+        allele = self.allele
+        for (start, end), index in zip(self.pieces, self.indexes, strict=False):
+            for first, last, shift in (
+                (start, min(end, allele.start), 0),
+                (max(start, allele.end), end, allele.growth),
+            ):
+                if first < last:
+                    yield index + first - start, index + last - start, allele.origin + first - shift

@@ -19,9 +19,10 @@ from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.pairing import Pairer, Pairs
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.model import NEAR_EXON, VariantModel
-from splicesite.variants.prediction.mrna import Consequence, Mrna, consequence
+from splicesite.variants.prediction.mrna import Mrna
 from splicesite.variants.prediction.notes import notes_of
 from splicesite.variants.prediction.outcomes import NORMAL, Outcome
+from splicesite.variants.prediction.product import Product, product_of
 from splicesite.variants.prediction.rows import NO_NUMBER, Predicted, prediction_rows
 from splicesite.variants.prediction.splicing import splice
 from splicesite.variants.prediction.verdicts import FRAMES, OUTCOMES
@@ -112,9 +113,9 @@ class Predictor:
         merged = [(ways[0][0], sum(share for _, share in ways)) for ways in by_mrna.values()]
         return sorted(merged, key=lambda ranked: -ranked[1])
 
-    def _consequence(self, assessment: Assessment, pair: int, transcript: int, outcome: Outcome) -> Consequence:
+    def _consequence(self, assessment: Assessment, pair: int, transcript: int, outcome: Outcome) -> Product:
         mrna = self.mrna(transcript)
-        return consequence(mrna, splice(mrna, assessment.context, pair, outcome).bases)
+        return product_of(mrna, splice(mrna, assessment.context, pair, outcome))
 
     def _add_altered_outcomes(self, rows: Ints, assessment: Assessment, texts: list[str]) -> None:
         for pair in np.flatnonzero(rows["call"] > 0).tolist():
@@ -141,7 +142,8 @@ class Predictor:
                 base = int(windows.codes[windows.alt_at[pair] + FLANK])
                 frame = self.mrna(transcript).substitution_frame(int(windows.origin[pair]) + FLANK, base)
             else:
-                row["length_change"], frame = self._consequence(assessment, pair, transcript, NORMAL)[:2]
+                product = self._consequence(assessment, pair, transcript, NORMAL)
+                row["length_change"], frame = product.length_change, product.frame
             row["frame"] = _frame_number(frame)
 
     def _add_neighbours(self, rows: Ints, alleles: CheckedAlleles) -> Spans:

@@ -1,6 +1,7 @@
 """The mRNA that an outcome makes."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from splicesite.formats.annotation.transcript import Difference
 from splicesite.reference.differences import with_differences
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.variant_context import SHORTEST_INTRON, VariantContext
-from splicesite.variants.prediction.mrna import Mrna, Spliced
+from splicesite.variants.prediction.mrna import AllelePlace, Mrna, Spliced
 from splicesite.variants.prediction.outcomes import Outcome
 
 
@@ -45,7 +46,14 @@ def splice(mrna: Mrna, context: VariantContext, pair: int, outcome: Outcome) -> 
             pieces.append((outcome.start, outcome.end))
             parts.append(_with_allele(mrna, context, pair, outcome.start, outcome.end))
     first, end = mrna.offsets[exons.number[rows[0]]], mrna.offsets[exons.number[rows[-1]] + 1]
-    return Spliced(mrna.bases[:first] + b"".join(parts) + mrna.bases[end:], first, pieces)
+    bases, indexes = mrna.bases[:first] + b"".join(parts) + mrna.bases[end:], accumulate(map(len, parts), initial=first)
+    return Spliced(bases, pieces, list(indexes), _allele_place(context, pair))
+
+
+def _allele_place(context: VariantContext, pair: int) -> AllelePlace:
+    windows = context.windows
+    start, end = int(windows.prefix_end[pair]), int(windows.alt_end[pair])
+    return AllelePlace(int(windows.origin[pair]), start, end, end - int(windows.ref_end[pair]))
 
 
 def _with_allele(mrna: Mrna, context: VariantContext, pair: int, start: int, end: int) -> bytes:
