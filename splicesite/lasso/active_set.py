@@ -61,21 +61,39 @@ def _gather_upper(hessian: Floats, order: Ints, block: Floats) -> None:
 
 @kernel
 def _solve_transposed(factor: Floats, used: int, vectors: Floats) -> None:
-    """Overwrite each row b of `vectors` with the z of R'z = b, reading R once for all of them."""
-    for i in range(used):
-        row = factor[i, i + 1 : used]
+    """Overwrite each row b of `vectors` with the z of R'z = b, reading R once for all of them.
+
+    Rows of R are taken four at a time, so that the rest of a vector is read and written a quarter as often.
+    """
+    for first in range(0, used, 4):
+        end = min(first + 4, used)
         for k in range(len(vectors)):
-            value = vectors[k, i] / factor[i, i]
-            vectors[k, i] = value
-            rest = vectors[k, i + 1 : used]
-            for j in range(len(row)):
-                rest[j] -= value * row[j]
+            for i in range(first, end):
+                vectors[k, i] /= factor[i, i]
+                for j in range(i + 1, end):
+                    vectors[k, j] -= vectors[k, i] * factor[i, j]
+            if end < used:
+                z0, z1, z2, z3 = vectors[k, first], vectors[k, first + 1], vectors[k, first + 2], vectors[k, first + 3]
+                for j in range(np.uint64(end), np.uint64(used)):
+                    rest = vectors[k, j] - z0 * factor[first, j] - z1 * factor[first + 1, j]
+                    vectors[k, j] = rest - z2 * factor[first + 2, j] - z3 * factor[first + 3, j]
 
 
 @kernel
 def _solve(factor: Floats, used: int, vector: Floats) -> None:
-    for i in range(used - 1, -1, -1):
-        vector[i] = (vector[i] - np.dot(factor[i, i + 1 : used], vector[i + 1 : used])) / factor[i, i]
+    """Overwrite b with the x of Rx = b. Four rows' sums run side by side, so that none waits for its last addition."""
+    for first in range((used - 1) // 4 * 4, -1, -4):
+        end = min(first + 4, used)
+        if end < used:
+            b0, b1, b2, b3 = vector[first], vector[first + 1], vector[first + 2], vector[first + 3]
+            for j in range(np.uint64(end), np.uint64(used)):
+                b0, b1 = b0 - factor[first, j] * vector[j], b1 - factor[first + 1, j] * vector[j]
+                b2, b3 = b2 - factor[first + 2, j] * vector[j], b3 - factor[first + 3, j] * vector[j]
+            vector[first], vector[first + 1], vector[first + 2], vector[first + 3] = b0, b1, b2, b3
+        for i in range(end - 1, first - 1, -1):
+            for j in range(i + 1, end):
+                vector[i] -= factor[i, j] * vector[j]
+            vector[i] /= factor[i, i]
 
 
 @kernel

@@ -1,14 +1,18 @@
 """Losses, as weighted sums over rows of a function of the linear predictor."""
 
+import math
 from typing import Protocol
 
 import numpy as np
 
 from splicesite.support.arrays import Floats
-from splicesite.support.compiled import kernel, reordering_kernel
+from splicesite.support.compiled import inlined_kernel, reordering_kernel
 
-# Below this predictor the logistic loss is linear to double precision.
-_LINEAR_BELOW = -40.0
+# Further from zero than this, the logistic loss is linear to double precision.
+_LINEAR_BEYOND = 40.0
+# The highest power comes first.
+_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(14, -1, -1))
+_ATANH_SERIES = tuple(1 / power for power in range(29, 0, -2))
 
 
 class Loss(Protocol):
@@ -56,31 +60,47 @@ class LogisticLoss:
         return float(np.log(mean / (1 - mean)))
 
     def evaluate(self, predictor: Floats, target: Floats, weight: Floats) -> tuple[float, Floats]:
-        # The loss is log(1 + exp(-eta)) + eta - y eta. NumPy's exp and log are far quicker than a kernel's.
-        work, derivative = _capped_negative(predictor), np.empty(len(predictor))
-        np.exp(work, out=work)
-        linear_part = _logistic_parts(predictor, target, weight, work, derivative)
-        return float(weight @ np.log(work, out=work)) + linear_part, derivative
+        derivative = np.empty(len(predictor))
+        return _logistic(predictor, target, weight, derivative), derivative
 
     def curvature(self, predictor: Floats, weight: Floats) -> Floats:
         odds = np.exp(-np.minimum(np.abs(predictor), 25.0))
         return weight * odds / (1.0 + odds) ** 2
 
 
-@kernel
-def _capped_negative(predictor: Floats) -> Floats:
-    result = np.empty(len(predictor))
+@reordering_kernel
+def _logistic(predictor: Floats, target: Floats, weight: Floats, derivative: Floats) -> float:
+    """Fill `derivative` and return the loss.
+
+    Calls of exp and log would take most of a fit's time. Their series, good to about 1e-14, are plain arithmetic,
+    which the compiler does for several rows at once.
+    """
+    total = 0.0
     for i in range(len(predictor)):
-        result[i] = -max(predictor[i], _LINEAR_BELOW)
+        eta = predictor[i]
+        odds = 1.0 / _exp(min(abs(eta), _LINEAR_BEYOND))  # of the less likely class
+        chance = (1.0 if eta > 0.0 else odds) / (1.0 + odds)
+        derivative[i] = weight[i] * (chance - target[i])
+        total += weight[i] * (_log_one_plus(odds) + (max(eta, 0.0) - target[i] * eta))
+    return total
+
+
+@inlined_kernel
+def _exp(x: float) -> float:
+    """For x from 0 to 40, as exp(x / 64) squared six times."""
+    result = 0.0
+    for coefficient in _EXP_SERIES:
+        result = result * (x / 64) + coefficient
+    for _ in range(6):
+        result *= result
     return result
 
 
-@reordering_kernel
-def _logistic_parts(predictor: Floats, target: Floats, weight: Floats, odds: Floats, derivative: Floats) -> float:
-    """Add 1 to the `odds` against, fill `derivative`, and return the sum of the loss's linear terms."""
-    total = 0.0
-    for i in range(len(predictor)):
-        odds[i] += 1.0
-        derivative[i] = weight[i] * (1.0 / odds[i] - target[i])
-        total += weight[i] * (max(predictor[i], _LINEAR_BELOW) - target[i] * predictor[i])
-    return total
+@inlined_kernel
+def _log_one_plus(x: float) -> float:
+    """For x from 0 to 1, as twice the inverse hyperbolic tangent of x / (2 + x)."""
+    ratio, result = x / (2.0 + x), 0.0
+    square = ratio * ratio
+    for coefficient in _ATANH_SERIES:
+        result = result * square + coefficient
+    return 2.0 * ratio * result
