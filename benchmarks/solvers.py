@@ -141,7 +141,7 @@ class Race:
         """Returns the best peer's time on the first entry, or infinity if it had none."""
         bests = []
         best = self.best_known(problem)
-        own = self.time(title, problem, best, "splicesite", ["dense"])
+        ours = self.time(title, problem, best, "splicesite", ["dense"])
         for suffix, theirs, peers in entries:
             times = {
                 name: self.time(title + suffix, theirs, best, name, forms)
@@ -153,7 +153,7 @@ class Race:
                 bests.append(np.inf)
                 continue
             fastest = min(times, key=times.get)
-            print(f"== {title}{suffix}: {times[fastest] / own:.1f} times as fast as {fastest}", flush=True)
+            print(f"== {title}{suffix}: {times[fastest] / ours:.1f} times as fast as {fastest}", flush=True)
             bests.append(times[fastest])
         return bests[0]
 
