@@ -20,7 +20,7 @@ WORKS = {
     "scan-human": "scan data/chr20/20.fa.gz --model human",
     # Only a release that predicts has this format, so none is timed on less work than the other side.
     "annotate": f"annotate snvs.vcf {CHR20} --format summary",
-    "variant": "variant 'PLCB1:c.147+1G>A' --genome data/chr20/20.fa.gz --annotation data/chr20/refseq.gtf.gz",
+    "variant": "variant 'PLCB1:c.177+1G>A' --genome data/chr20/20.fa.gz --annotation data/chr20/refseq.gtf.gz",
 }
 
 
