@@ -13,6 +13,6 @@ if __name__ == "__main__":
         fetch_memset(progress(Namespace(quiet=False)))
     except InputError as error:
         sys.exit(str(error))
-    if not cache_path().is_file():
+    if cache_path() is None or not cache_path().is_file():
         sys.exit(1)  # the warning has said why
     print(cache_path())

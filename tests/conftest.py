@@ -25,6 +25,7 @@ def offline(tmp_path_factory):
     folder = tmp_path_factory.mktemp("offline")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SPLICESITE_CACHE", str(folder / "cache"))
+        patch.setenv("SPLICESITE_DATA", str(folder / "data"))
         patch.setenv("SPLICESITE_MEMSET_URL", (folder / "absent.tar.gz").as_uri())
         patch.delenv("SPLICESITE_GENOME", raising=False)
         patch.delenv("SPLICESITE_ANNOTATION", raising=False)

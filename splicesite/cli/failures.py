@@ -9,7 +9,7 @@ from types import FrameType
 
 from splicesite.formats.files.output import STANDARD_OUTPUT
 from splicesite.support.errors import InputError, UsageError
-from splicesite.support.signals import STOP_SIGNALS
+from splicesite.support.signals import STOP_SIGNALS, signals_blocked
 
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 # A closing terminal sends its signal twice, and the second must not cut the clean-up short.
@@ -49,12 +49,9 @@ def shield_joblib() -> None:
 
     from joblib.externals.loky.backend import resource_tracker as joblibs_tracker
 
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
-    try:
+    with signals_blocked():
         standard_tracker.ensure_running()
         joblibs_tracker.ensure_running()
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def stop_workers() -> None:

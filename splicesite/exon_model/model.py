@@ -4,7 +4,7 @@ from typing import NoReturn
 
 from splicesite.exon_model.document import to_json
 from splicesite.exon_model.weights import ExonWeights
-from splicesite.formats.files.output import replacing
+from splicesite.formats.files.output import save_text
 from splicesite.formats.files.text import StrPath
 from splicesite.support.errors import UsageError
 from splicesite.support.public import public
@@ -15,8 +15,7 @@ class ExonModel(ExonWeights):
     """Scores the donors and acceptors of a genome together, by the exons and transcripts that they could form."""
 
     def save(self, path: StrPath) -> None:
-        with replacing(path) as stream:
-            stream.write(to_json(self).encode())
+        save_text(path, to_json(self))
 
     def score(self, *arguments: object, **options: object) -> NoReturn:
         """A window is not enough for this model, so these three only say what to use."""

@@ -29,12 +29,9 @@ _ABANDONED_AFTER_SECONDS = 3600
 
 def cached_annotation(path: StrPath, source: Source) -> Parsed:
     """The transcripts of `source`, which is `path` opened, and the warnings about them. A pipe is not cached."""
-    stamp = _stamp(path)
-    if stamp is None:
+    stamp, entry = _stamp(path), _entry(path)
+    if stamp is None or entry is None:
         return annotation.parse_annotation(source)
-    # One entry a file, so that a file that keeps changing takes no more room.
-    name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:32]
-    entry = cache_folder() / "annotations" / f"{name}.npz"
     if parsed := _load(entry, stamp):
         return parsed
     parsed = annotation.parse_annotation(source)
@@ -44,6 +41,18 @@ def cached_annotation(path: StrPath, source: Source) -> Parsed:
         with suppress(OSError):
             _prune(entry)
     return parsed
+
+
+def is_cached(path: StrPath) -> bool:
+    stamp, entry = _stamp(path), _entry(path)
+    return stamp is not None and entry is not None and _load(entry, stamp) is not None
+
+
+def _entry(path: StrPath) -> Path | None:
+    """One entry a file, so that a file that keeps changing takes no more room."""
+    name = hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:32]
+    folder = cache_folder()
+    return folder and folder / "annotations" / f"{name}.npz"
 
 
 def _stamp(path: StrPath) -> str | None:

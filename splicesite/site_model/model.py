@@ -1,6 +1,6 @@
 """A site model as users hold it: one that also explains and saves itself."""
 
-from splicesite.formats.files.output import replacing
+from splicesite.formats.files.output import save_text
 from splicesite.formats.files.text import StrPath
 from splicesite.site_model.document import to_json
 from splicesite.site_model.explain import Explanation, explain
@@ -17,5 +17,4 @@ class Model(LinearModel):
         return explain(self, sequence, alt)
 
     def save(self, path: StrPath) -> None:
-        with replacing(path) as stream:
-            stream.write(to_json(self).encode())
+        save_text(path, to_json(self))

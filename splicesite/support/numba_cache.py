@@ -34,9 +34,21 @@ def cached(function: Function, fastmath: bool | set[str]) -> Function:
     """Numba caches beside the source or, if that is read-only, in the user's cache."""
     options = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
     compiled = numba.njit(**options)(function)
-    with suppress(RuntimeError):  # neither place can be written
-        compiled._cache = _OptionalCache(function)  # as cache=True would set it
+    if _has_cache_folder(function.__code__.co_filename):
+        with suppress(RuntimeError):  # neither place can be written
+            compiled._cache = _OptionalCache(function)  # as cache=True would set it
     return compiled
+
+
+def _has_cache_folder(source: str) -> bool:
+    """With no home and a read-only source, Numba would make a folder named "~" wherever the command was run."""
+    if numba.config.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~") != "~":
+        return True
+    beside = os.path.join(os.path.dirname(source), "__pycache__")
+    with suppress(OSError):
+        os.makedirs(beside, exist_ok=True)
+        return os.access(beside, os.W_OK)
+    return False
 
 
 class _OptionalCache(FunctionCache):
@@ -72,9 +84,17 @@ class _CompileNotice(event.Listener):
     said = False
 
     def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("splicesite."):
-            self.said = True
+        compiled = started.data["dispatcher"]
+        if self.said or not compiled.py_func.__module__.startswith("splicesite."):
+            return
+        self.said = True
+        if isinstance(compiled._cache, _OptionalCache):
             log.info("Compiling code for this machine. It takes some seconds, and is kept for later runs.")
+        else:
+            log.info(
+                "Compiling code for this machine. It takes some seconds in every run, as no cache can be written. "
+                "Set NUMBA_CACHE_DIR to a folder for it."
+            )
 
     def on_end(self, ended: Any) -> None:
         """Only the start is announced."""

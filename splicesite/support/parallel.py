@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn, TypeVar
 
+from splicesite.support.signals import STOP_SIGNALS, signals_blocked
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -58,9 +60,11 @@ def forked(function: Callable[[Item], Result], jobs: int) -> Iterator[Callable[[
             idle.put(worker)
 
     try:
-        for _ in range(jobs):
-            workers.append(_Worker(function, workers))
-            idle.put(workers[-1])
+        # A signal in the middle of a fork would unwind the parent's stack in the child.
+        with signals_blocked():
+            for _ in range(jobs):
+                workers.append(_Worker(function, workers))
+                idle.put(workers[-1])
         yield call
     finally:
         for worker in workers:
@@ -104,6 +108,7 @@ class _Worker:
 def _serve(function: Callable[[Any], Any], pipe: Any, parents_pipes: list[Any]) -> NoReturn:
     """Answer until the pipe closes or a signal comes. It never returns, as the parent's clean-up must not run here."""
     try:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
         gc.freeze()  # nor may the parent's garbage be collected here, which could flush its files twice
         for inherited in parents_pipes:
             inherited.close()

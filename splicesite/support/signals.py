@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 # Slurm, Grid Engine and LSF warn with SIGUSR1 or SIGUSR2, and a limit on CPU time sends SIGXCPU. Windows lacks most.
@@ -27,3 +27,27 @@ def signals_held() -> Iterator[None]:
             signal.signal(number, handler)
         for got in dict.fromkeys(caught):
             signal.raise_signal(got)
+
+
+@contextmanager
+def signals_blocked(numbers: Iterable[int] = STOP_SIGNALS) -> Iterator[None]:
+    """Keep signals from this thread until the block is over. A process that starts inside it inherits that."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, numbers)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def starting_workers() -> Iterator[None]:
+    """Workers that start in this block never hear Ctrl-C, and are left for their parent to stop.
+
+    A terminal sends it to all of a job's processes, and a Python that is still importing would print a traceback. So
+    would one whose parent was stopped before it had told it what to do.
+    """
+    with signals_held(), signals_blocked([signal.SIGINT]):
+        yield

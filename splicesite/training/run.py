@@ -23,6 +23,7 @@ from splicesite.site_model.model import Model
 from splicesite.support.blas import one_blas_thread
 from splicesite.support.progress import Progress
 from splicesite.support.public import public
+from splicesite.support.signals import starting_workers
 from splicesite.support.version import __version__
 from splicesite.training.contrasts import CONTRAST_METHODS
 from splicesite.training.datasets.sites import Counts, Dataset
@@ -119,7 +120,8 @@ def _further_splits(experiment: Experiment, jobs: int) -> Iterable[dict[str, Met
     numbers = range(1, experiment.settings.repeats)
     if not numbers:
         return []  # without starting any workers
-    return Parallel(jobs, return_as="generator")(delayed(experiment.repeat)(number) for number in numbers)
+    with starting_workers():
+        return Parallel(jobs, return_as="generator")(delayed(experiment.repeat)(number) for number in numbers)
 
 
 def _method_entry(splits: list[MethodFit]) -> dict[str, Any]:

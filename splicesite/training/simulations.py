@@ -15,6 +15,7 @@ from splicesite.lasso.names import METHOD_TITLES, SCENARIO_NAMES
 from splicesite.lasso.simulation import COEFFICIENTS, SCENARIOS, run_draw
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
+from splicesite.support.signals import starting_workers
 
 _TITLES = {
     "paper": "The paper's selection: one standard error, weights from all the data",
@@ -82,7 +83,8 @@ def simulate(
     missing = [draw for draw in draws if draw not in results]
     with progress("Simulating", len(draws)) as advance:
         advance(len(results))
-        finished = Parallel(jobs, return_as="generator")(delayed(run_draw)(*draw) for draw in missing)
+        with starting_workers():
+            finished = Parallel(jobs, return_as="generator")(delayed(run_draw)(*draw) for draw in missing)
         for draw, result in zip(missing, finished, strict=True):
             results[draw] = result
             if state is not None:

@@ -151,3 +151,24 @@ def test_joblibs_workers_end_with_the_run(tmp_path, victim):
         error = process.communicate(timeout=60)[1]  # a live worker would hold the pipe open
     assert ("worker process was killed" if victim == "worker" else "stopped by SIGUSR1") in error
     assert "Traceback" not in error and os.listdir(tmp_path) == ["state"]
+
+
+@pytest.mark.parametrize("delay", [0, 0.1, 0.4])
+def test_ctrl_c_while_joblibs_workers_start(tmp_path, delay):
+    arguments = [*PROGRAM, *SIMULATE, "-q", "--state", tmp_path / "state"]
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+        wait_for(lambda: workers_of(process))
+        time.sleep(delay)
+        os.killpg(process.pid, signal.SIGINT)
+        error = process.communicate(timeout=60)[1]
+    assert (process.returncode, error) == (130, "splicesite: error: interrupted\n")
+
+
+def test_ctrl_c_in_the_middle_of_a_fork(put):
+    """Both sides of the fork are sent the signal, as a terminal would, before either has gone on."""
+    interrupt = "lambda: os.kill(os.getpid(), signal.SIGINT)"
+    code = f"import os, signal; os.register_at_fork(after_in_child={interrupt}, after_in_parent={interrupt})\n"
+    command = [sys.executable, "-c", code + "from splicesite.cli.main import run; run()"]
+    arguments = ["scan", "-q", put("g.fa", ">c\nCAGGTAAGT\n"), "--jobs", "2"]
+    done = subprocess.run([*command, *arguments], capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr) == (130, "splicesite: error: interrupted\n")

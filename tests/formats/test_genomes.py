@@ -112,6 +112,18 @@ def test_an_index_that_samtools_has_just_written_is_not_stale(tmp_path, tool, co
     assert sequences(path) == {"a": "ACGTGGCCTT", "b": "CA"}
 
 
+@pytest.mark.parametrize("lead", [-1, 0, 1])
+@pytest.mark.parametrize("content", [">e\n>a\nACGT\n>b\nCA\n", ">a\nACGT\n>e x\n\n>f\n>b\nCA\n"])
+def test_an_index_may_leave_out_an_empty_record(tmp_path, tool, content, lead):
+    path = stored(tmp_path, tool, "indexed", content)
+    os.utime(path, (10, 10))
+    os.utime(f"{path}.fai", (10 + lead, 10 + lead))
+    assert sequences(path) == {"a": "ACGT", "b": "CA"}
+    path.write_text(content.replace(">e", ">e\nA\n>"))
+    with pytest.raises(InputError):
+        sequences(path)
+
+
 def test_a_stale_index_is_refused_though_it_is_the_newer_file(tmp_path, tool):
     contigs = {f"c{number:03}": "ACGT" * 5 for number in range(200)}
     path = stored(tmp_path, tool, "indexed", fasta(contigs))

@@ -10,6 +10,7 @@ from contextlib import redirect_stdout
 import pytest
 from openpyxl import load_workbook
 
+from splicesite import UsageError, load_model
 from splicesite.formats.files.output import open_output
 from splicesite.formats.tables import converting as tables
 from tests.helpers import rows_of
@@ -138,3 +139,17 @@ def test_an_error_from_elsewhere_is_not_blamed_on_the_output(tmp_path):
     with pytest.raises(OSError) as raised, open_output(tmp_path / "out"):
         raise OSError(5, "Input/output error")
     assert raised.value.filename is None and not os.listdir(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["donor", "human"])
+def test_a_saved_model_is_compressed_as_its_name_says(tmp_path, name):
+    model = load_model(name)
+    model.save(tmp_path / "plain.json")
+    plain = (tmp_path / "plain.json").read_bytes()
+    for ending, library in ((".gz", gzip), (".bz2", bz2), (".XZ", lzma)):
+        model.save(path := tmp_path / f"x.json{ending}")
+        assert library.decompress(path.read_bytes()) == plain
+        load_model(path).save(tmp_path / "again.json")
+        assert (tmp_path / "again.json").read_bytes() == plain
+    with pytest.raises(UsageError, match=r"use \.gz"):
+        model.save(tmp_path / "x.json.zst")

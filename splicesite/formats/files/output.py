@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, NamedTuple
 
-from splicesite.formats.files.output_names import refuse_unwritable, split_name
+from splicesite.formats.files.output_names import refuse_other_compression, refuse_unwritable, split_name
 from splicesite.formats.files.text import StrPath, display_name
 from splicesite.support.errors import UsageError
 
@@ -138,6 +138,13 @@ def open_output(path: StrPath, inputs: Iterable[StrPath | None] = (), table: Tab
             yield lambda lines: write(as_csv(lines))
         else:
             yield write
+
+
+def save_text(path: StrPath, text: str) -> None:
+    """Replace a file of any name, and compress it if the name says so."""
+    refuse_other_compression(path)
+    with replacing(path) as stream, _compressing(stream, split_name(path)[1]) as write:
+        write(text.encode())
 
 
 @contextmanager

@@ -6,9 +6,10 @@ from splicesite.formats.files.text import StrPath, display_name
 from splicesite.support.errors import UsageError
 
 _COMPRESSIONS = (".gz", ".bgz", ".bgzf", ".gzip", ".bz2", ".xz")
+_OTHER_COMPRESSIONS = ".zst .zstd .zip .7z .rar .lz4 .lz .lzma .lzo .br .sz .z .tar .tgz .tbz .tbz2 .txz"
 _REMEDIES = {
     ".bcf": "write .vcf.gz, and convert it with bcftools view -Ob",
-    ".zst .zstd .zip .7z .rar .lz4 .lz .lzma .lzo .br .sz .z .tar .tgz .tbz .tbz2 .txz": "use .gz, .bz2 or .xz",
+    _OTHER_COMPRESSIONS: "use .gz, .bz2 or .xz",
     ".xls .xlsb .xlsm .xltx .ods .numbers": "a table can be written as .xlsx, .csv or .tsv",
     ".bb .bigbed .bw .bigwig": "write .bed, and convert it with UCSC's tools",
     ".parquet .feather .arrow .h5 .hdf5 .npy .npz .pkl .pickle .rds .rdata .sqlite": "write .tsv, and convert that",
@@ -23,6 +24,11 @@ def split_name(path: StrPath) -> tuple[str, str]:
     if ending in _COMPRESSIONS:
         return os.path.splitext(stem)[1], ending
     return ending, ""
+
+
+def refuse_other_compression(path: StrPath) -> None:
+    if split_name(path)[0] in _OTHER_COMPRESSIONS.split():
+        refuse_unwritable(path, is_table=False)
 
 
 def refuse_unwritable(path: StrPath, is_table: bool) -> None:

@@ -10,7 +10,8 @@ from splicesite.formats.genome.fasta import INVALID, SPACES
 from splicesite.support.errors import InputError, quote
 
 _ROW = re.compile(r"([^\t]+)" + r"\t([0-9]{1,15})" * 4)
-_HEADER = re.compile(rb"\s*>[ \t]*(\S+)[^\n]*\n")
+# samtools leaves an empty record out of the index, so other headers may come before a contig's.
+_HEADER = re.compile(rb"(?:\s*>[^\n]*\n)*\s*>[ \t]*(\S+)[^\n]*\n")
 # About so many contigs are checked on opening, and the others when they are first read.
 _CHECKED_AT_ONCE = 50
 _LONG_LINE = 1000

@@ -9,10 +9,9 @@ import urllib.request
 from pathlib import Path
 from urllib.error import HTTPError
 
-from platformdirs import user_cache_dir
-
 from splicesite.formats.files.output import replacing
 from splicesite.support.errors import InputError
+from splicesite.support.folders import cache_folder
 from splicesite.support.progress import Progress, silent
 
 log = logging.getLogger(__name__)
@@ -40,14 +39,15 @@ class UnavailableError(InputError):
         )
 
 
-def cache_path() -> Path:
-    return Path(os.environ.get("SPLICESITE_CACHE") or user_cache_dir("splicesite")).expanduser() / "MEMset.tar.gz"
+def cache_path() -> Path | None:
+    folder = cache_folder()
+    return folder and folder / "MEMset.tar.gz"
 
 
 def fetch_memset(progress: Progress = silent) -> bytes:
     """The archive's bytes. Only a checked archive enters the cache, in one rename, so runs can share it."""
     path = cache_path()
-    if os.path.isfile(path) and path.stat().st_size == SIZE and _is_memset(cached := path.read_bytes()):
+    if path and os.path.isfile(path) and path.stat().st_size == SIZE and _is_memset(cached := path.read_bytes()):
         return cached
     override = os.environ.get("SPLICESITE_MEMSET_URL")
     reasons = []
@@ -58,16 +58,23 @@ def fetch_memset(progress: Progress = silent) -> bytes:
             cause = f"HTTP {error.code}" if isinstance(error, HTTPError) else getattr(error, "reason", error)
             reasons.append(f"{address}: {' '.join(str(cause).split())[:200]}")
             continue
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(path) as stream:
-                stream.write(archive)
-        except OSError as error:
-            log.warning(
-                "MEMset could not be kept in %s (%s). SPLICESITE_CACHE moves the cache.", path.parent, error.strerror
-            )
+        _keep(archive, path)
         return archive
     raise UnavailableError(reasons)
+
+
+def _keep(archive: bytes, path: Path | None) -> None:
+    if path is None:
+        log.warning("MEMset could not be kept, as there is no home folder. SPLICESITE_CACHE names a cache.")
+        return
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as stream:
+            stream.write(archive)
+    except OSError as error:
+        log.warning(
+            "MEMset could not be kept in %s (%s). SPLICESITE_CACHE moves the cache.", path.parent, error.strerror
+        )
 
 
 def _is_memset(archive: bytes | bytearray) -> bool:
