@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import time
+import warnings
 from types import FrameType
 
 from splicesite.formats.files.output import STANDARD_OUTPUT
@@ -43,6 +44,8 @@ def shield_joblib() -> None:
 
     They ignore only SIGINT and SIGTERM. Another signal to the whole job would kill them, and bring tracebacks.
     """
+    # The tasks that a stop cancels are no news to the user.
+    warnings.filterwarnings("ignore", r".*adjusting the input task iterator", UserWarning)
     if os.name != "posix":
         return
     from multiprocessing import resource_tracker as standard_tracker

@@ -16,7 +16,19 @@ from splicesite.formats.files.output import write_standard_output
 from splicesite.support.version import __version__
 
 # Each module describes its options with light imports, and imports what does the work only when it runs.
-COMMANDS = ("variant", "serve", "annotate", "score", "explain", "scan", "train", "evaluate", "report", "simulate")
+COMMANDS = (
+    "variant",
+    "serve",
+    "annotate",
+    "setup",
+    "score",
+    "explain",
+    "scan",
+    "train",
+    "evaluate",
+    "report",
+    "simulate",
+)
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 

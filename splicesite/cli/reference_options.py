@@ -1,5 +1,6 @@
 """The options that name a genome and its genes, for the commands that judge variants."""
 
+import logging
 import os
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,10 @@ from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 
 if TYPE_CHECKING:
     from splicesite.reference.reference import Reference
+    from splicesite.reference.setup.remembered import Remembered
     from splicesite.variants.explanation.describer import Describer
+
+log = logging.getLogger(__name__)
 
 _VARIABLES = {"genome": "SPLICESITE_GENOME", "annotation": "SPLICESITE_ANNOTATION"}
 
@@ -19,7 +23,7 @@ def add_reference(parser: ArgumentParser) -> None:
     common.add_genome(parser)
     for action in parser._actions:
         if action.dest in _VARIABLES:
-            action.help = f"{action.help} (default: ${_VARIABLES[action.dest]})"
+            action.help = f"{action.help} (default: ${_VARIABLES[action.dest]}, or what setup remembers)"
     parser.add_argument(
         "--aliases", metavar="FILE", help="other names of the contigs: chromAlias, an assembly report, or two columns"
     )
@@ -32,20 +36,46 @@ def add_reference(parser: ArgumentParser) -> None:
 
 
 def reference_arguments(options: Namespace, required: bool = True) -> dict[str, Any]:
-    """The keywords of `open_reference`. A flag overrides its variable, and an empty variable is not set."""
+    """The keywords of `open_reference`. A flag overrides its variable, and an empty variable is not set.
+
+    What `setup` remembers is used only if neither file is named, so that files of two assemblies are never paired.
+    """
     arguments = {"min_intron": options.min_intron, "aliases": options.aliases}
     for name, variable in _VARIABLES.items():
         flag = getattr(options, name)
         arguments[name] = flag if flag is not None else os.environ.get(variable) or None
+    if arguments["genome"] is None and arguments["annotation"] is None and (remembered := _remembered(options)):
+        arguments |= {"genome": remembered.genome, "annotation": remembered.annotation}
+        if options.aliases is None:
+            arguments["aliases"] = remembered.aliases
     if required and arguments["genome"] is None:
-        raise UsageError("give the genome with --genome, or set SPLICESITE_GENOME")
+        advice = "give the genome with --genome, or set SPLICESITE_GENOME"
+        if arguments["annotation"] is None:
+            advice += "; or run splicesite setup GRCh38 once, to download the human genome and its genes"
+        raise UsageError(advice)
     return arguments
+
+
+def variables_set() -> list[str]:
+    return [variable for variable in _VARIABLES.values() if os.environ.get(variable)]
+
+
+def _remembered(options: Namespace) -> "Remembered | None":
+    """Read once for a command, and announced, since nothing on its command line names the assembly."""
+    from splicesite.reference.setup.remembered import recall
+
+    if not hasattr(options, "remembered"):
+        options.remembered = recall()
+        if options.remembered:
+            options.remembered.check_present()
+            log.info("The reference is %s, as setup remembers.", options.remembered.title)
+    return options.remembered
 
 
 def reference_inputs(options: Namespace) -> list[Any]:
     files = reference_arguments(options)
     transcripts = [] if options.transcripts in TRANSCRIPT_KEYWORDS else [options.transcripts]
-    return [files["genome"], files["annotation"], options.aliases, *transcripts, *common.model_files(options.model)]
+    return [files["genome"], files["annotation"], files["aliases"], *transcripts, *common.model_files(options.model)]
 
 
 def make_describer(reference: "Reference", options: Namespace) -> "Describer":

@@ -35,9 +35,7 @@ def test_compiled_code_is_not_said_to_be_kept_when_it_is_not(tmp_path):
         "def twice(x):\n    return 2 * x\n"
         "twice.__module__ = 'splicesite.support'\n"
     )
-    code = (
-        "import logging, loop; logging.basicConfig(level=logging.INFO); print(loop.kernel(loop.twice)(2))"
-    )
+    code = "import logging, loop; logging.basicConfig(level=logging.INFO); print(loop.kernel(loop.twice)(2))"
     done = run_homeless(tmp_path, code)
     assert done.stdout == "4\n" and "NUMBA_CACHE_DIR" in done.stderr and "kept" not in done.stderr
     assert sorted(os.listdir(tmp_path)) == ["__pycache__", "loop.py"]
