@@ -4,6 +4,7 @@ import errno
 import os
 import signal
 import sys
+import threading
 import time
 import warnings
 from types import FrameType
@@ -32,6 +33,8 @@ def unwind_on_signals() -> None:
         nonlocal last_time
         if time.monotonic() - last_time > _SECONDS_TO_CLEAN_UP:
             last_time = time.monotonic()
+            # joblib's own thread can fail on tasks that are cancelled just after they were queued.
+            threading.excepthook = lambda failure: None
             raise Stopped(number)
 
     for number in STOP_SIGNALS:
