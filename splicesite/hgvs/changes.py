@@ -8,11 +8,33 @@ from splicesite.support.errors import quote
 
 MOST_CHANGES = 20
 MOST_INSERTED = 100_000
+_MOST_RUNS = 100
 _LONGEST_SHAPE = 40
 _MOST_DIGITS = 12
 _WORD = re.compile("del|ins|dup|inv|con")
 _VALUE = re.compile("[0-9]+|[ACGTN]+")
 _TOP_SEMICOLON = re.compile(r";(?![^\[]*\])")
+_POSITION = r"[-*]?[0-9]{1,12}(?:[-+][0-9]{1,12})?"
+_REPEAT = re.compile(rf"({_POSITION})(?:_({_POSITION}))?((?:[ACGT]+\[[0-9]{{1,12}}\])+|\[[0-9]{{1,12}}\])")
+# Each end is a range that it lies in, an intron as in 89-?, or a position.
+_UNCERTAIN_DELETION = re.compile(
+    rf"(?:\((?:\?|{_POSITION})_(?P<first>{_POSITION})\)|(?P<after>[-*]?[0-9]{{1,12}})-\?|(?P<exact_first>{_POSITION}))_"
+    rf"(?:\((?P<last>{_POSITION})_(?:\?|{_POSITION})\)|(?P<before>[-*]?[0-9]{{1,12}})\+\?|(?P<exact_last>{_POSITION}))del"
+)
+# What the standard has and the parser lacks, each with a remedy.
+_NOT_TAKEN = [
+    (r"^(?:[0?=]|\(=\))$", "says nothing of which bases changed", "give the change itself"),
+    (r"\|", "is a change in methylation", "only changes to the bases are judged"),
+    (r"=/|/=|[ACGT]/+[-*0-9]", "is mosaic or chimeric", "give the altered allele alone"),
+    (r"[A-Z]\[\([0-9?_]+\)\]", "does not give an exact count", "give the count of one allele"),
+    (r"(?:inv|del|dup);ins", "has an insertion with no place of its own", "give it as one delins"),
+    (r"\^", "gives alternatives", "give each as a variant of its own"),
+    (r"::|PTER|QTER|CEN|SUP$", "is a rearrangement of chromosomes", "give it in a VCF"),
+    (r"ins\[?.*[A-Z_0-9.)]:[CGNM]\.", "inserts bases from elsewhere", "write them as A, C, G and T"),
+    (r"^\(.*(?:[a-z]|>).*\)$", "is in brackets, as a change that was not observed", "take them off to judge it"),
+]
+_LONGEST_PARSED = 200
+_PLAINLY = "write it as a del, dup, ins or delins, with exact positions and bases"
 _KINDS = {
     "substitution": ">",
     "deletion": "del",
@@ -57,12 +79,19 @@ class Change(NamedTuple):
     inserted: str
     # Of a repeat such as TG[11]T[5]: TG and T.
     units: tuple[str, ...] = ()
+    # The ends are the innermost that the name allows.
+    is_uncertain: bool = False
+    # Of a repeat such as 88_90[5], whose unit is the bases named.
+    n_copies: int | None = None
 
 
 def read_changes(description: str) -> list[Change]:
     """One change, or those of [a;b]. The description has no spaces, and may be in either case."""
     text = _WORD.sub(lambda word: f" {word[0]} ", description.lower())
     text = "".join(piece if _WORD.fullmatch(piece) else piece.upper() for piece in text.split(" "))
+    for sign, cause, remedy in _NOT_TAKEN:
+        if len(text) <= _LONGEST_PARSED and re.search(sign, text):
+            raise _unsupported(description, cause, remedy)
     if "];[" in text or "(;)" in text:
         cause = "These changes are not known to be on one chromosome"
         raise Unplaced("unsupported_name", f"{cause}; give each as a variant of its own.")
@@ -73,6 +102,32 @@ def read_changes(description: str) -> list[Change]:
 
 
 def _read_change(text: str) -> Change:
+    if repeat := _REPEAT.fullmatch(text):
+        return _read_repeat(repeat)
+    if re.search(r"[(?]", text) and (ends := _UNCERTAIN_DELETION.fullmatch(text)):
+        first = ends["first"] or ends["exact_first"] or f"{ends['after']}-1"
+        last = ends["last"] or ends["exact_last"] or f"{ends['before']}+1"
+        return Change("del", _read_position(first), _read_position(last), None, "", is_uncertain=True)
+    return _read_by_shape(text)
+
+
+def _read_repeat(found: re.Match[str]) -> Change:
+    first, last = _read_position(found[1]), _read_position(found[2]) if found[2] else None
+    runs = [(unit, int(count)) for unit, count in re.findall(r"([ACGT]*)\[([0-9]+)\]", found[3])]
+    if sum(max(len(unit), 1) * count for unit, count in runs) > MOST_INSERTED or len(runs) > _MOST_RUNS:
+        raise _unsupported(found[0], f"gives more than {MOST_INSERTED:,} bases or {_MOST_RUNS} runs", "check its count")
+    if not runs[0][0]:
+        return Change("repeat", first, last, None, "", n_copies=runs[0][1])
+    bases = "".join(unit * count for unit, count in runs)
+    return Change("repeat", first, last, None, bases, tuple(unit for unit, _ in runs))
+
+
+def _read_position(text: str) -> Position:
+    base, *offset = re.findall(r"[-+]?[0-9]+", text)
+    return Position(int(base), int(offset[0]) if offset else 0, text.startswith("*"))
+
+
+def _read_by_shape(text: str) -> Change:
     """The parser takes milliseconds, so it sees only a name's shape: 88+2T>G and 7+5C>A are both 1+2AAA>AAAA."""
     values: list[str] = []
 
@@ -84,8 +139,22 @@ def _read_change(text: str) -> Change:
     is_sane = len(shape) <= _LONGEST_SHAPE and not re.search(rf"\d{{{_MOST_DIGITS + 1}}}", text)
     tree = _parse(shape) if is_sane and re.fullmatch(r"(?:[-+*_>=?;()\[\]0-9A]|[a-z])+", shape) else None
     if tree is None or "type" not in tree or not re.search(r"[a-z>=\[]", shape):
-        raise _unreadable(text)
+        raise _unsupported(text, "is a form that is not read", _PLAINLY) if _is_valid(text) else _unreadable(text)
     return _Filler(text, values).change(tree)
+
+
+def _is_valid(text: str) -> bool:
+    """By the standard, which also allows unknown changes and IUPAC's codes for bases."""
+    shape = re.sub(r"[ACGTBDHKMNRSVWY]+", "A", re.sub(r"[0-9]+", "1", text))
+    if len(shape) > _LONGEST_PARSED or re.search(rf"\d{{{_MOST_DIGITS + 1}}}", text):
+        return False
+    if re.fullmatch(r"[-+*1_()]*\?", shape):
+        return True
+    return bool(re.search(r"[a-z>=\[]", shape)) and not re.search("[B-Z]", shape) and "type" in (_parse(shape) or {})
+
+
+def _unsupported(text: str, cause: str, remedy: str) -> Unplaced:
+    return Unplaced("unsupported_name", f"{quote(text)} {cause}; {remedy}.")
 
 
 def _unreadable(text: str) -> Unplaced:
@@ -120,11 +189,10 @@ class _Filler:
         if kind in ("dup", "inv"):
             return Change(kind, first, last, self._stated(tree.get("inserted")), "")
         inserted = "".join(map(self._bases, tree.get("inserted", [])))
-        if kind == "repeat":
+        if kind == "repeat":  # those that give every unit and count have been read already
             if not all("repeat_number" in node for node in tree["inserted"]):
                 raise _unreadable(self._text)
-            units = tuple(self._bases({"sequence": node["sequence"]}) for node in tree["inserted"])
-            return Change(kind, first, last, None, inserted, units)
+            raise self._unsupported("has a unit that is not known", _PLAINLY)
         return Change(kind, first, last, self._stated(tree.get("deleted")), inserted)
 
     def _position(self, node: Node) -> Position:
@@ -159,4 +227,4 @@ class _Filler:
         return int(self._values[stand_in - 1])
 
     def _unsupported(self, cause: str, remedy: str) -> Unplaced:
-        return Unplaced("unsupported_name", f"{quote(self._text)} {cause}; {remedy}.")
+        return _unsupported(self._text, cause, remedy)

@@ -18,7 +18,7 @@ _PLAIN = {
     **dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"), None),
 }
 _PROTEIN = re.compile(r"(?:^|[ ,;:(/])[ (]{0,3}(?:(?:[NX]P_|ENSP)[\d.]{1,20}:)?p ?\.[^.:>]{1,200}$", re.IGNORECASE)
-_KIND = re.compile(r"(?<=[ :()])([cngmr]) ?\.", re.IGNORECASE)
+_KIND = re.compile(r"(?<=[ :()])([cngmro]) ?\.", re.IGNORECASE)
 _GROUPED = r"[0-9]{1,3}(?:,[0-9]{3}){1,3}"
 _NUMBER = rf"(?:{_GROUPED}|[0-9]{{1,12}})"
 _ALLELE = r"(?:[ACGTN]++|-)"
@@ -32,7 +32,7 @@ _COORDINATES = re.compile(
 
 
 class HgvsName(NamedTuple):
-    """`references` are the accessions and symbols before the description, and `kind` is c, n, g, m or r."""
+    """`references` are the accessions and symbols before the description, and `kind` is c, n, g, m, o or r."""
 
     references: list[str]
     kind: str
@@ -78,7 +78,9 @@ def read_name(name: str) -> HgvsName | WrittenAlleles:
 
 def _hgvs(text: str) -> HgvsName | None:
     # The last such mark, since a transcript may be called g.1.
-    marks = list(_KIND.finditer(f" {text[:_LONGEST_PREFIX]}"))
+    # An insertion, a junction or an alternative may name another sequence.
+    head = re.split(r"(?<=[\d)r])(?:del)?ins(?=.*:[cgnm]\.)|::|\^", text[:_LONGEST_PREFIX], maxsplit=1)[0]
+    marks = list(_KIND.finditer(f" {head}"))
     if not marks or "IVS" in text[marks[-1].start() :].upper():
         return None
     prefix, description = text[: marks[-1].start() - 1], text[marks[-1].end() - 1 :]

@@ -2,21 +2,31 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from splicesite.formats.genome.contigs import some_names
-from splicesite.hgvs.changes import Change, Position, Unplaced, read_changes
+from splicesite.hgvs.changes import MOST_INSERTED, Change, Position, Unplaced, read_changes
 from splicesite.hgvs.edits import ContigStrand, Edit, as_in_vcf, other_strand
 from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_name, read_position
 from splicesite.hgvs.numbering import NoSuchPosition, NotAnExonEdge, Numbering
+from splicesite.hgvs.repeats import end_of_repeat
 from splicesite.hgvs.transcript_choice import choose_transcript
 from splicesite.reference.assemblies import assembly_named, assembly_of_length
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import quote
 
 LONGEST_SPAN = 1_000_000
-_LONGEST_REPEAT = 20_000
+_OF_ANOTHER_TRANSCRIPT = (
+    "ref_mismatch",
+    "exon_mismatch",
+    "outside_transcript",
+    "length_mismatch",
+    "no_coding_sequence",
+)
 
 
 class Placed(NamedTuple):
@@ -51,6 +61,7 @@ class _Placing:
         self._name, self._reference = name, reference
         self._contig, self._is_minus = "", False
         self._row: int | None = None
+        self._numbering: Numbering | None = None
         self._warnings: list[str] = []
 
     def answer(self, alleles: WrittenAlleles | None) -> Placed:
@@ -103,8 +114,33 @@ class _Placing:
         if name.kind == "r":
             raise Unplaced("unsupported_name", "An r. name describes the RNA; give the c. name of the change to DNA.")
         changes = read_changes(name.description)
-        locate = self._on_contig(name) if name.kind in "gm" else self._on_transcript(name)
-        edits = sorted(self._edit(change, locate, name.kind) for change in changes)
+        if name.kind in "gmo":
+            return self._joined(changes, self._on_contig(name), name.kind)
+        row, warnings = choose_transcript(name.references, self._reference)
+        self._warnings += [*warnings, *filter(None, [self._reference.doubts.about(row)])]
+        try:
+            return self._joined(changes, self._on_transcript(row, name.kind), name.kind)
+        except Unplaced as failure:
+            if failure.status in _OF_ANOTHER_TRANSCRIPT and (fitting := self._fitting(changes, row, name.kind)):
+                verb = "is" if len(fitting) == 1 else "are"
+                failure.message += f" It fits {some_names(fitting)}, which {verb} loaded: name the one that was meant."
+            raise
+
+    def _fitting(self, changes: list[Change], failed: int, kind: str) -> list[str]:
+        """The gene's other transcripts on which the changes can be placed."""
+        table = self._reference.transcripts
+        assert table is not None
+        ids = []
+        for row in np.flatnonzero(table.gene == table.gene[failed]).tolist():
+            trial = _Placing(self._name, self._reference)
+            with suppress(Unplaced):
+                trial._joined(changes, trial._on_transcript(row, kind), kind)
+                ids.append(table[row].id)
+        return sorted(ids)
+
+    def _joined(self, changes: list[Change], locate: Callable[[Position], int], kind: str) -> Edit:
+        """One edit to the plus strand."""
+        edits = sorted(self._edit(change, locate, kind) for change in changes)
         bases = edits[0].bases
         self._check_size(edits[-1].end - edits[0].start)
         for first, second in pairwise(edits):
@@ -126,17 +162,15 @@ class _Placing:
 
         return locate
 
-    def _on_transcript(self, name: HgvsName) -> Callable[[Position], int]:
-        self._row, warnings = choose_transcript(name.references, self._reference)
-        self._warnings += warnings
-        transcript = self._reference.transcript(self._row)
+    def _on_transcript(self, row: int, kind: str) -> Callable[[Position], int]:
+        self._row, transcript = row, self._reference.transcript(row)
         self._contig, self._is_minus = transcript.contig, transcript.strand == "-"
-        numbering = Numbering(transcript, from_first_base=name.kind == "n")
+        self._numbering = numbering = Numbering(transcript, from_first_base=kind == "n")
         called = quote(transcript.id or transcript.gene_name)
-        if numbering.kind != name.kind:
+        if numbering.kind != kind:
             cause = f"The annotation gives {called} no coding sequence to count from"
             raise Unplaced("no_coding_sequence", f"{cause}; use one with CDS rows, or an n. name.")
-        if name.kind == "n" and transcript.cds:
+        if kind == "n" and transcript.cds:
             self._warnings.append(
                 f"{called} is coding, but n. counts from its first base; check that c. was not meant."
             )
@@ -158,13 +192,20 @@ class _Placing:
         if end <= start:
             raise Unplaced("unreadable_name", f"{where} runs backwards; give its first base first.")
         if change.kind == "ins":
+            gaps = [difference[:2] for difference in self._numbering.differences] if self._numbering else []
+            if (start + 1, end - 1) in gaps:  # they are neighbours in the transcript
+                return Edit(start + 1, end - 1, change.inserted)
             if end - start != 2:
                 cause = f"{where} is not two neighbouring bases of the genome"
                 raise Unplaced("ambiguous_name", f"{cause}; name those on either side of the insertion.")
             self._read(start + 1, start + 1)  # refuses a place off the contig
             return Edit(start + 1, start + 1, change.inserted)
         if change.kind == "repeat":
-            return Edit(start, self._end_of_repeat(change, start, end, where), change.inserted)
+            return self._repeat(change, start, end, where)
+        if change.is_uncertain:
+            self._check_whole_exons(change, start, end)
+            judged = f"Its ends are not known, so it was judged as the least that it deletes, {where}del."
+            self._warnings += [judged, "Whether a cryptic site is left depends on the true ends."]
         if isinstance(change.stated, str) and not change.last:
             end = start + len(change.stated)
         old = self._read(start, end)
@@ -178,17 +219,29 @@ class _Placing:
             return Edit(end, end, old)
         return Edit(start, end, other_strand(old) if change.kind == "inv" else change.inserted)
 
-    def _end_of_repeat(self, change: Change, start: int, end: int, where: str) -> int:
-        """The name gives the repeat's first base, its first unit or its whole run."""
-        unit = change.units[0]
-        self._check_stated(self._read(start, start + len(unit)), unit, where)
-        read = ContigStrand(self._reference, self._contig, self._is_minus).read
-        run = re.match("".join(f"(?:{repeated})++" for repeated in change.units), read(start, start + _LONGEST_REPEAT))
-        is_first_unit = read(start - len(unit), start) != unit
-        if run and is_first_unit and run.end() < _LONGEST_REPEAT // 2 and end - start in (1, len(unit), run.end()):
-            return start + run.end()
-        cause = f"The reference's repeat does not start and end as {where} says"
-        raise Unplaced("ref_mismatch", f"{cause}; write the change as a del, dup or delins.")
+    def _repeat(self, change: Change, start: int, end: int, where: str) -> Edit:
+        if change.n_copies is None:
+            units, bases = change.units, change.inserted
+        else:
+            units = (self._read(start, end),)
+            if len(units[0]) * change.n_copies > MOST_INSERTED:
+                raise Unplaced("too_long", f"The repeat has more than {MOST_INSERTED:,} bases; check its count.")
+            bases = units[0] * change.n_copies
+        self._check_stated(self._read(start, start + len(units[0])), units[0], where)
+        last = end_of_repeat(ContigStrand(self._reference, self._contig, self._is_minus), start, end, units)
+        if last is None:
+            cause = f"The reference's repeat does not start and end as {where} says"
+            raise Unplaced("ref_mismatch", f"{cause}; write the change as a del, dup or delins.")
+        return Edit(start, last, bases)
+
+    def _check_whole_exons(self, change: Change, start: int, end: int) -> None:
+        """An uncertain end within an exon, as a probe's is, says little of what is left, unless it is in a UTR."""
+        exons = self._numbering.exons if self._numbering else []
+        cuts_first = any(first < start < last for first, last in exons[1:]) and change.first.base > 1
+        cuts_last = any(first < end < last for first, last in exons[:-1]) and not (change.last or change.first).starred
+        if cuts_first or cuts_last:
+            cause = "The deletion's ends are not known, and one may lie within an exon"
+            raise Unplaced("unsupported_name", f"{cause}; name the introns, as in c.(88+1_89-1)_(300+1_301-1)del.")
 
     def _find_contig(self, words: list[str]) -> None:
         """From the first word that names one. The others may name a gene or the assembly."""

@@ -21,10 +21,12 @@ from splicesite.formats.files.text import StrPath, display_name, open_source
 from splicesite.formats.genome.aliases import contig_matcher
 from splicesite.formats.genome.contigs import ContigMatcher, some_names
 from splicesite.formats.genome.opening import Genome, has_usable_index, open_genome, read_sequences, spool_genome
+from splicesite.reference.assemblies import assembly_of_length
 from splicesite.reference.cache import cached_annotation
 from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.reference.differences import as_spliced
+from splicesite.reference.doubts import Doubts
 from splicesite.reference.gene_spans import GeneSpans
 from splicesite.reference.intervals import in_lanes
 from splicesite.reference.strand_exons import StrandExons
@@ -74,6 +76,12 @@ class Reference:
     def strand_exons(self) -> StrandExons:
         assert self.transcripts is not None
         return StrandExons(self.transcripts, self.min_intron)
+
+    @cached_property
+    def doubts(self) -> Doubts:
+        assert self.transcripts is not None
+        is_grch38 = any(assembly_of_length(length) == "GRCh38" for length in self.genome.lengths.values())
+        return Doubts(self.transcripts, self.min_intron, is_grch38)
 
     def transcript(self, row: int) -> Transcript:
         """As it is spliced and numbered. The table has its exons as the file lists them."""

@@ -9,7 +9,8 @@ from splicesite.formats.annotation.transcript import Transcript
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
 from splicesite.formats.spans import expand_ranges
 from splicesite.reference.intervals import Intervals, in_lanes
-from splicesite.reference.name_index import NameIndex, unversioned
+from splicesite.reference.mane import mane_likeness
+from splicesite.reference.transcript_names import TranscriptNames
 from splicesite.support.arrays import Bools, Ints
 
 _MANE = {"MANE_Select", "MANE_Plus_Clinical"}
@@ -92,6 +93,17 @@ class TranscriptTable:
         return np.fromiter(map(bool, self._columns.alignments), bool, len(self._columns.ids))[self._source]
 
     @cached_property
+    def is_remarked_on(self) -> Bools:
+        """Whether the file gives each row an exception, or a CDS that starts within a codon."""
+        has_exception = np.fromiter(map(bool, self._columns.exceptions), bool, len(self._columns.ids))
+        return (has_exception | (self._columns.cds_phase > 0))[self._source]
+
+    @cached_property
+    def lists_exceptions(self) -> bool:
+        """Whether the file is of a kind that says which transcripts differ from the genome."""
+        return any(self._columns.exceptions) or any(self._columns.alignments)
+
+    @cached_property
     def gene_names(self) -> list[str]:
         return [self._columns.gene_names[number] for number in self._gene_source.tolist()]
 
@@ -115,20 +127,32 @@ class TranscriptTable:
         return rows[owners[is_long]], starts[is_long], ends[is_long]
 
     @cached_property
+    def coding_lengths(self) -> Ints:
+        sizes = np.diff(self.exon_offsets)
+        coding = np.minimum(self.exon_ends, np.repeat(self.cds_end, sizes))
+        coding -= np.maximum(self.exon_starts, np.repeat(self.cds_start, sizes))
+        return np.add.reduceat(np.maximum(coding, 0), self.exon_offsets[:-1])
+
+    @cached_property
+    def is_mane(self) -> Bools:
+        return self._is_tagged(_MANE) | (self._mane_likeness > 0)
+
+    @cached_property
+    def _mane_likeness(self) -> Ints:
+        """By accession, if the annotation has no MANE tags. Only a human one can have those accessions."""
+        if any(not _MANE.isdisjoint(listed.split()) for listed in self._columns.tag_sets):
+            return np.zeros(len(self), np.int64)
+        return np.fromiter(map(mane_likeness, self.ids), np.int64, len(self))
+
+    @cached_property
     def is_default(self) -> Bools:
         """Each gene's MANE transcripts or, failing those, its canonical, its longest coding or its longest one."""
         if not len(self):
             return np.zeros(0, bool)
-        sizes, firsts = np.diff(self.exon_offsets), self.exon_offsets[:-1]
-        coding = np.minimum(self.exon_ends, np.repeat(self.cds_end, sizes))
-        coding -= np.maximum(self.exon_starts, np.repeat(self.cds_start, sizes))
-        lengths = [
-            np.add.reduceat(bases, firsts) for bases in (self.exon_ends - self.exon_starts, np.maximum(coding, 0))
-        ]
-        is_mane = self._is_tagged(_MANE)
+        lengths = np.add.reduceat(self.exon_ends - self.exon_starts, self.exon_offsets[:-1])
+        chosen, is_canonical = self._is_tagged(_MANE), self._is_tagged(_CANONICAL)
         # The last key counts most, and the first row wins a tie.
-        order = np.lexsort((-lengths[0], -lengths[1], ~self._is_tagged(_CANONICAL), ~is_mane, self.gene))
-        chosen = is_mane.copy()
+        order = np.lexsort((-lengths, -self.coding_lengths, ~is_canonical, -self._mane_likeness, ~chosen, self.gene))
         chosen[order[np.diff(self.gene[order], prepend=-1) > 0]] = True
         return chosen
 
@@ -137,45 +161,32 @@ class TranscriptTable:
         return has_one[self._columns.tag_set[self._source]]
 
     def named(self, name: str) -> list[int]:
-        """The rows with this id or other id, at this version or else at any; or else those of the gene so called.
+        """The rows of the transcript with this id, or else of the gene so called. See `TranscriptNames.named`."""
+        return sorted(self._rows[self._by_name.named(name, self._is_kept)].tolist())
 
-        If there are none, case is ignored.
-        """
-        name = name.strip()
-        if not name:
-            return []
-        ids = [(known, row) for known, row in self._transcript_index.like(name) if row >= 0]
-        for spell in (str, str.casefold):
-            wanted = spell(name)
-            rows = {row for known, row in ids if spell(known) == wanted}
-            rows = rows or {row for known, row in ids if unversioned(spell(known)) == wanted}
-            rows = rows or {row for known, row in ids if unversioned(spell(known)) == unversioned(wanted)}
-            if rows := rows or self._of_gene(name, spell is not str):
-                return sorted(rows)
-        return []
+    def with_synonym(self, name: str) -> list[int]:
+        """The rows of the genes that list this among their other symbols."""
+        return sorted(self._rows[self._by_name.with_synonym(name, self._is_kept)].tolist())
 
-    def _of_gene(self, name: str, in_any_case: bool) -> set[int]:
-        def spell(text: str) -> str:
-            return text.casefold() if in_any_case else text
-
-        symbols, ids = (index.like(name) for index in self._gene_indexes)
-        genes = [gene for known, gene in symbols + ids if spell(known) == spell(name)]
-        genes = genes or [gene for known, gene in ids if spell(name) == unversioned(spell(known))]
-        if not genes and name.upper().startswith("ENS"):  # elsewhere, what follows a dot may tell genes apart
-            genes = [gene for known, gene in ids if unversioned(spell(known)) == unversioned(spell(name))]
-        return set(np.flatnonzero(np.isin(self._columns.gene[self._source], genes)).tolist()) if genes else set()
+    def left_out(self, name: str) -> list[Transcript]:
+        """As `named`, of the transcripts on contigs that the genome lacks."""
+        return list(map(self._columns.row, sorted(self._by_name.named(name, self._is_left_out))))
 
     @cached_property
-    def _transcript_index(self) -> NameIndex:
-        """Its owners are rows, or −1 for a transcript that was left out."""
-        columns = self._columns
-        rows = np.full(len(columns.ids), -1)
+    def _by_name(self) -> TranscriptNames:
+        return TranscriptNames(self._columns)
+
+    @cached_property
+    def _rows(self) -> Ints:
+        """For each place in `columns`, its row or −1."""
+        rows = np.full(len(self._columns.ids), -1)
         rows[self._source] = np.arange(len(self))
-        others = [(other, at) for at, listed in enumerate(columns.other_ids) if listed for other in listed.split()]
-        return NameIndex(columns.ids + [other for other, _ in others], np.append(rows, rows[[at for _, at in others]]))
+        return rows
 
     @cached_property
-    def _gene_indexes(self) -> tuple[NameIndex, NameIndex]:
-        """By symbol and by id. Their owners are the genes of `columns`."""
-        genes = np.arange(len(self._columns.gene_ids))
-        return NameIndex(self._columns.gene_names, genes), NameIndex(self._columns.gene_ids, genes)
+    def _is_kept(self) -> Bools:
+        return self._rows >= 0
+
+    @cached_property
+    def _is_left_out(self) -> Bools:
+        return np.array([name is None for name in self._names], bool)[self._columns.contig]

@@ -134,8 +134,8 @@ def test_alleles(reference, name, allele):
         ("NC_000001.11:230:G:A", "ambiguous_name", "SPDI"),
         ("PLUS:c.[5del];[9del]", "unsupported_name", "one chromosome"),
         ("PLUS:c.5del(;)9del", "unsupported_name", "one chromosome"),
-        ("PLUS:c.(30+1_31-1)_(109+1_110-1)del", "unsupported_name", "exact position"),
-        ("PLUS:c.31-?_109+?del", "unsupported_name", "exact position"),
+        ("PLUS:c.(30+1_31-1)_(109+1_110-1)dup", "unsupported_name", "exact position"),
+        ("PLUS:c.31-?_109+?dup", "unsupported_name", "exact position"),
         ("PLUS:c.5_6ins12", "unsupported_name", "spell out"),
         ("PLUS:c.5_6insA[999999999]", "unsupported_name", "more than"),
         ("PLUS p.Val600Glu", "unsupported_name", "protein"),
@@ -158,8 +158,8 @@ def test_statuses(reference, name, status, cause):
 @pytest.mark.parametrize(
     ("name", "used", "warning"),
     [
-        ("NM_000001.2:c.5del", "NM_000001.2", ""),
-        ("NM_000001:c.5del", "NM_000001.2", ""),
+        ("NM_000001.2:c.5del", "NM_000001.2", "not whole codons"),
+        ("NM_000001:c.5del", "NM_000001.2", "not whole codons"),
         ("NM_000001.1:c.5del", "NM_000001.2", "has NM_000001.2, not version 1"),
         ("NM_000001.1:c.30+1C>A", "NM_000001.2", "has NM_000001.2, not version 1"),
         ("NM_000001.2(OLDNAME):c.5del", "NM_000001.2", "'OLDNAME' is not in the annotation"),

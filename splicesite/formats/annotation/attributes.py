@@ -5,9 +5,9 @@ from functools import lru_cache
 
 # Keys are compared in lower case. Only these are kept.
 _SINGLE = {"id", "parent", "name", "gene", "gene_name", "gene_id", "geneid", "locus", "locus_tag", "exception"}
-_SINGLE |= {"transcript_id", "transcript", "cds", "transcript_version", "version"}
+_SINGLE |= {"transcript_id", "transcript", "cds", "transcript_version", "version", "note"}
 TWIN_KEYS = ("mane_refseq", "mane_ensembl", "db_xref", "dbxref")
-_LISTED = {"tag", *TWIN_KEYS}
+_LISTED = {"tag", "gene_synonym", *TWIN_KEYS}
 
 _IS_GFF3 = re.compile(r'(?:[\s;]*|[^\s=;"]+;)[^\s=;"]+\s*=')
 

@@ -26,23 +26,30 @@ def separate(parts: list[Part], owner: Feature) -> list[tuple[int, list[Part]]]:
     """Each transcript's parts, after the label of the CDS that names it or 0. `parts` has the owner's rows too."""
     lines = merged((part.start, part.end) for part in parts if part.kind > STOP)
     parts = sorted(part for part in parts if part.kind <= STOP)
-    if not parts:
-        # A transcript over several lines, with nothing under it: the lines are its exons.
-        is_spliced = owner.kind == RNA and not owner.is_gtf and len(lines) > 1
-        return [(0, [Part(start, end, EXON, 0, 0) for start, end in lines])] if is_spliced else []
     copies = _by_line(parts, lines, owner) if lines else _by_numbering(parts)
-    return [transcript for copy in copies for transcript in _by_cds(copy, owner)]
+    is_spliced = owner.kind == RNA and not owner.is_gtf and len(lines) > 1 and len(copies) == 1
+    if is_spliced and _take_one_line_each(parts, lines) and not any(part.kind == EXON for part in parts):
+        # A transcript over several lines, with no exons under it: the lines are its exons.
+        copies = [sorted([*parts, *(Part(start, end, EXON, 0, 0) for start, end in lines)])]
+    return [transcript for copy in copies if copy for transcript in _by_cds(copy, owner)]
 
 
 def _by_line(parts: list[Part], lines: list[tuple[int, int]], owner: Feature) -> list[list[Part]]:
+    # GFF3 lets a transcript take a line for each exon.
+    return [parts] if not owner.is_gtf and _take_one_line_each(parts, lines) else _under_each_line(parts, lines)
+
+
+def _under_each_line(parts: list[Part], lines: list[tuple[int, int]]) -> list[list[Part]]:
     starts = [start for start, _ in lines[1:]]
     copies = defaultdict(list)
     for part in parts:
         copies[bisect_right(starts, part.start)].append(part)
-    # GFF3 lets a transcript take a line for each exon.
-    if not owner.is_gtf and all(len(merged(part[:2] for part in copy)) == 1 for copy in copies.values()):
-        return [parts]
     return list(copies.values())
+
+
+def _take_one_line_each(parts: list[Part], lines: list[tuple[int, int]]) -> bool:
+    """Whether no line has an intron under it. A frameshift leaves a gap of a base or two."""
+    return all(len(merged((part.start, part.end + 2) for part in copy)) == 1 for copy in _under_each_line(parts, lines))
 
 
 def _by_numbering(parts: list[Part]) -> list[list[Part]]:

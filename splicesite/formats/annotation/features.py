@@ -11,13 +11,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from splicesite.formats.annotation.attributes import TWIN_KEYS, parse_attributes
 from splicesite.formats.annotation.kinds import CDS, GENE, PROTEIN, REGION, RNA, UNKNOWN
 from splicesite.formats.annotation.rows import GffRows
+from splicesite.formats.annotation.transcript import exception_text
 from splicesite.support.arrays import Ints
 
 NOBODY = -1
 _COMPARED = 104
 _UNREACHED = _COMPARED + 1
 _NAME_KEYS = ("gene_name", "gene", "locus", "name", "locus_tag", "gene_id")
-_INHERITED_KEYS: tuple[str, ...] = ("gene_name", "gene", "gene_id", "tag")
+_INHERITED_KEYS: tuple[str, ...] = ("gene_name", "gene", "gene_id", "tag", "gene_synonym")
 _TRANSCRIPT_ACCESSION = re.compile(r"\b(?:[NX][MR]_|ENS[A-Z]*T)\d+(?:\.\d+)?")
 _GENE_PREFIX = re.compile(r"^(?i:gene)[:-]")
 # How the large databases start their attributes. Rows that agree this far have one owner.
@@ -42,6 +43,9 @@ class Feature:
     # Both are separated by spaces.
     tags: str = ""
     other_ids: str = ""
+    # Both are as in `Transcript`.
+    exception: str = ""
+    gene_synonyms: str = ""
     # A gene, or a transcript of several genes: its CDS rows need not be of one protein.
     holds_genes: bool = False
     is_trans_spliced: bool = False
@@ -188,6 +192,21 @@ class Features:
             twins = _TRANSCRIPT_ACCESSION.findall(",".join(filter(None, map(get, TWIN_KEYS))))
             feature.other_ids = " ".join(dict.fromkeys(twin for twin in twins if twin != transcript_id))
         feature.is_trans_spliced = "trans-splicing" in get("exception", "")
+        if "gene_synonym" in values:
+            feature.gene_synonyms = unquote(values["gene_synonym"])
+
+    def find_exceptions(self, block: bytes, rows: GffRows, owners: Ints) -> None:
+        """NCBI may mark a transcript's own row, or only its exons or its CDS."""
+        at = block.find(b"exception")
+        while at >= 0:
+            row = int(rows.newline.searchsorted(at))
+            if row == len(owners):
+                return
+            if rows.tab[row] < at and owners[row] != NOBODY and not self.listed[owners[row]].exception:
+                values, _ = parse_attributes(block[rows.tab[row] : rows.newline[row]].decode())
+                said = (unquote(values.get(key, "")) for key in ("exception", "note"))
+                self.listed[owners[row]].exception = exception_text(*said)
+            at = block.find(b"exception", rows.newline[row] if rows.tab[row] < at else at + 1)
 
     def stand_ins(self) -> dict[int, list[int]]:
         """The true owners of rows that name several parents, or that in GTF leave out their transcript's gene."""
@@ -200,9 +219,9 @@ class Features:
                 result[number] = [self.numbers[whole.key]]
         return result
 
-    def gene_of(self, feature: Feature) -> tuple[str, str, bool]:
-        """The id and name of a transcript's gene, and whether one row of the file gives the whole gene."""
-        key, name, n_rows = feature.key, feature.name, feature.n_rows
+    def gene_of(self, feature: Feature) -> tuple[str, str, str, bool]:
+        """The id, name and synonyms of a transcript's gene, and whether one row of the file gives the whole gene."""
+        key, name, synonyms, n_rows = feature.key, feature.name, feature.gene_synonyms, feature.n_rows
         for _ in range(10):  # a file can hold a cycle
             if feature.parent is None or feature.kind == GENE:
                 break
@@ -213,9 +232,10 @@ class Features:
             if parent.kind == REGION:
                 break
             name = (name or parent.name) if feature.is_gtf else parent.name
+            synonyms = parent.gene_synonyms or synonyms
             feature, key, n_rows = parent, parent.key, parent.n_rows
         gene = (key[2] or key[1]) if len(key) == 3 else _GENE_PREFIX.sub("", unquote(key[1])).strip()
-        return gene, name or gene, n_rows == 1
+        return gene, name or gene, synonyms, n_rows == 1
 
 
 def _agreements(block: bytes, rows: GffRows) -> Ints:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from splicesite.formats.annotation.notes import TRANS_SPLICED, Notes
-from splicesite.formats.annotation.transcript import MAX_POSITION, Transcript, merged
+from splicesite.formats.annotation.transcript import MAX_POSITION, Transcript, exception_text, merged
 
 _RNAS = ("mRNA", "ncRNA", "misc_RNA", "precursor_RNA", "prim_transcript")
 # The spliceosome does not remove their introns.
@@ -61,6 +61,10 @@ def _read_feature(feature: Any, record: Any, notes: Notes, where: str) -> Iterat
         strand = "-" if stretch[0].strand == -1 else "+"
         transcript_id = value("transcript_id", "protein_id") or f"{feature.type}_{exons[0][0] + 1}"
         transcript = Transcript(record.id, strand, value("locus_tag", "gene"), name, exons, transcript_id)
+        transcript = transcript._replace(
+            exception=exception_text(value("exception"), value("note")),
+            gene_synonyms=",".join(feature.qualifiers.get("gene_synonym", [])).replace("; ", ","),
+        )
         # A missing part in the middle would shift the frame of all that follows it.
         first, last = (next(at for at, part in enumerate(parts) if part is stretch[end]) for end in (0, -1))
         if feature.type == "CDS" and abs(last - first) == len(stretch) - 1:
@@ -109,7 +113,8 @@ def _with_coding(rnas: list[Transcript], proteins: list[Transcript]) -> list[Tra
         fitting = sorted(number for number in near if _fits(protein, rnas[number]))
         free = [number for number in fitting if rnas[number].cds is None]
         if free:
-            rnas[free[0]] = rnas[free[0]]._replace(cds=protein.cds, cds_phase=protein.cds_phase)
+            exception = rnas[free[0]].exception or protein.exception
+            rnas[free[0]] = rnas[free[0]]._replace(cds=protein.cds, cds_phase=protein.cds_phase, exception=exception)
         elif not fitting:
             alone.append(protein)
     return rnas + alone

@@ -6,13 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from splicesite.formats.annotation.alignments import Alignments
 from splicesite.formats.annotation.copies import LONGEST_INTRON, Part, separate
 from splicesite.formats.annotation.features import NOBODY, Feature, Features
-from splicesite.formats.annotation.kinds import CDS, EXON, GENE, RNA, STOP, UNKNOWN
+from splicesite.formats.annotation.kinds import ALIGNMENT, CDS, EXON, GENE, RNA, STOP, UNKNOWN
 from splicesite.formats.annotation.notes import NO_STRAND, TRANS_SPLICED, Notes
 from splicesite.formats.annotation.rows import UNSTRANDED, GffRows, RowReader
 from splicesite.formats.annotation.shapes import Parts, shapes_of
-from splicesite.formats.annotation.transcript_columns import TranscriptColumns, number_genes, number_texts
+from splicesite.formats.annotation.transcript import without_copy_number
+from splicesite.formats.annotation.transcript_columns import (
+    TranscriptColumns,
+    alignment_text,
+    number_genes,
+    number_texts,
+)
 from splicesite.formats.spans import expand_ranges
 from splicesite.support.arrays import Bools, Ints
 from splicesite.support.errors import quote
@@ -38,10 +45,15 @@ class _Owned(NamedTuple):
 
 
 def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptColumns:
-    reader, features = RowReader(notes), Features()
+    reader, features, alignments = RowReader(notes), Features(), Alignments()
     found, has_transcript_rows = [], False
     for first_line, block in blocks:
-        if (rows := reader.read(first_line, block)) is not None:
+        if (rows := reader.read(first_line, block)) is None:
+            continue
+        if (is_alignment := rows.kind == ALIGNMENT).any():
+            alignments.add(block, rows.take(np.flatnonzero(is_alignment)))
+            rows = rows.take(np.flatnonzero(~is_alignment))
+        if len(rows.kind):
             has_transcript_rows |= bool((rows.kind == RNA).any())
             found.append(_find_owners(block, rows, features, notes, not has_transcript_rows))
     empty = "there are no exon or CDS rows in this annotation"
@@ -55,14 +67,15 @@ def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptCol
     notes.refuse_if_unusable(len(owners), len(owned.owner), empty)
     listed = [features.listed[owner] for owner in owners.tolist()]
     contig = np.array([feature.key[0] for feature in listed], np.int64)
-    ids = [feature.transcript_id or feature.key[-1] for feature in listed]
+    ids = [without_copy_number(feature.transcript_id) or feature.key[-1] for feature in listed]
     for row, name in cds_names.items():
         ids[row] = name
     shapes = shapes_of(parts, is_minus, ids, notes)
     starts, ends = shapes.exon_starts[shapes.exon_offsets[:-1]], shapes.exon_ends[shapes.exon_offsets[1:] - 1]
-    gene, gene_ids, gene_names = number_genes(list(map(features.gene_of, listed)), 2 * contig + is_minus, starts, ends)
+    genes = list(map(features.gene_of, listed))
+    gene, gene_ids, gene_names, gene_synonyms = number_genes(genes, 2 * contig + is_minus, starts, ends)
     tag_set, tag_sets = number_texts([feature.tags for feature in listed])
-    return TranscriptColumns(
+    columns = TranscriptColumns(
         contig=contig,
         is_minus=is_minus,
         gene=gene,
@@ -73,10 +86,24 @@ def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptCol
         other_ids=[feature.other_ids for feature in listed],
         gene_ids=gene_ids,
         gene_names=gene_names,
+        gene_synonyms=gene_synonyms,
         tag_sets=tag_sets,
         alignments=[""] * len(ids),
-        exceptions=[""] * len(ids),
+        exceptions=[feature.exception for feature in listed],
     )
+    if alignments:
+        _align(columns, alignments, starts, ends, notes)
+    return columns
+
+
+def _align(columns: TranscriptColumns, alignments: Alignments, starts: Ints, ends: Ints, notes: Notes) -> None:
+    places = (column.tolist() for column in (columns.contig, columns.is_minus, starts, ends))
+    for row, (name, *place) in enumerate(zip(columns.ids, *places, strict=True)):
+        try:
+            columns.alignments[row] = alignment_text(alignments.of(name, *place))
+        except ValueError:
+            notes.add("passed over {} alignment(s) whose Target, Gap and places disagree", quote(name))
+            columns.exceptions[row] = columns.exceptions[row] or "its alignment cannot be read"
 
 
 def _find_owners(block: bytes, rows: GffRows, features: Features, notes: Notes, number_exons: bool) -> _Owned:
@@ -91,6 +118,8 @@ def _find_owners(block: bytes, rows: GffRows, features: Features, notes: Notes, 
     for chosen in map(np.flatnonzero, (is_part & ~is_apart, is_apart)):
         if len(chosen):
             owner[chosen], label[chosen] = features.owners(block, rows.take(chosen))
+    if not block.startswith(b'\tgene_id "ENS', rows.tab[0]):  # Ensembl has none, and its files are long to search
+        features.find_exceptions(block, rows, owner)
     if number_exons and b"exon_number " in block:  # with no transcript rows, only these tell copies apart
         for row in np.flatnonzero(rows.kind == EXON).tolist():
             if found := _EXON_NUMBER.search(block, rows.tab[row], rows.newline[row]):

@@ -6,7 +6,7 @@ Names and accessions are the Sequence Ontology's. Those without an accession are
 import re
 
 # The parts of a transcript come first, up to STOP, and then what can own them.
-EXON, EXON_OF_A_KIND, CDS, UTR, STOP, RNA, GENE, PROTEIN, REGION, UNKNOWN, IGNORED = range(11)
+EXON, EXON_OF_A_KIND, CDS, UTR, STOP, RNA, GENE, PROTEIN, REGION, UNKNOWN, ALIGNMENT, IGNORED = range(12)
 
 _TERMS = {
     EXON: "exon:147 pseudogenic_exon:507",
@@ -40,12 +40,13 @@ _TERMS = {
         gene_group:5855 operon:178 simple_operon:2298 complex_operon:2299 gene_array:5851 gene_subarray:5852
         gene_cassette_array:5854 regulon:1001284 simple_regulon:2302 complex_regulon:2303 region:1 chromosome:340
         contig:149 supercontig:148 scaffold gene_cluster""",
+    ALIGNMENT: "cDNA_match:689",
     # What the exons and the CDS already say, and marks that have no bearing on them.
     IGNORED: """
         intron:188 start_codon:318 stop_codon_redefined_as_selenocysteine:885 stop_codon_read_through:883
         stop_codon_redefined_as_pyrrolysine:884 selenocysteine TSS:315 tts transcription_start_site
         transcription_end_site polyA_site:553 polyA_signal_sequence:551 five_prime_cis_splice_site:163
-        three_prime_cis_splice_site:164 splice5 splice3 inter inter_CNS intron_CNS match_part:39 cDNA_match:689
+        three_prime_cis_splice_site:164 splice5 splice3 inter inter_CNS intron_CNS match_part:39
         biological_region:1411""",
 }
 

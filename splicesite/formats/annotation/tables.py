@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 from splicesite.formats.annotation.notes import NO_STRAND, Notes, is_comment
-from splicesite.formats.annotation.transcript import MAX_POSITION, Transcript, merged
+from splicesite.formats.annotation.transcript import MAX_POSITION, Transcript, merged, without_copy_number
 from splicesite.support.errors import quote
 
 ReadRow = Callable[[list[str]], Transcript]
@@ -100,7 +100,7 @@ def _transcript(
     if (ordered[0][0], ordered[-1][1]) != span or span[1] >= MAX_POSITION:
         raise ValueError(f"its exons run from {ordered[0][0]} to {ordered[-1][1]}, and not {span[0]} to {span[1]}")
     name = name if name.strip(".") else f"{contig}:{span[0] + 1}-{span[1]}"
-    transcript = Transcript(contig, strand, gene or name, gene or name, merged(ordered), name)
+    transcript = Transcript(contig, strand, gene or name, gene or name, merged(ordered), without_copy_number(name))
     first, last = max(cds[0], span[0]), min(cds[1], span[1])
     if first >= last:
         return transcript

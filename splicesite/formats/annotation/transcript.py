@@ -1,5 +1,6 @@
 """A transcript, as every reader of annotations gives it."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -8,6 +9,8 @@ import numpy as np
 from splicesite.support.arrays import Ints
 
 MAX_POSITION = 10**12
+_COPY = re.compile(r"([NX][MR]_\d+(?:\.\d+)?)(?:_|_dup|-)\d+")
+_COMPARISON = re.compile(r"The RefSeq (?:transcript|protein) (?:has )?(.{1,200}?) compared to this genomic sequence")
 
 
 class Match(NamedTuple):
@@ -48,8 +51,23 @@ class Transcript(NamedTuple):
     alignment: tuple[Match, ...] = ()
     # What the file says of how that sequence differs from the genome.
     exception: str = ""
+    # Its gene's other symbols, separated by commas.
+    gene_synonyms: str = ""
     # No reader gives these: `reference.differences` works them out.
     differences: tuple[Difference, ...] = ()
+
+
+def without_copy_number(transcript_id: str) -> str:
+    """UCSC and NCBI add _2 or _dup1 to an accession that they place twice, even to the chromosome's copy."""
+    found = _COPY.fullmatch(transcript_id)
+    return found[1] if found else transcript_id
+
+
+def exception_text(exception: str, note: str) -> str:
+    """From NCBI's two qualifiers. The note is the more exact, as in "1 substitution, 1 frameshift"."""
+    if found := _COMPARISON.search(note):
+        return found[1]
+    return "" if exception == "alternative start codon" else exception
 
 
 def merged(intervals: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:

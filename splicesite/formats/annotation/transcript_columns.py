@@ -37,6 +37,8 @@ class TranscriptColumns(NamedTuple):
     ids: list[str]
     gene_ids: list[str]
     gene_names: list[str]
+    # As in `Transcript`, for each gene.
+    gene_synonyms: list[str]
     # Each entry of these two is a list separated by spaces.
     other_ids: list[str]
     tag_sets: list[str]
@@ -53,8 +55,10 @@ class TranscriptColumns(NamedTuple):
         offsets = np.cumsum([0, *(len(row.exons) for row in rows)])
         starts = np.array([start for row in rows for start, _ in row.exons], np.int64)
         ends = np.array([end for row in rows for _, end in row.exons], np.int64)
-        genes = [(row.gene_id, row.gene_name, False) for row in rows]
-        gene, ids, names = number_genes(genes, 2 * contig + is_minus, starts[offsets[:-1]], ends[offsets[1:] - 1])
+        genes = [(row.gene_id, row.gene_name, row.gene_synonyms, False) for row in rows]
+        gene, ids, names, synonyms = number_genes(
+            genes, 2 * contig + is_minus, starts[offsets[:-1]], ends[offsets[1:] - 1]
+        )
         return cls(
             contig=contig,
             is_minus=is_minus,
@@ -70,6 +74,7 @@ class TranscriptColumns(NamedTuple):
             ids=[row.id for row in rows],
             gene_ids=ids,
             gene_names=names,
+            gene_synonyms=synonyms,
             other_ids=[" ".join(row.other_ids) for row in rows],
             tag_sets=tag_sets,
             alignments=[alignment_text(row.alignment) for row in rows],
@@ -91,6 +96,7 @@ class TranscriptColumns(NamedTuple):
             tags=frozenset(self.tag_sets[self.tag_set[number]].split()),
             other_ids=tuple(self.other_ids[number].split()),
             alignment=tuple(map(Match, aligned[::3], aligned[1::3], aligned[2::3])),
+            gene_synonyms=self.gene_synonyms[gene],
             exception=self.exceptions[number],
         )
 
@@ -106,16 +112,16 @@ def number_texts(texts: Sequence[Text]) -> tuple[Ints, list[Text]]:
 
 
 def number_genes(
-    genes: Sequence[tuple[str, str, bool]], strands: Ints, starts: Ints, ends: Ints
-) -> tuple[Ints, list[str], list[str]]:
-    """Each transcript's gene, numbered in order of first appearance, and the genes' ids and names.
+    genes: Sequence[tuple[str, str, str, bool]], strands: Ints, starts: Ints, ends: Ints
+) -> tuple[Ints, list[str], list[str], list[str]]:
+    """Each transcript's gene, numbered in order of first appearance, and the genes' ids, names and synonyms.
 
-    `genes` has each transcript's gene id and name, and whether the file says that this gene is in one piece. If it
+    `genes` has those three for each transcript, and whether the file says that its gene is in one piece. If it
     doesn't, transcripts that no others link are separate copies. `strands` has one number for each strand of a contig.
     """
     if not genes:
-        return np.empty(0, np.int64), [], []
-    named, distinct = number_texts(genes)
+        return np.empty(0, np.int64), [], [], []
+    named, distinct = number_texts([(gene_id, name, whole) for gene_id, name, _, whole in genes])
     is_whole = np.array([whole or bool(_ENSEMBL_GENE.match(gene_id)) for gene_id, _, whole in distinct])
     order = np.lexsort((starts, strands, named))
     is_new = np.append(True, (np.diff(named[order]) != 0) | (np.diff(strands[order]) != 0))
@@ -126,4 +132,5 @@ def number_genes(
     gene = np.empty(len(order), np.int64)
     gene[order] = np.argsort(np.argsort(firsts))[np.cumsum(is_new) - 1]
     chosen = [genes[first] for first in np.sort(firsts).tolist()]
-    return gene, [gene_id for gene_id, _, _ in chosen], [name for _, name, _ in chosen]
+    ids, names, synonyms, _ = map(list, zip(*chosen, strict=True))
+    return gene, ids, names, synonyms

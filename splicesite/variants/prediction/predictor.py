@@ -60,6 +60,7 @@ class Predictor:
         for pairs, assessment in assessed or self.assess(alleles):
             parts.append(self._rows_of(pairs, assessment, texts))
         rows = np.concatenate(parts)
+        self._add_doubts(rows, alleles, texts)
         nearby = self._add_neighbours(rows, alleles)
         rows = np.concatenate([rows, _rows_with_no_transcript(alleles, rows)])
         return Predicted(alleles, sorted_rows(rows, "allele", "transcript"), texts, nearby)
@@ -92,6 +93,18 @@ class Predictor:
             rows["note"][pair] = len(texts)
             texts.append(" ".join(notes))
         return rows
+
+    def doubted(self, rows: Ints, alleles: CheckedAlleles) -> Ints:
+        """The rows whose transcript has a warning. An allele that was named on it has been given that already."""
+        transcripts = rows["transcript"]
+        ranks = np.flatnonzero((transcripts >= 0) & (transcripts != alleles.batch.transcript[rows["allele"]]))
+        return ranks[self.reference.doubts.among(transcripts[ranks])]
+
+    def _add_doubts(self, rows: Ints, alleles: CheckedAlleles, texts: list[str]) -> None:
+        for rank in self.doubted(rows, alleles).tolist():
+            note, doubt = rows["note"][rank], self.reference.doubts.about(int(rows["transcript"][rank]))
+            rows["note"][rank] = len(texts)
+            texts.append(doubt if note < 0 else f"{texts[note]} {doubt}")
 
     def listed_outcomes(self, assessment: Assessment, pair: int, transcript: int) -> list[tuple[Outcome, float]]:
         """The ways to go wrong that are worth telling, likeliest first, each with its probability."""

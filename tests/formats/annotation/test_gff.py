@@ -254,3 +254,12 @@ def test_exons_and_coding_sequences_are_gffreads(shared, tool, name):
     with open_source(path) as source:
         found = [(",".join(f"{a + 1}-{b}" for a, b in own.exons), own.cds or ()) for own in read_annotation(source)]
     assert len(found) > 3 and sorted(found) == sorted(expected)
+
+
+@pytest.mark.parametrize("coding", [[(35, 40), (51, 60)], [(51, 60)], [(31, 34), (36, 40), (51, 60)]])
+def test_an_rna_over_several_rows_keeps_its_non_coding_exons(coding):
+    lines = [(1, 10), (31, 40), (51, 70), (81, 90)]
+    rows = [*(("mRNA", *line, "ID=t") for line in lines), *(("CDS", *piece, "ID=p;Parent=t") for piece in coding)]
+    [found], warnings, _ = parsed(*rows)
+    assert (found.exons, found.cds) == ([(start - 1, end) for start, end in lines], (coding[0][0] - 1, 60))
+    assert not warnings
