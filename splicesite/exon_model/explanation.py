@@ -27,10 +27,32 @@ class PlacedExon(NamedTuple):
 @public
 @dataclass(frozen=True)
 class SiteExplanation:
-    """`contributions` are (part, bits), largest first, and sum to `total`. A part's name begins with its heading.
+    """An exon model's score for one site of a genome, taken apart. `explain_at` makes one.
 
-    `exon` is the likeliest exon that uses the site and `partner` its other site; either may be None. `nearby` has the
-    other sites around them that take part in the chain, and `exons` the likelier exons there.
+    Attributes
+    ----------
+    chrom : str
+        The contig, as the genome names it.
+    position : int
+        The intron's end base, which is the G of its GT or AG, counted from 1.
+    strand : str
+        "+" or "-".
+    site : str
+        "donor" or "acceptor".
+    total : float
+        The site's score in bits.
+    probability : float
+        The chance that the site is used.
+    contributions : list of (str, float)
+        Each part's name and bits, the largest first. They sum to `total`. A part's name begins with its heading.
+    exon : named tuple or None
+        The likeliest exon that uses the site: its `first` and `last` base, its `kind` and its `probability`.
+    partner : named tuple or None
+        That exon's other site: its `site`, `position`, `score` and `probability`.
+    nearby : list of named tuples
+        The other sites around them that could take part in an exon, with the fields of `partner`.
+    exons : list of named tuples
+        The likelier exons there, with the fields of `exon`.
     """
 
     chrom: str

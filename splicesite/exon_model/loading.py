@@ -16,7 +16,24 @@ _VERSIONS = {site_document.FORMAT: site_document.VERSION, exon_document.FORMAT: 
 
 
 def load_model(name_or_path: StrPath = "donor") -> AnyModel:
-    """A shipped model by its name, a model file, or the main model of a run folder."""
+    """Open a model of either kind.
+
+    Parameters
+    ----------
+    name_or_path : str or path
+        A shipped model ("donor", "acceptor", "donor-wide", "acceptor-wide" or "human"), a model file, which may be
+        compressed, or a run folder, whose main model is taken.
+
+    Returns
+    -------
+    Model or ExonModel
+        Whichever the file holds.
+
+    Raises
+    ------
+    InputError
+        If the file is absent, damaged, or of a newer format.
+    """
     path = model_path(name_or_path)
     if not os.path.exists(path):
         raise InputError(f"no such file, and no shipped model ({', '.join(SHIPPED_MODELS)})", display_name(path))

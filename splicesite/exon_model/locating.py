@@ -24,9 +24,28 @@ _LOOK_AROUND = 30
 def explain_at(
     at: str, model: AnyModel | StrPath = "human", *, genome: StrPath, site: str | None = None
 ) -> SiteExplanation | Explanation:
-    """`at` is CONTIG:POSITION:STRAND, where the position is either base of the core, from 1.
+    """Explain the score of one site of a genome.
 
-    The G of AGT belongs to an acceptor and to a donor. Unless `site` says which, the one that scores higher is taken.
+    Parameters
+    ----------
+    at : str
+        CONTIG:POSITION:STRAND, such as "chr1:358:+". The position is either base of the GT or AG, counted from 1.
+    model : Model, ExonModel, str or path
+        A model, a shipped model's name, or a model's file.
+    genome : str or path
+        FASTA, 2bit, GenBank or EMBL.
+    site : "donor" or "acceptor", optional
+        The G of AGT belongs to a site of each kind. By default, the one that scores higher is taken.
+
+    Returns
+    -------
+    SiteExplanation or Explanation
+        The first for an exon model, and the second for a site model.
+
+    Raises
+    ------
+    InputError
+        If the genome has no such place, or no site there.
     """
     found = re.fullmatch(r"(.+):(\d[\d,]{0,15}):([-+])", at.strip().replace("−", "-"))
     if not found:

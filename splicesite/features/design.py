@@ -118,7 +118,35 @@ class DesignMatrix(NamedTuple):
 def design_matrix(
     sequences: Iterable[str], *, site: str = "donor", order: int = 3, include_t: bool = False, wide: bool = False
 ) -> DesignMatrix:
-    """The columns that `train` fits, for use with the estimators or any other solver."""
+    """The columns that `train` fits, for use with the estimators or any other solver.
+
+    Parameters
+    ----------
+    sequences : iterable of str
+        Donors of 9 bases or acceptors of 23, or windows of the wide length with `wide`.
+    site : "donor" or "acceptor"
+        The kind of site.
+    order : int
+        The most positions in one interaction.
+    include_t : bool
+        Give T columns of its own, as in the paper's over-specified coding.
+    wide : bool
+        Add the columns for the sequence around the window.
+
+    Returns
+    -------
+    X : sparse matrix
+        A row for each sequence. The columns are not scaled.
+    columns : list of str
+        Each column's name.
+    groups : list of str
+        Each column's group.
+
+    Raises
+    ------
+    InputError
+        If a sequence has the wrong length, or a letter that is not a base.
+    """
     if site not in STANDARD_WINDOWS:
         raise UsageError(f"the site must be donor or acceptor, not {site!r}")
     design = make_design(STANDARD_WINDOWS[site], order, include_t, wide)

@@ -86,10 +86,26 @@ class PathEstimator(BaseEstimator):
     def fit(
         self, X: Any, y: Any, sample_weight: Any = None, *, validation: tuple[Any, ...] | None = None, **params: Any
     ) -> Self:
-        """Fit the paths and choose a penalty at each stage.
+        """Fit the paths, and choose a penalty at each stage.
 
-        `validation` is `(X, y)` or `(X, y, sample_weight)`: a fixed set that takes the place of `cv`. A Pipeline hands
-        it over as it is, without its earlier steps. `groups=`, one label a row, goes to a splitter such as GroupKFold.
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame
+            A row for each sample, and a column for each variable.
+        y : array
+            A number for each row or, for a classifier, one of two labels.
+        sample_weight : array, optional
+            A weight for each row.
+        validation : tuple, optional
+            `(X, y)` or `(X, y, sample_weight)`: a fixed set that takes the place of `cv`. A Pipeline hands it over as
+            it is, without its earlier steps.
+        **params
+            What the splitter needs. `groups=`, one label a row, goes to a splitter such as GroupKFold.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
         """
         check_options(self, self._checks)
         method = self._method()

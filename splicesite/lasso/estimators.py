@@ -36,27 +36,44 @@ _SHARED = """
         Fixed penalties. Nothing is selected.
     alphas : list of floats, or one list a stage
         A grid of your own. A whole number is `n_alphas`.
-    n_alphas, alpha_min_ratio : int, float
-        The automatic grid, which is extended while the best score is at its end or a rough look finds a better.
+    n_alphas : int
+        The automatic grid's size. It is extended while the best score is at its end or a rough look finds a better.
+    alpha_min_ratio : float
+        The automatic grid's smallest penalty, as a share of its largest.
     early_stop : bool
         End the automatic grid once the folds agree that the best penalty is well behind, and that look finds nothing.
     penalty_factor : one number a column
         0 leaves a column unpenalised, and infinity leaves it out.
     standardize : bool
         Penalise the coefficients of columns scaled to unit variance. `coef_` is on your scale either way.
-    tol, max_iter : float, int
+    tol : float
         The allowed violation of the optimality conditions, relative to the null model's largest gradient
-        on columns of unit variance, and the most Newton iterations for one penalty.
-    n_jobs, random_state : int
-        Threads over the folds, and the seed that shuffles them.
+        on columns of unit variance.
+    max_iter : int
+        The most Newton iterations for one penalty.
+    n_jobs : int, optional
+        How many threads share the folds.
+    random_state : int, RandomState or None
+        Decides how the rows are shuffled into folds.
 
     Attributes
     ----------
-    coef_, intercept_, alpha_ : the chosen model and its penalty
-    alphas_, coef_path_ : the last stage's path, one row a penalty
-    weights_ : the last stage's penalty weights, which come from the stage before it
-    groups_ : the groups as arrays of column numbers
-    stages_ : for each stage, its alpha, coef, weights, alphas, coef_path, intercept_path and cv_scores
+    coef_ : ndarray
+        The chosen model's coefficients.
+    intercept_ : float
+        Its intercept.
+    alpha_ : float
+        Its penalty.
+    alphas_ : ndarray
+        The penalties of the last stage's path.
+    coef_path_ : ndarray
+        The coefficients along that path, with a row for each penalty.
+    weights_ : ndarray
+        The last stage's penalty weights, which come from the stage before it.
+    groups_ : list of ndarray
+        The groups, as column numbers.
+    stages_ : list
+        For each stage, its alpha, coef, weights, alphas, coef_path, intercept_path and cv_scores.
     """
 
 _COADAPTIVE = f"""
@@ -69,9 +86,12 @@ _COADAPTIVE = f"""
         How a column in several groups is weighted.
     overlap_penalty : float
         Above zero, the penalised form of "overlap-norm".
-    group_norm, trim : "l2", "trimmed" or "winsorised"; float
-        Drop, or cap, the largest `trim` share of each group's squared coefficients.
-    n_stages : int{_SHARED}"""
+    group_norm : "l2", "trimmed" or "winsorised"
+        The last two drop, or cap, the largest of each group's squared coefficients.
+    trim : float
+        The share of them that is dropped or capped.
+    n_stages : int
+        How many Lassos are fitted in turn, each weighted by the one before it.{_SHARED}"""
 
 _GROUP = f"""
 
@@ -81,8 +101,10 @@ _GROUP = f"""
     ----------{_GROUPS}
     adaptive : bool
         The Adaptive Group Lasso: a second stage with each group's weight divided by its norm in the first.
-    sparse, l1_ratio : bool, float
-        The Sparse Group Lasso, with this share of the penalty (0.95 if None) on single coefficients.
+    sparse : bool
+        The Sparse Group Lasso, which also penalises single coefficients.
+    l1_ratio : float, optional
+        With `sparse`, the share of the penalty that is on single coefficients. None is 0.95.
     orthonormalize : bool
         Penalise each group's part of the predictor, so that the coding of a factor doesn't change the fit.{_SHARED}"""
 
@@ -102,6 +124,18 @@ class _Regressor(RegressorMixin, PathEstimator):
         return target
 
     def predict(self, X: Any) -> Floats:
+        """The chosen model's predictions.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame
+            A row for each sample, with the columns that `fit` saw.
+
+        Returns
+        -------
+        ndarray
+            A value for each row.
+        """
         return self._linear_predictor(X)
 
 
@@ -127,16 +161,63 @@ class _Classifier(ClassifierMixin, PathEstimator):
         return (y == self.classes_[1]).astype(float)
 
     def decision_function(self, X: Any) -> Floats:
-        """The log odds of `classes_[1]`."""
+        """The log odds of `classes_[1]`.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame
+            A row for each sample, with the columns that `fit` saw.
+
+        Returns
+        -------
+        ndarray
+            A value for each row.
+        """
         return self._linear_predictor(X)
 
     def predict_proba(self, X: Any) -> Floats:
+        """The probability of each class.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame
+            A row for each sample, with the columns that `fit` saw.
+
+        Returns
+        -------
+        ndarray
+            A row for each sample, and a column for each of `classes_`.
+        """
         return expit(np.multiply.outer(self.decision_function(X), [-1.0, 1.0]))
 
     def predict_log_proba(self, X: Any) -> Floats:
+        """The natural logarithm of each class's probability.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame
+            A row for each sample, with the columns that `fit` saw.
+
+        Returns
+        -------
+        ndarray
+            A row for each sample, and a column for each of `classes_`.
+        """
         return log_expit(np.multiply.outer(self.decision_function(X), [-1.0, 1.0]))
 
     def predict(self, X: Any) -> Any:
+        """The likelier class.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame
+            A row for each sample, with the columns that `fit` saw.
+
+        Returns
+        -------
+        ndarray
+            One of `classes_` for each row.
+        """
         is_second = self.decision_function(X) > 0
         return self.classes_[is_second.astype(int)]
 

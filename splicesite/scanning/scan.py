@@ -38,7 +38,30 @@ def scan(
     jobs: int = 1,
     progress: Progress = silent,
 ) -> "Scan":
-    """The sites on both strands that reach `min_score` (by default, each model's threshold; `-math.inf` for all)."""
+    """Find splice sites on both strands of a genome.
+
+    Parameters
+    ----------
+    fasta : str or path
+        FASTA or 2bit, which may be compressed. "-" is standard input.
+    *models : Model, ExonModel, str or path
+        Models, shipped models' names, or models' files. The default is "donor".
+    region : str, optional
+        Search only this contig, or NAME:START-END, counted from 1.
+    min_score : float, optional
+        The least score to report, in bits. By default, each model's threshold. `-math.inf` reports every candidate.
+    gc : bool
+        Also score donors that start with GC.
+    jobs : int
+        How many cores to use. The results don't depend on it.
+    progress : callable
+        Shows how far the work has come, as in `train`.
+
+    Returns
+    -------
+    Scan
+        An iterable of `Site`, which also has `write` and `to_frame`. Nothing is read until it is used.
+    """
     if min_score is not None and math.isnan(min_score):
         raise UsageError("the least score must be a number")
     loaded = [as_model(model) for model in models or ["donor"]]
@@ -58,7 +81,15 @@ def _finders(models: list[AnyModel], gc: bool, min_score: float | None) -> list[
 
 
 class Scan:
-    """Iterate over it for `Site` tuples in coordinate order, or `write` it. `counts` is filled as it runs."""
+    """What `scan` returns. Iterate over it for `Site` tuples in coordinate order, or `write` it.
+
+    It reads the genome each time that it is used.
+
+    Attributes
+    ----------
+    counts : Counter
+        What the last use counted, such as the bases that it read.
+    """
 
     def __init__(
         self,
@@ -86,7 +117,15 @@ class Scan:
         return to_frame(self, Site._fields)
 
     def write(self, path: StrPath, format: str = "bed") -> None:
-        """Write "bed", "tsv", "spsc" or, with an exon model, "exons" to a file, or to "-"."""
+        """Write the sites as the `scan` command does.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, or "-" for standard output. Its name can ask for compression and, for a table, CSV or a workbook.
+        format : "bed", "tsv", "spsc" or "exons"
+            The last lists the likely exons, and needs an exon model.
+        """
         formatters = {"bed": self._formatter.bed, "tsv": self._formatter.tsv, "spsc": self._formatter.spsc}
         if format == "exons":
             texts = self._exon_texts()

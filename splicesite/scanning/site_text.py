@@ -19,7 +19,27 @@ TSV_TABLE = Table("sites", numbers=("start", "end", "score", "probability", "per
 
 @public
 class Site(NamedTuple):
-    """`start` and `end` bound the core dinucleotide, as in BED. `score` is in bits."""
+    """One site that `scan` found.
+
+    Attributes
+    ----------
+    chrom : str
+        The contig.
+    start : int
+        The leftmost base of the intron's GT, GC or AG, counted from 0 as in BED.
+    end : int
+        `start` + 2.
+    site : str
+        "donor" or "acceptor".
+    strand : str
+        "+" or "-".
+    core : str
+        Those two bases, read along the strand.
+    model : str
+        The model's name.
+    score : float
+        The score in bits.
+    """
 
     chrom: str
     start: int

@@ -28,10 +28,27 @@ _NEGLIGIBLE = 1e-13
 @public
 @dataclass(frozen=True)
 class Explanation:
-    """`contributions` are (term, bits), largest first, and sum to `total`: the score, or its change with `alt`.
+    """A site model's score, or its change, taken apart. `Model.explain` makes one.
 
-    `base_shares` has one entry for each of `positions`, and sums to `total` less `baseline`. `substitutions` is
-    positions × ACGT: the change in the score of `sequence` if one base were replaced.
+    Attributes
+    ----------
+    sequence : str
+        The window that was scored.
+    alt : str or None
+        The second window, if a change is explained.
+    total : float
+        The score in bits or, with `alt`, its change.
+    baseline : float
+        The part of `total` that belongs to no base: the average decoy's score, or 0 for a change.
+    contributions : list of (str, float)
+        Each term's name and bits, the largest first. They sum to `total`.
+    window : Window
+        The model's window.
+    base_shares : ndarray
+        The bits for each of `positions`. They sum to `total` less `baseline`.
+    substitutions : ndarray
+        With a row for each position and a column for each of A, C, G and T, the change in the score of `sequence` if
+        that one base were put there.
     """
 
     sequence: str
@@ -45,6 +62,7 @@ class Explanation:
 
     @property
     def positions(self) -> list[int]:
+        """Each base's position in the window, counted from the junction."""
         return self.window.positions
 
 

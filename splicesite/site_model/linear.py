@@ -45,11 +45,35 @@ class LinearModel(ScoreScale):
         return self.window.site
 
     def score(self, sequences: Iterable[str]) -> Floats:
-        """Each sequence's score in bits, or NaN where it has none. `score_table` says why."""
+        """Each sequence's score.
+
+        Parameters
+        ----------
+        sequences : iterable of str
+            Windows of the model's length, in either case. The intron's GT or AG may be left out.
+
+        Returns
+        -------
+        ndarray
+            The scores in bits, with NaN for a sequence that has none. `score_table` says why.
+        """
         return self._score_candidates(self._read(sequences))
 
     def score_table(self, sequences: Iterable[str], *, prior: float | None = None) -> dict[str, Any]:
-        """The columns that the `score` command writes, ready for `pandas.DataFrame`."""
+        """The columns that the `score` command writes.
+
+        Parameters
+        ----------
+        sequences : iterable of str
+            Windows of the model's length, in either case. The intron's GT or AG may be left out.
+        prior : float, optional
+            The share of true sites among your candidates, between 0 and 1. By default, the share in the model's data.
+
+        Returns
+        -------
+        dict
+            The columns sequence, score, probability, percentile, call and status, ready for `pandas.DataFrame`.
+        """
         found = self._read(sequences)
         scores = self._score_candidates(found)
         return {

@@ -16,14 +16,38 @@ class ScoreScale:
     quantiles: Floats
 
     def probability(self, scores: Any, *, prior: float | None = None) -> Floats:
-        """The chance of being a true site, where `prior` of the candidates are. By default, as in the model's data."""
+        """The chance that a candidate with a given score is a true site.
+
+        Parameters
+        ----------
+        scores : float or array of float
+            Scores in bits, as `score` gives them.
+        prior : float, optional
+            The share of true sites among your candidates, between 0 and 1. By default, the share in the model's data.
+
+        Returns
+        -------
+        ndarray
+            A probability for each score.
+        """
         prior = self.prior if prior is None else prior
         if not 0 < prior < 1:
             raise UsageError(f"the prior must lie between 0 and 1, not {prior}")
         return 1 / (1 + np.exp2(np.minimum(math.log2((1 - prior) / prior) - np.asarray(scores, float), 1000)))
 
     def percentile(self, scores: Any) -> Floats:
-        """The share of the model's true sites that score no higher, from 0 to 100 in steps of 0.1."""
+        """The share of the model's true sites that score no higher.
+
+        Parameters
+        ----------
+        scores : float or array of float
+            Scores in bits, as `score` gives them.
+
+        Returns
+        -------
+        ndarray
+            For each score, a number from 0 to 100, in steps of 0.1.
+        """
         scores = np.asarray(scores, float)
         return np.where(np.isnan(scores), np.nan, np.searchsorted(self.quantiles, scores, "right") * 100 / N_QUANTILES)
 

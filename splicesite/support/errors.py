@@ -5,7 +5,17 @@ from splicesite.support.public import public
 
 @public
 class InputError(ValueError):
-    """Input that cannot be used. The message names the file and the line where they are known."""
+    """Input that cannot be used. It is a kind of `ValueError`.
+
+    Parameters
+    ----------
+    cause : str
+        What is wrong.
+    file : str or path, optional
+        The file, which the message then starts with.
+    line : int, optional
+        The line of that file, from 1.
+    """
 
     def __init__(self, cause: str, file: object = None, line: int | None = None) -> None:
         place = "" if file is None else f"{file}: " if line is None else f"{file}, line {line}: "
@@ -14,7 +24,7 @@ class InputError(ValueError):
 
 @public
 class UsageError(ValueError):
-    """Options that are out of range or don't go together."""
+    """Options that are out of range or don't go together. It is a kind of `ValueError`."""
 
 
 def quote(value: str | bytes, limit: int = 40) -> str:

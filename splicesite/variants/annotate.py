@@ -50,7 +50,50 @@ def annotate(
     jobs: int = 1,
     progress: Progress = silent,
 ) -> "VariantEffects":
-    """Judge the sites that each allele changes. `vcf` may also be a list or table of variants, or their names."""
+    """Judge the splice sites that each allele breaks, weakens or makes.
+
+    Parameters
+    ----------
+    vcf : str, path or iterable of str
+        A VCF, or a list, table, workbook or MAF of variants; or the variants' names themselves.
+    *models : Model, ExonModel, str or path
+        At most one donor model, one acceptor model and one exon model. The default is "donor", "acceptor" and "human".
+    genome : str or path
+        FASTA or 2bit; or GenBank or EMBL, whose genes serve if there is no `annotation`. What `splicesite setup`
+        remembers is never used here.
+    annotation : str or path, optional
+        The genome's genes, as GTF, GFF3, BED12 or genePred.
+    aliases : str or path, optional
+        Other names of the contigs: UCSC's chromAlias, NCBI's assembly report, or two columns.
+    transcripts : str or path
+        Which transcripts are predicted. "mane" takes each gene's MANE transcripts or, failing those, its canonical or
+        longest coding one. "all" takes every one, and a file lists ids.
+    sheet : str, optional
+        A workbook's sheet, by its name or its number from 1. By default, the first that is visible.
+    keep_info : sequence of str
+        Keys of the VCF's INFO, to be carried into the summary as columns.
+    region : str, optional
+        Take only the records whose position is in this contig, or in NAME:START-END, counted from 1.
+    min_drop : float
+        The least fall in score, in bits, that is called "weakened".
+    min_gain : float
+        The least rise, in bits, to the model's threshold or above, that is called a "gain".
+    min_percentile : float
+        A site that is not annotated counts only from this percentile of true sites up.
+    min_intron : int
+        Shorter gaps between exons are not introns.
+    strict : bool
+        Raise `InputError` for an allele that can't be judged, in place of giving it a status.
+    jobs : int
+        How many cores to use. The results don't depend on it.
+    progress : callable
+        Shows how far the work has come, as in `train`.
+
+    Returns
+    -------
+    VariantEffects
+        An iterable of `Effect`, which also has `write` and `to_frame`. The variants are not read until it is used.
+    """
     if not (0 < min_drop < math.inf and 0 < min_gain < math.inf and 0 <= min_percentile <= 100):
         raise UsageError("the least drop and gain must be above 0, and the percentile from 0 to 100")
     keys = list(dict.fromkeys([keep_info] if isinstance(keep_info, str) else keep_info))
@@ -91,7 +134,44 @@ def predict(
     jobs: int = 1,
     progress: Progress = silent,
 ) -> "Predictions":
-    """Whether and how each allele alters the splicing of each transcript. `variants` is a file, or a list of names."""
+    """Say whether and how each allele alters the splicing of each transcript.
+
+    Parameters
+    ----------
+    variants : str, path or iterable of str
+        A VCF, or a list, table, workbook or MAF of variants; or the variants' names themselves.
+    model : ExonModel, str or path
+        The exon model. The probabilities are calibrated only for "human".
+    genome : str or path
+        FASTA or 2bit; or GenBank or EMBL, whose genes serve if there is no `annotation`. What `splicesite setup`
+        remembers is never used here.
+    annotation : str or path, optional
+        The genome's genes, as GTF, GFF3, BED12 or genePred.
+    aliases : str or path, optional
+        Other names of the contigs: UCSC's chromAlias, NCBI's assembly report, or two columns.
+    transcripts : str or path
+        Which transcripts are predicted. "mane" takes each gene's MANE transcripts or, failing those, its canonical or
+        longest coding one. "all" takes every one, and a file lists ids.
+    sheet : str, optional
+        A workbook's sheet, by its name or its number from 1. By default, the first that is visible.
+    keep_info : sequence of str
+        Keys of the VCF's INFO, to be carried into the summary as columns.
+    region : str, optional
+        Take only the records whose position is in this contig, or in NAME:START-END, counted from 1.
+    min_intron : int
+        Shorter gaps between exons are not introns.
+    strict : bool
+        Raise `InputError` for an allele that can't be judged, in place of giving it a status.
+    jobs : int
+        How many cores to use. The results don't depend on it.
+    progress : callable
+        Shows how far the work has come, as in `train`.
+
+    Returns
+    -------
+    Predictions
+        An iterable of `Prediction`, which also has `write` and `to_frame`. The variants are not read until it is used.
+    """
     effects = annotate(
         variants,
         model,
@@ -156,7 +236,10 @@ class _Results:
 
 
 class VariantEffects(_Results):
-    """Iterate over it for `Effect` tuples, or `write` it."""
+    """What `annotate` returns. Iterate over it for `Effect` tuples, or `write` it.
+
+    It reads its input each time that it is used.
+    """
 
     def __iter__(self) -> Iterator[Effect]:
         with self._job.source() as source, self._job.open(source) as opened:
@@ -174,12 +257,24 @@ class VariantEffects(_Results):
         return to_frame(self, Effect._fields)
 
     def write(self, path: StrPath, format: str | None = "vcf") -> None:
-        """Write "vcf", "tsv" or "summary" to a file, or to "-". None chooses as the command does."""
+        """Write the results as the `annotate` command does.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, or "-" for standard output. Its name can ask for compression and, for a table, CSV or a workbook.
+        format : "vcf", "tsv", "summary" or None
+            "vcf" adds to INFO, "tsv" has a row for each site, and "summary" has one for each allele and transcript.
+            None chooses as the command does.
+        """
         self._write(path, format)
 
 
 class Predictions(_Results):
-    """Iterate over it for `Prediction` tuples, or `write` it."""
+    """What `predict` returns. Iterate over it for `Prediction` tuples, or `write` it.
+
+    It reads its input each time that it is used.
+    """
 
     def __iter__(self) -> Iterator[Any]:
         with self._job.source() as source, self._job.open(source) as opened:
@@ -200,5 +295,13 @@ class Predictions(_Results):
         return to_frame(rows, [*Prediction._fields, *self._job.keep_info, *later])
 
     def write(self, path: StrPath, format: str = "summary") -> None:
-        """Write "summary", "vcf" or "tsv" to a file, or to "-"."""
+        """Write the results as the `annotate` command does.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, or "-" for standard output. Its name can ask for compression and, for a table, CSV or a workbook.
+        format : "summary", "vcf" or "tsv"
+            "vcf" adds to INFO, "tsv" has a row for each site, and "summary" has one for each allele and transcript.
+        """
         self._write(path, format)

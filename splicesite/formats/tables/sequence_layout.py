@@ -33,7 +33,24 @@ _NAMES = {
 @public
 @dataclass(frozen=True)
 class TableOptions:
-    """Settles what a file leaves open. A column is its header, a sheet its name, and either may be a number from 1."""
+    """Settles what a table of sequences leaves open, for `train` and `evaluate`.
+
+    A column is given by its header and a sheet by its name, or either by its number from 1, as text. Whatever is None
+    is found from the file.
+
+    Parameters
+    ----------
+    sequence_column : str, optional
+        The column of sequences.
+    id_column : str, optional
+        The column of ids.
+    label_column : str, optional
+        The column that says whether each sequence is a true site.
+    encoding : str, optional
+        For text that is not UTF-8, UTF-16 or Windows-1252.
+    sheet : str, optional
+        A workbook's sheet. By default, the first that is visible.
+    """
 
     sequence_column: str | None = None
     id_column: str | None = None

@@ -73,7 +73,57 @@ LATER_COLUMNS = tuple(_LaterColumns.__annotations__)
 
 @public
 class Prediction(_Fields, _LaterColumns):
-    """One row of `annotate --format summary`. A field that doesn't apply is None."""
+    """What one allele does to one transcript: a row of `annotate --format summary`.
+
+    A field that doesn't apply is None. Those after `note` are attributes only, and no part of the tuple.
+
+    Attributes
+    ----------
+    chrom : str
+        The contig.
+    pos : int
+        The position of `ref`, counted from 1 as in a VCF.
+    ref : str
+        The reference allele.
+    alt : str
+        The other allele.
+    id : str
+        The variant's id in the input or, with none, its name as it was given.
+    gene : str
+        The gene's name.
+    transcript : str
+        The transcript's id.
+    hgvs_c : str
+        The variant's HGVS name on that transcript.
+    exon : int
+        The nearest exon's number.
+    distance : int
+        To that exon's nearer end: 1 at an intron's end base, −1 at an exon's, and 0 across the junction.
+    probability : float
+        The chance that the transcript's splicing is altered.
+    call : str
+        "likely", "uncertain" or "unlikely".
+    mechanism : str
+        The leading way in which the variant acts, such as "donor_loss".
+    outcome : str
+        The likeliest altered product, such as "exon_skipped", or "normal" if the call is "unlikely".
+    length_change : int
+        The bases that the mRNA gains or, if negative, loses under that outcome.
+    frame : str
+        "in_frame", "frameshift" or "stop_gained".
+    status : str
+        "ok", or why there is no verdict.
+    outcomes : str
+        Up to four altered products, each as outcome/length_change/frame/probability, joined by &.
+    nearby : str
+        Another allele that is close enough to act with this one.
+    probability_together : float
+        The probability with both.
+    note : str
+        Anything else that a reader should know, in words.
+    line : int
+        The line of the input that the row came from, or its row in a workbook.
+    """
 
 
 SUMMARY_TABLE = Table(

@@ -31,7 +31,47 @@ INFO_KEY = b"SPLICESITE"
 
 @public
 class Effect(NamedTuple):
-    """One row of `annotate --format tsv`. A field that doesn't apply is None."""
+    """What one allele does to one site: a row of `annotate --format tsv`. A field that doesn't apply is None.
+
+    Attributes
+    ----------
+    chrom : str
+        The contig.
+    pos : int
+        The position of `ref`, counted from 1 as in a VCF.
+    ref : str
+        The reference allele.
+    alt : str
+        The other allele.
+    site : str
+        "donor" or "acceptor".
+    strand : str
+        "+" or "-".
+    position : int
+        The intron's end base, which is the G of its GT or AG, counted from 1.
+    gene : str
+        The gene's name, or else its id.
+    ref_score : float
+        The site's score without the allele, in bits.
+    alt_score : float
+        Its score with the allele.
+    delta : float
+        `alt_score` less `ref_score`.
+    effect : str
+        Such as "loss", "weakened", "gain" or "none".
+    status : str
+        "ok", or why the allele could not be judged.
+    annotated : bool
+        Whether the annotation has this site in this gene.
+    inserted : int
+        0, or k if the site's G is the k-th inserted base after `position`.
+    id : str
+        The variant's id in the input.
+    ref_window : str
+        The bases that were scored without the allele, read along the strand.
+    alt_window : str
+        Those that were scored with it.
+    """
 
     chrom: str
     pos: int
