@@ -6,7 +6,6 @@ from typing import NamedTuple
 from splicesite.formats.vcf.info import escape, with_info
 from splicesite.support.version import __version__
 from splicesite.variants.alleles.checker import CheckedAlleles
-from splicesite.variants.alleles.checks import WARNING
 from splicesite.variants.job import Job, OpenJob
 from splicesite.variants.pipeline import Finish
 from splicesite.variants.prediction.writing import (
@@ -81,9 +80,6 @@ def _vcf(job: Job, opened: OpenJob) -> Output:
             predicted = predictor(alleles)
             additions += prediction_writer.info(predicted)
             counts += predicted.count_calls()
-            # A VCF has no place for notes.
-            doubted = predicted.rows["transcript"][predictor.doubted(predicted.rows, alleles)]
-            counts.update(WARNING + opened.reference.doubts.about(row) for row in dict.fromkeys(doubted.tolist()))
         return with_info(alleles.batch.records, additions), counts
 
     return Output(opened.reader.header_with(definitions), finish, opened.can_predict)

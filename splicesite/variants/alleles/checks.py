@@ -15,9 +15,6 @@ from splicesite.variants.alleles.statuses import OK, STATUS
 
 log = logging.getLogger(__name__)
 
-# A key of a batch's counts that starts so is a warning, to be given once at the end of the run.
-WARNING = "warning: "
-_MOST_WARNINGS = 5
 # The wrong assembly makes about three quarters of REF alleles differ.
 _LEAST_MISMATCHES, _MOST_MISMATCH_SHARE = 10, 0.25
 _ASSEMBLY_HINT = "are both from the same assembly (GRCh37 or GRCh38, say)?"
@@ -32,7 +29,6 @@ class RunChecks:
     def __init__(self, name: str, reference: Reference, strict: bool) -> None:
         self._name, self._reference, self._coordinates, self._strict = name, reference, reference.coordinates, strict
         self.counts: Counter[str] = Counter()
-        self._warnings: Counter[str] = Counter()
         self._known_contigs: set[int] = set()
         self._unknown_contigs: dict[str, None] = {}  # a set that keeps its order
         self._first_mismatch = ""
@@ -67,8 +63,7 @@ class RunChecks:
         return replace(batch, status=np.where(is_mismatched, STATUS["contig_mismatch"], batch.status))
 
     def add(self, batch: BatchCounts) -> None:
-        for key, count in batch.counts.items():
-            (self._warnings if key.startswith(WARNING) else self.counts)[key] += count
+        self.counts.update(batch.counts)
         self._n_imprecise += batch.n_imprecise
         self._n_mismatches += batch.n_mismatches
         self._first_mismatch = self._first_mismatch or batch.first_mismatch
@@ -81,10 +76,6 @@ class RunChecks:
         self._check_annotation_contigs()
         if self._first_mismatch:
             log.warning("%s: some REF alleles differ from the genome, first at %s.", self._name, self._first_mismatch)
-        for warning in list(self._warnings)[:_MOST_WARNINGS]:
-            log.warning("%s", warning.removeprefix(WARNING))
-        if (n_more := len(self._warnings) - _MOST_WARNINGS) > 0:
-            log.warning("%s more transcripts have such a warning. --format summary gives them all.", f"{n_more:,}")
         if self._n_imprecise:
             log.warning(
                 "%s: %s deletions or duplications are IMPRECISE, or their END and SVLEN disagree. Each is judged at "

@@ -94,14 +94,11 @@ class Predictor:
             texts.append(" ".join(notes))
         return rows
 
-    def doubted(self, rows: Ints, alleles: CheckedAlleles) -> Ints:
-        """The rows whose transcript has a warning. An allele that was named on it has been given that already."""
-        transcripts = rows["transcript"]
-        ranks = np.flatnonzero((transcripts >= 0) & (transcripts != alleles.batch.transcript[rows["allele"]]))
-        return ranks[self.reference.doubts.among(transcripts[ranks])]
-
     def _add_doubts(self, rows: Ints, alleles: CheckedAlleles, texts: list[str]) -> None:
-        for rank in self.doubted(rows, alleles).tolist():
+        """An allele that was named on a transcript has been given its warning already."""
+        transcripts = rows["transcript"]
+        ranks = np.flatnonzero(transcripts != alleles.batch.transcript[rows["allele"]])
+        for rank in ranks[self.reference.doubts.among(transcripts[ranks])].tolist():
             note, doubt = rows["note"][rank], self.reference.doubts.about(int(rows["transcript"][rank]))
             rows["note"][rank] = len(texts)
             texts.append(doubt if note < 0 else f"{texts[note]} {doubt}")
