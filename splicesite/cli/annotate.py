@@ -36,6 +36,7 @@ def add_options(parser: ArgumentParser) -> None:
         metavar="KEY",
         help="a VCF's own INFO key, to be a column of the summary; may be repeated",
     )
+    add("--keep-columns", action="store_true", help="carry a table's own columns into the summary, after ours")
     add("--min-drop", type=bits, default=MIN_DROP, metavar="BITS", help="the least fall in score that is 'weakened'")
     add(
         "--min-gain",
@@ -51,7 +52,12 @@ def add_options(parser: ArgumentParser) -> None:
         metavar="P",
         help="an unannotated site counts only from this percentile of true sites up",
     )
-    add("--strict", action="store_true", help="make any allele that can't be judged an error")
+    add(
+        "--strict",
+        action="store_true",
+        help="stop at an allele that can't be read, placed or matched to the genome; one that is sound but has no "
+        "verdict, such as a duplicated exon, passes",
+    )
     common.add_jobs(parser)
     common.add_output(parser)
 
@@ -65,7 +71,7 @@ def run(options: Namespace) -> None:
 
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))
-    passed = ("transcripts", "sheet", "region", "min_drop", "min_gain", "min_percentile", "strict")
+    passed = ("transcripts", "sheet", "region", "min_drop", "min_gain", "min_percentile", "strict", "keep_columns")
     effects = annotate(
         options.vcf,
         *options.model,

@@ -37,6 +37,7 @@ def run(options: Namespace) -> None:
     from splicesite.reference.reference import open_reference
     from splicesite.report.variant.words import as_text, tell
     from splicesite.support.compiled import leave_uncompiled
+    from splicesite.variants.alleles.named import NamedVariant, check_assembly
     from splicesite.variants.explanation.narrowing import narrowed
 
     outputs = [path for path in (options.output, options.html, options.plot) if path is not None]
@@ -46,6 +47,8 @@ def run(options: Namespace) -> None:
     with open_reference(**reference_arguments(options)) as reference:
         reference.check_introns(INTRONS_TO_CHECK)
         placed = [place(name, reference) for name in options.names]
+        listed_names = [NamedVariant(number, "", variant) for number, variant in enumerate(placed, 1)]
+        check_assembly(listed_names, reference, "the list of variants")
         if options.transcripts in TRANSCRIPT_KEYWORDS:
             reference, placed = narrowed(reference, placed)
         if options.owns_process and options.transcripts != "all" and _is_tiny(placed):

@@ -44,21 +44,24 @@ class Placed(NamedTuple):
     warning: str = ""
 
 
-def place(name: str, reference: Reference) -> Placed:
-    """Any text gets an answer. Only a genome that can't be read raises an error."""
-    return _Placing(name, reference).answer(None)
+def place(name: str, reference: Reference, assembly: str | None = None) -> Placed:
+    """Any text gets an answer. Only a genome that can't be read raises an error.
+
+    `assembly` is one that is stated beside the name.
+    """
+    return _Placing(name, reference, assembly).answer(None)
 
 
-def place_alleles(alleles: WrittenAlleles, reference: Reference) -> Placed:
+def place_alleles(alleles: WrittenAlleles, reference: Reference, assembly: str | None = None) -> Placed:
     """The same for a table's cells. An insertion with the reference allele "-" follows its position, as in a MAF."""
-    return _Placing(str(alleles), reference).answer(alleles)
+    return _Placing(str(alleles), reference, assembly).answer(alleles)
 
 
 class _Placing:
     """One variant on its way, with what has been learnt of it."""
 
-    def __init__(self, name: str, reference: Reference) -> None:
-        self._name, self._reference = name, reference
+    def __init__(self, name: str, reference: Reference, assembly: str | None = None) -> None:
+        self._name, self._reference, self._assembly = name, reference, assembly
         self._contig, self._is_minus = "", False
         self._row: int | None = None
         self._numbering: Numbering | None = None
@@ -250,12 +253,13 @@ class _Placing:
         if not words:
             raise Unplaced("unknown_contig", "No chromosome is given; name one, as in chr1:g.101G>A.")
         spellings = [spelling for word in words for spelling in (word, word.upper())]
-        self._contig = next(filter(None, map(self._reference.match_contig, spellings)), "")
+        self._contig = next(filter(None, map(self._reference.coordinates.contig_named, spellings)), "")
         if not self._contig:
             cause = f"The genome has no contig {quote(words[0])}"
             raise Unplaced("unknown_contig", f"{cause}; check the assembly, whose contigs are {some_names(lengths)}.")
         loaded = assembly_of_length(lengths[self._contig])
-        for named in filter(None, map(assembly_named, words)):
+        in_name = [assembly_named(word) for word in words if word != self._contig]
+        for named in filter(None, in_name if any(in_name) else [self._assembly]):
             if loaded and named != loaded:
                 cause = f"The variant is on {named} and the genome is {loaded}"
                 raise Unplaced("other_assembly", f"{cause}; use that genome, or give the c. name.")

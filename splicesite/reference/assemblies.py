@@ -1,6 +1,8 @@
 """Telling GRCh37 from GRCh38, whose chromosomes go by the same names but differ in every position."""
 
 import re
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 # For chromosomes 1 to 22, X and Y: the version of its RefSeq accession in GRCh37, and its length there and in GRCh38.
 # In GRCh38 each version is one higher.
@@ -36,7 +38,19 @@ _BY_ACCESSION = {
     for chromosome, (version, _, _) in enumerate(_CHROMOSOMES, 1)
     for step in (0, 1)
 }
-_UCSC = {"HG19": "GRCh37", "HG38": "GRCh38"}
+# How people and file names spell each. A short spelling must end its word, or the gene HS1BP3 would be one.
+_SPELLINGS = {
+    "NCBI36": r"(ncbi|build) ?36|hg18|b36\b|assembly18",
+    "GRCh37": r"(grch|ncbi|build) ?37|hg19|b37\b|hs37|g1k v37|assembly19",
+    "GRCh38": r"(grch|ncbi|build) ?38|hg38|b38\b|hs38|assembly38",
+    "T2T-CHM13": r"t2t\b|chm13|hs1\b",
+    "GRCm38": r"grcm38|mm10",
+    "GRCm39": r"grcm39|mm39",
+}
+_BY_NUMBER = {"18": "NCBI36", "36": "NCBI36", "19": "GRCh37", "37": "GRCh37", "38": "GRCh38"}
+_SEX_CHROMOSOMES = {"23": "X", "24": "Y"}
+# A contig with less is a part of a chromosome, and its length tells nothing.
+_SHORTEST_CHROMOSOME = 10_000_000
 
 
 def assembly_of_length(length: int) -> str | None:
@@ -44,9 +58,30 @@ def assembly_of_length(length: int) -> str | None:
     return _BY_LENGTH.get(length)
 
 
+def assembly_of_genome(lengths: Mapping[str, int]) -> str | None:
+    return next(filter(None, map(assembly_of_length, lengths.values())), None)
+
+
 def assembly_named(word: str) -> str | None:
     """The assembly that a word such as hg19, GRCh38.p14 or NC_000017.11 points to."""
-    word = word.upper()
-    if found := re.fullmatch(r"GRCH(\d\d)(\.P\d+)?", word):
-        return f"GRCh{found[1]}"
-    return _UCSC.get(word) or _BY_ACCESSION.get(word)
+    is_name = re.fullmatch(r"GRC[HM]\d\d(\.P\d+)?|HG\d\d|NCBI3\d|T2T-CHM13\S*", word.upper())
+    return assembly_in(word) if is_name else _BY_ACCESSION.get(word.upper())
+
+
+@lru_cache(256)
+def assembly_in(text: str, is_expected: bool = False) -> str | None:
+    """The assembly that a text names, unless it names several. Where one `is_expected`, a bare 37 is enough."""
+    if is_expected and (number := re.fullmatch(r"(\d\d)(\.\d+)?", text)):
+        return _BY_NUMBER.get(number[1])
+    words = re.sub(r"_|(?=grch\d|hg[13][89])", " ", text.lower())  # as in pos_hg19 and PositionHg19
+    found = [name for name, spelling in _SPELLINGS.items() if re.search(rf"\b({spelling})(?!\d)", words)]
+    return found[0] if len(found) == 1 else None
+
+
+def numbered_sex_chromosome(name: str, match: Callable[[str], str | None], lengths: Mapping[str, int]) -> str | None:
+    """The genome's X for 23 and its Y for 24, as COSMIC and PLINK number them, unless the genome is not human's."""
+    letter = _SEX_CHROMOSOMES.get(name.lower().removeprefix("chr"))
+    contig = match(letter) if letter else None
+    if contig is None or any(match(str(number)) for number in range(23, 40)):
+        return None
+    return contig if lengths[contig] < _SHORTEST_CHROMOSOME or assembly_of_length(lengths[contig]) else None

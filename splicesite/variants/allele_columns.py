@@ -1,6 +1,6 @@
 """The columns that say which allele a row is about, as the input gave them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -26,6 +26,22 @@ def allele_columns(batch: Batch, alleles: Ints, blank_unplaced: bool) -> dict[st
         "alt": TextColumn(records.alt.take(alleles), is_blank),
         "id": TextColumn(records.id.take(alleles), np.zeros(len(alleles), bool)),
     }
+
+
+def kept_titles(titles: Sequence[str], ours: Sequence[str]) -> list[str]:
+    """The headers of a table's own columns in the summary, where no two may be the same."""
+    taken = list(ours)
+    for number, title in enumerate(titles, 1):
+        title = title or f"column_{number}"
+        while title in taken:
+            title = f"input_{title}"
+        taken.append(title)
+    return taken[len(ours) :]
+
+
+def kept_columns(batch: Batch, alleles: Ints) -> list[Column]:
+    """An empty cell stays empty."""
+    return [TextColumn(cells.take(alleles), np.zeros(len(alleles), bool)) for cells in batch.cells]
 
 
 def as_info_entries(

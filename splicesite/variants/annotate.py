@@ -23,7 +23,7 @@ from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCEN
 from splicesite.variants.job import Job, as_variants
 from splicesite.variants.model_choice import choose_models
 from splicesite.variants.outputs import TABLES, output_of, own_keys
-from splicesite.variants.prediction.writing import LATER_COLUMNS, Prediction, PredictionWriter
+from splicesite.variants.prediction.writing import LATER_COLUMNS, Prediction
 from splicesite.variants.site_effects.effects import Cutoffs
 from splicesite.variants.site_effects.rows import EFFECTS
 from splicesite.variants.site_effects.writing import Effect, EffectWriter
@@ -41,6 +41,7 @@ def annotate(
     transcripts: StrPath = "mane",
     sheet: str | None = None,
     keep_info: Sequence[str] = (),
+    keep_columns: bool = False,
     region: str | None = None,
     min_drop: float = MIN_DROP,
     min_gain: float = MIN_GAIN,
@@ -107,6 +108,7 @@ def annotate(
         transcripts=transcripts,
         sheet=sheet,
         keep_info=keys,
+        keep_columns=keep_columns,
         region=None if region is None else Region.parse(region),
         models=choose_models(models),
         cutoffs=Cutoffs(min_drop, min_gain, min_percentile),
@@ -128,6 +130,7 @@ def predict(
     transcripts: StrPath = "mane",
     sheet: str | None = None,
     keep_info: Sequence[str] = (),
+    keep_columns: bool = False,
     region: str | None = None,
     min_intron: int = MIN_INTRON,
     strict: bool = False,
@@ -181,6 +184,7 @@ def predict(
         transcripts=transcripts,
         sheet=sheet,
         keep_info=keep_info,
+        keep_columns=keep_columns,
         region=region,
         min_intron=min_intron,
         strict=strict,
@@ -203,7 +207,7 @@ class _Results:
     def counts(self) -> Counter[str]:
         """The alleles with each status, effect and call. After a summary, the input is read again for the effects."""
         if self._lacks_effects and self._job.can_be_read_again:
-            sites = VariantEffects(replace(self._job, keep_info=(), progress=silent))
+            sites = VariantEffects(replace(self._job, keep_info=(), keep_columns=False, progress=silent))
             sites.write(os.devnull, "tsv")
             self._counted.update({name: sites.counts[name] for name in EFFECTS if sites.counts[name]})
         self._lacks_effects = False
@@ -219,6 +223,8 @@ class _Results:
             format = format or self._usual_format(path, source)
             if job.keep_info and format != "summary":
                 raise UsageError("--keep-info adds columns to --format summary; a VCF keeps its own fields anyway")
+            if job.keep_columns and format != "summary":
+                raise UsageError("--keep-columns adds columns to --format summary, which needs an annotation")
             with open_output(path, (), TABLES.get(format)) as write, job.open(source, own_keys(format)) as opened:
                 self._counted, self._lacks_effects = opened.checks.counts, False
                 header, finish, has_predictions = output_of(job, opened, format)
@@ -276,10 +282,14 @@ class Predictions(_Results):
     It reads its input each time that it is used.
     """
 
+    # The summary's columns, once the input has been opened.
+    _names: Sequence[str] = ()
+
     def __iter__(self) -> Iterator[Any]:
         with self._job.source() as source, self._job.open(source) as opened:
             self._counted, self._lacks_effects = opened.checks.counts, False
-            predictor, writer = opened.predictor(), PredictionWriter(opened.reference, opened.kept_numbers())
+            predictor, writer = opened.predictor(), opened.prediction_writer()
+            self._names = writer.names
 
             def finish(alleles: CheckedAlleles) -> tuple[list[tuple[Any, ...]], Counter[str]]:
                 predicted = predictor(alleles)
@@ -290,9 +300,13 @@ class Predictions(_Results):
 
     def to_frame(self) -> "DataFrame":
         """The rows as a pandas table, with the summary's columns."""
+
+        def cells(row: Prediction) -> Iterable[str]:
+            return row.columns.values() if self._job.keep_columns else ()
+
         later = [name for name in LATER_COLUMNS if name not in self._job.keep_info]
-        rows = ((*row, *(getattr(row, name) for name in later)) for row in self)
-        return to_frame(rows, [*Prediction._fields, *self._job.keep_info, *later])
+        rows = [(*row, *(getattr(row, name) for name in later), *cells(row)) for row in self]
+        return to_frame(rows, self._names)
 
     def write(self, path: StrPath, format: str = "summary") -> None:
         """Write the results as the `annotate` command does.

@@ -11,6 +11,7 @@ from splicesite.formats.files.text import Source, StrPath, open_source
 from splicesite.formats.genome.contigs import Region
 from splicesite.formats.vcf.reader import VcfReader
 from splicesite.hgvs.placing import place
+from splicesite.reference.assemblies import assembly_in
 from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.errors import UsageError
@@ -18,13 +19,15 @@ from splicesite.support.progress import Progress
 from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.checker import AlleleChecker
 from splicesite.variants.alleles.checks import RunChecks
-from splicesite.variants.alleles.named import ListReader, NamedVariant, read_named_variants
+from splicesite.variants.alleles.named import ListReader, NamedVariant, place_rows
 from splicesite.variants.alleles.neighbours import with_margins
 from splicesite.variants.alleles.tables.rows import is_vcf
+from splicesite.variants.alleles.tables.table import VariantTable
 from splicesite.variants.defaults import FLANK, TRANSCRIPT_KEYWORDS
 from splicesite.variants.model_choice import Models
 from splicesite.variants.pipeline import Finish, run_batches
 from splicesite.variants.prediction.chosen_transcripts import choose_transcripts
+from splicesite.variants.prediction.writing import PredictionWriter
 from splicesite.variants.site_effects.comparer import SiteComparer
 from splicesite.variants.site_effects.effects import Cutoffs
 
@@ -46,6 +49,7 @@ class Job:
     transcripts: StrPath
     sheet: str | None
     keep_info: Sequence[str]
+    keep_columns: bool
     region: Region | None
     models: Models
     cutoffs: Cutoffs
@@ -78,26 +82,38 @@ class Job:
 
     @contextmanager
     def open(self, source: Source | None, own_keys: Sequence[bytes] = ()) -> Iterator["OpenJob"]:
-        """`own_keys` are the INFO keys that will be written afresh."""
+        """`own_keys` are the INFO keys that will be written afresh, if the output is a VCF."""
         # A VCF's header is read first, so that a wrong file is reported before a genome is unpacked.
         vcf = VcfReader(source, own_keys) if source and is_vcf(source.head) else None
+        if vcf and self.keep_columns:
+            raise UsageError("--keep-columns is for a list or a table; --keep-info carries a VCF's own fields")
         with open_reference(self.genome, self.annotation, self.min_intron, self.aliases) as reference:
             reference.check_introns(INTRONS_TO_CHECK)
-            yield OpenJob(self, reference, vcf or self._list_reader(source, reference))
+            yield OpenJob(self, reference, vcf or self._list_reader(source, reference, is_for_vcf=bool(own_keys)))
 
-    def _list_reader(self, source: Source | None, reference: Reference) -> ListReader:
-        if source is not None:
-            return ListReader(source.name, read_named_variants(source, reference, self.sheet), reference, self.strict)
-        assert isinstance(self.variants, list)
-        rows = (NamedVariant(number, "", place(name, reference)) for number, name in enumerate(self.variants, 1))
-        return ListReader("the list of variants", rows, reference, self.strict)
+    def _list_reader(self, source: Source | None, reference: Reference, is_for_vcf: bool) -> ListReader:
+        rows: Iterator[NamedVariant]
+        if source is None:
+            assert isinstance(self.variants, list)
+            name, titles, numbered = "the list of variants", [""], enumerate(self.variants, 1)
+            rows = (NamedVariant(number, "", place(text, reference), cells=[text]) for number, text in numbered)
+        else:
+            table = VariantTable(source, reference, self.sheet)
+            if used := table.columns_used():
+                log.info("%s: took the %s.", source.name, used)
+            # Transcripts that were asked for come before those that a table gives beside its positions.
+            rows = place_rows(table, reference, follows_transcripts=self.transcripts == "mane")
+            name, titles = source.name, table.titles
+        kept = titles if self.keep_columns else []
+        return ListReader(name, rows, reference, strict=self.strict, kept_titles=kept, is_for_vcf=is_for_vcf)
 
 
 class OpenJob:
     def __init__(self, job: Job, reference: Reference, reader: VcfReader | ListReader) -> None:
         self._job, self.reference, self.reader = job, reference, reader
         self.checks = RunChecks(reader.name, reference, job.strict)
-        self.checks.check_lengths(reader.contig_lengths())
+        if isinstance(reader, VcfReader):
+            self.checks.check_header(reader.contig_lengths(), assembly_in(" ".join(reader.genome_names())))
         if len(job.models.sites) == 1:
             log.info("Only %ss are judged. A second --model adds the other kind of site.", job.models.sites[0].site)
         if reference.transcripts is None:
@@ -113,11 +129,15 @@ class OpenJob:
     def predictor(self) -> "Predictor":
         return make_predictor(self.reference, self._job.models, self._job.transcripts)
 
-    def kept_numbers(self) -> dict[str, str]:
+    def prediction_writer(self) -> PredictionWriter:
+        titles = self.reader.kept_titles if isinstance(self.reader, ListReader) else ()
+        return PredictionWriter(self.reference, self._kept_numbers(), titles)
+
+    def _kept_numbers(self) -> dict[str, str]:
         """The Number of each INFO key that is to be kept. One that the header doesn't declare is taken whole."""
         declared = self.reader.info_numbers()
         if self._job.keep_info and isinstance(self.reader, ListReader):
-            raise UsageError("--keep-info is for a VCF; a table's rows can be joined again by their id")
+            raise UsageError("--keep-info is for a VCF; --keep-columns carries a table's own columns")
         for key in self._job.keep_info:
             if key.encode() not in declared:
                 log.warning("%s: the header doesn't declare the INFO key %s.", self.reader.name, key)

@@ -3,8 +3,11 @@
 from collections import Counter
 from typing import NamedTuple
 
+from splicesite.formats.pieces import concatenated
+from splicesite.formats.spans import Spans
 from splicesite.formats.vcf.info import escape, with_info
 from splicesite.support.version import __version__
+from splicesite.variants.alleles.batch import AS_WRITTEN, Batch
 from splicesite.variants.alleles.checker import CheckedAlleles
 from splicesite.variants.job import Job, OpenJob
 from splicesite.variants.pipeline import Finish
@@ -55,7 +58,7 @@ def _site_rows(opened: OpenJob) -> Output:
 
 
 def _summary(opened: OpenJob) -> Output:
-    predictor, writer = opened.predictor(), PredictionWriter(opened.reference, opened.kept_numbers())
+    predictor, writer = opened.predictor(), opened.prediction_writer()
 
     def finish(alleles: CheckedAlleles) -> _Written:
         predicted = predictor(alleles)
@@ -80,6 +83,15 @@ def _vcf(job: Job, opened: OpenJob) -> Output:
             predicted = predictor(alleles)
             additions += prediction_writer.info(predicted)
             counts += predicted.count_calls()
-        return with_info(alleles.batch.records, additions), counts
+        return _placed_only(with_info(alleles.batch.records, additions), alleles.batch), counts
 
     return Output(opened.reader.header_with(definitions), finish, opened.can_predict)
+
+
+def _placed_only(text: bytes, batch: Batch) -> bytes:
+    """A name that could not be placed has no CHROM or POS, and other tools refuse such a record."""
+    is_placed = (batch.placed_by == AS_WRITTEN) | (batch.records.pos > 0)
+    if is_placed.all():
+        return text
+    lines = Spans.of_lines(text).take(is_placed)
+    return concatenated(lines._replace(ends=lines.ends + 1))

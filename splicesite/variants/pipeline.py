@@ -64,7 +64,7 @@ def _within(region: Region, batches: Iterable[Batch], reference: Reference) -> I
     """The records whose POS is in the region. A contig that the genome lacks goes by the name in the input."""
 
     def genome_name(contig: str) -> str:
-        return reference.match_contig(contig.strip()) or contig.strip()
+        return reference.coordinates.contig_named(contig) or contig.strip()
 
     wanted = genome_name(region.contig)
     exists = wanted in reference.genome.lengths

@@ -24,7 +24,9 @@ def answer(text: str, describer: Describer | None) -> dict[str, Any]:
     values["unread"] = []
     if is_single:
         return values | page_values([describer.describe(listed[0].placed)], describer.setting(), _MOST_FIGURES)
-    rows = [(query_of(listed[number].placed), row) for number, row in describer.predictions(listed)]
+    rows = [
+        (query_of(listed[number], row.transcript, row.hgvs_c), row) for number, row in describer.predictions(listed)
+    ]
     return values | {"predictions": rows}
 
 

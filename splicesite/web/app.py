@@ -115,6 +115,8 @@ def create_app(describer: Describer | None, host: str = "127.0.0.1", public_url:
     def refuse(error: Exception) -> Response:
         if isinstance(error, query.TooLarge):
             return page(413, refusal=f"{error} For more, use splicesite annotate or splicesite score.")
+        if isinstance(error, query.OtherAssembly):
+            return page(422, text=request.args.get("q", ""), refusal=str(error))
         if isinstance(error, HTTPException):
             return page(error.code or 400, refusal=f"{error.name}.")
         # An error's text may quote the query, so only its kind is logged.

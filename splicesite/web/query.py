@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from splicesite.formats.files.text import Source
-from splicesite.hgvs.placing import Placed, place
+from splicesite.hgvs.placing import place
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError
-from splicesite.variants.alleles.named import NamedVariant, read_named_variants
-from splicesite.variants.alleles.tables.layout import n_known_headers
+from splicesite.variants.alleles.named import NamedVariant, check_assembly, read_named_variants
+from splicesite.variants.alleles.tables.headers import n_known_headers
 
 MOST_CHARACTERS, MOST_ENTRIES, MOST_ALLELE_BASES = 50_000, 500, 300_000
 _BASES = r"[ACGTUN|/^]{5,}"
@@ -22,6 +22,10 @@ _SEQUENCE = re.compile(
 
 class TooLarge(Exception):
     """Its text says which limit was passed."""
+
+
+class OtherAssembly(Exception):
+    """Its text says why the variants seem to be on another assembly than the genome."""
 
 
 class Candidate(NamedTuple):
@@ -63,6 +67,15 @@ def read_query(text: str) -> Query:
 
 
 def place_lines(lines: list[str], reference: Reference) -> list[NamedVariant]:
+    rows = _as_list_or_table(lines, reference)
+    try:
+        check_assembly(rows, reference, "The box")
+    except InputError as error:
+        raise OtherAssembly(str(error)) from None
+    return rows
+
+
+def _as_list_or_table(lines: list[str], reference: Reference) -> list[NamedVariant]:
     """One name a line or, if more of them can be placed that way, a table with or without its header."""
     names = _within_limits(_place_line(number, line, reference) for number, line in enumerate(lines, 1))
     if all(row.placed.status != "unreadable_name" for row in names):
@@ -86,7 +99,8 @@ def _place_line(number: int, line: str, reference: Reference) -> NamedVariant:
 
 
 def _n_placed(rows: list[NamedVariant]) -> int:
-    return sum(row.placed.status == "ok" for row in rows)
+    """One that was read, and is on the wrong assembly, counts too."""
+    return sum(row.placed.status in ("ok", "other_assembly", "ref_mismatch") for row in rows)
 
 
 def _within_limits(rows: Iterable[NamedVariant]) -> list[NamedVariant]:
@@ -99,8 +113,11 @@ def _within_limits(rows: Iterable[NamedVariant]) -> list[NamedVariant]:
     return kept
 
 
-def query_of(placed: Placed) -> str:
+def query_of(variant: NamedVariant, transcript: str | None, hgvs_c: str | None) -> str:
     """Text that names the same variant on its own, in the same transcript."""
-    if placed.status != "ok" or placed.transcript is not None:
+    placed = variant.placed
+    if placed.status != "ok" or (placed.transcript is not None and not variant.is_by_position):
         return placed.name
+    if placed.transcript is not None and transcript and hgvs_c:
+        return f"{transcript}:{hgvs_c}"
     return f"{placed.contig}:{placed.pos} {placed.ref}>{placed.alt}"

@@ -48,6 +48,16 @@ def test_it_says_what_it_understood(server, query, understood, said):
     assert done.status == 200 and understood in done.text and said in done.text
 
 
+def test_a_pasted_list_on_another_assembly_is_refused(server):
+    places = range(1001, 1025)
+    for lines in (
+        [f"chr2-{pos}-G-C" for pos in places],
+        ["Chr\tPos\tRef\tAlt", *(f"2\t{pos}\tG\tC" for pos in places)],
+    ):
+        page = get(server, "\n".join(lines))
+        assert page.status == 422 and "of 24 REF alleles differ" in page.text and "unlikely" not in page.text
+
+
 def test_with_no_genome_it_scores_sequences_and_says_how_to_add_one(bare_server):
     assert "It scores 7.37 bits" in get(bare_server, "CAGGTAAGT").text
     assert "splicesite serve --genome" in get(bare_server, VARIANT).text

@@ -62,6 +62,12 @@ class VcfReader:
                 lengths[fields.get(b"id", b"").decode(errors="replace")] = int(length)
         return lengths
 
+    def genome_names(self) -> list[str]:
+        """What the ##reference and ##contig lines call the genome. Of a path, only the last part."""
+        stated = [line[12:] for line in self.header if line.lower().startswith(b"##reference=")]
+        stated += {_header_fields(line, b"contig").get(b"assembly", b"") for line in self.header}
+        return [name.decode(errors="replace").rpartition("/")[2] for name in stated if name]
+
     def info_numbers(self) -> dict[bytes, str]:
         """Each INFO key that the header declares, and its Number."""
         declared = filter(None, (_header_fields(line, b"INFO") for line in self.header))

@@ -11,6 +11,8 @@ from splicesite.support.arrays import Bools, Ints
 from splicesite.variants.alleles.statuses import OK, STATUS
 
 NO_TRANSCRIPT = -1
+# A VCF's allele is as it was written. One from a list has been placed, along a contig or along a transcript.
+AS_WRITTEN, BY_POSITION, BY_TRANSCRIPT = range(3)
 
 
 @dataclass(frozen=True)
@@ -26,14 +28,19 @@ class Batch:
     remarks: Spans
     # The sample that a table gives it to, if any. A VCF's samples are in its records.
     samples: Spans
+    # How it came by its place: AS_WRITTEN, BY_POSITION or BY_TRANSCRIPT.
+    placed_by: Ints
+    # Each column of a table, if they are to be kept.
+    cells: tuple[Spans, ...] = ()
     # Records that are not this batch's to judge, but whose alleles may lie beside its own. None if that is of no use.
     margins: tuple["Batch", ...] | None = None
 
     @classmethod
     def of(cls, records: VcfRecords) -> "Batch":
         count = len(records.pos)
+        nothing = repeated(b"", count)
         return cls(
-            records, np.full(count, OK), np.full(count, NO_TRANSCRIPT), repeated(b"", count), repeated(b"", count)
+            records, np.full(count, OK), np.full(count, NO_TRANSCRIPT), nothing, nothing, np.full(count, AS_WRITTEN)
         )
 
     @property
@@ -62,4 +69,6 @@ class Batch:
             self.transcript[alleles],
             self.remarks.take(alleles),
             self.samples.take(alleles),
+            self.placed_by[alleles],
+            tuple(column.take(alleles) for column in self.cells),
         )

@@ -7,21 +7,24 @@ from dataclasses import replace
 import numpy as np
 
 from splicesite.formats.genome.contigs import ContigMatcher, some_names
+from splicesite.reference.assemblies import assembly_of_genome
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
-from splicesite.variants.alleles.batch import Batch
-from splicesite.variants.alleles.counts import BatchCounts
+from splicesite.variants.alleles.batch import BY_POSITION, Batch
+from splicesite.variants.alleles.counts import AssemblySigns, BatchCounts, assembly_signs
 from splicesite.variants.alleles.statuses import OK, STATUS
 
 log = logging.getLogger(__name__)
 
 # The wrong assembly makes about three quarters of REF alleles differ.
 _LEAST_MISMATCHES, _MOST_MISMATCH_SHARE = 10, 0.25
+# A table that gives each variant on two assemblies, as ClinVar's does, has half of its rows on the other one.
+_MOST_OTHER_SHARE = 0.9
 _ASSEMBLY_HINT = "are both from the same assembly (GRCh37 or GRCh38, say)?"
 
 
 class RunChecks:
-    """Give it `check_lengths` if the input states any, each batch to `admit` and its counts to `add`, then `finish`.
+    """Give it a VCF's header to `check_header`, each batch to `admit` and its counts to `add`, then `finish`.
 
     `counts` has the alleles with each status.
     """
@@ -31,13 +34,23 @@ class RunChecks:
         self.counts: Counter[str] = Counter()
         self._known_contigs: set[int] = set()
         self._unknown_contigs: dict[str, None] = {}  # a set that keeps its order
-        self._first_mismatch = ""
-        self._n_imprecise = self._n_mismatches = 0
+        self._n_imprecise = 0
+        self._signs = AssemblySigns()
+        # The assembly that the header names, while it is in doubt.
+        self._doubted: str | None = None
+        self._is_list = False
         self._match_stated = ContigMatcher([])
         # The stated names of the contigs that have another length in the genome.
         self._other_lengths: set[str] = set()
 
-    def check_lengths(self, stated: dict[str, int]) -> None:
+    def check_header(self, lengths: dict[str, int], assembly: str | None) -> None:
+        """Lengths count for more than a name, which a lifted file may have kept from before."""
+        self._check_lengths(lengths)
+        ours = assembly_of_genome(self._reference.genome.lengths)
+        if ours and assembly not in (None, ours) and assembly_of_genome(lengths) != ours:
+            self._doubted = assembly
+
+    def _check_lengths(self, stated: dict[str, int]) -> None:
         """Stop if the contigs whose lengths differ hold most of the bases compared. If they hold fewer, warn."""
         genome = self._reference.genome
         found = {name: genome.lengths[contig] for name in stated if (contig := self._reference.match_contig(name))}
@@ -55,6 +68,10 @@ class RunChecks:
     def admit(self, batch: Batch) -> Batch:
         """Note the batch's contigs, and give a status to the alleles on those that have another length."""
         records = batch.records
+        if (batch.placed_by == BY_POSITION).any():
+            # Here, since a row that could not be placed lies in no region, and `add` may never hear of it.
+            self._signs, self._is_list = self._signs.plus(assembly_signs(batch, batch.status, BY_POSITION)), True
+            self._check_ref_alleles()
         self._note_contigs([records.contigs[number] for number in np.unique(records.contig[batch.status == OK])])
         if not self._other_lengths:
             return batch
@@ -65,17 +82,23 @@ class RunChecks:
     def add(self, batch: BatchCounts) -> None:
         self.counts.update(batch.counts)
         self._n_imprecise += batch.n_imprecise
-        self._n_mismatches += batch.n_mismatches
-        self._first_mismatch = self._first_mismatch or batch.first_mismatch
+        self._signs = self._signs.plus(batch.signs)
         self._check_ref_alleles()
+        if self._signs.n_matching + self._signs.n_differing:
+            self._check_named_assembly()
         if self._strict and batch.first_unjudged:
             raise InputError(batch.first_unjudged, self._name)
 
     def finish(self) -> None:
         self._check_genome_contigs()
         self._check_annotation_contigs()
-        if self._first_mismatch:
-            log.warning("%s: some REF alleles differ from the genome, first at %s.", self._name, self._first_mismatch)
+        self._check_named_assembly()
+        self.check_stated_assemblies()
+        signs = self._signs
+        if signs.n_differing and not self._is_list:  # a list's rows have had their own warnings
+            log.warning("%s: some REF alleles differ from the genome, first at %s.", self._name, signs.first_differing)
+        if signs.n_differing > max(signs.n_matching, 1):
+            log.warning("%s: most REF alleles differ from the genome; %s", self._name, _ASSEMBLY_HINT)
         if self._n_imprecise:
             log.warning(
                 "%s: %s deletions or duplications are IMPRECISE, or their END and SVLEN disagree. Each is judged at "
@@ -83,6 +106,26 @@ class RunChecks:
                 self._name,
                 f"{self._n_imprecise:,}",
             )
+
+    def check_stated_assemblies(self) -> None:
+        """For when all rows have been admitted, since those of one assembly may come first."""
+        n_other, genome = self._signs.n_other, self._reference.genome
+        n_rows = n_other + self._signs.n_matching + self._signs.n_differing
+        if n_other >= _LEAST_MISMATCHES and n_other > _MOST_OTHER_SHARE * n_rows:
+            cause = f"{n_other:,} of {n_rows:,} positions are said to be on another assembly"
+            ours = f"{genome.name}, which is {assembly_of_genome(genome.lengths)}"
+            raise InputError(f"the assemblies differ: {cause} than {ours}; use their own genome", self._name)
+
+    def _check_named_assembly(self) -> None:
+        """A header that names another assembly is believed, unless enough REF alleles speak against it."""
+        if self._doubted is None:
+            return
+        signs, genome = self._signs, self._reference.genome
+        cause = f"the header names {self._doubted}, and {genome.name} is {assembly_of_genome(genome.lengths)}"
+        if signs.n_matching < _LEAST_MISMATCHES or signs.n_differing > _MOST_MISMATCH_SHARE * signs.n_matching:
+            raise InputError(f"the assemblies differ: {cause}; use that genome, or correct ##reference", self._name)
+        log.warning("%s: %s. The REF alleles fit the genome, so they were judged.", self._name, cause)
+        self._doubted = None
 
     def _note_contigs(self, names: list[str]) -> None:
         for name, number in zip(names, self._coordinates.contig_numbers(names).tolist(), strict=True):
@@ -92,11 +135,10 @@ class RunChecks:
                 self._known_contigs.add(number)
 
     def _check_ref_alleles(self) -> None:
-        wrong = self._n_mismatches
-        checked = wrong + sum(self.counts[name] for name in ("ok", "no_gene", "contig_end", "same_as_ref"))
+        wrong, checked = self._signs.n_differing, self._signs.n_differing + self._signs.n_matching
         if wrong >= _LEAST_MISMATCHES and wrong > _MOST_MISMATCH_SHARE * checked:
             cause = f"{wrong:,} of {checked:,} REF alleles differ from {self._reference.genome.name}"
-            raise InputError(f"{cause}, first at {self._first_mismatch}; {_ASSEMBLY_HINT}", self._name)
+            raise InputError(f"{cause}, first at {self._signs.first_differing}; {_ASSEMBLY_HINT}", self._name)
 
     def _check_genome_contigs(self) -> None:
         genome, unknown = self._reference.genome, self._unknown_contigs

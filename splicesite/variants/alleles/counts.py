@@ -5,9 +5,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.formats.vcf.records import VcfRecords
+from splicesite.support.arrays import Ints
+from splicesite.variants.alleles.batch import AS_WRITTEN, Batch
 from splicesite.variants.alleles.checker import CheckedAlleles
-from splicesite.variants.alleles.statuses import HARMLESS, OK, STATUS, STATUSES
+from splicesite.variants.alleles.statuses import HARMLESS, STATUS, STATUSES
+
+_DIFFERING = [STATUS[name] for name in ("ref_mismatch", "outside_contig")]
+_MATCHING = [STATUS[name] for name in ("ok", "no_gene", "contig_end", "same_as_ref", "no_change")]
+
+
+class AssemblySigns(NamedTuple):
+    """What some alleles, each given by its position, say of whether the genome is theirs."""
+
+    n_matching: int = 0
+    n_differing: int = 0
+    # Those that are said to be on another assembly.
+    n_other: int = 0
+    # Where the first REF differs, or "".
+    first_differing: str = ""
+
+    def plus(self, later: "AssemblySigns") -> "AssemblySigns":
+        return AssemblySigns(
+            self.n_matching + later.n_matching,
+            self.n_differing + later.n_differing,
+            self.n_other + later.n_other,
+            self.first_differing or later.first_differing,
+        )
 
 
 class BatchCounts(NamedTuple):
@@ -15,32 +38,44 @@ class BatchCounts(NamedTuple):
     # The alleles in all, and with each status.
     counts: Counter[str]
     n_imprecise: int
-    n_mismatches: int
-    # Each is "" if there is none.
-    first_mismatch: str
+    # Of a VCF's alleles. A list's have been counted as they were admitted.
+    signs: AssemblySigns
+    # "" if there is none.
     first_unjudged: str
 
 
 def count_alleles(alleles: CheckedAlleles) -> BatchCounts:
-    records, status = alleles.batch.records, alleles.status
+    batch, status = alleles.batch, alleles.status
     counts = Counter(dict(zip(STATUSES, np.bincount(status).tolist(), strict=False)))
     counts["alleles"] = len(status)
-    differs = np.isin(status, [STATUS["ref_mismatch"], STATUS["outside_contig"]])
-    mismatches = np.flatnonzero(differs & (alleles.batch.status == OK))  # a list's rows have had their own warnings
     unjudged = np.flatnonzero(~np.isin(status, [STATUS[name] for name in HARMLESS]))
     return BatchCounts(
-        records.n_records,
+        batch.records.n_records,
         +counts,
         int((alleles.is_imprecise & alleles.is_valid).sum()),
-        len(mismatches),
-        _place(records, mismatches[0]) if len(mismatches) else "",
-        _why_unjudged(records, unjudged[0], status[unjudged[0]]) if len(unjudged) else "",
+        assembly_signs(batch, status, AS_WRITTEN),
+        _why_unjudged(batch, unjudged[0], status[unjudged[0]]) if len(unjudged) else "",
     )
 
 
-def _why_unjudged(records: VcfRecords, allele: int, status: int) -> str:
-    return f"the allele at {_place(records, allele)} has no score: {STATUSES[status]}"
+def assembly_signs(batch: Batch, status: Ints, placed_by: int) -> AssemblySigns:
+    """Of the alleles that were placed in one way. A wrong c. name says nothing of the assembly."""
+    is_counted = batch.placed_by == placed_by
+    differing = np.flatnonzero(is_counted & np.isin(status, _DIFFERING))
+    return AssemblySigns(
+        int((is_counted & np.isin(status, _MATCHING)).sum()),
+        len(differing),
+        int((is_counted & (status == STATUS["other_assembly"])).sum()),
+        _place(batch, differing[0]) if len(differing) else "",
+    )
 
 
-def _place(records: VcfRecords, allele: int) -> str:
+def _why_unjudged(batch: Batch, allele: int, status: int) -> str:
+    return f"the allele at {_place(batch, allele)} has no score: {STATUSES[status]}"
+
+
+def _place(batch: Batch, allele: int) -> str:
+    records = batch.records
+    if batch.placed_by[allele] != AS_WRITTEN and not records.pos[allele]:
+        return f"line {batch.line[allele]}"
     return f"{records.contigs[records.contig[allele]][:60]}:{records.pos[allele]}"

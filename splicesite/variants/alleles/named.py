@@ -10,12 +10,14 @@ import numpy as np
 from splicesite.formats.files.text import Source
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf.records import VcfRecords
-from splicesite.hgvs.placing import Placed, place, place_alleles
+from splicesite.hgvs.placing import Placed
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
-from splicesite.variants.alleles.batch import NO_TRANSCRIPT, Batch
+from splicesite.variants.alleles.batch import BY_POSITION, BY_TRANSCRIPT, NO_TRANSCRIPT, Batch
+from splicesite.variants.alleles.checks import RunChecks
 from splicesite.variants.alleles.statuses import STATUS
-from splicesite.variants.alleles.tables.rows import read_variant_table
+from splicesite.variants.alleles.tables.reconciling import Reconciler
+from splicesite.variants.alleles.tables.table import VariantTable
 
 log = logging.getLogger(__name__)
 
@@ -32,16 +34,32 @@ class NamedVariant(NamedTuple):
     id: str
     placed: Placed
     sample: str = ""
+    # Whether it was placed along a contig. That goes without saying for one with no transcript.
+    is_by_position: bool = False
+    cells: Sequence[str] = ()
 
 
 def read_named_variants(source: Source, reference: Reference, sheet: str | None = None) -> Iterator[NamedVariant]:
     """In the file's order. A bad row gets a status; only a file that can't be read as a table is an InputError."""
-    for line, identity, variant in read_variant_table(source, sheet):
-        placed = place(variant, reference) if isinstance(variant, str) else place_alleles(variant, reference)
-        yield NamedVariant(line, identity, placed)
+    return place_rows(VariantTable(source, reference, sheet), reference)
 
 
-def as_batch(rows: Sequence[NamedVariant]) -> Batch:
+def place_rows(table: VariantTable, reference: Reference, follows_transcripts: bool = True) -> Iterator[NamedVariant]:
+    reconcile = Reconciler(reference, follows_transcripts)
+    for record in table.records():
+        placed, is_by_position = reconcile(record)
+        yield NamedVariant(record.line, record.id, placed, record.sample, is_by_position, record.cells)
+
+
+def check_assembly(rows: Sequence[NamedVariant], reference: Reference, name: str) -> None:
+    """Stop as a run does, for variants that are told one by one."""
+    if rows:
+        checks = RunChecks(name, reference, strict=False)
+        checks.admit(as_batch(rows))
+        checks.check_stated_assemblies()
+
+
+def as_batch(rows: Sequence[NamedVariant], n_kept_columns: int = 0) -> Batch:
     """A name stands in for no id. A variant that has no place gets "." and 0 for one, as in a VCF."""
     placed = [row.placed for row in rows]
     ids = [(row.id or row.placed.name)[:_LONGEST_ID] for row in rows]
@@ -53,7 +71,16 @@ def as_batch(rows: Sequence[NamedVariant]) -> Batch:
         np.array([NO_TRANSCRIPT if variant.transcript is None else variant.transcript for variant in placed]),
         Spans.of_texts([_note(row) for row in rows]),
         Spans.of_texts([row.sample for row in rows]),
+        np.where([row.is_by_position or row.placed.transcript is None for row in rows], BY_POSITION, BY_TRANSCRIPT),
+        tuple(map(Spans.of_texts, zip(*(_fitted(row.cells, n_kept_columns) for row in rows), strict=True))),
     )
+
+
+def _fitted(cells: Sequence[str], width: int) -> list[str]:
+    """The last column takes what runs on past it."""
+    if not width:
+        return []
+    return [*cells[: width - 1], " ".join(cells[width - 1 :]).strip(), *[""] * width][:width]
 
 
 def _remark(placed: Placed) -> str:
@@ -69,11 +96,22 @@ def _note(row: NamedVariant) -> str:
 class ListReader:
     """Reads a list or a table as `VcfReader` reads a VCF."""
 
-    def __init__(self, name: str, rows: Iterator[NamedVariant], reference: Reference, strict: bool) -> None:
-        self.name, self._rows, self._reference, self._strict = name, rows, reference, strict
+    def __init__(
+        self,
+        name: str,
+        rows: Iterator[NamedVariant],
+        reference: Reference,
+        *,
+        strict: bool,
+        kept_titles: Sequence[str],
+        is_for_vcf: bool,
+    ) -> None:
+        """`kept_titles` has the header of each column, if the cells are to be kept.
 
-    def contig_lengths(self) -> dict[str, int]:
-        return {}
+        A VCF has no record for a variant with no place, so for one of those each gets a warning.
+        """
+        self.name, self._rows, self._reference, self._strict = name, rows, reference, strict
+        self.kept_titles, self._is_for_vcf = kept_titles, is_for_vcf
 
     def info_numbers(self) -> dict[bytes, str]:
         return {}
@@ -84,16 +122,24 @@ class ListReader:
         return b"\n".join(chain([b"##fileformat=VCFv4.2"], contigs, definitions, [_COLUMNS, b""]))
 
     def batches(self) -> Iterator[Batch]:
-        n_remarks = 0
+        n_remarks = n_unplaced = 0
         while rows := list(islice(self._rows, _ROWS_AT_ONCE)):
             for line, _, placed, *_ in rows:
                 if self._strict and placed.status != "ok":
                     raise InputError(f"{quote(placed.name)}: {placed.message}", self.name, line)
-                if remark := _remark(placed):
+                remark = _remark(placed)
+                if self._is_for_vcf and placed.status != "ok":
+                    n_unplaced += 1
+                    log.warning("%s, line %d: %s: %s", self.name, line, quote(placed.name, _LONGEST_ID), remark)
+                elif remark:
                     n_remarks += 1
                     if n_remarks <= _MOST_WARNINGS:
                         log.warning("%s, line %d: %s: %s", self.name, line, quote(placed.name), remark)
-            yield as_batch(rows)
+            yield as_batch(rows, len(self.kept_titles))
+        if n_unplaced:
+            log.warning(
+                "%s: variants with no place, told above and left out of the VCF: %s.", self.name, f"{n_unplaced:,}"
+            )
         if n_remarks > _MOST_WARNINGS:
             more = f"{n_remarks - _MOST_WARNINGS:,}"
             log.warning("%s: %s more rows have a remark. The summary's note column has them all.", self.name, more)

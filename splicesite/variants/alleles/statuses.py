@@ -37,6 +37,7 @@ STATUSES = (
     "length_mismatch",
     "no_change",
     "too_long",
+    "name_mismatch",
 )
 # Arrays hold a status as its place in the list.
 STATUS = {name: number for number, name in enumerate(STATUSES)}

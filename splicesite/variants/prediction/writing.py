@@ -1,7 +1,8 @@
 """Rows of predictions as a summary table, as VCF INFO and as Python tuples."""
 
 from collections import namedtuple
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
@@ -28,7 +29,7 @@ from splicesite.hgvs.writing_columns import HgvsColumns
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints
 from splicesite.support.public import public
-from splicesite.variants.allele_columns import allele_columns, as_info_entries
+from splicesite.variants.allele_columns import allele_columns, as_info_entries, kept_columns, kept_titles
 from splicesite.variants.alleles.statuses import STATUSES
 from splicesite.variants.prediction.rows import NO_NUMBER, Predicted
 from splicesite.variants.prediction.verdicts import CALLS, FRAMES, MECHANISMS, OUTCOMES
@@ -125,6 +126,9 @@ class Prediction(_Fields, _LaterColumns):
         The line of the input that the row came from, or its row in a workbook.
     """
 
+    # With `keep_columns`, the cells of its row in the input, by their headers.
+    columns: Mapping[str, str] = MappingProxyType({})
+
 
 SUMMARY_TABLE = Table(
     "predictions", ("pos", "exon", "distance", "length_change", "probability", "probability_together", "line")
@@ -143,13 +147,18 @@ def prediction_definitions(made_by: str) -> list[bytes]:
 
 
 class PredictionWriter:
-    """`kept` has the Number of each INFO key that becomes a column. Several threads may use it at once."""
+    """`kept` has the Number of each INFO key that becomes a column, and `titles` the headers of a table that is kept.
 
-    def __init__(self, reference: Reference, kept: Mapping[str, str]) -> None:
+    Several threads may use it at once.
+    """
+
+    def __init__(self, reference: Reference, kept: Mapping[str, str], titles: Sequence[str] = ()) -> None:
         assert reference.transcripts is not None
         self._table, self._hgvs, self._kept = reference.transcripts, HgvsColumns(reference), kept
         self._later = [name for name in LATER_COLUMNS if name not in kept]
         self.names = [*Prediction._fields, *kept, *self._later]
+        self._titles = kept_titles(titles, self.names)
+        self.names += self._titles
         self.header = "\t".join(map(safe_cell, self.names)).encode() + b"\n"
         fields = namedtuple("Prediction", [*Prediction._fields, *kept], rename=True)  # type: ignore[misc]
         self._kind: Any = type("Prediction", (fields, _LaterColumns), {}) if kept else Prediction
@@ -157,7 +166,10 @@ class PredictionWriter:
     def row(self, values: tuple[Any, ...]) -> Prediction:
         n_fields = len(self._kind._fields)
         row = self._kind._make(values[:n_fields])
-        vars(row).update(zip(self._later, values[n_fields:], strict=True))
+        n_ours = n_fields + len(self._later)
+        vars(row).update(zip(self._later, values[n_fields:n_ours], strict=True))
+        if self._titles:
+            row.columns = dict(zip(self._titles, values[n_ours:], strict=True))
         return row
 
     def summary(self, predicted: Predicted) -> bytes:
@@ -188,7 +200,8 @@ class PredictionWriter:
         columns = allele_columns(batch, alleles, blank_unplaced=True) | self._columns(predicted)
         kept = [_info_column(batch.records, key, number, alleles) for key, number in self._kept.items()]
         columns["line"] = IntegerColumn(batch.line[alleles], np.zeros(len(alleles), bool))
-        return [*(columns[name] for name in Prediction._fields), *kept, *(columns[name] for name in self._later)]
+        ours = [*(columns[name] for name in Prediction._fields), *kept, *(columns[name] for name in self._later)]
+        return ours + kept_columns(batch, alleles)
 
     def _columns(self, predicted: Predicted) -> dict[str, Column]:
         """From `gene` on."""

@@ -1,29 +1,20 @@
-"""Variants from a list of names, a delimited table, a MAF or an Excel workbook."""
+"""A list, a delimited table or a workbook as rows of cells."""
 
-import logging
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from splicesite.formats.files.text import Source, describe_format
 from splicesite.formats.tables.delimited import BLANKS, ends_inside_quotes, is_comment, n_cut_alike, split_line
 from splicesite.formats.tables.workbook import Row, is_workbook, sheet_rows
-from splicesite.hgvs.names import WrittenAlleles, plain_text
 from splicesite.support.errors import InputError
-from splicesite.variants.alleles.tables.layout import (
-    find_layout,
-    holds_variant,
-    is_remark,
-    lacks_transcript,
-    n_known_headers,
-)
-
-log = logging.getLogger(__name__)
+from splicesite.variants.alleles.tables.cells import holds_variant
+from splicesite.variants.alleles.tables.headers import n_known_headers
+from splicesite.variants.alleles.tables.lovd import is_lovd, lovd_rows
 
 _HEAD_ROWS = 100
 _MOST_LINES_IN_A_CELL = 1000
-_MISSING = ("", ".", "NA", "N/A", "#N/A", "na", "nan")
 _VCF = re.compile(
     rb"\ABCF|^##fileformat=VCF|^##(INFO|FORMAT|FILTER|contig)=<|^#CHROM(\s+POS\s+ID\s+REF\s+ALT\s+QUAL\s|\s*$)",
     re.IGNORECASE | re.MULTILINE,
@@ -35,81 +26,32 @@ Lines = Iterator[tuple[int, str]]
 Item = TypeVar("Item")
 
 
-class VariantRecord(NamedTuple):
-    """`variant` is a name, or the cells that give its coordinates. `id` is "" if there is none."""
-
-    line: int
-    id: str
-    variant: str | WrittenAlleles
-
-
 def is_vcf(head: bytes) -> bool:
     """Whether a source's first bytes are those of a VCF, and not of a list or table."""
     text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n").replace(b"\r", b"\n")
     if head.startswith(b"PK\x03\x04"):
         return False
     is_all_header = len(text) > 1000 and all(line.startswith(b"##") for line in text.split(b"\n")[:-1] if line)
-    return bool(_VCF.search(text)) or (text.startswith(b"##") and is_all_header)
+    # VEP and LOVD open their tables with many such lines too, but not with a key=value.
+    return bool(_VCF.search(text)) or (bool(re.match(rb"##[^\s=]+=", text)) and is_all_header)
 
 
-def read_variant_table(source: Source, sheet: str | None = None) -> Iterator[VariantRecord]:
-    """A record for each row, however bad, or for each allele of a row that has several."""
+def read_rows(source: Source, sheet: str | None = None) -> Iterator[Row]:
+    """Those that hold anything, comments included."""
     if is_vcf(source.head):
         raise InputError("this is a VCF, not a list or table of variants", source.name, 1)
     # A table headed #CHROM POS REF ALT passes for a VCF there.
     if (kind := describe_format(source.head)) not in (None, "a VCF"):
         raise InputError(f"this is {kind}, not a list or table of variants", source.name, 1)
-    found = sheet_rows(source, sheet) if is_workbook(source) else _text_rows(source)
-    rows = ((line, cells) for line, raw in found if any(cells := [cell.strip() for cell in raw]))
-    head = _first(rows, lambda row: not is_remark(row[1]))
-    if not head:
-        raise InputError("the file is empty", source.name)
-    layout = find_layout(head, source.name)
-    n_passed = sum(not is_remark(cells) and cells != layout.header for _, cells in head[: layout.n_skipped])
-    n_passed += bool(layout.header) and not n_known_headers(layout.header)
-    for line, cells in chain(head[layout.n_skipped :], rows):
-        if is_remark(cells) or cells == layout.header:
-            n_passed += holds_variant([cell.lstrip("# ") for cell in cells]) or cells == layout.header
-        else:
-            yield from _records(line, cells, layout.columns, len(layout.header))
-    if n_passed:
-        log.warning("%s: passed over %s title, header or commented-out lines.", source.name, f"{n_passed:,}")
+    found = (
+        sheet_rows(source, sheet)
+        if is_workbook(source)
+        else (lovd_rows if is_lovd(source.head) else _text_rows)(source)
+    )
+    return ((line, cells) for line, raw in found if any(cells := [cell.strip() for cell in raw]))
 
 
-def _records(line: int, cells: list[str], columns: dict[str, int], n_headed: int) -> Iterator[VariantRecord]:
-    own = {role: cells[column] if column < len(cells) else "" for role, column in columns.items()}
-    identity = "" if own.get("id", "") in _MISSING else own["id"]
-    if len(cells) == 1:  # a name on a line of its own, among rows of a table
-        yield VariantRecord(line, "", cells[0])
-    elif "pos" not in own or (own["pos"] in _MISSING and own.get("name", "") not in _MISSING):
-        yield VariantRecord(line, identity, _name(own))
-    else:
-        # A MAF has both of the tumour's alleles, and either may be the reference.
-        is_reference = own["alt"] in (own["ref"], "") and own.get("other_alt", "") not in _MISSING
-        alts = (own["other_alt"] if is_reference else own["alt"]).split(",")
-        if columns["alt"] == n_headed - 1:  # A,T with no quotation marks runs on past the header
-            alts += [cell for cell in cells[n_headed:] if re.fullmatch("[ACGT]+", cell)]
-        end = "" if own.get("end", "") in _MISSING else own["end"]
-        contig = re.sub(r"^(\d{1,2})\.0$", r"\1", own["contig"])  # 1.0 from a column of numbers
-        for alt in alts:
-            yield VariantRecord(line, identity, WrittenAlleles(contig, own["pos"], own["ref"], alt.strip(), end))
-
-
-def _name(own: dict[str, str]) -> str:
-    """With the row's transcript and gene before it, if it has none."""
-    name = own["name"]
-    transcript, gene = ("" if own.get(role, "") in _MISSING else own[role] for role in ("transcript", "gene"))
-    prefix = f"{transcript}({gene})" if transcript and gene else transcript or gene
-    if (
-        prefix
-        and re.match(r"[-*]?\d[-+*_\d]*(del|dup|ins|inv|[ACGT]>)", plain_text(name))
-        and not holds_variant([name])
-    ):
-        name = f"c.{name}"
-    return f"{prefix}:{name}" if prefix and lacks_transcript(name) and name[:1] not in "gm" else name
-
-
-def _first(items: Iterator[Item], counts: Callable[[Item], bool]) -> list[Item]:
+def first_items(items: Iterator[Item], counts: Callable[[Item], bool]) -> list[Item]:
     """Enough to judge the layout by, however many comments come before."""
     head, count = [], 0
     for item in items:
@@ -122,7 +64,7 @@ def _first(items: Iterator[Item], counts: Callable[[Item], bool]) -> list[Item]:
 
 def _text_rows(source: Source) -> Iterator[Row]:
     lines: Lines = (numbered for numbered in source.lines() if numbered[1].strip())
-    head = _first(lines, lambda numbered: not is_comment(numbered[1]))
+    head = first_items(lines, lambda numbered: not is_comment(numbered[1]))
     delimiter = _find_delimiter([line[:10_000] for _, line in head])
     lines = chain(head, lines)
     for number, line in lines:
