@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from splicesite import InputError
 from splicesite.variants.alleles import symbolic
-from tests.helpers import fasta, rows_of, simulated_genome, vcf
+from tests.helpers import fasta, reverse_complement, rows_of, simulated_genome, vcf
+from tests.variants.coding_gene import record
 from tests.variants.toy_gene import EXONS, GENE
 
 
@@ -45,7 +47,9 @@ def test_each_of_several_alleles_has_its_own_length(judge):
         ("N", "<DEL>", "END=.", "symbolic_allele"),
         ("N", "<DEL>", "END=20", "symbolic_allele"),
         ("N", "<DUP:INT>", "END=80", "symbolic_allele"),
-        ("N", "<INV>", "END=80", "symbolic_allele"),
+        ("N", "<CN3>", "END=80", "symbolic_allele"),
+        ("N", "<DUP>", "END=80;SVCLAIM=D", "unplaced_copy"),
+        ("G", "<INS>", ".", "ref_mismatch"),
         ("N", "<INS>", "SVLEN=80", "symbolic_allele"),
         ("N", "<DEL>", "END=9999", "outside_contig"),
         ("G", "<DEL>", "END=80", "ref_mismatch"),
@@ -63,7 +67,7 @@ def test_one_that_is_not_judged_still_names_every_gene_that_it_covers(judge):
         ("c", "-", "inside", [(5000, 6000)]),
         ("c", "+", "after", [(1_090_000, 1_090_900)]),
     ]
-    rows = judge([("c", 30, "N", alt, "END=1090000") for alt in ("<DEL>", "<INV>")], text, genes)
+    rows = judge([("c", 30, "N", alt, "END=1090000") for alt in ("<DEL>", "<CNV>")], text, genes)
     assert sorted((row.status, row.gene) for row in rows) == [
         (status, gene) for status in ("allele_too_long", "symbolic_allele") for gene in ("G", "inside")
     ]
@@ -72,7 +76,7 @@ def test_one_that_is_not_judged_still_names_every_gene_that_it_covers(judge):
 @pytest.mark.parametrize("info", ["IMPRECISE;END=80", "END=80;SVLEN=-3"])
 def test_uncertain_ends_are_used_with_a_warning(judge, caplog, info):
     assert [row.effect for row in judge([("c", 55, "N", "<DEL>", info)])] == ["loss"]
-    assert "1 deletions or duplications are IMPRECISE" in caplog.text
+    assert "1 deletions, duplications or inversions are IMPRECISE" in caplog.text
 
 
 def test_a_gvcf_passes_strict(cli, put):
@@ -86,3 +90,90 @@ def test_a_gvcf_passes_strict(cli, put):
         ("placeholder", "NA"),
         ("placeholder", "NA"),
     ]
+
+
+def symbolic_record(gene, contig, start, end, alt, info=""):
+    """For bases that are counted along the gene."""
+    text = gene.text if contig == "plus" else reverse_complement(gene.text)
+    start, end = (start, end) if contig == "plus" else (len(text) - end, len(text) - start)
+    return contig, start, text[start - 1], alt, f"END={end};{info}".strip(";")
+
+
+def verdicts(rows):
+    return [row[5:18] for row in rows]
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+def test_inversions_and_lost_copies_equal_their_spelt_out_forms(gene, predict, contig):
+    start, end = gene.exons[1]
+    spans = [(start - 40, end + 40), (end - 5, end + 30), (start + 9, start + 20), (end + 80, end + 140)]
+    for alt, change in (("<INV>", reverse_complement), ("<CN0>", lambda bases: "")):
+        rows = predict([symbolic_record(gene, contig, *span, alt) for span in spans])
+        spelt = [record(gene, (*span, change(gene.text[slice(*span)])), contig) for span in spans]
+        assert verdicts(rows) == verdicts(predict(spelt))
+        assert [row.call for row in rows[:2]] == ["likely", "likely"]
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+def test_a_transcript_inside_an_inversion_has_lost_no_site(gene, predict, contig):
+    [row] = predict(
+        [symbolic_record(gene, contig, gene.exons[0][0] - 30, gene.exons[-1][1] + 30, "<INV>")], strict=True
+    )
+    assert (row.status, row.call, row.probability) == ("transcript_inverted", None, None)
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+@pytest.mark.parametrize("alt", ["<INS>", "<INS:ME:ALU>", "<SVA>"])
+def test_an_insertion_of_unknown_bases_has_a_verdict_only_where_it_breaks_a_site(gene, predict, contig, alt):
+    start, end = gene.exons[1]
+    rows = predict(
+        [symbolic_record(gene, contig, at, at, alt, "SVLEN=300") for at in (end + 1, start - 1, end + 90, start + 30)]
+    )
+    assert [(row.exon, row.distance, row.call, row.mechanism, row.status) for row in rows] == [
+        (2, 2, "likely", "donor_loss", "ok"),
+        (2, 2, "likely", "acceptor_loss", "ok"),
+        (2, 91, None, None, "symbolic_allele"),
+        (2, -31, None, None, "symbolic_allele"),
+    ]
+    assert all(row.transcript and row.hgvs_c is row.length_change is None and "not given" in row.note for row in rows)
+
+
+@pytest.mark.parametrize("info", ["IMPRECISE", "CIPOS=-10,10"])
+def test_an_insertion_with_no_exact_place_has_no_verdict(gene, predict, info):
+    at = gene.exons[1][1] + 1
+    [row] = predict([symbolic_record(gene, "plus", at, at, "<INS>", info)])
+    assert (row.distance, row.call) == (2, None)
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+def test_an_allele_with_no_bases_lies_where_a_replacement_of_its_span_does(gene, predict, contig):
+    random = np.random.default_rng(1)
+    starts = random.integers(gene.exons[0][0], gene.exons[-1][1] - 1, 60).tolist()
+    spans = [(start, start + int(random.choice([1, 3, 40, 200]))) for start in starts]
+    changed = [(*span, gene.text[slice(*span)].translate(str.maketrans("ACGT", "CATG"))) for span in spans]
+    found, expected = (
+        [(row.transcript, row.exon, row.distance) for row in predict(records)]
+        for records in (
+            [symbolic_record(gene, contig, *span, "<CNV>") for span in spans],
+            [record(gene, edit, contig) for edit in changed],
+        )
+    )
+    assert found == expected
+
+
+def test_depth_alone_does_not_place_a_copy(gene, predict):
+    span = gene.exons[1][1] - 20, gene.exons[1][1] + 60
+    claims = [("<DUP>", "D"), ("<DUP>", "J"), ("<DUP>", "DJ"), ("<DUP:TANDEM>", "D"), ("<DEL>", "D")]
+    rows = predict(
+        [symbolic_record(gene, "plus", *span, alt, f"SVCLAIM={claim}") for alt, claim in claims], strict=True
+    )
+    assert [row.status for row in rows] == ["unplaced_copy", "ok", "ok", "ok", "ok"]
+    assert (rows[0].exon, rows[0].distance, rows[0].call) == (2, 0, None)
+
+
+def test_strict_passes_a_duplicated_exon_and_stops_at_an_allele_that_is_not_read(gene, predict):
+    span = gene.exons[1][0] - 40, gene.exons[1][1] + 40
+    [row] = predict([symbolic_record(gene, "plus", *span, "<DUP>")], strict=True)
+    assert row.status == "exon_duplicated"
+    with pytest.raises(InputError, match="symbolic_allele"):
+        predict([symbolic_record(gene, "plus", *span, "<CNV>")], strict=True)

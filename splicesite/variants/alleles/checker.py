@@ -10,9 +10,10 @@ from splicesite.features.strand import STRANDS
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Ints, is_among, unique_pairs
 from splicesite.variants.alleles.batch import Batch
-from splicesite.variants.alleles.encoding import encode_alleles
+from splicesite.variants.alleles.encoding import EncodedAlleles, encode_alleles
 from splicesite.variants.alleles.normalising import ValidAlleles, normalise
 from splicesite.variants.alleles.statuses import OK, STATUS
+from splicesite.variants.alleles.symbolic import UnspeltAlleles
 
 # An allele with one of these has no place on this genome, or is no allele, and so lies in no gene.
 _NOWHERE = [STATUS[name] for name in ("unknown_contig", "outside_contig", "placeholder")]
@@ -29,6 +30,7 @@ class CheckedAlleles:
     is_near_gene: dict[str, Bools]
     # Distinct pairs of an allele's number and a gene that it lies in.
     in_genes: tuple[Ints, Ints]
+    unspelt: UnspeltAlleles
 
     @cached_property
     def is_valid(self) -> Bools:
@@ -54,6 +56,8 @@ class AlleleChecker:
             self._flank,
         )
         valid = valid._replace(number=usable[valid.number])
+        is_wrong = self._has_wrong_ref(written)
+        status[written.unspelt.number[is_wrong]], unspelt = STATUS["ref_mismatch"], written.unspelt.take(~is_wrong)
 
         # A valid allele is taken to lie where its change does, and any other where it is written.
         starts, ends = written.start.copy(), written.end.copy()
@@ -65,7 +69,18 @@ class AlleleChecker:
         status[valid.number] = np.where(is_near_any, self._gaps_nearby(valid), STATUS["no_gene"])
         placed = np.flatnonzero(~np.isin(status, _NOWHERE) & (batch.status == OK))
         in_genes = self._genes_of(placed, starts[placed], ends[placed])
-        return CheckedAlleles(batch, status, written.is_imprecise, valid, is_near_gene, in_genes)
+        return CheckedAlleles(batch, status, written.is_imprecise, valid, is_near_gene, in_genes, unspelt)
+
+    def _has_wrong_ref(self, written: EncodedAlleles) -> Bools:
+        """For each allele that is not spelt out. Its REF is the base before it, unless that is given as N."""
+        numbers = written.unspelt.number
+        is_wrong, ref = np.zeros(len(numbers), bool), written.ref.take(numbers)
+        stated = np.flatnonzero(ref.lengths == 1)
+        stated = stated[ref.buffer[ref.starts[stated]] < AMBIGUOUS]
+        if len(stated):
+            contig, start, ref = written.contig[numbers[stated]], written.start[numbers[stated]], ref.take(stated)
+            is_wrong[stated] = normalise(self.reference, contig, start, ref, ref, 0)[0] == STATUS["ref_mismatch"]
+        return is_wrong
 
     def _near_genes(self, starts: Ints, ends: Ints) -> dict[str, Bools]:
         """With no annotation, a gene may be anywhere."""

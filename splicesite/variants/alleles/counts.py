@@ -49,11 +49,14 @@ def count_alleles(alleles: CheckedAlleles) -> BatchCounts:
     counts = Counter(dict(zip(STATUSES, np.bincount(status).tolist(), strict=False)))
     counts["alleles"] = len(status)
     unjudged = np.flatnonzero(~np.isin(status, [STATUS[name] for name in HARMLESS]))
+    # A symbolic allele whose REF fits speaks for the assembly as much as one whose REF differs speaks against it.
+    with_fitting_refs = status.copy()
+    with_fitting_refs[alleles.unspelt.number] = STATUS["ok"]
     return BatchCounts(
         batch.records.n_records,
         +counts,
         int((alleles.is_imprecise & alleles.is_valid).sum()),
-        assembly_signs(batch, status, AS_WRITTEN),
+        assembly_signs(batch, with_fitting_refs, AS_WRITTEN),
         _why_unjudged(batch, unjudged[0], status[unjudged[0]]) if len(unjudged) else "",
     )
 

@@ -13,12 +13,12 @@ from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Ints
 from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.statuses import OK, STATUS
-from splicesite.variants.alleles.symbolic import PLACEHOLDERS, find_extents, spell_out
+from splicesite.variants.alleles.symbolic import PLACEHOLDERS, SPELT_KINDS, UnspeltAlleles, find_extents, spell_out
 from splicesite.variants.defaults import MAX_ALLELE
 
 
 class EncodedAlleles(NamedTuple):
-    """Each array has one entry an allele, spelt as it was written. A <DEL> or <DUP> is spelt out."""
+    """Each array has one entry an allele, spelt as it was written. A <DEL>, <DUP> or <INV> is spelt out."""
 
     # The contig's number in `Coordinates`, or −1.
     contig: Ints
@@ -30,6 +30,7 @@ class EncodedAlleles(NamedTuple):
     status: Ints
     # Whether the allele was spelt out from ends that are only approximate.
     is_imprecise: Bools
+    unspelt: UnspeltAlleles
 
 
 def encode_alleles(batch: Batch, reference: Reference) -> EncodedAlleles:
@@ -47,28 +48,45 @@ def encode_alleles(batch: Batch, reference: Reference) -> EncodedAlleles:
     status = np.full(len(start), OK)
     is_imprecise = np.zeros(len(start), bool)
     spelt: dict[int, tuple[bytes, bytes]] = {}
-    unspelt: dict[int, str] = {}
+    refused: dict[int, str] = {}
     for allele, extent in extents.items():
-        if extent.kind is None or contig[allele] < 0:
+        if extent.kind not in (*SPELT_KINDS, "COPY") or contig[allele] < 0:
+            continue
+        if extent.kind == "COPY" and not is_outside[allele]:
+            refused[allele] = "unplaced_copy"
             continue
         if is_outside[allele] or extent.length >= MAX_ALLELE:
-            unspelt[allele] = "outside_contig" if is_outside[allele] else "allele_too_long"
+            refused[allele] = "outside_contig" if is_outside[allele] else "allele_too_long"
             continue
         bases = reference.fetch(coordinates.names[contig[allele]], int(start[allele]), int(end[allele]))
         spelt[allele] = spell_out(extent, records.ref.text(allele), bases)
         is_imprecise[allele] = not extent.is_exact
     ref_texts = replaced(records.ref, np.array(list(spelt)), [ref for ref, _ in spelt.values()])
     alt_texts = replaced(records.alt, np.array(list(spelt)), [alt for _, alt in spelt.values()])
-    ref, alt = _encode(ref_texts, status), _encode(alt_texts, status)
+    status[(ref_texts.lengths == 0) | (alt_texts.lengths == 0)] = STATUS["invalid_allele"]
+    n_padding = _unknown_padding(ref_texts, alt_texts)
+    ref, alt = (_encode(texts._replace(starts=texts.starts + n_padding), status) for texts in (ref_texts, alt_texts))
     _name_special_notations(records, alt_texts, status)
     is_placeholder = status == STATUS["placeholder"]
     status[is_outside & (status == OK)] = STATUS["outside_contig"]
     status[contig < 0] = STATUS["unknown_contig"]
-    for allele, name in unspelt.items():
+    for allele, name in refused.items():
         status[allele] = STATUS[name]
     status = np.where(batch.status == OK, status, batch.status)
     status[is_placeholder] = STATUS["placeholder"]  # it claims nothing, so it can't be wrong
-    return EncodedAlleles(contig, start, end, ref, alt, status, is_imprecise)
+    placed = [allele for allele in extents if allele not in spelt and contig[allele] >= 0 and not is_outside[allele]]
+    numbers, lengths = np.array(placed, np.int64), np.array([extents[allele].length for allele in placed], np.int64)
+    is_exact = np.array([extents[allele].is_exact for allele in placed], bool)
+    unspelt = UnspeltAlleles(numbers, contig[numbers], start[numbers] + 1, start[numbers] + 1 + lengths, is_exact)
+    return EncodedAlleles(contig, start + n_padding, end, ref, alt, status, is_imprecise, unspelt)
+
+
+def _unknown_padding(ref: Spans, alt: Spans) -> Ints:
+    """1 where REF and ALT open with an N and one goes on. That base takes no part, so it need not be known."""
+    is_padded = (np.minimum(ref.lengths, alt.lengths) > 0) & (np.maximum(ref.lengths, alt.lengths) > 1)
+    for texts in (ref, alt):
+        is_padded[is_padded] = np.isin(texts.buffer[texts.starts[is_padded]], list(b"Nn"))
+    return is_padded.astype(np.int64)
 
 
 def _encode(texts: Spans, status: Ints) -> Spans:
@@ -81,7 +99,6 @@ def _encode(texts: Spans, status: Ints) -> Spans:
     owners = np.searchsorted(offsets[1:], not_bases, "right")
     status[owners[status[owners] == OK]] = STATUS["ambiguous_allele"]
     status[owners[codes[not_bases] == INVALID]] = STATUS["invalid_allele"]
-    status[texts.lengths == 0] = STATUS["invalid_allele"]
     status[is_too_long] = STATUS["allele_too_long"]
     return Spans(codes, offsets[:-1], offsets[1:])
 

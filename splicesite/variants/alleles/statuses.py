@@ -38,9 +38,12 @@ STATUSES = (
     "no_change",
     "too_long",
     "name_mismatch",
+    # These are a structural variant's.
+    "unplaced_copy",
+    "transcript_inverted",
 )
 # Arrays hold a status as its place in the list.
 STATUS = {name: number for number, name in enumerate(STATUSES)}
 OK = STATUS["ok"]
 # These are no fault of the input, so `--strict` lets them pass.
-HARMLESS = ("ok", "no_gene", "placeholder")
+HARMLESS = ("ok", "no_gene", "placeholder", "unplaced_copy")

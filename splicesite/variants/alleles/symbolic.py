@@ -1,4 +1,4 @@
-"""Symbolic alleles: how far each reaches, and the bases that a <DEL> or a <DUP> stands for."""
+"""Symbolic alleles: how far each reaches, and the bases that a <DEL>, a <DUP> or an <INV> stands for."""
 
 import re
 from collections.abc import Iterator
@@ -8,32 +8,55 @@ import numpy as np
 
 from splicesite.formats.vcf.info import info_value
 from splicesite.formats.vcf.records import VcfRecords
-from splicesite.support.arrays import Codes
+from splicesite.support.arrays import Bools, Codes, Ints
 from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.defaults import MAX_ALLELE
 
 # What a gVCF writes for "any other allele".
 PLACEHOLDERS = (b"<NON_REF>", b"<*>", b"<X>")
-_DELETION = re.compile(rb"<DEL(:[^<>]*)?>")
+_DELETION = re.compile(rb"<(DEL(:[^<>]*)?|CN0|CN=0)>")
+# Older files name a mobile element with no INS before it.
+_INSERTION = re.compile(rb"<(INS|MEI?|ALU|L1|LINE1|SVA|HERV)(:[^<>]*)?>")
 # Other kinds of duplication put their copy somewhere that the record doesn't say.
 _TANDEM_DUPLICATION = re.compile(rb"<DUP(:TANDEM(:[^<>]*)?)?>")
 _WHOLE_NUMBER = re.compile(rb"[-+]?[0-9]{1,12}")
 _SPELT_BASES_AT_ONCE = 1 << 23
 _LETTERS = b"ACGT".ljust(256, b"N")
+_COMPLEMENTS = bytes.maketrans(b"ACGT", b"TGCA")
+# The kinds of allele whose bases can be told.
+SPELT_KINDS = ("DEL", "DUP", "INV")
 
 
 class Extent(NamedTuple):
     """A symbolic allele covers the `length` bases after POS."""
 
-    # "DEL", "DUP", or None for an allele whose bases can't be told.
+    # One of SPELT_KINDS; "INS"; "COPY" for a duplication whose place is not known; or None for any other allele.
     kind: str | None
     length: int
     # False if the record is marked IMPRECISE, or its END and SVLEN disagree.
     is_exact: bool
 
 
+class UnspeltAlleles(NamedTuple):
+    """Symbolic alleles with a place but no bases. Each covers those from `start` to `end`, counted from 0."""
+
+    # The allele's number in its batch.
+    number: Ints
+    contig: Ints
+    start: Ints
+    end: Ints
+    is_exact: Bools
+
+    @property
+    def is_insertion(self) -> Bools:
+        return self.start == self.end
+
+    def take(self, rows: Ints | Bools) -> "UnspeltAlleles":
+        return UnspeltAlleles(*(column[rows] for column in self))
+
+
 def find_extents(records: VcfRecords) -> dict[int, Extent]:
-    """By allele, for the symbolic ones that state their end."""
+    """By allele, for insertions and for the other symbolic ones that state their end."""
     alt = records.alt
     symbolic = np.flatnonzero((alt.lengths > 0) & (alt.buffer.take(alt.starts, mode="clip") == ord("<")))
     if not len(symbolic):
@@ -41,11 +64,11 @@ def find_extents(records: VcfRecords) -> dict[int, Extent]:
     first_alleles = records.first_alleles()
     extents = {}
     for allele, text in zip(symbolic.tolist(), alt.take(symbolic).listed(), strict=True):
-        if text in PLACEHOLDERS or text.startswith(b"<INS"):  # an insertion's SVLEN covers no reference
+        if text in PLACEHOLDERS:
             continue
         record = records.record[allele]
         first, end = first_alleles[record : record + 2].tolist()
-        extent = _extent(text, records.info.text(record), int(records.pos[allele]), allele - first, end - first)
+        extent = _extent(text.upper(), records.info.text(record), int(records.pos[allele]), allele - first, end - first)
         if extent:
             extents[allele] = extent
     return extents
@@ -53,11 +76,14 @@ def find_extents(records: VcfRecords) -> dict[int, Extent]:
 
 def _extent(alt: bytes, info: bytes, pos: int, rank: int, n_alts: int) -> Extent | None:
     """For the ALT at `rank` among the record's `n_alts`."""
+    is_exact = info_value(info, b"IMPRECISE") is None
+    if _INSERTION.fullmatch(alt):  # its SVLEN covers no reference
+        intervals = (info_value(info, b"CIPOS") or b"").split(b",")
+        return Extent("INS", 0, is_exact and not any(map(_whole_number, intervals)))
     by_end = max(_whole_number(info_value(info, b"END")) - pos, 0)
     lengths = (info_value(info, b"SVLEN") or b"").split(b",")
     # Until VCF 4.4, a deletion's SVLEN was negative.
     by_length = abs(_whole_number(lengths[rank])) if len(lengths) == n_alts else 0
-    is_exact = info_value(info, b"IMPRECISE") is None
     if n_alts > 1:  # END is that of the longest
         length = by_length or by_end
     else:
@@ -65,9 +91,19 @@ def _extent(alt: bytes, info: bytes, pos: int, rank: int, n_alts: int) -> Extent
         is_exact &= by_length in (0, length)
     if not length:
         return None
-    if _DELETION.fullmatch(alt.upper()):
-        return Extent("DEL", length, is_exact)
-    return Extent("DUP" if _TANDEM_DUPLICATION.fullmatch(alt.upper()) else None, length, is_exact)
+    claims = (info_value(info, b"SVCLAIM") or b"").split(b",")
+    return Extent(_kind(alt, claims[rank if len(claims) == n_alts else 0]), length, is_exact)
+
+
+def _kind(alt: bytes, claim: bytes) -> str | None:
+    """The claim D says only that there is more or less of the bases, and J that their ends are joined."""
+    if _DELETION.fullmatch(alt):
+        return "DEL"
+    if alt == b"<DUP>" and claim == b"D":
+        return "COPY"
+    if _TANDEM_DUPLICATION.fullmatch(alt):
+        return "DUP"
+    return "INV" if alt == b"<INV>" else None
 
 
 def _whole_number(text: bytes | None) -> int:
@@ -84,6 +120,9 @@ def spell_out(extent: Extent, stated_ref: bytes, bases: Codes) -> tuple[bytes, b
     end = 1 + extent.length
     if extent.kind == "DEL":
         return letters, letters[:1] + letters[end:]
+    if extent.kind == "INV":
+        inverted = letters[1:end].upper().translate(_COMPLEMENTS)[::-1]
+        return letters, letters[:1] + inverted + letters[end:]
     ref = letters[: max(len(stated_ref), 1)]
     return ref, letters[:end] + ref[1:]
 

@@ -10,9 +10,10 @@ from splicesite.exon_model.weights import ChainWeights
 from splicesite.formats.spans import Spans, expand_ranges
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints, is_among, sorted_rows
+from splicesite.variants.alleles.batch import BY_TRANSCRIPT
 from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
 from splicesite.variants.alleles.neighbours import DEEP_REACH, REACH, find_neighbours
-from splicesite.variants.alleles.normalising import normalise_edits
+from splicesite.variants.alleles.normalising import ValidAlleles, normalise_edits
 from splicesite.variants.alleles.statuses import OK, STATUS
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.assessment import Assessment
@@ -25,6 +26,7 @@ from splicesite.variants.prediction.outcomes import NORMAL, Outcome
 from splicesite.variants.prediction.product import Product, product_of
 from splicesite.variants.prediction.rows import NO_NUMBER, Predicted, prediction_rows
 from splicesite.variants.prediction.splicing import splice
+from splicesite.variants.prediction.structural import StructuralVariants
 from splicesite.variants.prediction.verdicts import FRAMES, OUTCOMES
 
 _MOST_OUTCOMES, _LEAST_SHARE = 4, 0.05
@@ -48,6 +50,7 @@ class Predictor:
         self._is_every_transcript = transcripts is None
         rows = np.arange(len(table)) if transcripts is None else transcripts
         self._pairer = Pairer(reference, rows, weights)
+        self._structural = StructuralVariants(reference, rows, self._rows_in)
         self._margin_checker = AlleleChecker(reference, 0, REACH)
         self.mrna = lru_cache(_TRANSCRIPTS_KEPT)(lambda row: Mrna(reference, table[row]))
 
@@ -59,9 +62,10 @@ class Predictor:
         parts = [prediction_rows(np.empty(0, np.int64))]
         for pairs, assessment in assessed or self.assess(alleles):
             parts.append(self._rows_of(pairs, assessment, texts))
-        rows = np.concatenate(parts)
+        rows = self._structural.without_inverted(np.concatenate(parts), alleles.valid, texts)
         self._add_doubts(rows, alleles, texts)
         nearby = self._add_neighbours(rows, alleles)
+        rows = np.concatenate([rows, self._structural.unspelt_rows(alleles, texts)])
         rows = np.concatenate([rows, _rows_with_no_transcript(alleles, rows)])
         return Predicted(alleles, sorted_rows(rows, "allele", "transcript"), texts, nearby)
 
@@ -69,6 +73,13 @@ class Predictor:
         named = None if self._is_every_transcript else alleles.batch.transcript[alleles.valid.number]
         for pairs in self._pairer.contexts(alleles.valid, named):
             yield pairs, Assessment.of(pairs.context, self.model)
+
+    def _rows_in(self, alleles: ValidAlleles, transcripts: Ints) -> Ints:
+        """Each allele's row in one transcript, without its texts."""
+        contexts = self._pairer.contexts(alleles, transcripts)
+        return np.concatenate(
+            [self._rows_of(pairs, Assessment.of(pairs.context, self.model), []) for pairs in contexts]
+        )
 
     def _rows_of(self, pairs: Pairs, assessment: Assessment, texts: list[str]) -> Ints:
         """One for each pair. The texts that they point to are added to `texts`."""
@@ -97,7 +108,8 @@ class Predictor:
     def _add_doubts(self, rows: Ints, alleles: CheckedAlleles, texts: list[str]) -> None:
         """An allele that was named on a transcript has been given its warning already."""
         transcripts = rows["transcript"]
-        ranks = np.flatnonzero(transcripts != alleles.batch.transcript[rows["allele"]])
+        named = np.where(alleles.batch.placed_by == BY_TRANSCRIPT, alleles.batch.transcript, -1)
+        ranks = np.flatnonzero(transcripts != named[rows["allele"]])
         for rank in ranks[self.reference.doubts.among(transcripts[ranks])].tolist():
             note, doubt = rows["note"][rank], self.reference.doubts.about(int(rows["transcript"][rank]))
             rows["note"][rank] = len(texts)

@@ -233,7 +233,7 @@ class PredictionWriter:
 
     def _hgvs_names(self, predicted: Predicted) -> Spans:
         rows, valid = predicted.rows, predicted.alleles.valid
-        named = np.flatnonzero(rows["transcript"] >= 0)
+        named = np.flatnonzero((rows["transcript"] >= 0) & predicted.alleles.is_valid[rows["allele"]])
         alleles = valid.take(np.searchsorted(valid.number, rows["allele"][named]))
         names = self._hgvs.names(rows["transcript"][named], alleles.start, alleles.ref, alleles.alt, alleles.slide)
         return replaced(repeated(b"", len(rows)), named, names)
