@@ -64,3 +64,10 @@ def test_the_public_interface_is_listed(cli):
 def test_links_lead_somewhere():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))]
     assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_citation_and_the_changelog_have_this_version():
+    assert f"\nversion: {splicesite.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert (
+        re.search(r"^## (\S+)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.MULTILINE)[1] == splicesite.__version__
+    )

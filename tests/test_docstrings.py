@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import re
 from functools import cached_property
+from pathlib import Path
 
 import pytest
 
@@ -78,3 +79,9 @@ def test_the_check_sees_what_it_should():
 
     assert needed(example) - described(example) == {"second", "rest"}
     assert {"Model.score", "Model.site", "LassoClassifier.fit", "Predictions.counts"} <= THINGS.keys()
+
+
+def test_the_reference_lists_every_public_name():
+    pages = "".join(page.read_text("utf-8") for page in (Path(__file__).parents[1] / "docs").rglob("*.md"))
+    listed = re.findall(r"^::: splicesite\.(?:\S+\.)?(\w+)$", pages, re.MULTILINE)
+    assert sorted(listed) == sorted(thing.__name__ for thing in PUBLIC + RESULTS)
