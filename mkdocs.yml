@@ -42,6 +42,7 @@ nav:
       - start.md
       - setup.md
       - naming-variants.md
+      - tables.md
       - transcripts.md
       - predictions.md
       - variant-command.md

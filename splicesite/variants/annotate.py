@@ -73,6 +73,8 @@ def annotate(
         A workbook's sheet, by its name or its number from 1. By default, the first that is visible.
     keep_info : sequence of str
         Keys of the VCF's INFO, to be carried into the summary as columns.
+    keep_columns : bool
+        Carry a table's own columns into the summary, after ours. Their cells stay text.
     region : str, optional
         Take only the records whose position is in this contig, or in NAME:START-END, counted from 1.
     min_drop : float
@@ -159,6 +161,8 @@ def predict(
         A workbook's sheet, by its name or its number from 1. By default, the first that is visible.
     keep_info : sequence of str
         Keys of the VCF's INFO, to be carried into the summary as columns.
+    keep_columns : bool
+        Carry a table's own columns into the summary, after ours. Their cells stay text.
     region : str, optional
         Take only the records whose position is in this contig, or in NAME:START-END, counted from 1.
     min_intron : int

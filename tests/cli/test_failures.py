@@ -153,10 +153,17 @@ def test_joblibs_workers_end_with_the_run(tmp_path, victim):
     assert "Traceback" not in error and os.listdir(tmp_path) == ["state"]
 
 
+def hear_ctrl_c():
+    """A shell's background job ignores it, and so would all that it starts."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.mark.parametrize("delay", [0, 0.1, 0.4])
 def test_ctrl_c_while_joblibs_workers_start(tmp_path, delay):
     arguments = [*PROGRAM, *SIMULATE, "-q", "--state", tmp_path / "state"]
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+    with subprocess.Popen(
+        arguments, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=hear_ctrl_c
+    ) as process:
         wait_for(lambda: workers_of(process))
         time.sleep(delay)
         os.killpg(process.pid, signal.SIGINT)
@@ -170,5 +177,5 @@ def test_ctrl_c_in_the_middle_of_a_fork(put):
     code = f"import os, signal; os.register_at_fork(after_in_child={interrupt}, after_in_parent={interrupt})\n"
     command = [sys.executable, "-c", code + "from splicesite.cli.main import run; run()"]
     arguments = ["scan", "-q", put("g.fa", ">c\nCAGGTAAGT\n"), "--jobs", "2"]
-    done = subprocess.run([*command, *arguments], capture_output=True, text=True, timeout=60)
+    done = subprocess.run([*command, *arguments], capture_output=True, text=True, timeout=60, preexec_fn=hear_ctrl_c)
     assert (done.returncode, done.stderr) == (130, "splicesite: error: interrupted\n")
