@@ -35,6 +35,12 @@ def add_reference(parser: ArgumentParser) -> None:
     )
 
 
+def add_known(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--known", metavar="VCF", help="classified variants, such as ClinVar's: those at the same site are listed"
+    )
+
+
 def reference_arguments(options: Namespace, required: bool = True) -> dict[str, Any]:
     """The keywords of `open_reference`. A flag overrides its variable, and an empty variable is not set.
 
@@ -80,8 +86,10 @@ def reference_inputs(options: Namespace) -> list[Any]:
 
 def make_describer(reference: "Reference", options: Namespace) -> "Describer":
     from splicesite.variants.explanation.describer import Describer
+    from splicesite.variants.explanation.known_variants import KnownVariants
     from splicesite.variants.job import make_predictor
     from splicesite.variants.model_choice import choose_models
 
     models = choose_models(options.model)
-    return Describer(reference, models, make_predictor(reference, models, options.transcripts))
+    known = None if options.known is None else KnownVariants(options.known, reference)
+    return Describer(reference, models, make_predictor(reference, models, options.transcripts), known)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 
 from splicesite.cli import common
-from splicesite.cli.reference_options import add_reference, make_describer, reference_arguments
+from splicesite.cli.reference_options import add_known, add_reference, make_describer, reference_arguments
 from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.support.errors import UsageError
 
@@ -13,6 +13,7 @@ EXAMPLES = ("", "--genome genome.fa --annotation genes.gtf")
 
 def add_options(parser: ArgumentParser) -> None:
     add_reference(parser)
+    add_known(parser)
     common.add_models(parser, "human")
     parser.add_argument("--port", type=common.whole(0), default=8000, metavar="N", help="0 takes any that is free")
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; the page has no login")
@@ -28,7 +29,7 @@ def run(options: Namespace) -> None:
     if options.port > 65535:
         raise UsageError("a port is a number from 0 to 65535")
     public_url = "" if options.public_url is None else checked_public_url(options.public_url)
-    is_bare = files["genome"] is None and files["annotation"] is None and not options.model
+    is_bare = files["genome"] is None and files["annotation"] is None and not options.model and not options.known
     with ExitStack() as stack:
         listener, describer = stack.enter_context(listen(options.host, options.port)), None
         if not is_bare:

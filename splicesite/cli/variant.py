@@ -5,7 +5,13 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from splicesite.cli import common
-from splicesite.cli.reference_options import add_reference, make_describer, reference_arguments, reference_inputs
+from splicesite.cli.reference_options import (
+    add_known,
+    add_reference,
+    make_describer,
+    reference_arguments,
+    reference_inputs,
+)
 from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.support.errors import InputError, UsageError, quote
 from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
@@ -22,10 +28,11 @@ def add_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("names", nargs="+", metavar="NAME", help="HGVS, in quotes since the shell takes >, or as in chr1-101-G-A")
     add_reference(parser)
+    add_known(parser)
     common.add_models(parser, "human")
     add("--json", action="store_true", help="write all that was found as JSON, in place of the sentences")
     add("--html", metavar="FILE", help="also write one offline page, made to be printed")
-    add("--plot", metavar="FILE", help="also draw the exons, outcomes and sites, as PNG, SVG or PDF")
+    add("--plot", metavar="FILE", help="also draw the exons, outcomes, sites and sequence, as PNG, SVG or PDF")
     common.add_output(parser)
 
 
@@ -43,7 +50,8 @@ def run(options: Namespace) -> None:
     outputs = [path for path in (options.output, options.html, options.plot) if path is not None]
     if len(set(map(os.path.realpath, outputs))) < len(outputs):
         raise UsageError("--output, --html and --plot must name different files")
-    refuse_inputs(outputs, reference_inputs(options))
+    refuse_inputs(outputs, [*reference_inputs(options), options.known])
+    is_drawn = options.html is not None or options.plot is not None
     with open_reference(**reference_arguments(options)) as reference:
         reference.check_introns(INTRONS_TO_CHECK)
         placed = [place(name, reference) for name in options.names]
@@ -51,7 +59,8 @@ def run(options: Namespace) -> None:
         check_assembly(listed_names, reference, "the list of variants")
         if options.transcripts in TRANSCRIPT_KEYWORDS:
             reference, placed = narrowed(reference, placed)
-        if options.owns_process and options.transcripts != "all" and _is_tiny(placed):
+        judges_others = is_drawn or options.known is not None or options.transcripts == "all"
+        if options.owns_process and not judges_others and _is_tiny(placed):
             leave_uncompiled()
         describer = make_describer(reference, options)
         faults = [
@@ -61,7 +70,8 @@ def run(options: Namespace) -> None:
         ]
         if len(faults) == len(placed) and not options.json:
             raise InputError(" ".join(faults))
-        variants, setting = list(map(describer.describe, placed)), describer.setting()
+        variants = [describer.describe(variant, _MOST_PLOTTED * is_drawn) for variant in placed]
+        setting = describer.setting()
     listed = [told for variant in variants for told in tell(variant, setting)]
     text = (
         json.dumps({**setting, "variants": variants}, indent=2) + "\n"

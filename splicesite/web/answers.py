@@ -23,7 +23,8 @@ def answer(text: str, describer: Describer | None) -> dict[str, Any]:
         return values
     values["unread"] = []
     if is_single:
-        return values | page_values([describer.describe(listed[0].placed)], describer.setting(), _MOST_FIGURES)
+        variant = describer.describe(listed[0].placed, _MOST_FIGURES)
+        return values | page_values([variant], describer.setting(), _MOST_FIGURES)
     rows = [
         (query_of(listed[number], row.transcript, row.hgvs_c), row) for number, row in describer.predictions(listed)
     ]
@@ -40,7 +41,11 @@ def download(name: str, text: str, describer: Describer | None) -> bytes | None:
         return None
     if name == "variants.tsv":
         return describer.summary(listed)
-    return variant_page([describer.describe(listed[0].placed)], describer.setting()) if len(listed) == 1 else None
+    return (
+        variant_page([describer.describe(listed[0].placed, _MOST_FIGURES)], describer.setting())
+        if len(listed) == 1
+        else None
+    )
 
 
 def _scored(query: Query) -> list[Scored]:

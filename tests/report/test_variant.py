@@ -78,7 +78,7 @@ def test_what_has_no_verdict_is_said_and_a_wrong_name_fails(cli, tmp_path):
 def test_the_files_can_come_from_the_environment(cli, monkeypatch):
     monkeypatch.setenv("SPLICESITE_GENOME", str(FILES[1]))
     monkeypatch.setenv("SPLICESITE_ANNOTATION", str(FILES[3]))
-    assert "fs). The mRNA loses 1 base" in " ".join(cli("variant", "DEMO3:c.300del").out.split())
+    assert "The mRNA loses 1 base" in " ".join(cli("variant", "DEMO3:c.300del").out.split())
     assert "is also an input" in cli("variant", "DEMO3:c.300del", "--html", FILES[3]).err
 
 

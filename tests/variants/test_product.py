@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import ferro_hgvs
 import pytest
+from Bio.Data.CodonTable import standard_dna_table
 
 from splicesite.features.alphabet import encode
 from splicesite.formats.annotation.transcript import Transcript
@@ -15,7 +16,8 @@ from splicesite.variants.prediction.product import product_of
 from tests.variants.coding_gene import CODONS, LEADER, coding_gene, write_gene
 
 UTR, TRAILER = "GCCACC", "CCGCAGCCGCTAACTGACTAGCC"
-CODON = dict(zip("MLKGHQCWSDAYEVRPNF*U", "ATG CTG AAG GGC CAC CAG TGC TGG TCC GAC GCC TAC GAG GTG CGC CCC AAC TTC TAA TGA".split(), strict=True))  # fmt: skip
+CODON = {residue: codon for codon, residue in standard_dna_table.forward_table.items()}
+CODON |= {"A": "GCC", "C": "TGC", "E": "GAG", "K": "AAG", "P": "CCC", "N": "AAC", "V": "GTG", "*": "TAA", "U": "TGA"}
 
 
 def codons(protein):

@@ -1,6 +1,7 @@
 """The page in Chromium."""
 
 from contextlib import contextmanager
+from urllib.parse import urlencode
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -57,3 +58,14 @@ def test_a_list_is_sorted_downloaded_and_opened(server, tool):
         with page.expect_navigation():
             page.get_by_role("link", name=names[3]).click()
         assert "c.224-11G>A" in page.inner_text("h2") and page.evaluate("document.images[0].naturalWidth") > 300
+
+
+def test_the_list_shows_every_column_on_a_laptop_and_the_figures_fit_a_phone(server, tool):
+    long_name = "DEMO3:c.223+1_223+2ins" + "ACGT" * 12
+    with opened(server, tool("chromium")) as page:
+        page.goto(f"{server.address}?{urlencode({'q': 'DEMO3:c.94-2A>G'})}")
+        boxes = [part.bounding_box() for part in page.locator(".sequence table, figure img").all()]
+        assert len(boxes) == 4 and all(box["x"] + box["width"] <= 375 for box in boxes)
+        page.set_viewport_size({"width": 1280, "height": 700})
+        page.goto(f"{server.address}?" + urlencode({"q": f"{long_name}\nDEMO3:c.224-11G>A\nnonsense"}))
+        assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")

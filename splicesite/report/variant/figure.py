@@ -1,25 +1,34 @@
-"""The figure of `variant --plot`: the exons, each outcome's splicing as arcs, and the sites before and after."""
+"""The figure of `variant --plot`: the exons, each outcome's splicing as arcs, the sites, and the sequence."""
 
 import textwrap
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from string import ascii_uppercase
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
-from splicesite.report.style import MUTED, RAISES, SITE_STYLES, canvas
-from splicesite.report.variant.words import Told, chance, outcome_label, site_label
+from splicesite.report.style import MUTED, RAISES, SITE_STYLES
+from splicesite.report.variant.sequence import lay_out
+from splicesite.report.variant.sequence_figure import EXON_COLOUR, ROW_HEIGHT, draw_sequence, n_rows
+from splicesite.report.variant.wording import chance, outcome_label, site_label
+from splicesite.report.variant.words import Told
 
-_WIDTH, _LEFT = 8.0, 2.55
-_LANE, _SITE_ROW = 0.52, 0.26
-_EXON, _ADDED, _LOST = "#4D4D4D", "#E69F00", "#BBBBBB"
+# In inches. The page's figure is narrow, so that it can be read on a phone.
+_WIDTH, _WIDTH_ON_A_PAGE, _MARGIN = 8.0, 4.9, 0.1
+_LEFT_OF_SITES, _LEFT_OF_SEQUENCE = 2.35, 0.8
+_LANE, _SITE_ROW, _TITLE, _UNDER_SITES = 0.6, 0.22, 0.55, 0.5
+_EXON, _ADDED, _LOST = EXON_COLOUR, "#E69F00", "#BBBBBB"
 _MOST_SITES, _MOST_NUMBERED = 10, 8
 _LONGEST_DRAWN = 220
-_HALF_HEIGHT = 0.15
+_HALF_HEIGHT = 0.13
+# In lanes: room for the sites' letters under the reference.
+_FIRST_GAP = 0.3
 _FRAMES = {"in_frame": ", in frame", "frameshift": ", frameshift", "stop_gained": ", stop gained", None: ""}
 
 Scale = Callable[[float], float]
@@ -29,22 +38,53 @@ def can_draw(told: Told) -> bool:
     return "sites" in told.found
 
 
+class _Panel(NamedTuple):
+    """Sizes are in inches."""
+
+    draw: Callable[[Axes], None]
+    height: float
+    left: float = _MARGIN
+    below: float = 0.0
+
+
 def draw_variants(listed: Sequence[Told]) -> Figure:
-    # Each has a panel of lanes and a panel of sites. A blank one parts it from the next.
-    heights = []
+    panels = []
     for told in listed:
-        heights += [_LANE * (len(_drawn_outcomes(told)) + 1.5), _SITE_ROW * (len(_scored_sites(told)) + 0.6), 0.7]
-    figure, panels = canvas(_WIDTH, heights[:-1], left=_LEFT, right=0.25, top=0.62, gap=0.3)
-    for blank in panels[2::3]:
-        blank.set_axis_off()
-    for told, lanes, sites in zip(listed, panels[::3], panels[1::3], strict=True):
-        _draw_lanes(lanes, told)
-        _draw_sites(sites, _scored_sites(told))
-        title = textwrap.shorten("".join(filter(str.isprintable, told.title))[:200], 80, placeholder="…")
-        left = (0.12 - _LEFT) * 72
-        for text, rise, weight in ((title, 24, "bold"), (told.verdict, 9, "normal")):
-            lanes.annotate(text, (0, 1), (left, rise), "axes fraction", "offset points", weight=weight, fontsize=10.5)
+        layout = lay_out(told.found)
+        sequence = _Panel(partial(draw_sequence, layout=layout), ROW_HEIGHT * n_rows(layout), _LEFT_OF_SEQUENCE, 0.4)
+        panels += [_Panel(partial(_draw_title, told=told), _TITLE), *_splicing_panels(told), sequence]
+    return _stacked(panels, _WIDTH)
+
+
+def draw_splicing(told: Told) -> Figure:
+    """For a page, which has the title and the sequence as text."""
+    return _stacked(_splicing_panels(told), _WIDTH_ON_A_PAGE)
+
+
+def _splicing_panels(told: Told) -> list[_Panel]:
+    panels = [_Panel(partial(_draw_lanes, told=told), _LANE * (len(_drawn_outcomes(told)) + 1.45), below=0.08)]
+    if sites := _scored_sites(told):
+        panels.append(
+            _Panel(partial(_draw_sites, sites=sites), _SITE_ROW * (len(sites) + 0.4), _LEFT_OF_SITES, _UNDER_SITES)
+        )
+    return panels
+
+
+def _stacked(panels: list[_Panel], width: float) -> Figure:
+    height = sum(panel.height + panel.below for panel in panels)
+    figure, top = Figure((width, height)), height
+    for draw, panel_height, left, below in panels:
+        box = left / width, (top - panel_height) / height, 1 - (left + _MARGIN) / width, panel_height / height
+        draw(figure.add_axes(box))
+        top -= panel_height + below
     return figure
+
+
+def _draw_title(axes: Axes, told: Told) -> None:
+    title = textwrap.shorten("".join(filter(str.isprintable, told.title))[:200], 80, placeholder="…")
+    axes.text(0, 0.55, title, weight="bold", fontsize=10.5)
+    axes.text(0, 0.15, told.verdict, fontsize=10.5)
+    axes.set_axis_off()
 
 
 def _drawn_outcomes(told: Told) -> list[dict[str, Any]]:
@@ -92,40 +132,39 @@ def _draw_lanes(axes: Axes, told: Told) -> None:
     _draw_mrna(axes, 0, usual, usual)
     for exon, (start, end) in zip(found["exons"], usual, strict=True):
         if len(usual) <= _MOST_NUMBERED and end - start > 0.03:
-            name = f"Exon {exon['number']}" if end - start > 0.11 else str(exon["number"])
+            name = f"Exon {exon['number']}" if end - start > 0.125 else str(exon["number"])
             axes.text(
                 (start + end) / 2, 0, name, color="white", ha="center", va="center_baseline", fontsize=8, zorder=6
             )
     free_from = -1.0
     for letter, site in zip(ascii_uppercase, _scored_sites(told), strict=False):
         place, colour = scale(_junction(found, site)), SITE_STYLES[site["site"]]["color"]
-        free_from = max(place, free_from + 0.025)
-        axes.plot([place, free_from], [_HALF_HEIGHT, 0.3], color=colour, linewidth=0.9)
-        axes.text(free_from, 0.32, letter, color=colour, ha="center", va="top", fontsize=8, weight="bold")
+        free_from = max(place, free_from + 0.03)
+        axes.plot([place, free_from], [_HALF_HEIGHT, 0.24], color=colour, linewidth=0.9)
+        axes.text(free_from, 0.25, letter, color=colour, ha="center", va="top", fontsize=8, weight="bold")
 
-    labels = ["Reference\n(not to scale)"]
-    for lane, outcome in enumerate(_drawn_outcomes(told), 1):
-        _draw_mrna(axes, lane + 0.25, list(map(placed, outcome["exons"])), usual)
+    labels, outcomes = {0.0: "Reference, not to scale"}, _drawn_outcomes(told)
+    for number, outcome in enumerate(outcomes, 1):
+        _draw_mrna(axes, number + _FIRST_GAP, list(map(placed, outcome["exons"])), usual)
         change = f"{outcome['length_change']:+,} nt".replace("-", "−") if outcome["length_change"] else "same length"
-        name = "A pseudoexon is included" if outcome["outcome"] == "pseudoexon" else outcome_label(outcome)
-        labels.append(f"{name}\np {chance(outcome['probability'])}; {change}{_FRAMES[outcome['frame']]}")
+        name = "A pseudoexon" if outcome["outcome"] == "pseudoexon" else outcome_label(outcome)
+        labels[number + _FIRST_GAP] = f"{name} ({chance(outcome['probability'])}): {change}{_FRAMES[outcome['frame']]}"
+    for lane, label in labels.items():
+        axes.text(0, lane - 0.57, label, va="center", fontsize=9, zorder=6)
     start, end = placed(found["changed"])
-    axes.axvspan(start, end, color=RAISES, alpha=0.25, linewidth=0, zorder=5)
-    axes.text(
-        (start + end) / 2,
-        -0.62,
-        "Variant",
-        color=RAISES,
-        ha="center",
-        va="bottom",
-        fontsize=9,
-        zorder=6,
-        bbox={"facecolor": "white", "linewidth": 0, "pad": 1},
+    lanes = list(labels)
+    axes.bar(
+        start, 0.5, max(end - start, 0.005), np.array(lanes) - 0.3, align="edge", color=RAISES, alpha=0.35, zorder=5
     )
-    axes.set_yticks([0, *np.arange(1, len(labels)) + 0.25], labels, fontsize=9)
-    axes.set(xlim=(-0.01, 1.01), ylim=(len(labels) - 0.45, -0.85), xticks=[])
-    axes.tick_params(length=0)
-    axes.spines[:].set_visible(False)
+    axes.legend(
+        handles=[Patch(color=RAISES, alpha=0.35, linewidth=0, label="Variant")],
+        loc="upper right",
+        borderpad=0,
+        handlelength=0.6,
+        handletextpad=0.4,
+    )
+    axes.set(xlim=(-0.005, 1.005), ylim=(lanes[-1] + 0.3, -0.85))
+    axes.set_axis_off()
 
 
 def _draw_mrna(axes: Axes, lane: float, exons: list[tuple[float, float]], usual: list[tuple[float, float]]) -> None:
@@ -139,14 +178,11 @@ def _draw_mrna(axes: Axes, lane: float, exons: list[tuple[float, float]], usual:
     turn = np.linspace(0, np.pi, 40)
     for (_, donor), (acceptor, _) in pairwise(exons):
         is_usual = any((left[1], right[0]) == (donor, acceptor) for left, right in pairwise(usual))
-        x, y = donor + (acceptor - donor) * (1 - np.cos(turn)) / 2, rows[0] - 0.33 * np.sin(turn)
+        x, y = donor + (acceptor - donor) * (1 - np.cos(turn)) / 2, rows[0] - 0.27 * np.sin(turn)
         axes.plot(x, y, color=MUTED if is_usual else RAISES, linewidth=0.9 if is_usual else 1.7)
 
 
 def _draw_sites(axes: Axes, sites: list[dict[str, Any]]) -> None:
-    if not sites:
-        axes.set_axis_off()
-        return
     labels, values = [], [0.0]
     for row, site in enumerate(sites):
         colour, before, after = SITE_STYLES[site["site"]]["color"], _bits(site, "before"), _bits(site, "after")
@@ -163,6 +199,8 @@ def _draw_sites(axes: Axes, sites: list[dict[str, Any]]) -> None:
         labels.append(f"{ascii_uppercase[row]}: {site_label(site)}, {site['hgvs']}")
     axes.set_yticks(range(len(sites)), labels, fontsize=8.5)
     axes.set(ylim=(len(sites) - 0.3, -0.7), xlim=(min(values) - 1, max(values) + 2), xlabel="Site's score (bits)")
+    axes.tick_params(labelsize=8.5)
+    axes.xaxis.label.set_fontsize(9)
     axes.grid(True)
     axes.tick_params(axis="y", length=0)
     keys = [
@@ -174,8 +212,8 @@ def _draw_sites(axes: Axes, sites: list[dict[str, Any]]) -> None:
         ncols=2,
         loc="upper right",
         bbox_to_anchor=(0, 0),
-        borderaxespad=1.3,
+        borderaxespad=1.0,
         handletextpad=0,
         columnspacing=0.6,
-        fontsize=8.5,
+        fontsize=8,
     )

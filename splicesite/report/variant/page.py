@@ -11,7 +11,9 @@ from matplotlib.figure import Figure
 from splicesite.report.style import encode_figure, house_style
 from splicesite.report.templating import templates
 from splicesite.report.variant import phrases as variant_phrases
-from splicesite.report.variant.figure import can_draw, draw_variants
+from splicesite.report.variant import sequence
+from splicesite.report.variant.figure import can_draw, draw_splicing
+from splicesite.report.variant.guideline import HEADING
 from splicesite.report.variant.words import Told, tell
 
 # Matplotlib's settings belong to the whole process, so threads take turns to draw.
@@ -40,11 +42,18 @@ def page_values(variants: list[dict[str, Any]], setting: dict[str, Any], most_fi
         Section(variant, told, _image(told) if number < most_figures and can_draw(told) else "")
         for number, (variant, told) in enumerate(listed)
     ]
-    return {"sections": sections, "setting": setting, "limits": variant_phrases.LIMITS, "today": date.today()}
+    return {
+        "sections": sections,
+        "setting": setting,
+        "limits": variant_phrases.LIMITS,
+        "today": date.today(),
+        "sequence": sequence,
+        "codes_heading": HEADING,
+    }
 
 
 def _image(told: Told) -> str:
-    return embedded(lambda: draw_variants([told]))
+    return embedded(lambda: draw_splicing(told))
 
 
 def variant_page(variants: list[dict[str, Any]], setting: dict[str, Any]) -> bytes:

@@ -2,9 +2,12 @@
 
 import textwrap
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from splicesite.report.variant import phrases
+from splicesite.report.variant.guideline import HEADING, tell_codes
+from splicesite.report.variant.wording import chance, count, one_decimal, outcome_label, site_label
 
 _LEAST_CHANCE, _MOST_CHANCES = 0.02, 3
 _LEAST_BITS, _MOST_TERMS = 0.3, 4
@@ -16,21 +19,23 @@ class Told(NamedTuple):
     """One variant in one transcript. `found` is the transcript's entry in the description."""
 
     title: str
-    where: str
     verdict: str
-    strength: str
-    reasons: list[str]
-    sites: list[str]
-    outcomes: list[str]
-    if_normal: str
-    notes: list[str]
     found: dict[str, Any]
+    notes: Sequence[str] = ()
+    where: str = ""
+    strength: str = ""
+    reasons: Sequence[str] = ()
+    sites: Sequence[str] = ()
+    outcomes: Sequence[str] = ()
+    if_normal: str = ""
+    # The guideline's codes, each with its facts.
+    codes: Sequence[tuple[str, str]] = ()
 
 
 def tell(variant: dict[str, Any], setting: dict[str, Any]) -> list[Told]:
     if not variant["transcripts"]:
         notes = list(filter(None, [variant["warning"]]))
-        return [Told(variant["name"][:200], "", f"Not understood. {variant['message']}", "", [], [], [], "", notes, {})]
+        return [Told(variant["name"][:200], f"Not understood. {variant['message']}", {}, notes)]
     return [_tell(variant, found, setting) for found in variant["transcripts"]]
 
 
@@ -46,7 +51,8 @@ def as_text(told: Told) -> str:
         [wrapped(f"{told.verdict} {told.strength}".strip())],
     ]
     outcomes = list(filter(None, [*told.outcomes, told.if_normal]))
-    for heading, lines in (("Why", told.reasons), ("Sites", told.sites), ("The mRNA", outcomes)):
+    codes = [f"{code}: {facts}" for code, facts in told.codes]
+    for heading, lines in (("Why", told.reasons), ("Sites", told.sites), ("The mRNA", outcomes), (HEADING, codes)):
         if lines:
             blocks.append([heading, *(wrapped(line, "  - ", "    ") for line in lines)])
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
@@ -62,36 +68,11 @@ def title_of(variant: dict[str, Any], found: dict[str, Any]) -> str:
     )
 
 
-def chance(probability: float) -> str:
-    """Never a flat 0 or 1."""
-    return "under 0.01" if probability < 0.005 else "over 0.99" if probability >= 0.995 else f"{probability:.2f}"
-
-
-def site_label(site: dict[str, Any]) -> str:
-    if site["exon"]:
-        return f"{site['site']} of exon {site['exon']}"
-    return f"{'new' if site['role'] == 'new' else 'cryptic'} {site['site']}"
-
-
-def outcome_label(outcome: dict[str, Any]) -> str:
-    exon, ends, lost = outcome["exon"], outcome["new_ends"], outcome["skipped_exons"]
-    return {
-        "normal": "Splicing as usual",
-        "exon_skipped": f"Exons {lost[0]} to {lost[-1]} are left out" if len(lost) > 1 else f"Exon {exon} is skipped",
-        "intron_retained": f"Intron {exon} is kept"
-        if outcome["length_change"] > 0
-        else f"Exon {exon} runs into the next",
-        "cryptic_donor": f"Exon {exon} ends at {ends.get('donor')}",
-        "cryptic_acceptor": f"Exon {exon} starts at {ends.get('acceptor')}",
-        "pseudoexon": f"A pseudoexon from {ends.get('acceptor')} to {ends.get('donor')} is included",
-    }[outcome["outcome"]]
-
-
 def _tell(variant: dict[str, Any], found: dict[str, Any], setting: dict[str, Any]) -> Told:
     title, notes = title_of(variant, found), list(filter(None, [variant["warning"], found["note"]]))
     if found["call"] is None:
         verdict = f"No verdict: {phrases.STATUSES.get(found['status'], found['status'])}."
-        return Told(title, _where(variant, found), verdict, "", [], [], [], "", notes, found)
+        return Told(title, verdict, found, notes, _where(variant, found))
     altered, if_normal = [], ""
     for own in found["outcomes"]:
         result = f"({chance(own['probability'])}): {_names(own)}. {_effect(own)}"
@@ -102,11 +83,14 @@ def _tell(variant: dict[str, Any], found: dict[str, Any], setting: dict[str, Any
     verdict = f"{phrases.CALLS[found['call']]}: the probability is {chance(found['probability'])}."
     sites = list(map(_site, found["sites"]))
     where, strength = _where(variant, found), _strength(found, setting)
-    return Told(title, where, verdict, strength, _reasons(found), sites, altered, if_normal, notes, found)
+    return Told(
+        title, verdict, found, notes, where, strength, _reasons(found), sites, altered, if_normal, tell_codes(found)
+    )
 
 
 def _names(outcome: dict[str, Any]) -> str:
-    return ", ".join(filter(None, [outcome["hgvs_r"], outcome["protein"]["hgvs_p"]]))
+    protein = outcome["protein"]
+    return ", ".join(filter(None, [outcome["hgvs_r"], protein["reach"] != "nothing" and protein["hgvs_p"]]))
 
 
 def _coordinates(variant: dict[str, Any]) -> str:
@@ -117,10 +101,6 @@ def _coordinates(variant: dict[str, Any]) -> str:
     return f"{variant['chrom']}:{variant['pos']} {ref}>{alt}"
 
 
-def _count(number: int, unit: str) -> str:
-    return f"{number:,} {unit}" + "s" * (number != 1)
-
-
 def _where(variant: dict[str, Any], found: dict[str, Any]) -> str:
     if found["exon"] is None:
         return f"It lies in {found['gene']}." if found["gene"] else ""
@@ -129,7 +109,7 @@ def _where(variant: dict[str, Any], found: dict[str, Any]) -> str:
     is_after = abs(found["changed"][0] - span[1]) < abs(found["changed"][0] - span[0])
     if distance > 0:
         intron, side = (found["exon"], "after") if is_after else (found["exon"] - 1, "before")
-        place = f"in intron {intron}, {_count(distance, 'base')} {side} {exon}"
+        place = f"in intron {intron}, {count(distance, 'base')} {side} {exon}"
     elif distance < 0:
         place = f"in {exon}, at base {-distance:,} from its {'end' if is_after else 'start'}"
     else:
@@ -173,18 +153,18 @@ def _reason(evidence: dict[str, Any]) -> str:
     typical = f", where a typical such change gives {chance(1 / (1 + 2 ** -evidence['baseline']))}" if sums else ""
     sentences = [f"{what}. That alone gives {chance(evidence['probability'])}{typical}."]
     for heading, sign in (("Higher because", 1), ("Lower because", -1)):
-        said = [f"{words[own]} ({_signed(sums[own])} bits)" for own in largest[:_MOST_TERMS] if sign * sums[own] > 0]
+        said = [
+            f"{words[own]} ({one_decimal(sums[own], '+')} bits)"
+            for own in largest[:_MOST_TERMS]
+            if sign * sums[own] > 0
+        ]
         if said:
             sentences.append(f"{heading} {'; '.join(said)}.")
     return " ".join(sentences)
 
 
-def _signed(bits: float, sign: str = "+") -> str:
-    return f"{round(bits, 1) + 0.0:{sign}.1f}".replace("-", "−")
-
-
 def _score(side: dict[str, Any]) -> str:
-    return f"{_signed(side['bits'], '')} bits (percentile {side['percentile']:.0f})"
+    return f"{one_decimal(side['bits'])} bits (percentile {side['percentile']:.0f})"
 
 
 def _site(site: dict[str, Any]) -> str:
@@ -207,12 +187,12 @@ def _effect(outcome: dict[str, Any]) -> str:
     if protein["reach"] == "nothing":
         return "The mRNA is unchanged."
     length = (
-        f"The mRNA {'gains' if change > 0 else 'loses'} {_count(abs(change), 'base')}"
+        f"The mRNA {'gains' if change > 0 else 'loses'} {count(abs(change), 'base')}"
         if change
         else "The mRNA keeps its length"
     )
     if outcome["frame"] == "in_frame":
-        codons = _count(abs(change) // 3, "amino acid")
+        codons = count(abs(change) // 3, "amino acid")
         return f"{length} ({codons}), in frame." if change else f"{length} and its frame."
     if outcome["frame"] is None:
         return {

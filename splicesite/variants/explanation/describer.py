@@ -1,6 +1,7 @@
 """Variants by name: their rows of the summary, and all that lies behind each row."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from splicesite.formats.files.text import display_name
@@ -11,9 +12,14 @@ from splicesite.reference.reference import Reference
 from splicesite.support.version import __version__
 from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
 from splicesite.variants.alleles.named import NamedVariant, as_batch
+from splicesite.variants.alleles.statuses import OK
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.explanation.evidence import describe_evidence
+from splicesite.variants.explanation.guideline import describe_guideline
+from splicesite.variants.explanation.known_variants import KnownVariants
 from splicesite.variants.explanation.outcomes import describe_outcome
+from splicesite.variants.explanation.same_site import Compared, describe_same_site
+from splicesite.variants.explanation.sequence import describe_sequence, substitutions
 from splicesite.variants.explanation.sites import describe_sites
 from splicesite.variants.explanation.view import View
 from splicesite.variants.model_choice import Models
@@ -29,7 +35,10 @@ _OF_THE_VARIANT = ("chrom", "pos", "ref", "alt", "id", "nearby", "probability_to
 class Describer:
     """Several threads may use one at once."""
 
-    def __init__(self, reference: Reference, models: Models, predictor: Predictor) -> None:
+    def __init__(
+        self, reference: Reference, models: Models, predictor: Predictor, known: KnownVariants | None = None
+    ) -> None:
+        self._known = known
         self.reference, self._models, self._predictor = reference, models, predictor
         self._checker, self._writer = AlleleChecker(reference, models.reach, FLANK), PredictionWriter(reference, {})
 
@@ -54,7 +63,8 @@ class Describer:
         """Each row of the summary, after the number of its variant."""
         return self._tuples(self._predictor(self._checked(rows)))
 
-    def describe(self, placed: Placed) -> dict[str, Any]:
+    def describe(self, placed: Placed, n_maps: int = 0) -> dict[str, Any]:
+        """The first `n_maps` transcripts get the probabilities of all substitutions nearby, which only figures show."""
         found: dict[str, Any] = {
             "name": placed.name,
             "status": placed.status,
@@ -82,13 +92,46 @@ class Describer:
             {name: value for name, value in row._asdict().items() if name not in _OF_THE_VARIANT}
             for _, row in self._tuples(self._predictor(alleles, assessed))
         ]
-        for row, transcript in zip(rows, sorted(views), strict=False):
+        details = list(zip(rows, sorted(views), strict=False))
+        for rank, (row, transcript) in enumerate(sorted(details, key=lambda pair: _importance(pair[0]), reverse=True)):
             row |= self._details(views[transcript], transcript, row)
+            if row["call"] is not None:
+                row["guideline"] = self._guideline(views[transcript], transcript, row)
+                row["sequence"] = describe_sequence(views[transcript])
+                if rank < n_maps:
+                    self._add_substitutions(views[transcript], transcript, row["sequence"]["columns"])
         found["transcripts"] = sorted(rows, key=_importance, reverse=True)
         return found
 
     def _checked(self, rows: Sequence[NamedVariant]) -> CheckedAlleles:
         return self._checker(as_batch(rows))
+
+    def _views(self, transcript: int, variants: Sequence[Placed]) -> Iterator[tuple[int, View]]:
+        """Other variants that get a verdict in one transcript, each after its number."""
+        if not variants:
+            return
+        alleles = self._checked([NamedVariant(1, "", placed._replace(transcript=transcript)) for placed in variants])
+        for pairs, assessment in self._predictor.assess(alleles):
+            for pair in ((pairs.transcript == transcript) & (assessment.statuses == OK)).nonzero()[0].tolist():
+                yield int(pairs.allele[pair]), View(assessment, pair, self._predictor.mrna(transcript))
+
+    def _add_substitutions(self, view: View, transcript: int, columns: list[dict[str, Any]]) -> None:
+        listed = substitutions(view, columns)
+        for column in columns:
+            column["substitutions"] = {}
+        for number, other in self._views(transcript, [placed for _, _, placed in listed]):
+            column, base, _ = listed[number]
+            column["substitutions"][base] = other.probability
+
+    def _with_outcomes(self, transcript: int, variants: Sequence[Placed]) -> Iterator[Compared]:
+        for number, view in self._views(transcript, variants):
+            listed = self._predictor.listed_outcomes(view.assessment, view.pair, transcript)
+            yield Compared(number, view, describe_outcome(view, *listed[0][:2]) if listed else None)
+
+    def _guideline(self, view: View, transcript: int, row: dict[str, Any]) -> dict[str, Any]:
+        compare = partial(self._with_outcomes, transcript)
+        same_site = self._known and describe_same_site(view, row, self.reference, self._known, compare)
+        return describe_guideline(view, self.reference, transcript) | {"ps1": same_site}
 
     def _tuples(self, predicted: Predicted) -> list[tuple[int, Any]]:
         tuples = map(self._writer.row, self._writer.values(predicted))

@@ -1,6 +1,7 @@
 """One pair of an assessment, with its places turned into the genome's and the transcript's."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,10 @@ class View:
         return self.mrna.transcript
 
     @property
+    def probability(self) -> float:
+        return float(self.assessment.probabilities[self.pair])
+
+    @property
     def exon_rows(self) -> range:
         return range(*np.searchsorted(self.context.exons.pair, [self.pair, self.pair + 1]))
 
@@ -38,6 +43,12 @@ class View:
         """Of the base that follows a place in the reference's window."""
         along = int(self.context.windows.origin[self.pair] + ref_place)
         return along + 1 if self.transcript.strand == "+" else -along
+
+    def place(self, position: int) -> int:
+        """The other way."""
+        return (position - 1 if self.transcript.strand == "+" else -position) - int(
+            self.context.windows.origin[self.pair]
+        )
 
     def name(self, position: int) -> str:
         """As in c.88+1."""
@@ -56,9 +67,10 @@ class View:
         end = int(self.context.windows.ref_end[self.pair])
         return self.span(FLANK, end) if end > FLANK else self.span(FLANK - 1, end + 1)
 
-    def shown_exons(self) -> list[dict[str, int | list[int]]]:
+    def shown_exons(self) -> list[dict[str, Any]]:
         exons = self.context.exons
+        spans = {row: self.span(exons.start[row], exons.end[row]) for row in self.exon_rows}
         return [
-            {"number": self.exon_number(row), "span": self.span(exons.start[row], exons.end[row])}
-            for row in self.exon_rows
+            {"number": self.exon_number(row), "span": span, "hgvs": list(map(self.name, span))}
+            for row, span in spans.items()
         ]

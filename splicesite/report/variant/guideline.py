@@ -1,0 +1,118 @@
+"""The facts for each code of ClinGen's splicing recommendations, in sentences. None of them classifies a variant."""
+
+import os
+from typing import Any
+
+from splicesite.report.variant.wording import chance, count, in_a_row, outcome_label, percent, site_label, some_of
+
+HEADING = "For the ACMG/AMP codes (facts, not a classification)"
+CONSEQUENCES = {
+    "decay": "nonsense-mediated decay",
+    "escapes_decay": "a new stop that escapes decay",
+    "no_stop": "a frame with no stop",
+    "start_lost": "loss of the start codon",
+    "in_frame": "an in-frame change",
+    "extension": "a longer protein",
+    "protein_unchanged": "no change to the protein",
+    "unknown": "an unknown effect on the protein",
+}
+CAUTIONS = {
+    "donor_becomes_gc": "The donor becomes GC, as after +2T>C, and some such donors still work.",
+    "donor_becomes_gt": "A GC donor becomes GT, which usually makes it stronger.",
+    "stop_near_start": "The new stop is near the start, so the mRNA may escape decay.",
+    "untranslated": "The likeliest outcome changes no codon.",
+    "no_cds": "The transcript has no coding sequence.",
+    "unsound_cds": "The coding sequence has a stop inside it on this genome, so the protein is not predicted.",
+}
+_RELATIONS = {"same_base": "at the same base", "same_core": "in the same dinucleotide", "same_site": "at the same site"}
+_MOST_KNOWN = 4
+_LONGEST_CLASSIFICATION = 60
+
+
+def tell_codes(found: dict[str, Any]) -> list[tuple[str, str]]:
+    """Each code that could apply, with its facts."""
+    facts = found["guideline"]
+    codes = []
+    if facts["pvs1"]["is_in_core"] or found["call"] == "likely":
+        codes.append(("PVS1", _pvs1(found)))
+    if not facts["pvs1"]["is_in_core"]:
+        codes.append(("BP7", _bp7(found)))
+    return codes + [("PS1", sentence) for sentence in (_ps1(found, facts["ps1"]) if facts["ps1"] else [])]
+
+
+def _bp7(found: dict[str, Any]) -> str:
+    kind, regions = found["guideline"]["bp7"]["kind"], found["guideline"]["bp7"]["splice_regions"]
+    if kind is None:
+        return "The change is neither silent nor intronic."
+    if regions:
+        return f"The change is {kind}, but lies in the splice region of the {site_label(regions[0])}."
+    outside = (
+        "the exon's first base and its last three"
+        if kind == "silent"
+        else "the splice regions (+1 to +6 and −20 to −1)"
+    )
+    return f"The change is {kind}, and lies outside {outside}."
+
+
+def _pvs1(found: dict[str, Any]) -> str:
+    facts = found["guideline"]["pvs1"]
+    sentences = [
+        "It changes an intron's first or last two bases."
+        if facts["is_in_core"]
+        else "Outside an intron's first and last two bases, this code needs an RNA assay."
+    ]
+    ranked = sorted(facts["consequences"].items(), key=lambda pair: -pair[1])
+    ranked = [pair for pair in ranked if pair[1] >= 0.005] or ranked[:1]
+    if ranked:
+        sums = in_a_row([f"{CONSEQUENCES[name]} ({chance(probability)})" for name, probability in ranked])
+        sentences.append(f"Summed over all altered outcomes, the probability goes to {sums}.")
+    protein = found["outcomes"][0]["protein"]
+    if found["outcomes"][0]["outcome"] != "normal" and protein["protein_lost"]:
+        sentences.append(f"The likeliest outcome loses {percent(protein['protein_lost'])} of the protein.")
+    sentences.append(_other_transcripts(facts))
+    return " ".join(sentences + [CAUTIONS[caution] for caution in facts["cautions"]])
+
+
+def _other_transcripts(facts: dict[str, Any]) -> str:
+    lacking, exon = facts["transcripts_without_exon"], facts["exon"]
+    if not facts["n_other_transcripts"]:
+        return "The annotation has no other transcript of this gene."
+    if not lacking:
+        return f"No other transcript in the annotation lacks exon {exon}."
+    others = count(facts["n_other_transcripts"], "other transcript")
+    return f"Exon {exon} is absent from {len(lacking):,} of the gene's {others}: {some_of(lacking)}."
+
+
+def _ps1(found: dict[str, Any], facts: dict[str, Any]) -> list[str]:
+    name, listed = os.path.basename(facts["file"]), facts["variants"]
+    sentences = [_known(found, known) for known in listed[:_MOST_KNOWN]]
+    if len(listed) > _MOST_KNOWN:
+        sentences.append(f"{name} has {len(listed) - _MOST_KNOWN:,} more at this site, which --json lists.")
+    if all(known["relation"] == "same_variant" for known in listed):
+        sentences.append(f"{name} has no other classified variant at this site.")
+    if facts["n_ref_mismatches"]:
+        left_out = count(facts["n_ref_mismatches"], "record")
+        sentences.append(f"The genome doesn't have the REF of {left_out} near here. Is {name} on another assembly?")
+    return sentences
+
+
+def _known(found: dict[str, Any], known: dict[str, Any]) -> str:
+    details = "; ".join(
+        text[:_LONGEST_CLASSIFICATION] for text in (known["id"] and f"ID {known['id']}", known["review"]) if text
+    )
+    classified = f"is classified “{known['classification'][:_LONGEST_CLASSIFICATION]}”" + (
+        f" ({details})" if details else ""
+    )
+    if known["relation"] == "same_variant":
+        return f"This very variant {classified}."
+    strength = "at least as strong" if known["is_ours_as_strong"] else "weaker"
+    sentences = [
+        f"{known['hgvs_c']}, {_RELATIONS[known['relation']]}, {classified}.",
+        f"Our prediction is {strength}: {chance(found['probability'])} against {chance(known['probability'])}.",
+    ]
+    if known["is_same_outcome"]:
+        sentences.append("The likeliest altered outcome is the same.")
+    elif known["outcome"]:
+        label = outcome_label(known["outcome"])
+        sentences.append(f"The likeliest altered outcome differs: there, {label[0].lower()}{label[1:]}.")
+    return " ".join(sentences)

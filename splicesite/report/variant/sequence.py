@@ -1,0 +1,112 @@
+"""The layout of the sequence around a variant, which the page and the figure both draw."""
+
+from itertools import pairwise
+from math import ceil
+from typing import Any, NamedTuple
+
+from splicesite.report.variant.wording import chance, site_label
+
+# On a narrow page, the columns break into blocks of this many. No label crosses from one block to the next.
+BLOCK = 20
+# The map's classes of probability: where each begins, and its colour, which variant.css repeats.
+SHADES = ((0.0, "#F3F3F1"), (0.05, "#FDE6B8"), (0.2, "#FDB863"), (0.5, "#E8632F"), (0.8, "#A50F15"))
+_COLUMNS_FOR_A_LETTER = 0.46
+_TICK_EVERY = 10
+
+
+class Mark(NamedTuple):
+    """A bar under the columns from `start` to `end`. Its label has those from `label_start` to `label_end`."""
+
+    kind: str
+    label: str
+    start: int
+    end: int
+    label_start: int
+    label_end: int
+
+
+class Layout(NamedTuple):
+    """`lanes` hold marks that don't collide. `ticks` and `parts` are the positions' names, and the gene's parts."""
+
+    columns: list[dict[str, Any]]
+    ticks: list[Mark]
+    parts: list[Mark]
+    lanes: list[list[Mark]]
+
+    @property
+    def has_map(self) -> bool:
+        return "substitutions" in self.columns[0]
+
+    @property
+    def is_substitution(self) -> bool:
+        """Whether the variant itself is a cell of the map."""
+        return sum(column["ref"] != column["alt"] for column in self.columns) == 1
+
+
+def shade(probability: float) -> int:
+    """By the probability as it is shown."""
+    return sum(round(probability, 2) >= start for start, _ in SHADES) - 1
+
+
+def shade_labels() -> list[str]:
+    starts = [start for start, _ in SHADES]
+    between = [f"{start:.2f} to {end - 0.01:.2f}" for start, end in pairwise(starts[1:])]
+    return [f"under {starts[1]:.2f}", *between, f"{starts[-1]:.2f} or more"]
+
+
+def substitution_label(column: dict[str, Any], base: str) -> str:
+    return f"{column['hgvs']}{column['ref']}>{base}: {chance(column['substitutions'][base])}"
+
+
+def lay_out(found: dict[str, Any]) -> Layout:
+    columns, sign = found["sequence"]["columns"], 1 if found["strand"] == "+" else -1
+    spans = [("landmark", landmark["name"], landmark["span"]) for landmark in found["sequence"]["landmarks"]]
+    for site in found["sites"]:
+        other = site["position"] + (sign if site["site"] == "donor" else -sign)
+        spans.append((site["site"], site_label(site), [site["position"], other]))
+    lanes: list[list[Mark]] = []
+    for kind, label, span in spans:
+        inside = [at for at, column in enumerate(columns) if min(span) <= (column["position"] or -1) <= max(span)]
+        if inside:
+            _add_to_lanes(lanes, _mark(kind, label, inside[0], inside[-1] + 1))
+    return Layout(columns, _ticks(columns), _parts(columns), lanes)
+
+
+def _mark(kind: str, label: str, start: int, end: int) -> Mark:
+    """The label begins under the bar, in the block that has most of it."""
+    width = min(ceil(len(label) * _COLUMNS_FOR_A_LETTER), BLOCK)
+    block = max(range(0, end, BLOCK), key=lambda first: min(end, first + BLOCK) - max(start, first))
+    label_start = min(max(start, block), block + BLOCK - width)
+    return Mark(kind, label, start, end, label_start, label_start + width)
+
+
+def _add_to_lanes(lanes: list[list[Mark]], mark: Mark) -> None:
+    def is_clear(first: Mark, second: Mark) -> bool:
+        return max(first.end, first.label_end) < min(second.start, second.label_start)
+
+    for lane in lanes:
+        if all(is_clear(mark, other) or is_clear(other, mark) for other in lane):
+            lane.append(mark)
+            return
+    lanes.append([mark])
+
+
+def _ticks(columns: list[dict[str, Any]]) -> list[Mark]:
+    ticks = []
+    for first in range(0, len(columns), _TICK_EVERY):
+        named = [at for at in range(first, first + _TICK_EVERY // 3) if columns[at]["hgvs"]]
+        ticks += [_mark("tick", columns[at]["hgvs"], at, at + 1) for at in named[:1]]
+    return ticks
+
+
+def _parts(columns: list[dict[str, Any]]) -> list[Mark]:
+    """A column that has no position goes with the one before it. A short part has no room for its name."""
+    starts: dict[int, int | None] = {}
+    for at, column in enumerate(columns):
+        if column["position"] is not None and (not starts or column["exon"] != starts[max(starts)]):
+            starts[at] = column["exon"]
+    parts = []
+    for (start, exon), end in zip(starts.items(), [*list(starts)[1:], len(columns)], strict=True):
+        part = _mark("exon" if exon else "intron", f"exon {exon}" if exon else "", start, end)
+        parts.append(part if start <= part.label_start and part.label_end <= end else part._replace(label=""))
+    return parts

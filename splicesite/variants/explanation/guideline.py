@@ -1,0 +1,112 @@
+"""The facts that ClinGen's recommendations on splicing ask for. docs/guideline.md has the rules and their sources."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from splicesite.exon_model.sites import GC, GT
+from splicesite.reference.reference import Reference
+from splicesite.variants.defaults import FLANK
+from splicesite.variants.explanation.view import View
+from splicesite.variants.prediction.outcomes import NORMAL, Outcome
+from splicesite.variants.prediction.product import CONSEQUENCES, Product, product_of
+from splicesite.variants.prediction.splicing import splice
+
+# The recommendations' splice regions, counted from each junction with the end left out.
+SPLICE_REGIONS = {"donor": (-3, 6), "acceptor": (-20, 1)}
+# A stop among the first so many codons may escape decay, as translation starts again after it.
+EARLY_STOP = 50
+
+
+class Region(NamedTuple):
+    """A site's splice region that a change reaches. `junction` is a place of the reference's window."""
+
+    site: str
+    exon: int
+    junction: int
+    is_in_core: bool
+
+
+def reaches(view: View, junction: int, extent: tuple[int, int]) -> bool:
+    """Whether the change, wherever it can slide, alters those bases or comes between them."""
+    return junction + extent[0] < view.context.windows.ref_end[view.pair] and junction + extent[1] > FLANK
+
+
+def regions_reached(view: View) -> list[Region]:
+    exons, regions = view.context.exons, []
+    for row in view.exon_rows:
+        ends = ("acceptor", exons.start, exons.intron_before), ("donor", exons.end, exons.intron_after)
+        for site, junctions, introns in ends:
+            junction = int(junctions[row])
+            if introns[row] and reaches(view, junction, SPLICE_REGIONS[site]):
+                regions.append(Region(site, view.exon_number(row), junction, _changes_core(view, site, row)))
+    return regions
+
+
+def _changes_core(view: View, site: str, exon: int) -> bool:
+    known = view.context.known[site]
+    return bool((known.alt_core != known.ref_core)[known.exon == exon].any())
+
+
+def describe_guideline(view: View, reference: Reference, row: int) -> dict[str, Any]:
+    """`row` is the transcript's in the reference's table."""
+    regions = regions_reached(view)
+    return {"bp7": _bp7(view, regions), "pvs1": _pvs1(view, reference, row, regions)}
+
+
+def _product(view: View, outcome: Outcome) -> Product:
+    return product_of(view.mrna, splice(view.mrna, view.context, view.pair, outcome))
+
+
+def _bp7(view: View, regions: list[Region]) -> dict[str, Any]:
+    product, kind = _product(view, NORMAL), None
+    if not view.context.changes_exon[view.exon_rows].any():
+        kind = "intronic"
+    elif product.consequence == "protein_unchanged" and product.reach != "non-coding" and not product.length_change:
+        kind = "silent"
+    return {"kind": kind, "splice_regions": [{"site": region.site, "exon": region.exon} for region in regions]}
+
+
+def _pvs1(view: View, reference: Reference, row: int, regions: list[Region]) -> dict[str, Any]:
+    ranked = view.assessment.outcomes_of(view.pair)
+    products = [_product(view, outcome) for outcome, _ in ranked]
+    sums: dict[str | None, float] = defaultdict(float)
+    for (_, share), product in zip(ranked, products, strict=True):
+        sums[product.consequence] += share * view.probability
+    cores = [region for region in regions if region.is_in_core]
+    exon = cores[0].exon if cores else view.exon_number(view.context.nearest_exons[0][view.pair])
+    return {
+        "is_in_core": bool(cores),
+        "consequences": {name or "unknown": round(sums[name], 4) for name in (*CONSEQUENCES, None) if name in sums},
+        "exon": exon,
+        **_other_transcripts(view, reference, row, exon),
+        "cautions": _cautions(view, products[0] if products else None),
+    }
+
+
+def _other_transcripts(view: View, reference: Reference, row: int, exon: int) -> dict[str, Any]:
+    """A transcript lacks the exon if it has none of its bases."""
+    table, numbering = reference.transcripts, view.mrna.numbering
+    assert table is not None
+    start, end = numbering.along(*numbering.exons[exon - 1])
+    others = [table[other] for other in np.flatnonzero(table.gene == table.gene[row]).tolist() if other != row]
+    lacking = [other.id for other in others if not any(first < end and start < last for first, last in other.exons)]
+    return {"n_other_transcripts": len(others), "transcripts_without_exon": sorted(lacking)}
+
+
+def _cautions(view: View, likeliest: Product | None) -> list[str]:
+    donors = view.context.known["donor"]
+    cores = set(
+        zip(*(codes[donors.pair == view.pair].tolist() for codes in (donors.ref_core, donors.alt_core)), strict=True)
+    )
+    stop = likeliest.new_stop_codon if likeliest else None
+    applies = {
+        "donor_becomes_gc": (GT, GC) in cores,
+        "donor_becomes_gt": (GC, GT) in cores,
+        "stop_near_start": likeliest is not None and likeliest.decay and stop is not None and stop <= EARLY_STOP,
+        "untranslated": likeliest is not None and likeliest.reach == "non-coding" and view.mrna.coding is not None,
+        "no_cds": view.mrna.coding is None,
+        "unsound_cds": view.mrna.coding is not None and not view.mrna.has_sound_cds,
+    }
+    return [caution for caution, is_so in applies.items() if is_so]
