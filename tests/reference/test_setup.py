@@ -13,11 +13,13 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from Bio import SeqIO
+from Bio.SeqFeature import CompoundLocation, SeqFeature, SimpleLocation
 from filelock import FileLock
 
 from splicesite.formats.annotation import reading
 from splicesite.formats.genome import opening
-from splicesite.reference.setup import download
+from splicesite.reference.setup import download, remembered
 from splicesite.reference.setup.catalogue import ASSEMBLIES, Origin, Origins
 from tests.cli.test_failures import PROGRAM, run_limited
 from tests.helpers import rows_of
@@ -253,3 +255,28 @@ def test_the_manual_lists_each_built_in_address():
     manual = "".join(page.read_text("utf-8") for page in (EXAMPLES.parent / "docs").rglob("*.md"))
     addresses = [origin.location for origins in ASSEMBLIES.values() for origin in origins[1:]]
     assert len(set(addresses)) == 6 and [address for address in addresses if address not in manual] == []
+
+
+@pytest.mark.parametrize("version", range(1, remembered.VERSION + 1))
+def test_each_version_of_the_record_is_read(data, version):
+    data.mkdir()
+    shutil.copy(EXAMPLES.parent / f"tests/samples/reference-{version}.json", data / "reference.json")
+    assert remembered.recall() == (
+        "genome.fa with genes.gtf",
+        "/data/e94fd62e54a6/genome.2bit",
+        "/data/genes.gtf",
+        None,
+    )
+
+
+def test_a_genbank_file_can_be_both(cli, tmp_path):
+    record = SeqIO.to_dict(SeqIO.parse(FASTA, "fasta"))["chr2"]
+    record.annotations["molecule_type"] = "DNA"
+    exons = [
+        SimpleLocation(int(start) - 1, int(end), 1)
+        for start, end in re.findall(r"chr2\t\S+\texon\t(\d+)\t(\d+)", GTF.read_text())
+    ]
+    record.features.append(SeqFeature(CompoundLocation(exons), type="mRNA", qualifiers={"gene": ["DEMO3"]}))
+    SeqIO.write(record, path := tmp_path / "locus.gb", "genbank")
+    assert cli("setup", "--genome", path, "--annotation", path).code == 0
+    assert cli("variant", "chr2-796-A-G").out == cli("variant", "chr2-796-A-G", "--genome", path).out != ""
