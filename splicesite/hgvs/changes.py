@@ -1,4 +1,4 @@
-"""The part of an HGVS name after "c.", read by Mutalyzer's parser."""
+"""The part of an HGVS name after "c.", read by Mutalyzer's parser unless its form is one of a few."""
 
 import re
 from functools import lru_cache
@@ -16,6 +16,9 @@ _VALUE = re.compile("[0-9]+|[ACGTN]+")
 _TOP_SEMICOLON = re.compile(r";(?![^\[]*\])")
 _POSITION = r"[-*]?[0-9]{1,12}(?:[-+][0-9]{1,12})?"
 _REPEAT = re.compile(rf"({_POSITION})(?:_({_POSITION}))?((?:[ACGT]+\[[0-9]{{1,12}}\])+|\[[0-9]{{1,12}}\])")
+# The commonest forms, which spare the quarter of a second that the parser takes to start.
+_SUBSTITUTION = re.compile(rf"({_POSITION})([ACGT])>([ACGT])")
+_DEL_OR_DUP = re.compile(rf"({_POSITION})(?:_({_POSITION}))?(del|dup)")
 # Each end is a range that it lies in, an intron as in 89-?, or a position.
 _UNCERTAIN_DELETION = re.compile(
     rf"(?:\((?:\?|{_POSITION})_(?P<first>{_POSITION})\)|(?P<after>[-*]?[0-9]{{1,12}})-\?|(?P<exact_first>{_POSITION}))_"
@@ -102,6 +105,10 @@ def read_changes(description: str) -> list[Change]:
 
 
 def _read_change(text: str) -> Change:
+    if found := _SUBSTITUTION.fullmatch(text):
+        return Change(">", _read_position(found[1]), None, found[2], found[3])
+    if found := _DEL_OR_DUP.fullmatch(text):
+        return Change(found[3], _read_position(found[1]), _read_position(found[2]) if found[2] else None, None, "")
     if repeat := _REPEAT.fullmatch(text):
         return _read_repeat(repeat)
     if re.search(r"[(?]", text) and (ends := _UNCERTAIN_DELETION.fullmatch(text)):

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from splicesite.support.arrays import Ints
 
+_SEARCHES_WORTH_AN_INDEX = 10
 _VERSION = re.compile(r"\.\d+(_\w+)?$")
 
 
@@ -20,18 +22,37 @@ def _stem(name: str) -> str:
 
 
 class NameIndex:
-    """It holds only a hash of each name's stem, which is several times quicker to build than a dictionary."""
+    """The first few look-ups search the names as one text. Later ones use a hash of each name's stem."""
 
     def __init__(self, names: Sequence[str], owners: Ints) -> None:
         self._names, self._owners = names, owners
-        hashes = np.fromiter(map(hash, map(_stem, names)), np.int64, len(names))
-        self._order = np.argsort(hashes)
-        self._hashes = hashes[self._order]
+        self._text = "\n".join(["", *names, ""]).casefold()
+        has_line_for_each = self._text.count("\n") == len(names) + 1
+        self._n_searches_left = _SEARCHES_WORTH_AN_INDEX if has_line_for_each else 0
 
     def like(self, name: str) -> list[tuple[str, int]]:
         """Names with their owners: all that equal `name` but for case and version, and perhaps some others."""
-        found = []
-        for stem in {name.casefold(), _stem(name), _stem(unversioned(name))}:
-            alike = slice(self._hashes.searchsorted(hash(stem)), self._hashes.searchsorted(hash(stem), "right"))
-            found += [(self._names[number], int(self._owners[number])) for number in self._order[alike].tolist()]
-        return found
+        self._n_searches_left -= 1
+        find = self._search if self._n_searches_left >= 0 else self._look_up
+        stems = {name.casefold(), _stem(name), _stem(unversioned(name))}
+        return [(self._names[number], int(self._owners[number])) for stem in stems for number in find(stem)]
+
+    def _search(self, stem: str) -> list[int]:
+        numbers, number, place = [], 0, 0
+        while (found := self._text.find(f"\n{stem}", place, len(self._text) - 1)) >= 0:
+            number += self._text.count("\n", place, found) + 1
+            place = found + 1
+            if _stem(self._names[number - 1]) == stem:
+                numbers.append(number - 1)
+        return numbers
+
+    def _look_up(self, stem: str) -> list[int]:
+        hashes, order = self._sorted_hashes
+        numbers: list[int] = order[hashes.searchsorted(hash(stem)) : hashes.searchsorted(hash(stem), "right")].tolist()
+        return numbers
+
+    @cached_property
+    def _sorted_hashes(self) -> tuple[Ints, Ints]:
+        hashes = np.fromiter(map(hash, map(_stem, self._names)), np.int64, len(self._names))
+        order = np.argsort(hashes)
+        return hashes[order], order

@@ -46,7 +46,7 @@ def _gtf_values(text: str) -> dict[str, str]:
         text = re.sub(r'\\"(?!;|$)', "'", text)
     # Odd pieces are inside quotes, where a semicolon means nothing.
     pieces = text.split('"')
-    unquoted, places = _layout('"'.join(pieces[::2]), len(pieces) // 2)
+    unquoted, places = gtf_layout('"'.join(pieces[::2]), len(pieces) // 2)
     values = unquoted.copy()
     for key, place in places:
         values[key] = f"{values[key]},{pieces[place]}" if key in values else pieces[place].strip()
@@ -54,7 +54,7 @@ def _gtf_values(text: str) -> dict[str, str]:
 
 
 @lru_cache(4096)
-def _layout(outside_quotes: str, n_quoted: int) -> tuple[dict[str, str], list[tuple[str, int]]]:
+def gtf_layout(outside_quotes: str, n_quoted: int) -> tuple[dict[str, str], list[tuple[str, int]]]:
     """The values that have no quotes, and which piece holds each of the others. Most rows of a file share a layout."""
     unquoted: dict[str, str] = {}
     places: list[tuple[str, int]] = []

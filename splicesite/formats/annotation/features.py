@@ -27,6 +27,8 @@ _GFF3_START = re.compile(rb"\t(?:ID=([^;\n]*);)?(Parent=([^;,\n]+)[;\n])(?!Paren
 
 # A contig's number and an id. GTF adds the gene's id, since a transcript's may be its gene's or recur in another.
 Key = tuple[int, str] | tuple[int, str, str]
+# An id, a name, synonyms, and whether one row of the file gives the whole gene.
+Gene = tuple[str, str, str, bool]
 
 
 @dataclass(slots=True)
@@ -64,8 +66,7 @@ class Features:
         # For each number that stands for a list of parents, their numbers.
         self.shared: dict[int, list[int]] = {}
         self.cds_ids: dict[str, int] = {"": 0}
-        # The first transcript of GTF to give each id a gene.
-        self._with_gene: dict[tuple[int, str], Feature] = {}
+        self._genes: dict[tuple[Key, str, str], Gene] = {}
 
     def declare(self, text: str, contig: int, kind: int) -> int:
         """Takes in the attributes of a row that is no part of a transcript, and returns its feature's number."""
@@ -104,7 +105,7 @@ class Features:
         is_cds = (rows.kind == CDS).tolist()
         firsts, answers = [], []
         sign, enough, contig = b"", _UNREACHED, -1
-        for row, agreed in enumerate(_agreements(block, rows).tolist()):
+        for row, agreed in enumerate(agreements(block, rows).tolist()):
             if agreed >= enough or (contigs[row] == contig and block.find(sign, tabs[row], ends[row]) >= 0):
                 continue
             contig = contigs[row]
@@ -175,7 +176,6 @@ class Features:
             feature.name = get("gene_name") or get("gene") or ""
             if transcript_id and key[2]:
                 feature.parent = key[0], "", key[2]
-                self._with_gene.setdefault(key[:2], feature)
         else:
             transcript_id = unquote(get("transcript_id") or _plain_id(key[1]))
             version = get("transcript_version", get("version"))
@@ -187,10 +187,9 @@ class Features:
         takes_version = feature.is_gtf or transcript_id.startswith("ENS")
         if version and takes_version and not transcript_id.endswith(f".{version}"):
             transcript_id = f"{transcript_id}.{version}"
-        feature.transcript_id, feature.tags = transcript_id, _tags(get("tag", ""))
+        feature.transcript_id, feature.tags = transcript_id, tag_set(get("tag", ""))
         if not values.keys().isdisjoint(TWIN_KEYS):
-            twins = _TRANSCRIPT_ACCESSION.findall(",".join(filter(None, map(get, TWIN_KEYS))))
-            feature.other_ids = " ".join(dict.fromkeys(twin for twin in twins if twin != transcript_id))
+            feature.other_ids = other_ids(",".join(filter(None, map(get, TWIN_KEYS))), transcript_id)
         feature.is_trans_spliced = "trans-splicing" in get("exception", "")
         if "gene_synonym" in values:
             feature.gene_synonyms = unquote(values["gene_synonym"])
@@ -214,13 +213,20 @@ class Features:
         for number, members in self.shared.items():
             # TAIR gives a CDS its protein as a second parent.
             result[number] = [member for member in members if not _is_protein(self.listed[member])] or members
-        for key, number in self.numbers.items():
-            if len(key) == 3 and not key[2] and (whole := self._with_gene.get(key[:2])):
-                result[number] = [self.numbers[whole.key]]
+        without_gene = {key[:2]: number for key, number in self.numbers.items() if len(key) == 3 and not key[2]}
+        for key, number in self.numbers.items() if without_gene else ():
+            if len(key) == 3 and key[2] and key[:2] in without_gene:
+                result.setdefault(without_gene[key[:2]], [number])
         return result
 
-    def gene_of(self, feature: Feature) -> tuple[str, str, str, bool]:
-        """The id, name and synonyms of a transcript's gene, and whether one row of the file gives the whole gene."""
+    def gene_of(self, feature: Feature) -> Gene:
+        if not feature.is_gtf or feature.parent is None:
+            return self._gene_of(feature)
+        # In GTF, transcripts that say the same of their gene have the same answer.
+        said = feature.parent, feature.name, feature.gene_synonyms
+        return self._genes.get(said) or self._genes.setdefault(said, self._gene_of(feature))
+
+    def _gene_of(self, feature: Feature) -> Gene:
         key, name, synonyms, n_rows = feature.key, feature.name, feature.gene_synonyms, feature.n_rows
         for _ in range(10):  # a file can hold a cycle
             if feature.parent is None or feature.kind == GENE:
@@ -238,7 +244,7 @@ class Features:
         return gene, name or gene, synonyms, n_rows == 1
 
 
-def _agreements(block: bytes, rows: GffRows) -> Ints:
+def agreements(block: bytes, rows: GffRows) -> Ints:
     """For how many bytes from its tab each row is as the one before, in steps of 8. It is 0 on another contig."""
     buffer = np.frombuffer(block, np.uint8)
     agreed = np.zeros(len(rows.tab), np.int64)
@@ -260,13 +266,17 @@ def _gtf_key(values: dict[str, str], contig: int) -> Key:
     return contig, transcript_id, gene
 
 
+def other_ids(references: str, transcript_id: str) -> str:
+    return " ".join(dict.fromkeys(twin for twin in _TRANSCRIPT_ACCESSION.findall(references) if twin != transcript_id))
+
+
 def _plain_id(name: str) -> str:
     """Without what Ensembl and NCBI put in front."""
     return name.removeprefix("transcript:").removeprefix("rna-")
 
 
 @lru_cache(4096)
-def _tags(listed: str) -> str:
+def tag_set(listed: str) -> str:
     return " ".join(sorted({"_".join(unquote(tag).split()) for tag in listed.split(",")} - {""}))
 
 

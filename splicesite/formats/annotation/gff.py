@@ -11,6 +11,7 @@ from splicesite.formats.annotation.copies import LONGEST_INTRON, Part, separate
 from splicesite.formats.annotation.features import NOBODY, Feature, Features
 from splicesite.formats.annotation.kinds import ALIGNMENT, CDS, EXON, GENE, RNA, STOP, UNKNOWN
 from splicesite.formats.annotation.notes import NO_STRAND, TRANS_SPLICED, Notes
+from splicesite.formats.annotation.regular_gtf import read_regular_rows
 from splicesite.formats.annotation.rows import UNSTRANDED, GffRows, RowReader
 from splicesite.formats.annotation.shapes import Parts, shapes_of
 from splicesite.formats.annotation.transcript import without_copy_number
@@ -21,7 +22,7 @@ from splicesite.formats.annotation.transcript_columns import (
     number_texts,
 )
 from splicesite.formats.spans import expand_ranges
-from splicesite.support.arrays import Bools, Ints
+from splicesite.support.arrays import Bools, Ints, keep_freed_memory
 from splicesite.support.errors import quote
 
 _NO_PARENT = "passed over {} exon or CDS row(s) with no parent"
@@ -45,6 +46,7 @@ class _Owned(NamedTuple):
 
 
 def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptColumns:
+    keep_freed_memory()
     reader, features, alignments = RowReader(notes), Features(), Alignments()
     found, has_transcript_rows = [], False
     for first_line, block in blocks:
@@ -109,13 +111,15 @@ def _align(columns: TranscriptColumns, alignments: Alignments, starts: Ints, end
 def _find_owners(block: bytes, rows: GffRows, features: Features, notes: Notes, number_exons: bool) -> _Owned:
     owner, label = np.empty(len(rows.kind), np.int32), np.zeros(len(rows.kind), np.int32)
     is_part = rows.kind <= STOP
-    columns = (column[~is_part].tolist() for column in (rows.tab, rows.newline, rows.contig, rows.kind))
-    owner[~is_part] = [
+    is_unsettled = ~read_regular_rows(block, rows, features, owner)
+    declaring = is_unsettled & ~is_part
+    columns = (column[declaring].tolist() for column in (rows.tab, rows.newline, rows.contig, rows.kind))
+    owner[declaring] = [
         features.declare(block[tab:end].decode(), contig, kind) for tab, end, contig, kind in zip(*columns, strict=True)
     ]
     # In GFF3 a CDS has an ID that matters, so it cannot take its answer from an exon.
     is_apart = (rows.kind == CDS) & (not block.startswith(b'\tgene_id "', rows.tab[0]))
-    for chosen in map(np.flatnonzero, (is_part & ~is_apart, is_apart)):
+    for chosen in map(np.flatnonzero, (is_part & ~is_apart & is_unsettled, is_apart & is_unsettled)):
         if len(chosen):
             owner[chosen], label[chosen] = features.owners(block, rows.take(chosen))
     if not block.startswith(b'\tgene_id "ENS', rows.tab[0]):  # Ensembl has none, and its files are long to search

@@ -1,8 +1,10 @@
 """Transcripts from GTF, GFF3, BED12, genePred, GenBank or EMBL, whichever a file turns out to be."""
 
+import gc
 import logging
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 
 from splicesite.formats.annotation.flatfile import flat_format, read_features
@@ -41,7 +43,20 @@ def parse_annotation(source: Source) -> tuple[TranscriptColumns, list[str]]:
     blocks = chain(opening, blocks)
     if read_row := _table_reader(rows):
         return TranscriptColumns.of(read_table(numbered_lines(blocks), read_row, notes)), notes.messages()
-    return read_gff(blocks, notes), notes.messages()
+    with _no_garbage_collection():
+        return read_gff(blocks, notes), notes.messages()
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """A human annotation makes a million objects with no cycles, which the collector would search again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _table_reader(rows: list[str]) -> ReadRow | None:

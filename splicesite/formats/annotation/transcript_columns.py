@@ -121,7 +121,9 @@ def number_genes(
     """
     if not genes:
         return np.empty(0, np.int64), [], [], []
-    named, distinct = number_texts([(gene_id, name, whole) for gene_id, name, _, whole in genes])
+    described, descriptions = number_texts(genes)
+    named, distinct = number_texts([(gene_id, name, whole) for gene_id, name, _, whole in descriptions])
+    named = named[described]
     is_whole = np.array([whole or bool(_ENSEMBL_GENE.match(gene_id)) for gene_id, _, whole in distinct])
     order = np.lexsort((starts, strands, named))
     is_new = np.append(True, (np.diff(named[order]) != 0) | (np.diff(strands[order]) != 0))
@@ -132,5 +134,4 @@ def number_genes(
     gene = np.empty(len(order), np.int64)
     gene[order] = np.argsort(np.argsort(firsts))[np.cumsum(is_new) - 1]
     chosen = [genes[first] for first in np.sort(firsts).tolist()]
-    ids, names, synonyms, _ = map(list, zip(*chosen, strict=True))
-    return gene, ids, names, synonyms
+    return gene, [one[0] for one in chosen], [one[1] for one in chosen], [one[2] for one in chosen]

@@ -205,7 +205,7 @@ class Source:
                 unfinished.write(memoryview(chunk)[:end])
                 block, unfinished = unfinished.getvalue(), io.BytesIO()
                 yield number, self._cleaned(block, keep_bytes)
-                number += block.count(b"\n")
+                number += _count_lines(block)
                 del block  # before the next long line is read
             unfinished.write(chunk[end:])
         if unfinished.tell():
@@ -233,6 +233,15 @@ class Source:
         for first, block in self.blocks():
             text = str(memoryview(block)[:-1], "utf-8")
             yield from enumerate(text.split("\n"), first)
+
+
+def _count_lines(block: bytes) -> int:
+    """Several times quicker than `bytes.count`. In parts, so that a long line needs no mask of its size."""
+    import numpy as np  # `--help` imports this module
+
+    buffer = np.frombuffer(block, np.uint8)
+    parts = (buffer[start : start + CHUNK_SIZE] for start in range(0, len(buffer), CHUNK_SIZE))
+    return sum(int(np.count_nonzero(part == ord("\n"))) for part in parts)
 
 
 def _wide_encoding(head: bytes) -> str | None:

@@ -3,9 +3,11 @@ import random
 import subprocess
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from splicesite import InputError
+from splicesite.formats.annotation import gff
 from splicesite.formats.annotation.reading import parse_annotation, read_annotation
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.formats.files import text as text_module
@@ -263,3 +265,23 @@ def test_an_rna_over_several_rows_keeps_its_non_coding_exons(coding):
     [found], warnings, _ = parsed(*rows)
     assert (found.exons, found.cds) == ([(start - 1, end) for start, end in lines], (coding[0][0] - 1, 60))
     assert not warnings
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_shortcut_through_gtf_changes_nothing(monkeypatch, seed):
+    generator, rows = random.Random(seed), []
+    extras = ['gene_name "A"', 'gene " B"', 'tag "MANE Select"', 'tag "basic"', "tag bare", 'transcript_version "2"']
+    extras += ['db_xref "Ensembl:ENST01.1"', 'gene_synonym "X"', 'gene_synonym "Y%2B"', 'exception "trans-splicing"']
+    extras += ['note "a \\"b\\"; c"', 'gene_name "é"', "level 2", 'note "open', '# gene "C"']
+    for gene in range(30):
+        for kind, name in [("gene", generator.choice(["", "t"])), *(("transcript", name) for name in ("t", "t1", "t"))]:
+            padding = "x" * generator.randint(0, 8)
+            head = f'gene_id "g{padding}{gene}"; transcript_id "{name}"; '
+            rows.append((kind, 1, 90, head + "; ".join(generator.sample(extras, generator.randint(0, 4))) + ";"))
+            for start, end in EXONS:
+                owner = generator.choice([head] * 6 + [head.replace('"t', '"t1'), head[:-3] + '2"; '])
+                rows.append(("exon", 100 * gene + start + 1, 100 * gene + end, owner + 'exon_id "E";'))
+    monkeypatch.setattr(text_module, "CHUNK_SIZE", 2000)
+    quick = parsed(*rows)
+    monkeypatch.setattr(gff, "read_regular_rows", lambda block, rows, features, owners: np.zeros(len(owners), bool))
+    assert quick == parsed(*rows) and len(quick[0]) > 60
