@@ -1,4 +1,4 @@
-"""Telling GRCh37 from GRCh38, whose chromosomes go by the same names but differ in every position."""
+"""Telling the human assemblies apart, whose chromosomes go by the same names but differ in every position."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -33,11 +33,19 @@ _CHROMOSOMES = [
     (9, 59_373_566, 57_227_415),
 ]
 _BY_LENGTH = {length: f"GRCh{number}" for _, *lengths in _CHROMOSOMES for number, length in enumerate(lengths, 37)}
+# The same chromosomes in T2T-CHM13 version 2.
+_T2T_LENGTHS = (
+    *(248_387_328, 242_696_752, 201_105_948, 193_574_945, 182_045_439, 172_126_628, 160_567_428, 146_259_331),
+    *(150_617_247, 134_758_134, 135_127_769, 133_324_548, 113_566_686, 101_161_492, 99_753_195, 96_330_374),
+    *(84_276_897, 80_542_538, 61_707_364, 66_210_255, 45_090_682, 51_324_926, 154_259_566, 62_460_029),
+)
+_BY_LENGTH |= dict.fromkeys(_T2T_LENGTHS, "T2T-CHM13")
 _BY_ACCESSION = {
     f"NC_{chromosome:06}.{version + step}": f"GRCh{37 + step}"
     for chromosome, (version, _, _) in enumerate(_CHROMOSOMES, 1)
     for step in (0, 1)
 }
+_BY_ACCESSION |= {f"NC_{60925 + number:06}.1": "T2T-CHM13" for number in range(len(_T2T_LENGTHS))}
 # How people and file names spell each. A short spelling must end its word, or the gene HS1BP3 would be one.
 _SPELLINGS = {
     "NCBI36": r"(ncbi|build) ?36|hg18|b36\b|assembly18",

@@ -18,6 +18,7 @@ _BASES = r"[ACGTUN|/^]{5,}"
 _SEQUENCE = re.compile(
     rf"(?:(?P<label>[^\s,;]{{1,100}})[\s,;]+)??(?P<bases>{_BASES})(?:[\s>→]+(?P<alt>{_BASES}))?", re.I
 )
+_STATES_ASSEMBLY = re.compile(r"## ?(assembly|reference)\b", re.I)
 
 
 class TooLarge(Exception):
@@ -58,7 +59,7 @@ def read_query(text: str) -> Query:
         elif found:
             query.candidates.append(Candidate(found["label"] or "", found["bases"], found["alt"]))
             is_in_record = False
-        elif not line.startswith("##"):
+        elif not line.startswith("##") or _STATES_ASSEMBLY.match(line):
             query.lines.append(line)
             is_in_record = False
     if (count := len(query.candidates) + len(query.lines)) > MOST_ENTRIES:
@@ -85,7 +86,9 @@ def _as_list_or_table(lines: list[str], reference: Reference) -> list[NamedVaria
         rows = _within_limits(read_named_variants(Source(io.BytesIO(text), "the box"), reference))
     except InputError:
         return names
-    has_header = n_known_headers(re.split(r"[\s,;#]+", lines[0])) > 0
+    if any(row.placed.status == "other_assembly" for row in rows):  # a title or a header may have said so
+        return rows
+    has_header = n_known_headers(re.split(r"[\s,;#]+", lines[0])) > 0 or lines[0].startswith("##")
     return rows if _n_placed(rows) + has_header > _n_placed(names) else names
 
 
@@ -99,8 +102,8 @@ def _place_line(number: int, line: str, reference: Reference) -> NamedVariant:
 
 
 def _n_placed(rows: list[NamedVariant]) -> int:
-    """One that was read, and is on the wrong assembly, counts too."""
-    return sum(row.placed.status in ("ok", "other_assembly", "ref_mismatch") for row in rows)
+    """One whose REF differs counts too, or a table on the wrong assembly would pass for lines that can't be read."""
+    return sum(row.placed.status in ("ok", "ref_mismatch") for row in rows)
 
 
 def _within_limits(rows: Iterable[NamedVariant]) -> list[NamedVariant]:

@@ -8,6 +8,8 @@ from openpyxl import load_workbook
 import splicesite
 from splicesite import InputError, UsageError
 from splicesite.reference import assemblies
+from splicesite.reference.reference import open_reference
+from splicesite.web.query import place_lines, read_query
 from tests.helpers import fasta, rows_of, vcf
 from tests.hgvs.toy_reference import CONTIGS, LENGTH, annotation
 
@@ -205,6 +207,32 @@ def test_vep_that_does_not_tell_an_insertion_from_a_substitution(run):
 )
 def test_tumour_alleles(run, cells, expected):
     assert alleles(run(MAF, f"PLUS|.|1|231|231|{cells}|a")) == expected
+
+
+def test_a_name_may_be_of_the_other_tumour_allele(run):
+    rows = run(f"{MAF}|HGVSc|HGVSg", "PLUS|.|1|231|231|SNP|G|T|A|a|c.30+1G>A|1:g.231G>A")
+    assert [(row.alt, row.status, "disagree" in (row.note or "")) for row in rows] == [
+        (alt, "ok", False) for alt in "TA"
+    ]
+
+
+def test_a_name_may_be_on_the_other_copy_of_its_gene(put, table):
+    on_one = "".join(line for line in annotation().splitlines(keepends=True) if line.startswith("chr1"))
+    genes = put("g.gtf", on_one.replace("chr1", "chrX") + on_one.replace("chr1", "chrY"))
+    path = table("chr|pos|ref|alt|hgvs", *(f"{contig}|231|G|A|{CODING}:c.30+1G>A" for contig in "XY"))
+    rows = splicesite.predict(path, genome=put("g.fa", fasta({"chrX": BASES, "chrY": BASES})), annotation=genes)
+    assert [(row.chrom, row.hgvs_c) for row in rows] == [("chrX", "c.30+1G>A"), ("chrY", "c.30+1G>A")]
+
+
+def test_a_row_with_no_chromosome_goes_by_its_name(run):
+    assert alleles(run("chr|pos|ref|alt|hgvs", "NA|231|G|A|PLUS:c.30+1G>A", "NA|231|G|A|")) == [SNV, "unknown_contig"]
+
+
+@pytest.mark.parametrize("title", ["##reference=GRCh38", "# build: hg38", "Variant (hg38)"])
+def test_the_page_reads_a_stated_assembly(files, grch37, title):
+    with open_reference(**files) as reference:
+        rows = place_lines(read_query(f"{title}\nchr1-231-G-A").lines, reference)
+    assert [row.placed.status for row in rows] == ["other_assembly"]
 
 
 def test_an_empty_id_gives_way_to_the_next(run):

@@ -8,14 +8,14 @@ from splicesite.formats.files.text import Source
 from splicesite.formats.tables.workbook import Row
 from splicesite.support.errors import InputError
 
-_SECTION = re.compile(r"## (\w+) ## Do not remove", re.IGNORECASE)
+_SECTION = re.compile(r"##\s(\w+)\s##\sDo\snot\sremove", re.IGNORECASE)
 _VARIANTS, _ON_TRANSCRIPTS = "Variants_On_Genome", "Variants_On_Transcripts"
 # A line's number, and its cells by their headers.
 _Entry = tuple[int, dict[str, str]]
 
 
 def is_lovd(head: bytes) -> bool:
-    return head.lstrip(b'\xef\xbb\xbf" \r\n').startswith(b"### LOVD-version")
+    return bool(re.match(rb"[^#]{0,20}###.{1,2}LOVD-version", head))
 
 
 def lovd_rows(source: Source) -> Iterator[Row]:

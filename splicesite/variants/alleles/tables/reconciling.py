@@ -9,7 +9,7 @@ from splicesite.hgvs.placing import Placed, place, place_alleles
 from splicesite.reference.assemblies import assembly_of_genome
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import quote
-from splicesite.variants.alleles.tables.cells import Location, accessions_in, as_name, is_genomic, text_or_empty
+from splicesite.variants.alleles.tables.cells import Location, accessions_in, as_name, is_genomic
 from splicesite.variants.alleles.tables.records import VariantRecord
 
 # With one of these, a position or a name gives no variant at all, so that another of the row's may stand in for it.
@@ -79,6 +79,8 @@ class Reconciler:
             named = next((name for name in names if name.status == "ok"), None)
             return _warned(position, f"The row's name {_is_at(named)}.") if named else position
         for name in _disagreeing(position, names):
+            if name.status == "ok" and self._may_be_right(name, position, record):
+                continue
             if name.status == "ok" and (name.transcript is None or not self._is_near(position, [name.transcript])):
                 message = f"The row's name and its position disagree: {_is_at(name)}; check both, and the assembly."
                 return Placed(position.name, status="name_mismatch", message=message)
@@ -87,6 +89,15 @@ class Reconciler:
             )
         agreeing = [name.transcript for name in names if name[1:5] == position[1:5] and name.transcript is not None]
         return self._in_its_transcript(position, record, agreeing)
+
+    def _may_be_right(self, name: Placed, position: Placed, record: VariantRecord) -> bool:
+        """A name may be of the row's other allele, or have gone to another copy of its gene, as on X for Y."""
+        assert name.pos is not None and position.pos is not None
+        if name.contig == position.contig:
+            return record.has_other_alleles and abs(name.pos - position.pos) <= _ROOM_TO_SLIDE
+        if name.transcript is None or self._table is None:
+            return False
+        return self._is_near(position, self._rows_named(self._table[name.transcript].gene_name), 0)
 
     def _by_name(self, names: list[Placed], record: VariantRecord) -> Placed:
         telling = [name for name in names if name.status not in (*_SAYS_NOTHING, "other_assembly")]
@@ -117,7 +128,7 @@ class Reconciler:
         singles = [listed[0] for listed in record.transcripts if len(listed) == 1]
         transcript = next(filter(self._rows_named, singles), "") or ",".join(next(iter(record.transcripts), []))
         if not name.references:
-            gene = record.gene if not transcript or (text_or_empty(record.gene) and not record.gene.isdigit()) else ""
+            gene = "" if transcript and record.gene.isdigit() else record.gene  # that is NCBI's number for it
             prefix = f"{transcript}({gene})" if transcript and gene else transcript or gene
             return f"{prefix}:{text}" if prefix else text
         if transcript and len(name.references) == 1 and self._is_gene(name.references[0]):

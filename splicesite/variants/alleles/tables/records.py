@@ -20,6 +20,7 @@ from splicesite.variants.alleles.tables.headers import key_of
 from splicesite.variants.alleles.tables.layout import VariantLayout
 from splicesite.variants.alleles.tables.vep import extra_fields, vep_variant
 
+_PLACE = ("contig", "pos", "location")
 _SUBSTITUTIONS = ("SNP", "SNV", "DNP", "TNP", "ONP", "MNP", "MNV")
 # COSMIC writes GENE_ENST00000269305 for a lesser transcript, and LOVD's ids are GENE_000123.
 _AFTER_GENE = re.compile(r"_(ENST\d+|\d{6})$")
@@ -42,6 +43,8 @@ class VariantRecord(NamedTuple):
     sample: str = ""
     position: GivenPosition | None = None
     assembly: str | None = None
+    # Whether the row has other alleles too, so that its name may be of one of those.
+    has_other_alleles: bool = False
     contig: str = ""
     gene: str = ""
     # For each column of transcripts that the row fills, those that it lists.
@@ -85,8 +88,9 @@ class RecordReader:
             return
         label = self._labels[columns["pos" if "pos" in columns else "location"]]
         label = label or self._labels.get(columns.get("contig", -1))
-        for position in self._given(row, columns, extra):
-            yield record._replace(position=position, assembly=label or assembly)
+        positions = self._given(row, columns, extra)
+        for position in positions:
+            yield record._replace(position=position, assembly=label or assembly, has_other_alleles=len(positions) > 1)
 
     def _filled(self, row: list[str], role: str) -> list[str]:
         return [row[column] for column in self._roles.get(role, ()) if text_or_empty(row[column])]
@@ -99,7 +103,7 @@ class RecordReader:
         placed = [
             columns
             for columns in self._positions
-            if text_or_empty(row[columns["pos" if "pos" in columns else "location"]]) not in ("", "-1")
+            if all(text_or_empty(row[columns[role]]) not in ("", "-1") for role in _PLACE if role in columns)
         ]
         whole = [columns for columns in placed if "ref" in columns and allele_or_empty(row[columns["ref"]])]
         return next(iter(whole or placed or ([] if has_name else self._positions)), None)
