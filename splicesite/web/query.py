@@ -1,6 +1,7 @@
 """What the text in the box is: sequences, variants, or some of each."""
 
 import io
+import os
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -72,7 +73,8 @@ def place_lines(lines: list[str], reference: Reference) -> list[NamedVariant]:
     try:
         check_assembly(rows, reference, "The box")
     except InputError as error:
-        raise OtherAssembly(str(error)) from None
+        path = reference.genome.name  # the page never shows the server's folders
+        raise OtherAssembly(str(error).replace(path, os.path.basename(path))) from None
     return rows
 
 

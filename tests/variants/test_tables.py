@@ -1,6 +1,7 @@
 """Tables as databases and annotators write them. The headers are theirs, and the rows are made up."""
 
 import csv
+import subprocess
 
 import pytest
 from openpyxl import load_workbook
@@ -384,12 +385,13 @@ def test_23_and_24_are_a_humans_x_and_y(put, table, others, found):
     assert ("unknown_contig" in {row.status for row in rows}) == bool(others)
 
 
-def test_a_vcf_leaves_out_what_has_no_place_and_tells_of_each(cli, files, table):
+def test_a_vcf_leaves_out_what_has_no_place_and_tells_of_each(cli, files, table, tool):
     wrong = [f"PLUS:c.30+1C>{base}" for base in "AGT"] + [f"rs{number}" for number in range(5)]
     path = table("PLUS:c.30+1G>A", *wrong, "chr1-231-GT-G")
     done = cli("annotate", path, "--genome", files["genome"], "--annotation", files["annotation"], "--format", "vcf")
     assert [line.split("\t")[:2] for line in done.out.splitlines() if line[0] != "#"] == [["chr1", "231"]] * 2
     assert all(f"line {line}: '{name}'" in done.err for line, name in enumerate(wrong, 2))
+    subprocess.run([tool("bcftools"), "sort", "-"], input=done.out, text=True, check=True, capture_output=True)
 
 
 class TestKeptColumns:

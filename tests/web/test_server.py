@@ -55,7 +55,11 @@ def test_a_pasted_list_on_another_assembly_is_refused(server):
         ["Chr\tPos\tRef\tAlt", *(f"2\t{pos}\tG\tC" for pos in places)],
     ):
         page = get(server, "\n".join(lines))
-        assert page.status == 422 and "of 24 REF alleles differ" in page.text and "unlikely" not in page.text
+        assert (
+            page.status == 422
+            and "of 24 REF alleles differ from genome.fa" in page.text
+            and "unlikely" not in page.text
+        )
 
 
 def test_with_no_genome_it_scores_sequences_and_says_how_to_add_one(bare_server):

@@ -1,6 +1,7 @@
 """What a cell holds."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from splicesite.formats.tables.delimited import is_comment
@@ -71,7 +72,8 @@ def as_location(cell: str) -> Location | None:
     return Location(found[1], found[2], found[3] or "") if found else None
 
 
-def accessions_in(cell: str) -> list[str]:
+@lru_cache(4096)
+def accessions_in(cell: str) -> tuple[str, ...]:
     """Of transcripts, if the cell holds nothing else but perhaps a gene's symbol."""
     rest = re.findall(r"[^\s,;|&/():]+", _ACCESSION.sub("", cell))
-    return _ACCESSION.findall(cell) if len(rest) < 2 and not as_name(cell) else []
+    return tuple(_ACCESSION.findall(cell)) if len(rest) < 2 and not as_name(cell) else ()

@@ -126,7 +126,7 @@ class Reconciler:
             return f"{contig}:{text}" if contig else text
         # A list of transcripts doesn't say which of them a name counts along.
         singles = [listed[0] for listed in record.transcripts if len(listed) == 1]
-        transcript = next(filter(self._rows_named, singles), "") or ",".join(next(iter(record.transcripts), []))
+        transcript = next(filter(self._rows_named, singles), "") or ",".join(next(iter(record.transcripts), ()))
         if not name.references:
             gene = "" if transcript and record.gene.isdigit() else record.gene  # that is NCBI's number for it
             prefix = f"{transcript}({gene})" if transcript and gene else transcript or gene

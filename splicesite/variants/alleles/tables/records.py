@@ -48,7 +48,7 @@ class VariantRecord(NamedTuple):
     contig: str = ""
     gene: str = ""
     # For each column of transcripts that the row fills, those that it lists.
-    transcripts: tuple[list[str], ...] = ()
+    transcripts: tuple[tuple[str, ...], ...] = ()
 
 
 class RecordReader:
@@ -77,7 +77,7 @@ class RecordReader:
             contig=_contig(self._first(row, "contig")),
             gene=_AFTER_GENE.sub("", self._first(row, "gene")),
             transcripts=tuple(
-                accessions_in(cell) or [cell]
+                accessions_in(cell) or (cell,)
                 for cell in self._filled(row, "transcript")
                 if not _NO_TRANSCRIPT.fullmatch(cell)
             ),
