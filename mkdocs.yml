@@ -46,6 +46,7 @@ nav:
       - transcripts.md
       - predictions.md
       - variant-command.md
+      - guideline.md
       - variants.md
   - Sites and models:
       - scores.md
