@@ -11,6 +11,8 @@ from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Bools, Ints
 from splicesite.support.errors import quote
 
+# Ensembl's transcripts, but for those that GENCODE has lifted to GRCh37, whose versions end as in .9_4.
+_READ_OFF_THE_GENOME = re.compile(r"ENS[A-Z]*\d+(\.\d+)?(_PAR_Y)?")
 _REFSEQ = re.compile("[NX][MR]_")
 _ONLY_SUBSTITUTIONS = re.compile(r"\d+ substitutions?")
 
@@ -33,7 +35,7 @@ class Doubts:
 
     def _warning(self, row: int) -> str:
         transcript = self._table[row]
-        if transcript.id.startswith("ENS"):  # Ensembl reads its transcripts off the genome
+        if _READ_OFF_THE_GENOME.fullmatch(transcript.id):
             return ""
         transcript = as_spliced(transcript, self._min_intron)
         subject = f"{quote(transcript.id or transcript.gene_name)} and the genome"

@@ -166,6 +166,7 @@ SIGNS = {
     "unclassified": gtf("NM_000001.1").replace("601\t.\t+\t0\t", '601\t.\t+\t0\texception "unclassified"; '),
     "3-base gap at chr6:341": gtf("NM_000001.1", exons=[EXONS[0], (301, 340), (343, 380), EXONS[2]]),
     "not whole codons": gtf("NM_000001.1", cds=(200, 600)),
+    "'ENST00000000001.1_4'": gtf("ENST00000000001.1_4", cds=(200, 600), more='mane_refseq "NM_000001.1";'),
     "'NM_000002.1' has the same introns": gtf("NM_000001.1") + gtf("NM_000002.1", exons=[(160, 230), *EXONS[1:]]),
 }
 
@@ -176,7 +177,7 @@ def test_every_sign_of_a_difference_reaches_the_user_once(files, tmp_path, sign)
     for row in splicesite.predict(["NM_000001.1:c.30+1G>A", "chr6-231-G-A"], **given):
         assert row.note.count(sign) == 1 and "differ" in row.note
     splicesite.annotate(["chr6-231-G-A"], **given).write(tmp_path / "out.vcf")
-    assert sign in unquote((tmp_path / "out.vcf").read_text()).replace("_", " ").replace("NM ", "NM_")
+    assert sign.replace("_", " ") in unquote((tmp_path / "out.vcf").read_text()).replace("_", " ")
 
 
 @pytest.mark.parametrize("genes", [gtf("NM_000001.1"), gtf("ENST00000000001.1", cds=(200, 600))], ids=["whole", "ENST"])

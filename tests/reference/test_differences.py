@@ -1,5 +1,7 @@
 """Transcripts that differ from the genome, against their own sequences."""
 
+import gzip
+import json
 import random
 import re
 from dataclasses import replace
@@ -8,6 +10,7 @@ import numpy as np
 import pytest
 
 import splicesite
+from splicesite.cli.main import main
 from splicesite.features.alphabet import encode
 from splicesite.formats.annotation.transcript import Match, Transcript
 from splicesite.formats.spans import Spans
@@ -92,3 +95,19 @@ def test_an_exon_with_a_tiny_gap_is_one_exon(shared):
     [row] = splicesite.predict(["NEFL:c.1489+1G>A"], **files)
     assert (row.exon, row.hgvs_c) == (3, "c.1489+1G>A")
     assert "exon_skipped/-320/" in row.outcomes
+
+
+def test_a_tiny_gap_is_not_the_last_junction(shared, tmp_path, capsys):
+    """Three bases are cut from the last exon of NEFL, far past the stop that skipping exon 3 brings."""
+    with gzip.open(shared / "genes/genes.gtf.gz", "rt") as stream:
+        rows = [row for row in stream if '"NEFL"' in row]
+    [last] = [row for row in rows if "\texon\t2001\t3998\t" in row]
+    halves = [last.replace("\t2001\t3998\t", span) for span in ("\t2001\t2500\t", "\t2504\t3998\t")]
+    answers = []
+    for genes in rows, [row for row in rows if row != last] + halves:
+        (tmp_path / "genes.gtf").write_text("".join(genes))
+        files = ["--genome", str(shared / "genes/genes.fa.gz"), "--annotation", str(tmp_path / "genes.gtf")]
+        assert main(["variant", "NEFL:c.1489+1G>A", "--json", *files]) == 0
+        [found] = json.loads(capsys.readouterr().out)["variants"][0]["transcripts"]
+        answers.append((found["n_exons"], [outcome["protein"] for outcome in found["outcomes"]]))
+    assert answers[0] == answers[1] and answers[0][0] == 4

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 from splicesite.formats.annotation.rows import MINUS, UNSTRANDED, GffRows
 from splicesite.formats.annotation.transcript import Match
 
-_TARGET = re.compile(r"[\t;] *Target=([^ +;]+)[ +]([0-9]{1,12})[ +]([0-9]{1,12})(?: ([-+]))?")
+_TARGET = re.compile(r"[\t;] *Target=([^\s+;]+)[\s+]+([0-9]{1,12})[\s+]+([0-9]{1,12})(?:\s+([-+]))?")
 _GAP = re.compile(r"[\t;] *Gap=([^;]*)")
 _OPERATION = re.compile(r"([MID])([0-9]{1,12})")
 
@@ -61,7 +61,7 @@ class Alignments:
 def _matches(row: _Row) -> Iterator[Match]:
     """M is aligned, I is in the transcript alone, and D in the genome alone. They follow the row's strand."""
     in_genome = in_target = 0
-    for word in re.split(r"[ +]+", unquote(row.gap).strip()):
+    for word in re.split(r"[\s+]+", unquote(row.gap).strip()):
         if not (operation := _OPERATION.fullmatch(word)):
             raise ValueError("not an operation")
         kind, size = operation[1], int(operation[2])

@@ -65,6 +65,7 @@ def without_copy_number(transcript_id: str) -> str:
 
 def exception_text(exception: str, note: str) -> str:
     """From NCBI's two qualifiers. The note is the more exact, as in "1 substitution, 1 frameshift"."""
+    exception, note = " ".join(exception.split()), " ".join(note.split())
     if found := _COMPARISON.search(note):
         return found[1]
     return "" if exception == "alternative start codon" else exception
