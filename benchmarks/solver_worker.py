@@ -20,10 +20,12 @@ def ours(problem, X, form, tol):
     from splicesite.lasso.matrices import DenseMatrix, Sample
     from splicesite.lasso.penalties import group_penalty, lasso_penalty
     from splicesite.lasso.solver import PathSolver, SolverSettings
+    from splicesite.support.blas import one_blas_thread
 
     y, ones, groups = problem["y"], np.ones(X.shape[1]), np.split(np.arange(X.shape[1]), problem["starts"][1:])
     cells, columns, scale, logistic = problem["cells"], problem["columns"], problem["scale"], problem["logistic"]
 
+    @one_blas_thread()  # as in every fit
     def run(grid):
         if logistic:  # merging repeated rows is part of the work
             counts = np.bincount(cells)
