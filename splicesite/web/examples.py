@@ -29,7 +29,7 @@ def variant_examples(reference: Reference) -> list[Example]:
     assert table is not None
     n_exons = np.diff(table.exon_offsets)
     row = int(np.argmax((n_exons > 1) * (1 + (n_exons >= _LEAST_EXONS) + (table.cds_start >= 0) + table.is_default)))
-    transcript = table[row]
+    transcript = reference.transcript(row)
     if len(transcript.exons) < 2:
         return []
     is_plus = transcript.strand == "+"
