@@ -29,6 +29,7 @@ from splicesite.reference.differences import as_spliced
 from splicesite.reference.doubts import Doubts
 from splicesite.reference.gene_spans import GeneSpans
 from splicesite.reference.intervals import in_lanes
+from splicesite.reference.isoforms import Isoforms
 from splicesite.reference.strand_exons import StrandExons
 from splicesite.reference.strands import Genes, distinct_rows, genes_by_strand
 from splicesite.reference.transcripts import TranscriptTable
@@ -87,6 +88,11 @@ class Reference:
         """As it is spliced and numbered. The table has its exons as the file lists them."""
         assert self.transcripts is not None
         return as_spliced(self.transcripts[row], self.min_intron)
+
+    @cached_property
+    def isoforms(self) -> Isoforms:
+        assert self.transcripts is not None
+        return Isoforms(self.transcripts, self.strand_exons)
 
     def fetch(self, contig: str, start: int, end: int) -> Codes:
         """Any range: what lies off the contig is OUTSIDE."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from splicesite.formats.annotation.transcript import merge_sorted
 from splicesite.reference.transcripts import TranscriptTable
-from splicesite.support.arrays import Ints
+from splicesite.support.arrays import Ints, distinct_order
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,8 @@ def intron_cores(introns: Ints, site: str, strand: str) -> Ints:
 
 def distinct_rows(*columns: Ints) -> Ints:
     """Sorted, as (rows, columns). np.unique does the same many times more slowly."""
-    order = np.lexsort(columns[::-1])
-    columns = tuple(column[order] for column in columns)
-    is_new = np.arange(len(order)) == 0
-    for column in columns:
-        is_new[1:] |= column[1:] != column[:-1]
-    return np.column_stack([column[is_new] for column in columns])
+    order, is_first = distinct_order(*columns)
+    return np.column_stack([column[order[is_first]] for column in columns])
 
 
 def genes_by_strand(table: TranscriptTable, min_intron: int) -> dict[tuple[str, str], Genes]:

@@ -48,3 +48,12 @@ def blank_rows(blanks: dict[str, Any], count: int, fields: dict[str, Any]) -> In
 def sorted_rows(rows: Ints, *fields: str) -> Ints:
     """A structured array by the first field, then the second, and so on. Ties keep their order."""
     return rows.take(np.lexsort([rows[name] for name in reversed(fields)]))
+
+
+def distinct_order(*columns: Ints) -> tuple[Ints, Bools]:
+    """The order that sorts rows by their columns, and which in that order differ from the one before."""
+    order = np.lexsort(columns[::-1])
+    is_first = np.arange(len(order)) == 0
+    for column in columns:
+        is_first[1:] |= column[order[1:]] != column[order[:-1]]
+    return order, is_first

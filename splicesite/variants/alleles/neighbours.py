@@ -14,7 +14,7 @@ from splicesite.formats.pieces import compacted, glued, in_one_buffer, repeated
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf.genotypes import carriers_of, may_be_in_cis
 from splicesite.reference.intervals import Intervals, in_lanes
-from splicesite.support.arrays import Bools, Ints, Texts
+from splicesite.support.arrays import Bools, Ints, Texts, distinct_order
 from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
 
@@ -136,12 +136,8 @@ def _close_pairs(pool: _Pool, asking: Ints, reaches: Ints) -> tuple[Ints, Ints]:
     starts, lasts = in_lanes(groups, pool.start), in_lanes(groups, pool.end + pool.slide)
     # An allele that is listed many times is tried once, unless each line has genotypes.
     lines = np.where(pool.after_info.lengths > 1, pool.line, 0)
-    keys = [lines, _alt_texts(pool), pool.end, starts]
-    order = np.lexsort(keys)
-    is_new = np.arange(len(order)) == 0
-    for key in keys:
-        is_new[1:] |= key[order][1:] != key[order][:-1]
-    distinct = order[is_new]
+    order, is_first = distinct_order(starts, pool.end, _alt_texts(pool), lines)
+    distinct = order[is_first]
     ranks, found = Intervals(starts[distinct], lasts[distinct]).overlapping(
         starts[asking] - reaches, lasts[asking] + reaches
     )
