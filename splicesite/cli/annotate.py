@@ -71,7 +71,17 @@ def run(options: Namespace) -> None:
 
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))
-    passed = ("transcripts", "sheet", "region", "min_drop", "min_gain", "min_percentile", "strict", "keep_columns")
+    passed = (
+        "transcripts",
+        "junctions",
+        "sheet",
+        "region",
+        "min_drop",
+        "min_gain",
+        "min_percentile",
+        "strict",
+        "keep_columns",
+    )
     effects = annotate(
         options.vcf,
         *options.model,

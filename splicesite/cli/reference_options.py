@@ -33,6 +33,14 @@ def add_reference(parser: ArgumentParser) -> None:
         metavar="WHICH",
         help="mane (failing that, each gene's canonical or longest coding one), all, or a file of ids",
     )
+    parser.add_argument(
+        "--junctions",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="junction counts from RNA-seq (STAR's SJ.out.tab or regtools' BED), which re-rank the outcomes",
+    )
 
 
 def add_known(parser: ArgumentParser) -> None:
@@ -81,7 +89,14 @@ def _remembered(options: Namespace) -> "Remembered | None":
 def reference_inputs(options: Namespace) -> list[Any]:
     files = reference_arguments(options)
     transcripts = [] if options.transcripts in TRANSCRIPT_KEYWORDS else [options.transcripts]
-    return [files["genome"], files["annotation"], files["aliases"], *transcripts, *common.model_files(options.model)]
+    return [
+        files["genome"],
+        files["annotation"],
+        files["aliases"],
+        *transcripts,
+        *options.junctions,
+        *common.model_files(options.model),
+    ]
 
 
 def make_describer(reference: "Reference", options: Namespace) -> "Describer":
@@ -92,4 +107,5 @@ def make_describer(reference: "Reference", options: Namespace) -> "Describer":
 
     models = choose_models(options.model)
     known = None if options.known is None else KnownVariants(options.known, reference)
-    return Describer(reference, models, make_predictor(reference, models, options.transcripts), known)
+    predictor = make_predictor(reference, models, options.transcripts, options.junctions)
+    return Describer(reference, models, predictor, known)

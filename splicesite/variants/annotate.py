@@ -39,6 +39,7 @@ def annotate(
     annotation: StrPath | None = None,
     aliases: StrPath | None = None,
     transcripts: StrPath = "mane",
+    junctions: Sequence[StrPath] = (),
     sheet: str | None = None,
     keep_info: Sequence[str] = (),
     keep_columns: bool = False,
@@ -69,6 +70,9 @@ def annotate(
     transcripts : str or path
         Which transcripts are predicted. "mane" takes each gene's MANE transcripts or, failing those, its canonical or
         longest coding one. "all" takes every one, and a file lists ids.
+    junctions : sequence of paths
+        Counts of junctions from RNA-seq, as STAR's SJ.out.tab or regtools' BED. They re-rank the outcomes, and never
+        move a probability.
     sheet : str, optional
         A workbook's sheet, by its name or its number from 1. By default, the first that is visible.
     keep_info : sequence of str
@@ -108,6 +112,7 @@ def annotate(
         annotation=annotation,
         aliases=aliases,
         transcripts=transcripts,
+        junctions=[junctions] if isinstance(junctions, str | os.PathLike) else list(junctions),
         sheet=sheet,
         keep_info=keys,
         keep_columns=keep_columns,
@@ -130,6 +135,7 @@ def predict(
     annotation: StrPath | None = None,
     aliases: StrPath | None = None,
     transcripts: StrPath = "mane",
+    junctions: Sequence[StrPath] = (),
     sheet: str | None = None,
     keep_info: Sequence[str] = (),
     keep_columns: bool = False,
@@ -157,6 +163,9 @@ def predict(
     transcripts : str or path
         Which transcripts are predicted. "mane" takes each gene's MANE transcripts or, failing those, its canonical or
         longest coding one. "all" takes every one, and a file lists ids.
+    junctions : sequence of paths
+        Counts of junctions from RNA-seq, as STAR's SJ.out.tab or regtools' BED. They re-rank the outcomes, and never
+        move a probability.
     sheet : str, optional
         A workbook's sheet, by its name or its number from 1. By default, the first that is visible.
     keep_info : sequence of str
@@ -186,6 +195,7 @@ def predict(
         annotation=annotation,
         aliases=aliases,
         transcripts=transcripts,
+        junctions=junctions,
         sheet=sheet,
         keep_info=keep_info,
         keep_columns=keep_columns,

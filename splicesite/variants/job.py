@@ -13,6 +13,7 @@ from splicesite.formats.vcf.reader import VcfReader
 from splicesite.hgvs.placing import place
 from splicesite.reference.assemblies import assembly_in
 from splicesite.reference.defaults import INTRONS_TO_CHECK
+from splicesite.reference.junction_counts import load_junctions
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
@@ -47,6 +48,7 @@ class Job:
     annotation: StrPath | None
     aliases: StrPath | None
     transcripts: StrPath
+    junctions: Sequence[StrPath]
     sheet: str | None
     keep_info: Sequence[str]
     keep_columns: bool
@@ -62,7 +64,7 @@ class Job:
     def inputs(self) -> list[StrPath | None]:
         variants = None if isinstance(self.variants, list) else self.variants
         transcripts = None if self.transcripts in TRANSCRIPT_KEYWORDS else self.transcripts
-        return [variants, self.genome, self.annotation, self.aliases, transcripts]
+        return [variants, self.genome, self.annotation, self.aliases, *self.junctions, transcripts]
 
     @property
     def can_be_read_again(self) -> bool:
@@ -127,7 +129,7 @@ class OpenJob:
         return SiteComparer(self.reference, self._job.models, self._job.cutoffs)
 
     def predictor(self) -> "Predictor":
-        return make_predictor(self.reference, self._job.models, self._job.transcripts)
+        return make_predictor(self.reference, self._job.models, self._job.transcripts, self._job.junctions)
 
     def prediction_writer(self) -> PredictionWriter:
         titles = self.reader.kept_titles if isinstance(self.reader, ListReader) else ()
@@ -153,18 +155,19 @@ class OpenJob:
         )
 
 
-def make_predictor(reference: Reference, models: Models, transcripts: StrPath) -> "Predictor":
+def make_predictor(
+    reference: Reference, models: Models, transcripts: StrPath, junctions: Sequence[StrPath] = ()
+) -> "Predictor":
     if reference.transcripts is None:
         raise UsageError("predictions need the genes: give --annotation, or set SPLICESITE_ANNOTATION")
     if models.exons is None:
         raise UsageError("predictions need an exon model: add --model human, or one from train --exons")
     # These load Numba, which rows on sites alone don't need.
-    from splicesite.variants.prediction.model import shipped_variant_model
     from splicesite.variants.prediction.predictor import Predictor
 
     models.warn_unless_human()
     rows = None if transcripts == "all" else choose_transcripts(reference.transcripts, transcripts)
-    return Predictor(reference, rows, models.exons.chain, shipped_variant_model())
+    return Predictor(reference, rows, models, load_junctions(junctions, reference))
 
 
 def as_variants(variants: StrPath | Iterable[str]) -> StrPath | list[str]:

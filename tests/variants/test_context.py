@@ -41,10 +41,16 @@ def test_every_unused_site_is_listed_with_its_bits(context, site):
         places = np.setdiff1d(places, known.alt_place[known.pair == pair])
 
         found = context.others[site].take(context.others[site].pair == pair)
+        destroyed, found = found.take(found.alt_signal < LEAST_SIGNAL), found.take(found.alt_signal >= LEAST_SIGNAL)
         assert found.alt_place.tolist() == places.tolist()
         assert found.alt_signal == pytest.approx(scores(weights.signal, alt, places))
         assert found.alt_context == pytest.approx(scores(weights.context, alt, places))
         if len(ref) == len(alt):
+            before = np.array([place for place in reach if ref[place + offset :][:2] in cores])
+            before = np.setdiff1d(
+                before[scores(weights.signal, ref, before) >= LEAST_SIGNAL], known.ref_place[known.pair == pair]
+            )
+            assert destroyed.alt_place.tolist() == np.setdiff1d(before, places).tolist()
             was_there = np.array([ref[place + offset :][:2] in cores for place in places])
             expected = np.where(was_there, np.maximum(scores(weights.signal, ref, places), NO_SITE_BITS), NO_SITE_BITS)
             assert found.ref_signal == pytest.approx(expected)

@@ -10,7 +10,7 @@ from Bio.SeqUtils import seq1
 
 from splicesite import load_model
 from splicesite.cli.main import main
-from splicesite.variants.prediction import predictor
+from splicesite.variants.prediction import altered
 from tests.variants.coding_gene import CODONS, LEADER, first_stop, random_edits, record
 
 
@@ -21,7 +21,8 @@ def described(gene, request, tmp_path_factory):
     names = ["-".join(map(str, record(gene, edit, request.param))) for edit in edits]
     files = [f"--{key}={path}" for key, path in gene.files.items()]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(predictor, "_LEAST_SHARE", 0)  # rare outcomes too
+        for name in ("_LEAST_SHARE", "_LEAST_LISTED_SHARE"):  # rare outcomes too
+            patch.setattr(altered, name, 0)
         assert main(["variant", *names, *files, "--json", "-o", str(output)]) == 0
     found = [own["transcripts"][0] for own in json.loads(output.read_text())["variants"]]
     return [(edit, own) for edit, own in zip(edits, found, strict=True) if own["status"] != "exon_duplicated"]
@@ -130,7 +131,14 @@ def test_applying_an_outcome_gives_its_length_frame_and_stop(gene, described):
 
 def test_the_summarys_columns_are_those_of_the_first_outcome(described):
     for _, found in described:
-        assert [found[key] == found["outcomes"][0][key] for key in ("outcome", "length_change", "frame")] == [True] * 3
+        told = found["outcomes"][-1 if found["call"] == "unlikely" else 0]
+        assert [found[key] == told[key] for key in ("outcome", "length_change", "frame")] == [True] * 3
+
+
+def test_the_listed_outcomes_and_the_others_add_up_to_the_probability(described):
+    for _, found in described:
+        listed = sum(outcome["probability"] for outcome in found["outcomes"] if outcome["outcome"] != "normal")
+        assert listed + found["other_outcomes"] == pytest.approx(found["probability"], abs=3e-4)
 
 
 def test_the_terms_add_up_to_the_probability(described):

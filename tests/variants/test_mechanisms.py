@@ -86,6 +86,26 @@ def test_a_pseudoexon_leaves_an_intron_that_can_be_spliced(events, margin, is_fo
     assert bool(events(core, core + 1, "G", overwritten(text, first, PSEUDOEXON))["pseudoexon"]) == is_found
 
 
+def test_a_longer_tract_only_moves_the_branch_point(events):
+    assert not events(START - 8, START - 8, "TT")["branch point"]
+    (event,) = events(START - 12, START - 10, "", overwritten(GENE.text, START - 16, "GTTTTTTTTA"))["weakened acceptor"]
+    assert event["bases lost from the tract's run of T"] == 2
+
+
+def test_an_exon_counts_as_cut_short_only_below_sixty_bases(events):
+    lengths = [events(START + 10, END - kept + 10, "")["exonic motifs"][0] for kept in (60, 30)]
+    assert [event["exon is cut to under 60 bases, halvings"] for event in lengths] == [0, 1]
+
+
+def test_a_rival_donor_that_begins_with_gc_is_known_as_such(events):
+    text = overwritten(GENE.text, END + 37, "CAGGAAAGT")
+    found = [
+        max(events(END + 41, END + 42, base, text)["rival donor"], key=lambda event: event["rival's signal"])
+        for base in "CT"
+    ]
+    assert [event["rival begins with GC"] for event in found] == [1, 0]
+
+
 def test_a_new_ag_counts_only_between_the_branch_point_and_the_acceptor(events):
     text = overwritten(overwritten(GENE.text, START - 12, "AT"), START - 70, "AT")
     (event,) = events(START - 11, START - 10, "G", text)["new AG"]

@@ -27,13 +27,17 @@ def variants(gene, put):
     return put("v.vcf", vcf(records, header + '##INFO=<ID=NOTE,Number=1,Type=String,Description="x">\n'))
 
 
-def as_cell(value):
-    return "NA" if value is None else f"{value:.4f}" if isinstance(value, float) else str(value)
+def as_cell(name, value):
+    if isinstance(value, float):
+        return f"{value:.{2 if name == 'likelihood_ratio' else 4}f}"
+    return "NA" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def test_python_gives_the_summarys_rows(annotate, gene, variants):
     rows, found = rows_of(annotate(variants, "--format", "summary").out), splicesite.predict(variants, **gene.files)
-    assert [{name: as_cell(value) for name, value in (row._asdict() | vars(row)).items()} for row in found] == rows
+    assert [
+        {name: as_cell(name, value) for name, value in (row._asdict() | vars(row)).items()} for row in found
+    ] == rows
     frame = found.to_frame()
     assert list(frame) == list(rows[0]) and len(frame) == found.counts["alleles"] == 154
     assert found.counts["likely"] == sum(row["call"] == "likely" for row in rows) > 20

@@ -13,6 +13,7 @@ PARTS = {
     "new AG": "It puts a new AG in the way of the acceptor of exon {exon}",
     "exonic motifs": "It changes motifs inside exon {exon}",
     "pseudoexon": "It strengthens a possible pseudoexon in intron {exon}, between sites at {0} and {1}",
+    "latent pseudoexon": "It lies at a possible pseudoexon in intron {exon}, between sites at {0} and {1}",
 }
 
 
@@ -76,6 +77,23 @@ TERMS = {
     "rise in the acceptor's signal, damped": ("its acceptor gains", "its acceptor doesn't gain"),
     "rise in the contexts": _MOTIFS_GAINED,
     "gain of exonic motifs": _MOTIFS_GAINED,
+    "loss of exonic motifs, damped": _MOTIFS_LOST,
+    "bases lost from the tract's run of T": ("the tract's run of T is shortened", "the tract keeps its run of T"),
+    "drop in the acceptor's signal": _FALL,
+    "distance, hundreds of bases": ("the rival is far from the normal site", "the rival is close to the normal site"),
+    "distance into the intron, doublings": ("the rival is far into the intron", "the rival is not far into the intron"),
+    "motifs that the exon would gain": (
+        "the new exon would be richer in enhancers",
+        "the new exon would be poorer in enhancers",
+    ),
+    "rival is new": ("the rival did not exist before", "the rival was there before"),
+    "rival begins with GC": ("the rival begins with GC", "the rival begins with GT"),
+    "rival's branch points": ("the rival has a good branch point", "the rival has a poor branch point"),
+    "exon is cut to under 60 bases, halvings": ("the exon is left very short", "the exon is left long enough"),
+    "exon is cut to under 40 bases, halvings": ("the exon is left very short", "the exon is left long enough"),
+    "share of its weight that is new, bits": ("most of its strength is new", "most of its strength was there before"),
+    "its strength as an exon": ("its sequence is like an exon's", "its sequence is little like an exon's"),
+    "signal of its weaker site": ("both its sites are strong", "one of its sites is weak"),
 }
 CALLS = {
     "likely": "Likely to alter splicing",

@@ -1,5 +1,7 @@
 """Fitting the variant model. `data_scripts/build_variant_model.py` runs this; users have no need to.
 
-`assays` reads the labelled variants, and `tables` fits the branch points and the words. `submodels` then fits the
-mechanisms together, `calls` chooses the cut-offs, and `outcomes` fits their ranking. `model` gives the order.
+First come the tables, from data with no variants in it: `tables` fits the branch points, `words` the exonic words, and
+`exon_strength` what makes a pair of sites an exon. `assays` then reads the labelled variants, `submodels` fits the
+mechanisms together, `calibration` finds what each probability is worth, and `outcomes` fits their ranking. `model`
+gives the order.
 """

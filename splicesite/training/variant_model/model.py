@@ -1,54 +1,147 @@
 """The whole variant model, from its training data."""
 
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from splicesite.support.version import __version__
-from splicesite.training.variant_model.assays import Assays
-from splicesite.training.variant_model.calls import choose_cutoffs, likelihood_ratios
-from splicesite.training.variant_model.outcomes import fit_outcomes, observed_outcomes
-from splicesite.training.variant_model.training import Training
+from splicesite.exon_model.weights import ChainWeights
+from splicesite.support.arrays import Floats
+from splicesite.training.variant_model.assays import MINIGENES, N_FOLDS, Assays, genome_files
+from splicesite.training.variant_model.calibration import SUSPECTED, fit_bands, measured_ratios
+from splicesite.training.variant_model.exon_strength import fit_exon_strength
+from splicesite.training.variant_model.outcomes import Observed, fit_outcomes, observed_outcomes
+from splicesite.training.variant_model.submodels import Fitted, fit_submodels, join_evidence
+from splicesite.training.variant_model.tables import GeneSequences, fit_branch_points, read_genes, read_transcripts
+from splicesite.training.variant_model.words import centred, count_words, fit_random_exons
 from splicesite.variants.prediction.assessment import Assessment
-from splicesite.variants.prediction.model import NEAR_EXON, WORDS, VariantModel
+from splicesite.variants.prediction.mechanisms.exon_strength import SITE_TERMS, ZONES, ExonStrength
+from splicesite.variants.prediction.mechanisms.submodels import gather_evidence
+from splicesite.variants.prediction.mechanisms.tables import Tables
+from splicesite.variants.prediction.model import MODEL_VERSION, WORDS, ZONE_WORDS, VariantModel
+from splicesite.variants.prediction.regions import REGIONS
+from splicesite.variants.prediction.strengths import STRENGTHS, Band, grade
 from splicesite.variants.prediction.verdicts import CALLS
 
+ASSAYS = ("training", "editing", "cryptic_donors", "tumours", *MINIGENES)
+# What each variant of a set counts for. The others are held out: they calibrate, or only check.
+_WEIGHTS = {"control": 1, "spip": 1, "barbosa": 1, "riepe": 1, "branch_point": 1, "mfass": 1, "fas_exon6": 0.08}
+# New donors in introns are rare in those sets. These come with no neutral variants beside them, so they count for less.
+_NEW_DONOR_WEIGHT = 0.4
+_SHIFTED_SETS = ("mfass", "fas_exon6")
+_LAST_TRAINING_BASE = 44_000_000
+# Each with its genes, and where the genes that train end. The first two are those of the exon model.
+_GENES = (("chr19", math.inf), ("chr20", _LAST_TRAINING_BASE), ("more_genes", math.inf))
 
-def fit_variant_model(training: Training, branch_terms: dict[str, float]) -> VariantModel:
-    in_genes = training.genes.table
-    table = in_genes.assign(distance=training.distances(), probability=training.cross_validate()[: len(in_genes)])
-    word_bits, fitted, _ = training.fit()
-    by_region = table.groupby(np.where(table["distance"] <= NEAR_EXON, "near exons", "deep in introns"))["label"]
-    model = VariantModel(
-        provenance={
-            "version": __version__,
-            "exon_model": "human",
-            "variants": training.table["set"].value_counts().to_dict(),
-            "share_that_alter_splicing": by_region.mean().round(4).to_dict(),
-        },
-        cutoffs=choose_cutoffs(table),
-        likelihood_ratios={},
-        test_likelihood_ratios={},
-        parts=fitted.parts,
-        typical=fitted.typical,
+
+def read_training_genes(data: Path) -> GeneSequences:
+    """Those that the exon model was trained on."""
+    parts = [read_genes(*genome_files(data, genome), below) for genome, below in _GENES[:2]]
+    return GeneSequences([exon for part in parts for exon in part.exons], np.vstack([part.donors for part in parts]))
+
+
+def fit_tables(data: Path, weights: ChainWeights) -> VariantModel:
+    """A model that has only its tables, which take some minutes, and which no labelled variant shapes."""
+    words = fit_random_exons(pd.read_csv(data / "variants/random_exons.tsv.gz", sep="\t"))
+    genes = (read_transcripts(*genome_files(data, genome), below) for genome, below in _GENES)
+    return model_of_tables(
+        fit_branch_points(data / "variants/branch_points.tsv.gz"),
+        centred(words, count_words(read_training_genes(data).exons)),
+        fit_exon_strength(chain.from_iterable(genes), weights),
+    )
+
+
+def model_of_tables(branch_terms: dict[str, float], words: Floats, strength: ExonStrength) -> VariantModel:
+    zones = {
+        zone: {word: bits for word, bits in zip(ZONE_WORDS, table.tolist(), strict=True) if bits}
+        for zone, table in zip(ZONES, strength.zones, strict=True)
+    }
+    return VariantModel(
+        provenance={},
+        bands={},
+        measured_ratios={},
+        submodels={},
+        typical={},
         outcomes={},
         branch_point=branch_terms,
-        exonic_words=dict(zip(WORDS, word_bits.tolist(), strict=True)),
+        exon_strength={"sites": dict(zip(SITE_TERMS, strength.sites.tolist(), strict=True)), **zones},
+        exonic_words=dict(zip(WORDS, words.tolist(), strict=True)),
     )
-    table["call"] = np.array(CALLS)[model.calls(table["probability"].to_numpy())]
-    return replace(
-        model,
-        likelihood_ratios=likelihood_ratios(table[table["set"] != "control"]),
-        outcomes=fit_outcomes(list(observed_outcomes(training.genes, model))),
+
+
+def is_new_intronic_donor(table: pd.DataFrame) -> pd.Series:
+    """Without those that SpliceAI found, which may be weak and would teach its habits."""
+    is_in_intron = table["region"].isin(["intron", "deep"])
+    return (table["changes"] == "cryptic_site") & (table["study"] != "spliceAI GTEx") & is_in_intron
+
+
+class Training:
+    """The assays' events, and the fits to all of them or to all but one fold."""
+
+    def __init__(self, assays: Assays, tables: Tables) -> None:
+        table = self.table = assays.table
+        self.rows = join_evidence(
+            [(pairs.allele, gather_evidence(pairs.context, tables)) for pairs, _ in assays.batches]
+        )
+        weights = table["set"].map(_WEIGHTS).fillna(0) * table["label"].notna()
+        self.weights = weights.mask(is_new_intronic_donor(table), _NEW_DONOR_WEIGHT).to_numpy(float)
+        self._shifts = np.column_stack([table["set"] == name for name in _SHIFTED_SETS])
+
+    def fit(self, held_out: int | None = None) -> Fitted:
+        weights = self.weights * (self.table["fold"] != held_out).to_numpy()
+        return fit_submodels(self.rows, (self.table["label"] == 1).to_numpy(), weights, self._shifts)
+
+    def cross_validate(self) -> Floats:
+        """Each variant's probability from a fit that saw none of its gene's variants, or of its minigene's."""
+        probabilities = np.empty(len(self.table))
+        for fold in range(N_FOLDS):
+            is_held_out = (self.table["fold"] == fold).to_numpy()
+            probabilities[is_held_out] = self.fit(fold).probabilities(self.rows, len(self.table))[is_held_out]
+        return np.round(probabilities, 4)
+
+
+def with_evidence(table: pd.DataFrame, bands: Mapping[str, Sequence[Band]]) -> pd.DataFrame:
+    """`table` has `region` and `probability`, and gains `evidence` and `call`. A variant with no region is left out."""
+    table = table[table["region"] != ""]
+    graded = grade(bands, table["region"].map(REGIONS.index).to_numpy(), table["probability"].to_numpy())
+    return table.assign(evidence=np.array([*STRENGTHS, "NA"])[graded.strength], call=np.array(CALLS)[graded.call])
+
+
+def observed_without_and_with_counts(data: Path, assays: Assays, model: VariantModel) -> tuple[Observed, Observed]:
+    junctions = pd.read_csv(data / "variants/donor_junctions.tsv.gz", sep="\t", dtype={"chrom": str})
+    return observed_outcomes(assays, model, junctions[:0]), observed_outcomes(assays, model, junctions)
+
+
+def fit_variant_model(data: Path, assays: Assays, tables_only: VariantModel) -> VariantModel:
+    training = Training(assays, tables_only.tables)
+    table = assays.table.assign(probability=training.cross_validate()).query("region != ''")
+    bands, fitted = fit_bands(table), training.fit()
+    in_genes = table[table["set"].isin([*SUSPECTED, "control"])]
+    shares = in_genes.groupby(np.where(in_genes["region"] == "deep", "deep in introns", "near exons"))["label"].mean()
+    model = replace(
+        tables_only,
+        provenance={
+            "version": MODEL_VERSION,
+            "exon_model": "human",
+            "variants": assays.table["set"][training.weights > 0].value_counts().to_dict(),
+            "share_that_alter_splicing": shares.round(4).to_dict(),
+        },
+        bands={region: list(map(list, found)) for region, found in bands.items()},
+        measured_ratios={"training": measured_ratios(with_evidence(table[table["set"].isin(SUSPECTED)], bands))},
+        submodels=fitted.coefficients,
+        typical=fitted.typical,
     )
+    return replace(model, outcomes=fit_outcomes(*observed_without_and_with_counts(data, assays, model)))
 
 
 def with_test_ratios(model: VariantModel, test: Assays) -> VariantModel:
     """They are only reported to the user, and move no probability or call."""
-    table = test.table.assign(distance=0, call="")
-    for pairs in test.batches:
-        table.loc[pairs.allele, "distance"] = pairs.context.nearest_exons[1]
-        table.loc[pairs.allele, "call"] = np.array(CALLS)[
-            model.calls(Assessment.of(pairs.context, model).probabilities)
-        ]
-    return replace(model, test_likelihood_ratios=likelihood_ratios(table))
+    table = test.table.assign(probability=0.0)
+    for pairs, _ in test.batches:
+        table.loc[pairs.allele, "probability"] = Assessment.of(pairs.context, model).probabilities
+    ratios = measured_ratios(with_evidence(table, model.region_bands))
+    return replace(model, measured_ratios={**model.measured_ratios, "test": ratios})

@@ -9,6 +9,7 @@ from splicesite.hgvs.placing import Placed
 from splicesite.hgvs.writing import genomic_name
 from splicesite.reference.assemblies import assembly_of_length
 from splicesite.reference.reference import Reference
+from splicesite.support.arrays import Bools
 from splicesite.support.version import __version__
 from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
 from splicesite.variants.alleles.named import NamedVariant, as_batch
@@ -21,15 +22,20 @@ from splicesite.variants.explanation.outcomes import describe_outcome
 from splicesite.variants.explanation.same_site import Compared, describe_same_site
 from splicesite.variants.explanation.sequence import describe_sequence, substitutions
 from splicesite.variants.explanation.sites import describe_sites
+from splicesite.variants.explanation.support import describe_support
 from splicesite.variants.explanation.view import View
 from splicesite.variants.model_choice import Models
-from splicesite.variants.prediction.model import NEAR_EXON
-from splicesite.variants.prediction.outcomes import NORMAL
+from splicesite.variants.prediction.altered import AlteredProduct, listed
+from splicesite.variants.prediction.assessment import Assessment
+from splicesite.variants.prediction.context.pairing import Pairs
+from splicesite.variants.prediction.model import MODEL_VERSION
+from splicesite.variants.prediction.outcomes.outcome import NORMAL, Outcome
 from splicesite.variants.prediction.predictor import Predictor
 from splicesite.variants.prediction.rows import Predicted
+from splicesite.variants.prediction.strengths import call_cutoffs
 from splicesite.variants.prediction.writing import PredictionWriter
 
-_OF_THE_VARIANT = ("chrom", "pos", "ref", "alt", "id", "nearby", "probability_together")
+_OF_THE_VARIANT = ("chrom", "pos", "ref", "alt", "id", "nearby", "probability_together", "line", "variant_model")
 
 
 class Describer:
@@ -45,6 +51,7 @@ class Describer:
     def setting(self) -> dict[str, Any]:
         """What every answer rests on."""
         assert self._models.exons is not None
+        by_region = {region: call_cutoffs(bands) for region, bands in self._predictor.model.region_bands.items()}
         return {
             "version": __version__,
             "genome": display_name(self.reference.genome.name),
@@ -52,7 +59,10 @@ class Describer:
             "annotation": self.reference.annotation_name,
             "exon_model": self._models.exons.name,
             "is_calibrated": self._models.is_human,
-            "cutoffs": self._predictor.model.cutoffs,
+            "variant_model": MODEL_VERSION,
+            # These hold in every region: no call is unlikely from the first on, and all are likely from the second.
+            "cutoffs": {call: max(cutoffs[call] for cutoffs in by_region.values()) for call in ("uncertain", "likely")},
+            "cutoffs_by_region": by_region,
             "prior": self._predictor.model.provenance["share_that_alter_splicing"],
         }
 
@@ -88,15 +98,25 @@ class Describer:
             for pairs, assessment in assessed
             for pair, row in enumerate(pairs.transcript.tolist())
         }
+        altered = {
+            int(pairs.transcript[pair]): products
+            for pairs, assessment in assessed
+            for pair, products in self._predictor.altered_products(pairs, assessment, assessment.statuses == OK).items()
+        }
         rows = [
-            {name: value for name, value in row._asdict().items() if name not in _OF_THE_VARIANT}
+            {name: value for name, value in (row._asdict() | vars(row)).items() if name not in _OF_THE_VARIANT}
             for _, row in self._tuples(self._predictor(alleles, assessed))
         ]
+        for row in rows:
+            # In this JSON, `evidence` has always been the list of events, and `likelihood_ratio` an object.
+            row["strength"], ratio = row.pop("evidence"), row.pop("likelihood_ratio")
+            if row["call"] is not None:
+                row["likelihood_ratio"] = self._likelihood_ratio(row, ratio)
         details = list(zip(rows, sorted(views), strict=False))
         for rank, (row, transcript) in enumerate(sorted(details, key=lambda pair: _importance(pair[0]), reverse=True)):
-            row |= self._details(views[transcript], transcript, row)
+            row |= self._details(views[transcript], transcript, row, altered.get(transcript, []))
             if row["call"] is not None:
-                row["guideline"] = self._guideline(views[transcript], transcript, row)
+                row["guideline"] = self._guideline(views[transcript], transcript, row, altered.get(transcript, []))
                 row["sequence"] = describe_sequence(views[transcript])
                 if rank < n_maps:
                     self._add_substitutions(views[transcript], transcript, row["sequence"]["columns"])
@@ -106,38 +126,48 @@ class Describer:
     def _checked(self, rows: Sequence[NamedVariant]) -> CheckedAlleles:
         return self._checker(as_batch(rows))
 
-    def _views(self, transcript: int, variants: Sequence[Placed]) -> Iterator[tuple[int, View]]:
-        """Other variants that get a verdict in one transcript, each after its number."""
+    def _assessed(self, transcript: int, variants: Sequence[Placed]) -> Iterator[tuple[Pairs, Assessment, Bools]]:
+        """Other variants, and which of their pairs get a verdict in one transcript."""
         if not variants:
             return
         alleles = self._checked([NamedVariant(1, "", placed._replace(transcript=transcript)) for placed in variants])
         for pairs, assessment in self._predictor.assess(alleles):
-            for pair in ((pairs.transcript == transcript) & (assessment.statuses == OK)).nonzero()[0].tolist():
-                yield int(pairs.allele[pair]), View(assessment, pair, self._predictor.mrna(transcript))
+            yield pairs, assessment, (pairs.transcript == transcript) & (assessment.statuses == OK)
 
     def _add_substitutions(self, view: View, transcript: int, columns: list[dict[str, Any]]) -> None:
-        listed = substitutions(view, columns)
+        changes = substitutions(view, columns)
         for column in columns:
             column["substitutions"] = {}
-        for number, other in self._views(transcript, [placed for _, _, placed in listed]):
-            column, base, _ = listed[number]
-            column["substitutions"][base] = other.probability
+        for pairs, assessment, is_judged in self._assessed(transcript, [placed for _, _, placed in changes]):
+            for pair in is_judged.nonzero()[0].tolist():
+                column, base, _ = changes[pairs.allele[pair]]
+                column["substitutions"][base] = float(assessment.probabilities[pair])
 
     def _with_outcomes(self, transcript: int, variants: Sequence[Placed]) -> Iterator[Compared]:
-        for number, view in self._views(transcript, variants):
-            listed = self._predictor.listed_outcomes(view.assessment, view.pair, transcript)
-            yield Compared(number, view, describe_outcome(view, *listed[0][:2]) if listed else None)
+        for pairs, assessment, is_judged in self._assessed(transcript, variants):
+            altered = self._predictor.altered_products(pairs, assessment, is_judged)
+            for pair in is_judged.nonzero()[0].tolist():
+                view = View(assessment, pair, self._predictor.mrna(transcript))
+                likeliest = [
+                    describe_outcome(view, outcome, share * view.probability)
+                    for outcome, share, _ in altered.get(pair, [])[:1]
+                ]
+                yield Compared(int(pairs.allele[pair]), view, likeliest[0] if likeliest else None)
 
-    def _guideline(self, view: View, transcript: int, row: dict[str, Any]) -> dict[str, Any]:
+    def _guideline(
+        self, view: View, transcript: int, row: dict[str, Any], altered: list[AlteredProduct]
+    ) -> dict[str, Any]:
         compare = partial(self._with_outcomes, transcript)
         same_site = self._known and describe_same_site(view, row, self.reference, self._known, compare)
-        return describe_guideline(view, self.reference, transcript) | {"ps1": same_site}
+        return describe_guideline(view, self.reference, transcript, altered) | {"ps1": same_site}
 
     def _tuples(self, predicted: Predicted) -> list[tuple[int, Any]]:
         tuples = map(self._writer.row, self._writer.values(predicted))
         return list(zip(predicted.rows["allele"].tolist(), tuples, strict=True))
 
-    def _details(self, view: View, transcript: int, row: dict[str, Any]) -> dict[str, Any]:
+    def _details(
+        self, view: View, transcript: int, row: dict[str, Any], altered: list[AlteredProduct]
+    ) -> dict[str, Any]:
         details: dict[str, Any] = {
             "strand": view.transcript.strand,
             "n_exons": len(view.transcript.exons),
@@ -146,25 +176,35 @@ class Describer:
         }
         if row["call"] is None:
             return details | {"outcomes": []}
-        region = "near exons" if row["distance"] <= NEAR_EXON else "deep in introns"
-        model, context = self._predictor.model, view.context
-        altered = (
-            [] if row["call"] == "unlikely" else self._predictor.listed_outcomes(view.assessment, view.pair, transcript)
-        )
-        outcomes = list(altered)
+        context, probability, shown = view.context, row["probability"], listed(altered)
+        outcomes = [
+            self._outcome(view, transcript, outcome, share * probability) | {"share": round(share, 4)}
+            for outcome, share, _ in shown
+        ]
+        others = round(probability - sum(outcome["probability"] for outcome in outcomes), 4)
         # With a site deleted, there is no splicing as usual.
-        if not (context.is_deleted["donor"] | context.is_deleted["acceptor"])[view.exon_rows].any() or not altered:
-            outcomes.append((NORMAL, 1 - row["probability"]))
-        evidence, chances = describe_evidence(view)
+        if not (context.is_deleted["donor"] | context.is_deleted["acceptor"])[view.exon_rows].any() or not shown:
+            outcomes.append(self._outcome(view, transcript, NORMAL, 1 - probability) | {"share": None})
+        evidence, events = describe_evidence(view)
         return details | {
-            "likelihood_ratio": {
-                "among": region,
-                "training": model.likelihood_ratios[region][row["call"]],
-                "test": model.test_likelihood_ratios[region][row["call"]],
-            },
             "evidence": evidence,
-            "sites": describe_sites(view, chances, [outcome for outcome, _ in altered]),
-            "outcomes": [describe_outcome(view, outcome, probability) for outcome, probability in outcomes],
+            "sites": describe_sites(view, events, [product.outcome for product in shown]),
+            "outcomes": outcomes,
+            "other_outcomes": max(others, 0.0),
+        }
+
+    def _outcome(self, view: View, transcript: int, outcome: Outcome, probability: float) -> dict[str, Any]:
+        support = describe_support(view, outcome, self.reference, transcript, self._predictor.junctions)
+        return describe_outcome(view, outcome, probability) | support
+
+    def _likelihood_ratio(self, row: dict[str, Any], value: float | None) -> dict[str, Any]:
+        """`value` is the cautious one. The others were counted for this strength, or for the core, in all regions."""
+        model, among = self._predictor.model, "deep in introns" if row["region"] == "deep" else "near exons"
+        key = "core"
+        if row["region"] != "core":
+            key = [band.strength for band in model.region_bands[row["region"]] if band.least <= row["probability"]][-1]
+        return {"value": value, "among": among} | {
+            name: ratios[among][key] for name, ratios in model.measured_ratios.items()
         }
 
 

@@ -9,7 +9,8 @@ from splicesite.exon_model.sites import GC, GT
 from splicesite.reference.reference import Reference
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.explanation.view import View
-from splicesite.variants.prediction.outcomes import NORMAL, Outcome
+from splicesite.variants.prediction.altered import AlteredProduct
+from splicesite.variants.prediction.outcomes.outcome import NORMAL, Outcome
 from splicesite.variants.prediction.product import CONSEQUENCES, Product, product_of
 from splicesite.variants.prediction.splicing import splice
 
@@ -49,10 +50,10 @@ def _changes_core(view: View, site: str, exon: int) -> bool:
     return bool((known.alt_core != known.ref_core)[known.exon == exon].any())
 
 
-def describe_guideline(view: View, reference: Reference, row: int) -> dict[str, Any]:
+def describe_guideline(view: View, reference: Reference, row: int, altered: list[AlteredProduct]) -> dict[str, Any]:
     """`row` is the transcript's in the reference's table."""
     regions = regions_reached(view)
-    return {"bp7": _bp7(view, regions), "pvs1": _pvs1(view, reference, row, regions)}
+    return {"bp7": _bp7(view, regions), "pvs1": _pvs1(view, reference, row, regions, altered)}
 
 
 def _product(view: View, outcome: Outcome) -> Product:
@@ -68,12 +69,15 @@ def _bp7(view: View, regions: list[Region]) -> dict[str, Any]:
     return {"kind": kind, "splice_regions": [{"site": region.site, "exon": region.exon} for region in regions]}
 
 
-def _pvs1(view: View, reference: Reference, row: int, regions: list[Region]) -> dict[str, Any]:
-    ranked = view.assessment.outcomes_of(view.pair)
-    products = [_product(view, outcome) for outcome, _ in ranked]
+def _pvs1(
+    view: View, reference: Reference, row: int, regions: list[Region], altered: list[AlteredProduct]
+) -> dict[str, Any]:
     sums: dict[str | None, float] = defaultdict(float)
-    for (_, share), product in zip(ranked, products, strict=True):
+    for _, share, product in altered:
         sums[product.consequence] += share * view.probability
+    # The rarest outcomes get no mRNA.
+    if (rest := view.probability - sum(sums.values())) >= 5e-5:
+        sums[None] += rest
     cores = [region for region in regions if region.is_in_core]
     exon = cores[0].exon if cores else view.exon_number(view.context.nearest_exons[0][view.pair])
     return {
@@ -81,7 +85,7 @@ def _pvs1(view: View, reference: Reference, row: int, regions: list[Region]) -> 
         "consequences": {name or "unknown": round(sums[name], 4) for name in (*CONSEQUENCES, None) if name in sums},
         "exon": exon,
         **_other_transcripts(view, reference, row, exon),
-        "cautions": _cautions(view, products[0] if products else None),
+        "cautions": _cautions(view, altered[0].product if altered else None),
     }
 
 

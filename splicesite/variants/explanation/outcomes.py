@@ -4,7 +4,7 @@ from typing import Any
 
 from splicesite.variants.explanation.view import View
 from splicesite.variants.prediction.mrna import Spliced
-from splicesite.variants.prediction.outcomes import Outcome
+from splicesite.variants.prediction.outcomes.outcome import Outcome
 from splicesite.variants.prediction.product import Product, product_of
 from splicesite.variants.prediction.splicing import splice
 

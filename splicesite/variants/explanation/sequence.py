@@ -9,7 +9,7 @@ from splicesite.hgvs.edits import other_strand
 from splicesite.hgvs.placing import Placed
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.explanation.view import View
-from splicesite.variants.prediction.mechanisms.branch_point import BRANCH_PLACES
+from splicesite.variants.prediction.mechanisms.tables import BRANCH_PLACES
 
 # So many columns are shown. A longer change keeps this many bases at each of its ends.
 N_COLUMNS, _END_OF_LONG_CHANGE = 60, 10
@@ -83,7 +83,9 @@ def _landmarks(view: View, ref: str) -> list[dict[str, Any]]:
     """The likeliest branch point of each annotated acceptor nearby, and the tract that follows it, on the reference."""
     known, windows, landmarks = view.context.known["acceptor"], view.context.windows, []
     for junction in known.ref_place[(known.pair == view.pair) & ~known.is_minor].tolist():
-        bits = view.assessment.model.branch_points.bits(windows, np.array([windows.ref_at[view.pair] + junction]))
+        bits = view.assessment.model.tables.branch_points.bits(
+            windows, np.array([windows.ref_at[view.pair] + junction])
+        )
         branch = junction + int(BRANCH_PLACES[bits[0].argmax()])
         landmarks.append({"name": "branch point", "span": view.span(branch, branch + 1)})
         first, end = _richest_in_pyrimidines(ref[branch + 1 : junction - 3])

@@ -11,22 +11,23 @@ from splicesite.site_model.linear import score_rows
 from splicesite.site_model.model import Model
 from splicesite.support.arrays import Codes
 from splicesite.variants.explanation.view import View
+from splicesite.variants.prediction.assessment import Event
 from splicesite.variants.prediction.context.known_sites import DELETED
 from splicesite.variants.prediction.context.other_sites import NO_SITE_BITS
-from splicesite.variants.prediction.outcomes import Event, Outcome
+from splicesite.variants.prediction.outcomes.outcome import Outcome
 
-# Only the leading chances bring their sites into the list.
-_MOST_CHANCES, _LEAST_PROBABILITY = 3, 0.02
+# Only the leading events bring their sites into the list.
+_MOST_EVENTS, _LEAST_PROBABILITY = 3, 0.02
 
 
-def describe_sites(view: View, chances: list[Event], outcomes: list[Outcome]) -> list[dict[str, Any]]:
+def describe_sites(view: View, events: list[Event], outcomes: list[Outcome]) -> list[dict[str, Any]]:
     """In the transcript's order. The scores are the exon model's signals, on which the evidence rests."""
-    chances = [chance for chance in chances[:_MOST_CHANCES] if chance.probability >= _LEAST_PROBABILITY]
+    events = [event for event in events[:_MOST_EVENTS] if event.probability >= _LEAST_PROBABILITY]
     exons = {view.context.nearest_exons[0][view.pair]}
-    exons |= {view.assessment.evidence[chance.part].exon[chance.row] for chance in chances}
+    exons |= {view.assessment.evidence[event.submodel].exon[event.row] for event in events}
     sites = []
     for model in (view.context.weights.site(site).signal for site in CORES):
-        sites += [*_annotated(view, model, exons), *_others(view, model, chances, outcomes)]
+        sites += [*_annotated(view, model, exons), *_others(view, model, events, outcomes)]
     return sorted(sites, key=lambda site: site["position"], reverse=view.transcript.strand == "-")
 
 
@@ -44,9 +45,9 @@ def _annotated(view: View, model: Model, exons: set[int]) -> Iterator[dict[str, 
             }
 
 
-def _others(view: View, model: Model, chances: list[Event], outcomes: list[Outcome]) -> Iterator[dict[str, Any]]:
+def _others(view: View, model: Model, events: list[Event], outcomes: list[Outcome]) -> Iterator[dict[str, Any]]:
     others, is_donor = view.context.others[model.site], model.site == "donor"
-    used = {view.assessment.evidence[chance.part].uses[chance.row, int(is_donor)] for chance in chances}
+    used = {view.assessment.evidence[event.submodel].uses[event.row, int(is_donor)] for event in events}
     places = {outcome.end if is_donor else outcome.start for outcome in outcomes}
     for row in np.flatnonzero(others.pair == view.pair).tolist():
         place = int(others.alt_place[row])

@@ -2,6 +2,7 @@
 
 `predictor` takes a batch through these steps. `context` lays out the sequence and the sites around each allele.
 Each of the `mechanisms` lists the events that could go wrong, and `assessment` joins them into a probability with the
-numbers of `model`. `outcomes` ranks the results, `splicing` builds the `mrna` of each, and `writing`
-turns the `rows` into text.
+numbers of `model`. `regions` and `strengths` say what that probability is worth as evidence. `outcomes` ranks the
+results, `splicing` builds the `mrna` of each, `product` reads it, and `altered` sums them up. `writing` turns the
+`rows` into text.
 """

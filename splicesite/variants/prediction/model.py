@@ -1,4 +1,4 @@
-"""The variant model's numbers and its JSON file. docs/predictions.md says what each one means."""
+"""The variant model's numbers and its JSON file. The manual says what each one means."""
 
 import json
 import os
@@ -11,18 +11,20 @@ import numpy as np
 
 from splicesite.features.alphabet import BASES
 from splicesite.formats.files.documents import readable_json
-from splicesite.support.arrays import Floats, Ints
-from splicesite.variants.prediction.mechanisms.branch_point import BASES_BEFORE_BRANCH, BRANCH_PLACES, BranchPoints
+from splicesite.support.arrays import Floats
 from splicesite.variants.prediction.mechanisms.evidence import Evidence
-from splicesite.variants.prediction.mechanisms.exonic_motif import WORD
-from splicesite.variants.prediction.outcomes import OUTCOME_TERMS
+from splicesite.variants.prediction.mechanisms.exon_strength import SITE_TERMS, ZONE_WORD, ZONES, ExonStrength
+from splicesite.variants.prediction.mechanisms.tables import BASES_BEFORE_BRANCH, BRANCH_PLACES, BranchPoints, Tables
+from splicesite.variants.prediction.mechanisms.words import WORD
+from splicesite.variants.prediction.outcomes.outcome import OUTCOME_TERMS
+from splicesite.variants.prediction.strengths import Band
 
-FORMAT, VERSION = "splicesite-variant-model", 1
+FORMAT, FORMAT_VERSION = "splicesite-variant-model", 2
+# Every output names this. It rises whenever a probability or a strength can change.
+MODEL_VERSION = "2"
 SHIPPED_PATH = os.path.join(os.path.dirname(__file__), "variant-model.json")
 CONSTANT = "constant"
-# A variant further than this from every exon is deep in its intron.
-NEAR_EXON = 50
-WORDS = ["".join(bases) for bases in product(BASES, repeat=WORD)]
+WORDS, ZONE_WORDS = (["".join(bases) for bases in product(BASES, repeat=length)] for length in (WORD, ZONE_WORD))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,46 +32,47 @@ class VariantModel:
     """The fields are those of the file. Coefficients are in bits: log2 of the odds."""
 
     provenance: dict[str, Any]
-    # The least probability of an uncertain call and of a likely one.
-    cutoffs: dict[str, float]
-    # For variants near exons and deep in introns: each call's likelihood ratio, and the ends of its interval.
-    likelihood_ratios: dict[str, dict[str, list[float]]]
-    # The same on the clinical test set, measured once everything else was fixed.
-    test_likelihood_ratios: dict[str, dict[str, list[float]]]
-    parts: dict[str, dict[str, float]]
+    # For each region outside the core, the fields of its `Band`s.
+    bands: dict[str, list[list[Any]]]
+    # For the "training" and the "test" variants, near exons and deep in introns: the measured likelihood ratio of each
+    # strength and of the core, with the ends of its interval. They are only reported, and move nothing.
+    measured_ratios: dict[str, dict[str, dict[str, list[float]]]]
+    submodels: dict[str, dict[str, float]]
     # Each term's mean in training, against which it is explained.
     typical: dict[str, dict[str, float]]
+    # In natural log odds.
     outcomes: dict[str, float]
     # Terms such as "T-2 A+0", counted from the branch point; and "at -25", counted from the acceptor.
     branch_point: dict[str, float]
+    # The weights of the "sites", and for each zone the words that have any.
+    exon_strength: dict[str, dict[str, float]]
     exonic_words: dict[str, float]
 
-    def chances(self, part: str, evidence: Evidence) -> Floats:
-        weights = self.parts[part]
+    def chances(self, submodel: str, evidence: Evidence) -> Floats:
+        weights = self.submodels[submodel]
         bits = np.full(len(evidence.pair), weights[CONSTANT])
         for name, (_, values) in evidence.terms.items():
             bits += weights[name] * values
         return 1 / (1 + np.exp2(-np.maximum(bits, -200)))
 
-    def calls(self, probabilities: Floats) -> Ints:
-        """Indexes into CALLS."""
-        return np.searchsorted([self.cutoffs["uncertain"], self.cutoffs["likely"]], probabilities, "right")
+    @cached_property
+    def region_bands(self) -> dict[str, list[Band]]:
+        return {region: [Band(*band) for band in bands] for region, bands in self.bands.items()}
 
     @cached_property
     def outcome_weights(self) -> Floats:
         return np.array([self.outcomes[name] for name in OUTCOME_TERMS])
 
     @cached_property
-    def word_bits(self) -> Floats:
-        return np.array([self.exonic_words[word] for word in WORDS])
-
-    @cached_property
-    def branch_points(self) -> BranchPoints:
-        return fold_branch_terms(self.branch_point)
+    def tables(self) -> Tables:
+        sites = np.array([self.exon_strength["sites"][name] for name in SITE_TERMS])
+        zones = np.array([[self.exon_strength[zone].get(word, 0.0) for word in ZONE_WORDS] for zone in ZONES])
+        words = np.array([self.exonic_words[word] for word in WORDS])
+        return Tables(fold_branch_terms(self.branch_point), words, ExonStrength(sites, zones))
 
     def to_json(self) -> str:
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        return readable_json({"format": FORMAT, "format_version": VERSION, **fields})
+        return readable_json({"format": FORMAT, "format_version": FORMAT_VERSION, **fields})
 
 
 def fold_branch_terms(terms: dict[str, float]) -> BranchPoints:
@@ -83,10 +86,10 @@ def fold_branch_terms(terms: dict[str, float]) -> BranchPoints:
 
 
 def any_of(chances: dict[str, Floats], evidence: dict[str, Evidence], n_pairs: int) -> Floats:
-    """For each pair, the probability that at least one of its chances comes about: 1 − Π(1 − p)."""
+    """For each pair, the probability that at least one of its events comes about: 1 − Π(1 − p)."""
     log_none = np.zeros(n_pairs)
-    for part, probabilities in chances.items():
-        log_none += np.bincount(evidence[part].pair, np.log1p(-np.minimum(probabilities, 1 - 1e-12)), n_pairs)
+    for submodel, probabilities in chances.items():
+        log_none += np.bincount(evidence[submodel].pair, np.log1p(-np.minimum(probabilities, 1 - 1e-12)), n_pairs)
     return 0.0 - np.expm1(log_none)
 
 

@@ -6,21 +6,27 @@ from itertools import chain
 
 import numpy as np
 
+from splicesite.exon_model.sites import AG, GT
 from splicesite.exon_model.strand import dinucleotide_at
+from splicesite.reference.intervals import in_lanes
+from splicesite.reference.reference import Reference
+from splicesite.support.arrays import Ints, unique_pairs
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.assessment import Assessment
+from splicesite.variants.prediction.context.known_sites import DELETED, follow, has_broken_core
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.branch_point import new_ag_places
-from splicesite.variants.prediction.mechanisms.site_loss import has_broken_core
 
+# For each kind of site: how far after its junction the core lies, and the usual one.
+_CORES = {"donor": (0, GT), "acceptor": (-2, AG)}
 _Notes = Iterator[tuple[int, str]]
 
 
-def notes_of(assessment: Assessment) -> dict[int, list[str]]:
-    """By pair."""
+def notes_of(assessment: Assessment, reference: Reference, transcripts: Ints) -> dict[int, list[str]]:
+    """By pair. `transcripts` has each pair's row of the table."""
     context, notes = assessment.context, defaultdict(list)
-    for pair, note in chain(
-        _whole_exons(context), _shifted_sites(context), _new_ags(assessment), _minor_sites(context)
-    ):
+    kinds = _whole_exons(context), _shifted_sites(context), _new_ags(assessment), _minor_sites(context)
+    for pair, note in chain(*kinds, _lost_by_isoforms(context, reference, transcripts)):
         notes[pair].append(note)
     return notes
 
@@ -64,3 +70,27 @@ def _minor_sites(context: VariantContext) -> _Notes:
     for site, known in context.known.items():
         for pair in np.unique(known.pair[known.is_minor & known.is_touched]).tolist():
             yield pair, f"The {site} is a minor (U12) intron's."
+
+
+def _lost_by_isoforms(context: VariantContext, reference: Reference, transcripts: Ints) -> _Notes:
+    """The sites of the gene's other transcripts, and not of this one, whose core the allele breaks."""
+    assert reference.transcripts is not None
+    isoforms, windows = reference.isoforms, context.windows
+    pairs, exons = isoforms.overlapping(transcripts, windows.origin + FLANK - 2, windows.origin + windows.ref_end + 2)
+    for site, known in context.known.items():
+        places, (offset, usual) = isoforms.places[site][exons] - windows.origin[pairs], _CORES[site]
+        is_touched = (
+            isoforms.has_site[site][exons] & (places + offset + 2 > FLANK) & (places + offset < windows.ref_end[pairs])
+        )
+        rows = np.flatnonzero(is_touched & ~np.isin(in_lanes(pairs, places), in_lanes(known.pair, known.ref_place)))
+        followed = follow(windows, pairs[rows], places[rows], site)
+        before = dinucleotide_at(windows.words, windows.ref_at[pairs[rows]] + places[rows] + offset)
+        after = dinucleotide_at(windows.words, windows.alt_at[pairs[rows]] + np.maximum(followed, 0) + offset)
+        rows = rows[(followed == DELETED) | ((after != before) & (after != usual))]
+        losers = defaultdict(list)
+        for pair, transcript in zip(*unique_pairs(pairs[rows], isoforms.exons.transcript[exons[rows]]), strict=True):
+            losers[int(pair)].append(reference.transcripts.ids[transcript] or "one with no id")
+        for pair, ids in losers.items():
+            others = f" and {len(ids) - 1} more" if len(ids) > 1 else ""
+            article = "a" if site == "donor" else "an"
+            yield pair, f"Another transcript of the gene loses {article} {site} here: {ids[0]}{others}."

@@ -1,36 +1,36 @@
 """A row for each allele and transcript: whether splicing is altered, how, and what becomes of the mRNA."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
 
-from splicesite.exon_model.weights import ChainWeights
 from splicesite.formats.spans import Spans, expand_ranges
+from splicesite.reference.junction_counts import JunctionCounts
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Ints, is_among, sorted_rows
+from splicesite.support.arrays import Bools, Ints, is_among, sorted_rows
 from splicesite.variants.alleles.batch import BY_TRANSCRIPT
 from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
 from splicesite.variants.alleles.neighbours import DEEP_REACH, REACH, find_neighbours
 from splicesite.variants.alleles.normalising import ValidAlleles, normalise_edits
 from splicesite.variants.alleles.statuses import OK, STATUS
 from splicesite.variants.defaults import FLANK
+from splicesite.variants.model_choice import Models
+from splicesite.variants.prediction.altered import AlteredProduct, altered_products, outcomes_text, probability_of_decay
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.pairing import Pairer, Pairs
-from splicesite.variants.prediction.context.variant_context import VariantContext
-from splicesite.variants.prediction.model import NEAR_EXON, VariantModel
+from splicesite.variants.prediction.model import shipped_variant_model
 from splicesite.variants.prediction.mrna import Mrna
 from splicesite.variants.prediction.notes import notes_of
-from splicesite.variants.prediction.outcomes import NORMAL, Outcome
-from splicesite.variants.prediction.product import Product, product_of
+from splicesite.variants.prediction.outcomes.candidates import CandidateLister
+from splicesite.variants.prediction.outcomes.outcome import NORMAL
+from splicesite.variants.prediction.product import product_of
+from splicesite.variants.prediction.regions import NEAR_EXON
 from splicesite.variants.prediction.rows import NO_NUMBER, Predicted, prediction_rows
 from splicesite.variants.prediction.splicing import splice
 from splicesite.variants.prediction.structural import StructuralVariants
 from splicesite.variants.prediction.verdicts import FRAMES, OUTCOMES
 
-_MOST_OUTCOMES, _LEAST_SHARE = 4, 0.05
-_MOST_MERGED = 1000
 _TRANSCRIPTS_KEPT = 4096
 
 
@@ -38,15 +38,18 @@ class Predictor:
     """Keeps nothing of one batch for the next but mRNAs, so several threads may use it at once."""
 
     def __init__(
-        self, reference: Reference, transcripts: Ints | None, weights: ChainWeights, model: VariantModel
+        self, reference: Reference, transcripts: Ints | None, models: Models, junctions: JunctionCounts | None = None
     ) -> None:
         """`transcripts` are the rows that an allele is judged in, unless its name speaks of another.
 
         With None, it is judged in all, whatever its name.
         """
         table = reference.transcripts
-        assert table is not None
-        self.reference, self.table, self.model = reference, table, model
+        assert table is not None and models.exons is not None
+        weights, model = models.exons.chain, shipped_variant_model()
+        self.reference, self.table, self.model, self.junctions = reference, table, model, junctions
+        self._is_calibrated = models.is_human
+        self._candidates = CandidateLister(reference, weights, model.tables, junctions)
         self._is_every_transcript = transcripts is None
         rows = np.arange(len(table)) if transcripts is None else transcripts
         self._pairer = Pairer(reference, rows, weights)
@@ -84,7 +87,8 @@ class Predictor:
     def _rows_of(self, pairs: Pairs, assessment: Assessment, texts: list[str]) -> Ints:
         """One for each pair. The texts that they point to are added to `texts`."""
         exons, distances = pairs.context.nearest_exons
-        is_judged, calls = assessment.statuses == OK, self.model.calls(assessment.probabilities)
+        is_judged, (strengths, ratios, calls) = assessment.statuses == OK, assessment.graded
+        is_graded = is_judged & self._is_calibrated
         rows = prediction_rows(
             pairs.allele,
             gene=self.table.gene[pairs.transcript],
@@ -97,10 +101,13 @@ class Predictor:
             outcome=np.where(is_judged, OUTCOMES.index("normal"), -1),
             length_change=np.where(is_judged, 0, NO_NUMBER),
             status=assessment.statuses,
+            region=assessment.regions,
+            evidence=np.where(is_graded, strengths, -1),
+            likelihood_ratio=np.where(is_graded, ratios, np.nan),
         )
-        self._add_altered_outcomes(rows, assessment, texts)
+        self._add_altered_outcomes(rows, self.altered_products(pairs, assessment, rows["call"] > 0), texts)
         self._add_normal_outcomes(rows, assessment)
-        for pair, notes in notes_of(assessment).items():
+        for pair, notes in notes_of(assessment, self.reference, pairs.transcript).items():
             rows["note"][pair] = len(texts)
             texts.append(" ".join(notes))
         return rows
@@ -115,43 +122,44 @@ class Predictor:
             rows["note"][rank] = len(texts)
             texts.append(doubt if note < 0 else f"{texts[note]} {doubt}")
 
-    def listed_outcomes(self, assessment: Assessment, pair: int, transcript: int) -> list[tuple[Outcome, float]]:
-        """The ways to go wrong that are worth telling, likeliest first, each with its probability."""
-        ranked, probability = assessment.outcomes_of(pair), float(assessment.probabilities[pair])
-        if assessment.context.windows.growth[pair] < 0:
-            ranked = self._merged(assessment.context, pair, transcript, ranked[:_MOST_MERGED])
-        listed = ranked[:1] + [(outcome, share) for outcome, share in ranked[1:_MOST_OUTCOMES] if share >= _LEAST_SHARE]
-        return [(outcome, share * probability) for outcome, share in listed]
+    def altered_products(
+        self, pairs: Pairs, assessment: Assessment, is_wanted: Bools
+    ) -> dict[int, list[AlteredProduct]]:
+        """By pair, the likeliest first. A pair with no event has none."""
+        if not is_wanted.any():
+            return {}
+        candidates = self._candidates(assessment, pairs.transcript, is_wanted)
+        return altered_products(pairs, candidates, self.model.outcome_weights, self.mrna)
 
-    def _merged(
-        self, context: VariantContext, pair: int, transcript: int, ranked: list[tuple[Outcome, float]]
-    ) -> list[tuple[Outcome, float]]:
-        """A deletion of several sites can reach one mRNA in several ways. The likeliest way stands for them all."""
-        if not (context.is_deleted["donor"] | context.is_deleted["acceptor"])[context.exons.pair == pair].any():
-            return ranked
-        by_mrna: dict[bytes, list[tuple[Outcome, float]]] = defaultdict(list)
-        for outcome, share in ranked:
-            by_mrna[splice(self.mrna(transcript), context, pair, outcome).bases].append((outcome, share))
-        merged = [(ways[0][0], sum(share for _, share in ways)) for ways in by_mrna.values()]
-        return sorted(merged, key=lambda ranked: -ranked[1])
-
-    def _consequence(self, assessment: Assessment, pair: int, transcript: int, outcome: Outcome) -> Product:
-        mrna = self.mrna(transcript)
-        return product_of(mrna, splice(mrna, assessment.context, pair, outcome))
-
-    def _add_altered_outcomes(self, rows: Ints, assessment: Assessment, texts: list[str]) -> None:
-        for pair in np.flatnonzero(rows["call"] > 0).tolist():
-            row, transcript = rows[pair], int(rows["transcript"][pair])
-            listed = self.listed_outcomes(assessment, pair, transcript)
-            found = [self._consequence(assessment, pair, transcript, outcome) for outcome, _ in listed]
-            row["outcome"] = OUTCOMES.index(listed[0][0].kind)
-            row["length_change"], row["frame"] = found[0].length_change, _frame_number(found[0].frame)
-            row["outcomes"] = len(texts)
-            entries = (
-                f"{outcome.kind}/{effect.length_change}/{effect.frame or 'NA'}/{probability:.2f}"
-                for (outcome, probability), effect in zip(listed, found, strict=True)
+    def _add_altered_outcomes(self, rows: Ints, altered: dict[int, list[AlteredProduct]], texts: list[str]) -> None:
+        values = []
+        for pair, products in altered.items():
+            (outcome, _, product), probability = products[0], float(rows["probability"][pair])
+            values.append(
+                (
+                    OUTCOMES.index(outcome.kind),
+                    product.length_change,
+                    _frame_number(product.frame),
+                    -1 if product.decay is None else product.decay,
+                    np.nan if product.protein_lost is None else round(product.protein_lost, 4),
+                    probability_of_decay(products, probability),
+                    *range(len(texts), len(texts) + 3),
+                )
             )
-            texts.append("&".join(entries))
+            texts += [outcomes_text(products, probability), product.hgvs_r, product.hgvs_p or ""]
+        fields = (
+            "outcome",
+            "length_change",
+            "frame",
+            "decay",
+            "protein_lost",
+            "probability_decay",
+            "outcomes",
+            "hgvs_r",
+            "hgvs_p",
+        )
+        for name, column in zip(fields, zip(*values, strict=True), strict=False):
+            rows[name][list(altered)] = column
 
     def _add_normal_outcomes(self, rows: Ints, assessment: Assessment) -> None:
         """With splicing as usual, an allele in an exon still changes the mRNA."""
@@ -164,7 +172,7 @@ class Predictor:
                 base = int(windows.codes[windows.alt_at[pair] + FLANK])
                 frame = self.mrna(transcript).substitution_frame(int(windows.origin[pair]) + FLANK, base)
             else:
-                product = self._consequence(assessment, pair, transcript, NORMAL)
+                product = product_of(self.mrna(transcript), splice(self.mrna(transcript), context, pair, NORMAL))
                 row["length_change"], frame = product.length_change, product.frame
             row["frame"] = _frame_number(frame)
 

@@ -28,6 +28,14 @@ _BLANKS = {
     "status": OK,  # in STATUSES
     "outcomes": -1,  # in `Predicted.texts`
     "note": -1,  # likewise
+    "region": -1,  # in REGIONS
+    "evidence": -1,  # in STRENGTHS
+    "likelihood_ratio": np.nan,
+    "hgvs_r": -1,  # in `Predicted.texts`
+    "hgvs_p": -1,  # likewise
+    "decay": -1,  # 0 or 1
+    "protein_lost": np.nan,
+    "probability_decay": np.nan,
     "nearby": -1,  # in `Predicted.neighbours`
     "probability_together": np.nan,
 }

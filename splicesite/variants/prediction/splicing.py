@@ -10,7 +10,7 @@ from splicesite.reference.differences import with_differences
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.variant_context import SHORTEST_INTRON, VariantContext
 from splicesite.variants.prediction.mrna import AllelePlace, Mrna, Spliced
-from splicesite.variants.prediction.outcomes import Outcome
+from splicesite.variants.prediction.outcomes.outcome import NORMAL, Outcome
 
 
 def splice(mrna: Mrna, context: VariantContext, pair: int, outcome: Outcome) -> Spliced:
@@ -23,6 +23,8 @@ def splice(mrna: Mrna, context: VariantContext, pair: int, outcome: Outcome) -> 
         row for row in rows if context.is_joined[row] or (outcome.kind, outcome.exon) == ("intron_retained", row)
     }
     run_into = {context.next_exon[row] for row in unspliced}
+    # A broken core may still work now and then, but no altered outcome counts on that.
+    is_missing = context.is_deleted if outcome == NORMAL else context.is_lost
     for row in rows:
         start, end, number = int(starts[row]), int(ends[row]), int(exons.number[row])
         is_altered = row == outcome.exon
@@ -32,8 +34,8 @@ def splice(mrna: Mrna, context: VariantContext, pair: int, outcome: Outcome) -> 
             new_end = max(int(starts[context.next_exon[row]]), start)
         if row in run_into:
             new_start = start
-        lacks_acceptor = context.is_deleted["acceptor"][row] and new_start is None
-        lacks_donor = context.is_deleted["donor"][row] and new_end is None
+        lacks_acceptor = is_missing["acceptor"][row] and new_start is None
+        lacks_donor = is_missing["donor"][row] and new_end is None
         is_skipped = (is_altered and outcome.kind == "exon_skipped") or lacks_acceptor or lacks_donor
         piece = start if new_start is None else new_start, end if new_end is None else new_end
         if not is_skipped and piece[0] < piece[1]:

@@ -25,7 +25,7 @@ _STAND_INS = Spans.of([encode((2 * _FILLER)[_FILLER.index(base) :][: len(_FILLER
 _SITE_REACH = 20
 _LOSSES = [MECHANISMS.index("donor_loss"), MECHANISMS.index("acceptor_loss")]
 # What depends on the inserted bases, or their number, is left out of a verdict.
-_VERDICT = ("probability", "call", "mechanism", "outcome", "status")
+_VERDICT = ("probability", "call", "mechanism", "outcome", "status", "region", "evidence", "likelihood_ratio")
 _NOTES = {
     "insertion": "The inserted bases are not given, so there is no verdict.",
     "broken": "The inserted bases are not given. Each stand-in for them breaks the site, and the mildest is shown.",

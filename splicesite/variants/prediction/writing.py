@@ -17,6 +17,7 @@ from splicesite.formats.typed_columns import (
     PLAIN_BYTES,
     Column,
     DecimalColumn,
+    FlagColumn,
     IntegerColumn,
     TextColumn,
     WordColumn,
@@ -31,7 +32,10 @@ from splicesite.support.arrays import Ints
 from splicesite.support.public import public
 from splicesite.variants.allele_columns import allele_columns, as_info_entries, kept_columns, kept_titles
 from splicesite.variants.alleles.statuses import STATUSES
+from splicesite.variants.prediction.model import MODEL_VERSION
+from splicesite.variants.prediction.regions import REGIONS
 from splicesite.variants.prediction.rows import NO_NUMBER, Predicted
+from splicesite.variants.prediction.strengths import STRENGTHS
 from splicesite.variants.prediction.verdicts import CALLS, FRAMES, MECHANISMS, OUTCOMES
 
 PROBABILITY_KEY, TRANSCRIPTS_KEY = b"SPLICESITE_P", b"SPLICESITE_TX"
@@ -67,6 +71,15 @@ class _LaterColumns:
     """They are attributes, as in `os.stat_result`, so that a row still unpacks as it always did."""
 
     line: int | None = None
+    region: str | None = None
+    evidence: str | None = None
+    likelihood_ratio: float | None = None
+    hgvs_r: str | None = None
+    hgvs_p: str | None = None
+    decay: bool | None = None
+    protein_lost: float | None = None
+    probability_decay: float | None = None
+    variant_model: str | None = None
 
 
 LATER_COLUMNS = tuple(_LaterColumns.__annotations__)
@@ -124,6 +137,24 @@ class Prediction(_Fields, _LaterColumns):
         Anything else that a reader should know, in words.
     line : int
         The line of the input that the row came from, or its row in a workbook.
+    region : str
+        Where the change lies: "core", "donor", "acceptor", "exon", "intron" or "deep".
+    evidence : str
+        The strength of the evidence for or against altered splicing, such as "moderate". None in the core.
+    likelihood_ratio : float
+        The cautious estimate for that strength and region.
+    hgvs_r : str
+        The HGVS name of the likeliest altered mRNA, unless the call is "unlikely".
+    hgvs_p : str
+        The HGVS name of its protein.
+    decay : bool
+        Whether that mRNA should be destroyed by nonsense-mediated decay.
+    protein_lost : float
+        The share of the protein that it lacks.
+    probability_decay : float
+        The probability of an altered mRNA that should decay.
+    variant_model : str
+        The version of the variant model.
     """
 
     # With `keep_columns`, the cells of its row in the input, by their headers.
@@ -131,15 +162,36 @@ class Prediction(_Fields, _LaterColumns):
 
 
 SUMMARY_TABLE = Table(
-    "predictions", ("pos", "exon", "distance", "length_change", "probability", "probability_together", "line")
+    "predictions",
+    (
+        "pos",
+        "exon",
+        "distance",
+        "length_change",
+        "probability",
+        "probability_together",
+        "line",
+        "likelihood_ratio",
+        "protein_lost",
+        "probability_decay",
+    ),
 )
 # bcftools +split-vep asks for a Consequence. It is the outcome or, if there is none, the status.
-_IN_INFO = ("Allele", "Consequence", *Prediction._fields[Prediction._fields.index("gene") :])
+_IN_INFO = (
+    "Allele",
+    "Consequence",
+    *Prediction._fields[Prediction._fields.index("gene") :],
+    "region",
+    "evidence",
+    "decay",
+)
 
 
 def prediction_definitions(made_by: str) -> list[bytes]:
     highest = "The highest probability, over the transcripts, that the allele alters splicing"
-    entries = f"Splicing of each transcript, from {made_by}. Format: {'|'.join(_IN_INFO)}"
+    entries = (
+        f"Splicing of each transcript, from {made_by}, variant model {MODEL_VERSION}. Format: {'|'.join(_IN_INFO)}"
+    )
     return [
         info_definition(PROBABILITY_KEY, "A", "Float", highest),
         info_definition(TRANSCRIPTS_KEY, ".", "String", entries),
@@ -186,10 +238,8 @@ class PredictionWriter:
         has_one = np.bincount(records.record, ~np.isnan(highest), records.n_records)[records.record] > 0
         probabilities = Spans.of_lines(join_rows([decimal(highest[has_one], 4, b".")], int(has_one.sum())))
         consequences = np.where(rows["outcome"] < 0, len(OUTCOMES) + rows["status"], rows["outcome"])
-        columns = [
-            WordColumn((*OUTCOMES, *STATUSES), consequences),
-            *self._columns(predicted._replace(rows=rows)).values(),
-        ]
+        by_name = self._columns(predicted._replace(rows=rows))
+        columns = [WordColumn((*OUTCOMES, *STATUSES), consequences), *(by_name[name] for name in _IN_INFO[2:])]
         return [
             InfoEntries(PROBABILITY_KEY, records.record[has_one], [probabilities]),
             as_info_entries(TRANSCRIPTS_KEY, records, rows["allele"], columns, ""),
@@ -211,6 +261,15 @@ class PredictionWriter:
             return IntegerColumn(rows[name], rows[name] == NO_NUMBER)
 
         return {
+            "region": WordColumn(REGIONS, rows["region"]),
+            "evidence": WordColumn(STRENGTHS, rows["evidence"]),
+            "likelihood_ratio": DecimalColumn(rows["likelihood_ratio"], 2),
+            "hgvs_r": TextColumn.unless_empty(texts.take(rows["hgvs_r"])),
+            "hgvs_p": TextColumn.unless_empty(texts.take(rows["hgvs_p"])),
+            "decay": FlagColumn(rows["decay"]),
+            "protein_lost": DecimalColumn(rows["protein_lost"]),
+            "probability_decay": DecimalColumn(rows["probability_decay"]),
+            "variant_model": WordColumn([MODEL_VERSION], np.zeros(len(rows), np.int64)),
             "gene": WordColumn(self._table.gene_names, rows["gene"]),
             "transcript": WordColumn(self._table.ids, rows["transcript"]),
             "hgvs_c": TextColumn.unless_empty(self._hgvs_names(predicted), _IN_NAMES),

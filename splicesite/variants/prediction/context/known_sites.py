@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.exon_model.site_tables import score_junctions, site_tables
+from splicesite.exon_model.sites import AG, GT
 from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.exon_model.weights import SiteWeights
 from splicesite.formats.spans import expand_ranges
@@ -151,3 +152,8 @@ def known_sites(windows: AlleleWindows, exons: NearbyExons, weights: SiteWeights
         (ref_bases < 4).all(axis=1) & (alt_bases < 4).all(axis=1),
         is_minor,
     )
+
+
+def has_broken_core(known: KnownSites, site: str) -> Bools:
+    """A core that becomes the usual one, as GC to GT does, is not broken, unless its intron is a minor one."""
+    return (known.alt_core != known.ref_core) & ((known.alt_core != (GT if site == "donor" else AG)) | known.is_minor)

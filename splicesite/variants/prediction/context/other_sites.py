@@ -34,7 +34,7 @@ class Cores(NamedTuple):
 
 
 class OtherSites(NamedTuple):
-    """One row a site with the allele, in order of pair and place."""
+    """One row a site, in order of pair and place. One that the allele destroys has under LEAST_SIGNAL with it."""
 
     pair: Ints
     alt_place: Ints
@@ -167,7 +167,13 @@ def _with_alleles(
         place = first_changed
         while place < end_changed:
             fresh = _signal_at(alt_at + place, words, known, cores, reads, cells, window)
-            count = _add(places, bits, count, place, NO_SITE_BITS, np.nan, fresh, is_known[alt_at + place])
+            former = keys[pair] + (place if place < FLANK else place + ref_end - alt_end)
+            while row < ends[pair] and listed_keys[row] < former:
+                row += 1
+            was, was_context = NO_SITE_BITS, np.nan
+            if fresh < LEAST_SIGNAL and row < ends[pair] and listed_keys[row] == former:  # the allele destroys it
+                was, was_context = listed_signal[row], listed_context[row]
+            count = _add(places, bits, count, place, was, was_context, fresh, is_known[alt_at + place])
             place = max(place + 1, alt_end - _DEPTH) if place + 1 == FLANK + _DEPTH else place + 1
         for later in range(row, ends[pair]):
             place, kept = listed_keys[later] - keys[pair] + alt_end - ref_end, listed_signal[later]
@@ -184,8 +190,8 @@ def _with_alleles(
 def _add(
     places: Ints, bits: Floats, count: int, place: int, ref_signal: float, context: float, signal: float, is_known: bool
 ) -> int:
-    """Keep a site unless it is too weak, or is the transcript's. Returns the new count."""
-    if signal < LEAST_SIGNAL or is_known:
+    """Keep a site unless it is too weak both before and after, or is the transcript's. Returns the new count."""
+    if max(signal, ref_signal) < LEAST_SIGNAL or is_known:
         return count
     places[1, count] = place
     bits[_REF_SIGNAL, count], bits[_ALT_SIGNAL, count] = ref_signal, signal

@@ -9,13 +9,23 @@ from splicesite.exon_model.weights import ChainWeights
 from splicesite.features.window import CORES
 from splicesite.formats.spans import expand_ranges
 from splicesite.reference.intervals import in_lanes
-from splicesite.support.arrays import Bools, Ints
+from splicesite.support.arrays import Bools, Ints, is_among
 from splicesite.variants.defaults import FLANK
-from splicesite.variants.prediction.context.known_sites import DELETED, KnownSites, NearbyExons, follow, known_sites
+from splicesite.variants.prediction.context.known_sites import (
+    DELETED,
+    KnownSites,
+    NearbyExons,
+    follow,
+    has_broken_core,
+    known_sites,
+)
 from splicesite.variants.prediction.context.other_sites import OtherSites, other_sites
 from splicesite.variants.prediction.context.windows import AlleleWindows
 
 SHORTEST_INTRON = 20
+_RUINOUS_DROP = 6.0
+# The site at an exon's other end, or an intron's.
+PARTNER = {"donor": "acceptor", "acceptor": "donor"}
 
 
 @dataclass(frozen=True)
@@ -91,9 +101,29 @@ class VariantContext:
     def is_deleted(self) -> dict[str, Bools]:
         """For donors and for acceptors: whether the allele deletes each nearby exon's."""
         return {
-            site: np.isin(np.arange(len(self.exons.pair)), known.exon[known.alt_place == DELETED])
+            site: is_among(known.exon[known.alt_place == DELETED], len(self.exons.pair))
             for site, known in self.known.items()
         }
+
+    @cached_property
+    def is_lost(self) -> dict[str, Bools]:
+        """The same, with the sites whose core or score it ruins, and those inside a long stretch that it rewrites."""
+        lost = {}
+        for site, known in self.known.items():
+            is_ruined = (known.alt_signal < 0) & (known.ref_signal - known.alt_signal >= _RUINOUS_DROP)
+            first, end = self.windows.prefix_end[known.pair], self.windows.suffix_start[known.pair]
+            is_ruined |= (
+                known.is_touched & (first + 2 < known.ref_place) & (known.ref_place < end - 2) & (end - first > 20)
+            )
+            lost[site] = is_among(known.exon[has_broken_core(known, site) | is_ruined], len(self.exons.pair))
+        return lost
+
+    @cached_property
+    def joined_to(self) -> Ints:
+        """For each nearby exon, the row of the one that runs on into it, or −1."""
+        rows = np.full(len(self.exons.pair), -1)
+        rows[self.next_exon[self.is_joined]] = np.flatnonzero(self.is_joined)
+        return rows
 
     def exon_before(self, pair: Ints, alt_places: Ints) -> Ints:
         """The row of the last exon that starts before each place, or −1."""
@@ -114,6 +144,10 @@ class VariantContext:
         else:
             rows, introns = self.exon_after(pair, alt_places), self.exons.intron_before
         return np.where(introns[rows] > 0, rows, -1)
+
+    def junctions(self, known: KnownSites) -> tuple[Ints, Ints]:
+        """Of known sites that stand, as indexes into the windows' codes: without the allele, and with it."""
+        return self.windows.ref_at[known.pair] + known.ref_place, self.windows.alt_at[known.pair] + known.alt_place
 
     def known_row(self, site: str, exons: Ints) -> Ints:
         """For rows of exons, the row of their site in `known`, or −1 if it is out of reach or there is none."""

@@ -3,43 +3,29 @@
 The spliceosome takes the first AG that it meets after the branch point, so a new one there is used or blocks splicing.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from splicesite.exon_model.sites import AG
 from splicesite.exon_model.strand import dinucleotide_at
-from splicesite.support.arrays import Floats, Ints
-from splicesite.variants.prediction.context.known_sites import KnownSites
+from splicesite.support.arrays import Ints
+from splicesite.variants.prediction.context.known_sites import KnownSites, has_broken_core
 from splicesite.variants.prediction.context.variant_context import VariantContext
-from splicesite.variants.prediction.context.windows import AlleleWindows
 from splicesite.variants.prediction.mechanisms.evidence import LOWERS, RAISES, Evidence, at_known_sites, damped
-from splicesite.variants.prediction.mechanisms.site_loss import has_broken_core, partner_terms
+from splicesite.variants.prediction.mechanisms.site_loss import partner_terms
+from splicesite.variants.prediction.mechanisms.tables import BRANCH_PLACES, Tables
 
-# Where a branch point may lie, counted from the junction. Its word is the 5 bases before it, itself and 2 after.
-BRANCH_PLACES = np.arange(-50, -14)
-BASES_BEFORE_BRANCH = 5
 _AG_PLACES = np.arange(-45, -2)
 _LEAST_DROP = 0.05
+_HARMLESS_MOVE = 4
 
 
-class BranchPoints(NamedTuple):
-    """A branch point's bits: those of its word of 8 bases, plus those of its place among BRANCH_PLACES."""
-
-    words: Floats
-    places: Floats
-    # Stands in for a word that holds an unknown base.
-    average_word: float
-
-    def bits(self, windows: AlleleWindows, junctions: Ints) -> Floats:
-        """Junctions × BRANCH_PLACES."""
-        starts = junctions[:, None] + BRANCH_PLACES - BASES_BEFORE_BRANCH
-        return np.where(windows.known[starts] >= 8, self.words[windows.words[starts]], self.average_word) + self.places
-
-
-def branch_point(context: VariantContext, model: BranchPoints) -> Evidence:
+def branch_point(context: VariantContext, tables: Tables) -> Evidence:
     known, ref_at, alt_at = _standing_acceptors(context)
-    ref, alt = (np.log2(np.exp2(model.bits(context.windows, at)).sum(axis=1)) for at in (ref_at, alt_at))
+    ref, alt = (tables.branch_points.summed_bits(context.windows, at) for at in (ref_at, alt_at))
+    # A small insertion or deletion in the tract only moves the branch points, which then work as they did.
+    growth = context.windows.growth[known.pair]
+    unmoved = tables.branch_points.summed_bits(context.windows, alt_at - growth * (np.abs(growth) <= _HARMLESS_MOVE))
+    alt = np.maximum(alt, unmoved)
     rows = ref - alt > _LEAST_DROP
     known = known.take(rows)
     terms = {
@@ -52,15 +38,16 @@ def branch_point(context: VariantContext, model: BranchPoints) -> Evidence:
     return at_known_sites(known.pair, known.exon, terms)
 
 
-def new_ag(context: VariantContext, model: BranchPoints) -> Evidence:
+def new_ag(context: VariantContext, tables: Tables) -> Evidence:
     known, ref_at, alt_at = _standing_acceptors(context)
     place = new_ag_places(context, ref_at, alt_at)
     rows = place < 0
     known, place = known.take(rows), place[rows]
-    weights = np.exp2(model.bits(context.windows, alt_at[rows]))
+    weights = np.exp2(tables.branch_points.bits(context.windows, alt_at[rows]))
     upstream = (weights * (place[:, None] > BRANCH_PLACES + 4)).sum(axis=1) / weights.sum(axis=1)
     terms = {
         "share of the branch points that lie before it": (RAISES, upstream),
+        "drop in the acceptor's signal": (RAISES, np.clip(known.ref_signal - known.alt_signal, -2, 8)),
         "distance from the acceptor, tens of bases": (LOWERS, -place / 10),
         "acceptor's signal": (LOWERS, known.alt_signal),
         **partner_terms(context, "acceptor", known.exon),
@@ -78,6 +65,6 @@ def new_ag_places(context: VariantContext, ref_at: Ints, alt_at: Ints) -> Ints:
 
 def _standing_acceptors(context: VariantContext) -> tuple[KnownSites, Ints, Ints]:
     """Those that keep their core, with their junctions in the windows' codes."""
-    known, windows = context.known["acceptor"], context.windows
+    known = context.known["acceptor"]
     known = known.take(~has_broken_core(known, "acceptor") & ~known.is_minor)
-    return known, windows.ref_at[known.pair] + known.ref_place, windows.alt_at[known.pair] + known.alt_place
+    return known, *context.junctions(known)

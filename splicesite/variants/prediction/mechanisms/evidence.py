@@ -1,17 +1,17 @@
-"""What every mechanism gives: chances for splicing to go wrong, each with its named evidence."""
+"""What every mechanism gives: events in which splicing goes wrong, each with its named evidence."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Bools, Floats, Ints
 
 # Biology fixes which way most evidence points, and the fit is held to that.
 RAISES, LOWERS, EITHER = 1, -1, 0
 
 
 class Evidence(NamedTuple):
-    """One row a chance, such as one weakened donor or one new rival. A pair may have any number of them."""
+    """One row an event, such as one weakened donor or one new rival. A pair may have any number of them."""
 
     pair: Ints
     # The row of the nearby exon that it concerns, or −1.
@@ -20,6 +20,10 @@ class Evidence(NamedTuple):
     terms: dict[str, tuple[int, Floats]]
     # Rows × 2: the rows of the acceptor and the donor among the context's other sites that it would use, or −1.
     uses: Ints
+
+    def take(self, rows: Bools) -> "Evidence":
+        terms = {name: (sign, values[rows]) for name, (sign, values) in self.terms.items()}
+        return Evidence(self.pair[rows], self.exon[rows], terms, self.uses[rows])
 
     @property
     def matrix(self) -> Floats:
@@ -39,3 +43,13 @@ def damped(bits: Floats) -> Floats:
 def looked_up(values: Floats, rows: Ints, otherwise: float) -> Floats:
     """`values[rows]`, with `otherwise` for the row −1 and for NaN."""
     return np.nan_to_num(np.append(values, otherwise)[rows], nan=otherwise)
+
+
+def shortness(lengths: Ints, least: int) -> Floats:
+    """How many times `least` must be halved to reach each length; 0 for those that are as long."""
+    return np.log2(least / np.clip(lengths, least / 8, least))
+
+
+def length_doublings(lengths: Ints) -> Floats:
+    """Of an exon, against a typical one."""
+    return np.log2(np.clip(lengths, 30, 1000) / 120)

@@ -1,4 +1,8 @@
-"""Deep in an intron, the allele completes or strengthens a pair of sites that looks like an exon."""
+"""Deep in an intron, the allele completes or strengthens a pair of sites that looks like an exon.
+
+Every pair of an acceptor and a donor has a weight: 2 to the power of its sites' bits and its length's. What the allele
+takes from some pairs counts against what it gives to others.
+"""
 
 import numpy as np
 
@@ -6,43 +10,63 @@ from splicesite.exon_model.kinds import NON_CODING_INTERNAL
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel
 from splicesite.variants.defaults import FLANK
-from splicesite.variants.prediction.context.other_sites import OtherSites
+from splicesite.variants.prediction.context.other_sites import LEAST_SIGNAL, OtherSites
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import RAISES, Evidence, damped
+from splicesite.variants.prediction.mechanisms.tables import Tables
+from splicesite.variants.prediction.mechanisms.words import word_gain
 
 _SHORTEST, _LONGEST = 20, 400
 # The introns left on each side must be long enough to splice.
 _LEAST_INTRON = 60
 _MOST_RISE = 10.0
+_LATENT_TERMS = ("its strength as an exon", "donor's context", "acceptor's context", "gain of exonic motifs")
+_LEAST_GAIN = 2.0**-8
+# Any change to a strong exon may matter, so this share of its weight counts as a gain when the best is chosen.
+_SHARE_OF_WEIGHT = 1 / 64
 
 
-def pseudoexon(context: VariantContext, motif_gain: Floats) -> Evidence:
-    """One row for each changed intron with such an exon: the one that gains most. `motif_gain` has one entry a pair."""
-    acceptors, donors = context.others["acceptor"], context.others["donor"]
-    length_bits = context.weights.length_table[NON_CODING_INTERNAL]
+def pseudoexons(context: VariantContext, tables: Tables) -> tuple[Evidence, Evidence]:
+    """One row for each changed intron in which the allele touches such an exon: the one that gains most.
+
+    The first rows are those whose exons gain weight. In the second, they keep most of what they had: such an allele
+    rarely acts, and then in a way that no term sees.
+    """
+    acceptors, donors, windows = context.others["acceptor"], context.others["donor"], context.windows
+    length_weights = np.exp2(context.weights.length_table[NON_CODING_INTERNAL, : _LONGEST + 1])
     (starts, ends), exon = context.alt_exons, _before_changed_introns(context)
     rooms = context.exons.pair[exon], ends[exon] + _LEAST_INTRON, starts[exon + 1] - _LEAST_INTRON
-    uses, summed_gain = _best_exons(acceptors, donors, *rooms, np.exp2(length_bits[: _LONGEST + 1]))
+    uses, gains = _best_exons(acceptors, donors, *rooms, length_weights)
     is_found = uses[:, 0] >= 0
-    exon, uses, pair = exon[is_found], uses[is_found], rooms[0][is_found]
+    exon, uses, pair, gains = (column[is_found] for column in (exon, uses, rooms[0], gains))
+
     acceptor, donor = acceptors.take(uses[:, 0]), donors.take(uses[:, 1])
     donor_rise, acceptor_rise = (
         np.clip(site.alt_signal - site.ref_signal, 0, _MOST_RISE) for site in (donor, acceptor)
     )
     context_rise = donor.alt_context - donor.ref_context + acceptor.alt_context - acceptor.ref_context
-    is_inside = (acceptor.alt_place < context.windows.alt_end[pair]) & (donor.alt_place > FLANK)
+    is_inside = (acceptor.alt_place < windows.alt_end[pair]) & (donor.alt_place > FLANK)
+    site_bits = acceptor.alt_signal, donor.alt_signal, acceptor.alt_context, donor.alt_context
+    start_at, end_at = windows.alt_at[pair] + acceptor.alt_place, windows.alt_at[pair] + donor.alt_place
+    weight = np.exp2(np.sum(site_bits, axis=0)) * length_weights[end_at - start_at]
     terms = {
-        "weight gained by all such exons, bits": (RAISES, np.log2(summed_gain[is_found])),
-        "donor's signal": (RAISES, donor.alt_signal),
-        "acceptor's signal": (RAISES, acceptor.alt_signal),
+        "share of its weight that is new, bits": (RAISES, np.log2(np.clip(gains / weight, _LEAST_GAIN, 1))),
+        "weight gained by all such exons, bits": (RAISES, np.log2(np.maximum(gains, 2.0**-16))),
+        "its strength as an exon": (
+            RAISES,
+            tables.exon_strength.bits(windows.words, windows.known, start_at, end_at, site_bits),
+        ),
+        "signal of its weaker site": (RAISES, np.minimum(donor.alt_signal, acceptor.alt_signal)),
         "donor's context": (RAISES, donor.alt_context),
         "acceptor's context": (RAISES, acceptor.alt_context),
         "rise in the donor's signal, damped": (RAISES, damped(donor_rise)),
         "rise in the acceptor's signal, damped": (RAISES, damped(acceptor_rise)),
         "rise in the contexts": (RAISES, np.clip(context_rise, -3, 3)),
-        "gain of exonic motifs": (RAISES, np.clip(motif_gain[pair], -3, 3) * is_inside),
+        "gain of exonic motifs": (RAISES, np.clip(word_gain(windows, tables.words, pair), -5, 5) * is_inside),
     }
-    return Evidence(pair, exon, terms, uses)
+    evidence, does_gain = Evidence(pair, exon, terms, uses), gains > _LEAST_GAIN * weight
+    latent = evidence._replace(terms={name: terms[name] for name in _LATENT_TERMS})
+    return evidence.take(does_gain), latent.take(~does_gain & (gains > -4 * weight))
 
 
 def _before_changed_introns(context: VariantContext) -> Ints:
@@ -61,27 +85,34 @@ def _best_exons(
     acceptor_before, acceptor_after = _weights(acceptors)
     donor_before, donor_after = _weights(donors)
     acceptor_pairs, starts, donor_pairs, ends = acceptors.pair, acceptors.alt_place, donors.pair, donors.alt_place
-    uses, summed = np.full((len(pairs), 2), -1), np.zeros(len(pairs))
-    acceptor = first_donor = 0
+    uses, gains = np.full((len(pairs), 2), -1), np.zeros(len(pairs))
+    next_acceptor = first_donor = 0
     for room in range(len(pairs)):
         pair, best = pairs[room], 0.0
-        while acceptor < len(starts) and (acceptor_pairs[acceptor], starts[acceptor]) <= (pair, lasts[room]):
-            start, acceptor = starts[acceptor], acceptor + 1
-            if (acceptor_pairs[acceptor - 1], start) < (pair, firsts[room]):
+        while next_acceptor < len(starts) and (acceptor_pairs[next_acceptor], starts[next_acceptor]) <= (
+            pair,
+            lasts[room],
+        ):
+            acceptor, start, next_acceptor = next_acceptor, starts[next_acceptor], next_acceptor + 1
+            if (acceptor_pairs[acceptor], start) < (pair, firsts[room]):
                 continue
             while first_donor < len(ends) and (donor_pairs[first_donor], ends[first_donor]) < (pair, start + _SHORTEST):
                 first_donor += 1
-            before, after = acceptor_before[acceptor - 1], acceptor_after[acceptor - 1]
             for donor in range(first_donor, len(ends)):
                 if donor_pairs[donor] != pair or ends[donor] > min(start + _LONGEST, lasts[room]):
                     break
-                gain = (after * donor_after[donor] - before * donor_before[donor]) * length_weights[ends[donor] - start]
-                summed[room] += max(gain, 0.0)
-                if gain > best:
-                    best, uses[room, 0], uses[room, 1] = gain, acceptor - 1, donor
-    return uses, summed
+                length_weight = length_weights[ends[donor] - start]
+                weight = acceptor_after[acceptor] * donor_after[donor] * length_weight
+                gain = weight - acceptor_before[acceptor] * donor_before[donor] * length_weight
+                gains[room] += gain
+                merit = max(gain, 0.0) + _SHARE_OF_WEIGHT * weight
+                if merit > best and (gain != 0 or start <= FLANK < ends[donor]):
+                    best, uses[room, 0], uses[room, 1] = merit, acceptor, donor
+    return uses, gains
 
 
 @inlined_kernel
 def _weights(sites: OtherSites) -> tuple[Floats, Floats]:
-    return np.exp2(sites.ref_signal + sites.ref_context), np.exp2(sites.alt_signal + sites.alt_context)
+    """Before and after the allele. A site that it destroys has none."""
+    after = np.exp2(sites.alt_signal + sites.alt_context) * (sites.alt_signal >= LEAST_SIGNAL)
+    return np.exp2(sites.ref_signal + sites.ref_context), after

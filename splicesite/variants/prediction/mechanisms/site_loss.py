@@ -2,11 +2,15 @@
 
 import numpy as np
 
-from splicesite.exon_model.sites import AG, GT
-from splicesite.features.alphabet import encode
-from splicesite.support.arrays import Bools, Floats, Ints
-from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL, KnownSites
-from splicesite.variants.prediction.context.variant_context import VariantContext
+from splicesite.features.alphabet import BASES, encode
+from splicesite.support.arrays import Floats, Ints
+from splicesite.variants.prediction.context.known_sites import (
+    TYPICAL_CONTEXT,
+    TYPICAL_SIGNAL,
+    KnownSites,
+    has_broken_core,
+)
+from splicesite.variants.prediction.context.variant_context import PARTNER, VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import (
     EITHER,
     LOWERS,
@@ -16,17 +20,14 @@ from splicesite.variants.prediction.mechanisms.evidence import (
     damped,
     looked_up,
 )
+from splicesite.variants.prediction.mechanisms.tables import Tables
+from splicesite.variants.prediction.mechanisms.words import body_words
 
 # Counted from the acceptor's junction.
-_TRACT = np.arange(-20, -4)
+_TRACT, _AROUND_TRACT = np.arange(-20, -4), np.arange(-30, -2)
 _PYRIMIDINES = encode("CT")
 _MOST_DROP, _LEAST_LEFT = 12.0, -6.0
 _LEAST_CONTEXT_CHANGE = 0.02
-
-
-def has_broken_core(known: KnownSites, site: str) -> Bools:
-    """A core that becomes the usual one, as GC to GT does, is not broken, unless its intron is a minor one."""
-    return (known.alt_core != known.ref_core) & ((known.alt_core != (GT if site == "donor" else AG)) | known.is_minor)
 
 
 def broken_core(context: VariantContext, site: str) -> Evidence:
@@ -34,7 +35,7 @@ def broken_core(context: VariantContext, site: str) -> Evidence:
     return at_known_sites(known.pair, known.exon, {})
 
 
-def weakened_site(context: VariantContext, site: str) -> Evidence:
+def weakened_site(context: VariantContext, tables: Tables, site: str) -> Evidence:
     known = context.known[site]
     known = known.take(known.is_touched & ~has_broken_core(known, site) & ~known.is_minor)
     drop = np.minimum(known.ref_signal - known.alt_signal, _MOST_DROP)
@@ -46,11 +47,14 @@ def weakened_site(context: VariantContext, site: str) -> Evidence:
         "drop in the context": (RAISES, np.clip(known.ref_context - known.alt_context, -3, 3)),
         "context": (LOWERS, known.ref_context),
         **partner_terms(context, site, known.exon),
+        "exon's motifs, for each 10 bases": (LOWERS, body_words(context, tables.words, known.exon)),
         "strongest rival's lead": (RAISES, _rival_lead(context, site, known)),
         "change is in the exon": (EITHER, context.changes_exon[known.exon]),
     }
     if site == "acceptor":
         terms["pyrimidines lost from the tract"] = RAISES, np.clip(_pyrimidines_lost(context, known), -2, 4)
+        ref_run, alt_run = (_longest_run_of_t(context, at) for at in context.junctions(known))
+        terms["bases lost from the tract's run of T"] = RAISES, np.clip(ref_run - alt_run, -4, 4)
     return at_known_sites(known.pair, known.exon, terms)
 
 
@@ -71,7 +75,7 @@ def weakened_flank(context: VariantContext, site: str) -> Evidence:
 
 def partner_terms(context: VariantContext, site: str, exons: Ints) -> dict[str, tuple[int, Floats]]:
     """An exon is recognised by both its ends, so a strong site at one end makes up for harm to the other."""
-    partner = "acceptor" if site == "donor" else "donor"
+    partner = PARTNER[site]
     known, rows = context.known[partner], context.known_row(partner, exons)
     return {
         f"signal of the exon's {partner}": (LOWERS, looked_up(known.ref_signal, rows, TYPICAL_SIGNAL)),
@@ -91,7 +95,11 @@ def _rival_lead(context: VariantContext, site: str, known: KnownSites) -> Floats
 
 
 def _pyrimidines_lost(context: VariantContext, known: KnownSites) -> Floats:
-    windows = context.windows
-    ref = windows.codes[(windows.ref_at[known.pair] + known.ref_place)[:, None] + _TRACT]
-    alt = windows.codes[(windows.alt_at[known.pair] + known.alt_place)[:, None] + _TRACT]
+    ref, alt = (context.windows.codes[at[:, None] + _TRACT] for at in context.junctions(known))
     return np.isin(ref, _PYRIMIDINES).sum(axis=1) - np.isin(alt, _PYRIMIDINES).sum(axis=1)
+
+
+def _longest_run_of_t(context: VariantContext, junctions: Ints) -> Ints:
+    is_t = context.windows.codes[junctions[:, None] + _AROUND_TRACT] == BASES.index("T")
+    counted = np.cumsum(is_t, axis=1)
+    return (counted - np.maximum.accumulate(counted * ~is_t, axis=1)).max(axis=1, initial=0)

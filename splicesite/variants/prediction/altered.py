@@ -1,0 +1,72 @@
+"""The altered products of a pair that are worth telling, and what the summary says of them."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from splicesite.support.arrays import Floats
+from splicesite.variants.prediction.context.pairing import Pairs
+from splicesite.variants.prediction.mrna import Mrna, Spliced
+from splicesite.variants.prediction.outcomes.outcome import Outcome, OutcomeCandidates
+from splicesite.variants.prediction.outcomes.ranking import rank_outcomes
+from splicesite.variants.prediction.product import Product, product_of
+from splicesite.variants.prediction.splicing import splice
+
+# Outcomes with less than the first share get no mRNA, and those with less than the second are not listed.
+_LEAST_SHARE, _LEAST_LISTED_SHARE = 0.02, 0.05
+_MOST_LISTED = 4
+
+
+class AlteredProduct(NamedTuple):
+    """`share` is its probability given that splicing is altered."""
+
+    outcome: Outcome
+    share: float
+    product: Product
+
+
+def altered_products(
+    pairs: Pairs, candidates: OutcomeCandidates, weights: Floats, mrna_of: Callable[[int], Mrna]
+) -> dict[int, list[AlteredProduct]]:
+    """By pair, the likeliest first."""
+    context = pairs.context
+    # Losing several sites can lead to one mRNA in many ways, each with a small share.
+    n_lost = np.bincount(
+        context.exons.pair, context.is_lost["donor"].astype(int) + context.is_lost["acceptor"], len(context)
+    )
+    least_shares = np.where(n_lost > 1, _LEAST_SHARE / 20, _LEAST_SHARE)
+    products = {}
+    for pair, ranked in rank_outcomes(context, candidates, weights, least_shares).items():
+        mrna = mrna_of(int(pairs.transcript[pair]))
+        ways: dict[bytes, tuple[Outcome, Spliced]] = {}
+        shares: dict[bytes, float] = defaultdict(float)
+        for outcome, share in ranked:
+            spliced = splice(mrna, context, pair, outcome)
+            ways.setdefault(spliced.bases, (outcome, spliced))  # the likeliest way stands for them all
+            shares[spliced.bases] += share
+        products[pair] = [
+            AlteredProduct(ways[bases][0], share, product_of(mrna, ways[bases][1]))
+            for rank, (bases, share) in enumerate(sorted(shares.items(), key=lambda way: -way[1]))
+            if rank == 0 or share >= _LEAST_SHARE
+        ]
+    return products
+
+
+def listed(products: list[AlteredProduct]) -> list[AlteredProduct]:
+    return products[:1] + [altered for altered in products[1:_MOST_LISTED] if altered.share >= _LEAST_LISTED_SHARE]
+
+
+def outcomes_text(products: list[AlteredProduct], probability: float) -> str:
+    return "&".join(
+        f"{outcome.kind}/{product.length_change}/{product.frame or 'NA'}/{share * probability:.2f}"
+        for outcome, share, product in listed(products)
+    )
+
+
+def probability_of_decay(products: list[AlteredProduct], probability: float) -> float:
+    """NaN if the transcript codes for nothing."""
+    if all(altered.product.decay is None for altered in products):
+        return np.nan
+    return round(probability * sum(altered.share for altered in products if altered.product.decay), 4)

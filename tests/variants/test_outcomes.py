@@ -1,0 +1,160 @@
+"""Which outcomes are listed: far sites, the sites of other transcripts, RNA-seq, and sites that are gone."""
+
+import json
+import re
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import splicesite
+from splicesite.variants.prediction.regions import REGIONS
+from splicesite.variants.prediction.strengths import CLAIMS
+from tests.helpers import fasta, random_dna, reverse_complement
+from tests.variants.coding_gene import random_edits, record
+from tests.variants.made_up import transcript_rows
+
+ACCEPTOR, DONOR = "TACTAACTTTTTCTTTTTCCTTTCAG", "GTAAGT"
+LENGTH = 1500
+
+
+def long_exon(far_donor):
+    """Three exons. The second has LENGTH bases with no GT or GC, but for one donor 120 bases from its start."""
+    random = np.random.default_rng(0)
+
+    def filler(length):
+        return "".join(random.choice(["GAA", "GAC", "CCA", "AAC"], length))[:length]
+
+    second = filler(117) + far_donor + filler(LENGTH - 129) + "CAG"
+    intron = DONOR + random_dna(random, 700, "ACT") + ACCEPTOR
+    text = "C" * 300 + filler(100) + intron + second + intron + filler(200) + "C" * 300
+    start = 400 + len(intron)
+    return text, [(300, 400), (start, start + LENGTH), (len(text) - 500, len(text) - 300)]
+
+
+@pytest.fixture(params=["plus", "minus"])
+def ask(request, put, cli):
+    """The entry of `variant --json` for an edit in the first of some transcripts."""
+    contig, strand = request.param, "+" if request.param == "plus" else "-"
+
+    def run(text, transcripts, edit, junctions=(), form="star"):
+        rows = [
+            row
+            for n, exons in enumerate(transcripts)
+            for row in transcript_rows(contig, strand, len(text), ("G", f"G.{n}"), exons)
+        ]
+        arguments = ["--genome", put("g.fa", fasta({contig: text if strand == "+" else reverse_complement(text)}))]
+        arguments += ["--annotation", put("g.gtf", "".join(rows)), "--transcripts", "G.0", "--json"]
+        lines = []
+        for start, end, reads in junctions:
+            start, end = (start, end) if strand == "+" else (len(text) - end, len(text) - start)
+            star = [contig, start + 1, end, 0, 1, 0, reads, 99, 30]
+            bed = [contig, start - 20, end + 7, "J", reads, "?", 0, 0, "0", 2, "20,7", f"0,{end - start + 20}"]
+            lines.append("\t".join(map(str, star if form == "star" else bed)) + "\n")
+        if lines:
+            arguments += ["--junctions", put("SJ.txt", "".join(lines))]
+        name = "-".join(map(str, record(SimpleNamespace(text=text), edit, contig)))
+        done = cli("variant", name, *arguments)
+        assert done.code == 0, done.err
+        return json.loads(done.out)["variants"][0]["transcripts"][0]
+
+    return run
+
+
+def changes(found):
+    return [outcome["length_change"] for outcome in found["outcomes"] if outcome["outcome"] != "normal"]
+
+
+def test_another_transcripts_donor_is_a_candidate_at_any_distance_and_is_named(ask):
+    text, exons = long_exon("CAGGTAAGT")
+    short, broken = [exons[0], (exons[1][0], exons[1][0] + 120), exons[2]], (exons[1][1], exons[1][1] + 1, "A")
+    alone, with_isoform = ask(text, [exons], broken), ask(text, [exons, short, [exons[0], exons[2]]], broken)
+    assert changes(with_isoform)[0] == 120 - LENGTH and with_isoform["outcomes"][0]["isoforms"] == ["G.1"]
+    assert alone["probability"] == with_isoform["probability"] and alone["outcomes"][0]["isoforms"] == []
+
+
+def test_a_long_exon_is_searched_beyond_the_alleles_surroundings(ask, monkeypatch):
+    monkeypatch.setattr("splicesite.variants.prediction.altered._LEAST_SHARE", 0)
+    monkeypatch.setattr("splicesite.variants.prediction.altered._LEAST_LISTED_SHARE", 0)
+    monkeypatch.setattr("splicesite.variants.prediction.altered._MOST_LISTED", 99)
+    for far_donor, is_listed in (("CAGGTAAGT", True), ("CAGCTAAGA", False)):
+        text, exons = long_exon(far_donor)
+        assert (120 - LENGTH in changes(ask(text, [exons], (exons[1][1], exons[1][1] + 1, "A")))) == is_listed
+
+
+@pytest.mark.parametrize("form", ["star", "bed"])
+def test_junctions_add_and_rank_outcomes_but_move_no_probability(ask, form):
+    text, exons = long_exon("CAGGTAAGT")
+    (_, end), (start, _) = exons[1:]
+    place = end + 200
+    text = text[: place - 3] + "CAGGTAAGA" + text[place + 6 :]
+    broken = end, end + 1, "A"
+    plain, seen = ask(text, [exons], broken), ask(text, [exons], broken, [(end, start, 90), (place, start, 80)], form)
+    assert changes(plain)[0] != 200 == changes(seen)[0] and plain["probability"] == seen["probability"]
+    assert (seen["outcomes"][0]["reads"], plain["outcomes"][0]["reads"]) == (80, None)
+    skipped = ask(text, [exons], broken, [(end, start, 90), (exons[0][1], start, 80)], form)["outcomes"][0]
+    assert (skipped["outcome"], skipped["reads"]) == ("exon_skipped", 80)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("plus\t10\t90\t+\t1\t0\t3\t0\t20\n", "line 1: the strand is '+'"),
+        ("plus\t10\t90\t1\t1\t0\t3\t0\t20\nplus\t10\t90\n", "line 2: this line has 3 columns"),
+        ("plus\t10\t90\t1\t1\t0\t3.5\t0\t20\n", "line 1: the count is '3.5'"),
+        ("plus\t90\t10\t1\t1\t0\t3\t0\t20\n", "does not run forwards"),
+        ("plus\t0\t900\tT\t0\t+\t0\t0\t0\t3\t5,5,5\t0,50,895\n", "a junction has two blocks"),
+        ("chr7\t10\t90\t1\t1\t0\t3\t0\t20\n", "no contig matches"),
+        ("".join(f"plus\t{at}\t900\t1\t1\t0\t3\t0\t20\n" for at in range(10, 30)), "another assembly"),
+        ("track name=junctions\n", "no junctions"),
+    ],
+)
+def test_a_bad_file_of_junctions_is_refused(gene, put, text, cause):
+    with pytest.raises(splicesite.InputError, match=f"SJ.txt.*{re.escape(cause)}"):
+        list(splicesite.predict(["PLUS:c.181+1G>A"], junctions=put("SJ.txt", text), **gene.files))
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+def test_an_inverted_exon_can_only_be_skipped(gene, predict, contig):
+    random = np.random.default_rng(0)
+    for start, end in gene.exons[1:4]:
+        spans = zip(start - random.integers(3, 60, 8), end + random.integers(3, 60, 8), strict=True)
+        rows = predict([record(gene, (a, b, reverse_complement(gene.text[a:b])), contig) for a, b in spans])
+        assert {row.outcomes.partition("&")[0].rpartition("/")[0].rpartition("/")[0] for row in rows} == {
+            f"exon_skipped/{start - end}"
+        }
+        assert not any(kind in row.outcomes for row in rows for kind in ("cryptic", "retained"))
+
+
+def test_breaking_the_donor_of_an_exon_that_this_transcript_skips_is_no_pseudoexon(gene, ask):
+    end = gene.exons[1][1]
+    found = ask(gene.text, [[gene.exons[0], *gene.exons[2:]], gene.exons], (end, end + 1, "A"))
+    assert found["call"] == "unlikely" and "loses a donor here: G.1" in found["note"]
+
+
+def test_the_call_agrees_with_the_evidence_and_its_ratio(gene, predict):
+    rows = predict([record(gene, edit) for edit in random_edits(gene, 7, 400)])
+    for row in (row for row in rows if row.call):
+        if row.region == "core":
+            assert (row.evidence, row.likelihood_ratio) == (None, None)
+            continue
+        ratio, claim = row.likelihood_ratio, CLAIMS[row.evidence]
+        assert {"likely": ratio >= claim > 1, "uncertain": ratio == claim == 1, "unlikely": ratio <= claim < 1}[
+            row.call
+        ]
+        assert (row.region == "deep") == (row.distance > 50)
+    assert {row.region for row in rows} == set(REGIONS)
+
+
+def test_known_variants(shared):
+    names = [
+        "BRCA1:c.4096+3A>G",
+        "ABCA4:c.5461-10T>C",
+        "GAA:c.-32-13T>G",
+        *(f"NM_000492.4:c.1210-12T[{n}]" for n in (5, 6, 8, 9)),
+    ]
+    files = {"genome": shared / "genes/genes.fa.gz", "annotation": shared / "genes/genes.gtf.gz"}
+    brca1, abca4, gaa, *tracts = splicesite.predict(names, **files)
+    assert (brca1.length_change, brca1.frame) == (-3309, "in_frame")
+    assert "unlikely" not in (abca4.call, gaa.call)
+    assert [row.probability for row in tracts] == sorted((row.probability for row in tracts), reverse=True)
