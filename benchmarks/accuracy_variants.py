@@ -1,4 +1,4 @@
-"""How well the variant model tells which variants alter splicing, beside the scores that the studies published."""
+"""How well the variant model tells which variants alter splicing, and how, beside the scores that studies published."""
 
 import tempfile
 from pathlib import Path
@@ -9,15 +9,29 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from tabulate import tabulate
 
 import splicesite
-from splicesite.training.variant_model.calls import likelihood_ratios
-from splicesite.training.variant_model.training import Training, read_training_genes
+from splicesite.training.variant_model.assays import N_FOLDS, open_assays
+from splicesite.training.variant_model.calibration import SUSPECTED, UNSELECTED, counted_ratio
+from splicesite.training.variant_model.model import (
+    ASSAYS,
+    Training,
+    is_new_intronic_donor,
+    observed_without_and_with_counts,
+    with_evidence,
+)
+from splicesite.training.variant_model.outcomes import Observed, fit_outcomes
 from splicesite.variants.prediction.model import shipped_variant_model
+from splicesite.variants.prediction.outcomes.ranking import shares_within_sets
+from splicesite.variants.prediction.regions import REGIONS
+from splicesite.variants.prediction.strengths import CLAIMS, STRENGTHS
 
-DRAWS = 2000
+DRAWS = 1000
 METRICS = {"ROC AUC": roc_auc_score, "average precision": average_precision_score}
 SPLICEAI_CUTOFF = 0.2
 KINDS = {"skip": "skipped", "alternative donor": "cryptic", "alternative acceptor": "cryptic"}
 PREDICTED_KINDS = {"exon_skipped": "skipped", "cryptic_donor": "cryptic", "cryptic_acceptor": "cryptic"}
+# A band is judged in a set that has so many variants in it.
+ENOUGH = 30
+FIGURE = Path(__file__).parents[1] / "docs/images/calibration.png"
 
 
 def predicted(data: Path, table: pd.DataFrame) -> pd.DataFrame:
@@ -26,7 +40,7 @@ def predicted(data: Path, table: pd.DataFrame) -> pd.DataFrame:
         table[["chrom", "pos", "ref", "alt"]].to_csv(listed := Path(folder, "variants.csv"), index_label="id")
         files = {"genome": data / "genes/genes.fa.gz", "annotation": data / "genes/genes.gtf.gz"}
         rows = splicesite.predict(listed, **files, transcripts="all").to_frame()
-    rows = rows[["id", "transcript", "distance", "probability", "call", "outcome"]].astype({"id": int})
+    rows = rows[["id", "transcript", "region", "probability", "evidence", "call", "outcome"]].astype({"id": int})
     return table.rename(columns={"outcome": "seen"}).reset_index(names="id").merge(rows, "left", ["id", "transcript"])
 
 
@@ -40,11 +54,11 @@ def interval(statistic, table: pd.DataFrame) -> str:
 
 def against_peers(title: str, metric: str, table: pd.DataFrame, peers: dict[str, pd.Series]) -> list[list[str]]:
     """Each comparison is on the variants that the peer has a score for."""
-    measure, own = METRICS[metric], table[["label", "probability"]].fillna(0)
-    rows = [[f"{title}, {metric}", "splicesite", interval(measure, own), ""]]
+    measure, ours = METRICS[metric], table[["label", "probability"]].fillna(0)
+    rows = [[f"{title}, {metric}", "splicesite", interval(measure, ours), ""]]
     for name, scores in peers.items():
-        both = own.assign(peer=scores).dropna()
-        lead = interval(lambda labels, ours, theirs: measure(labels, ours) - measure(labels, theirs), both)
+        both = ours.assign(peer=scores).dropna()
+        lead = interval(lambda labels, mine, theirs: measure(labels, mine) - measure(labels, theirs), both)
         rows.append(["", name, f"{measure(both['label'], both['peer']):.3f}", lead])
     return rows
 
@@ -64,8 +78,8 @@ def on_the_test_set(test: pd.DataFrame) -> list[list[str]]:
         called == (test["label"] == 1) for called in (test["call"] == "likely", test["spliceai"] >= SPLICEAI_CUTOFF)
     )
     for title, label in (("Its sensitivity for `likely`", 1), ("Its specificity", 0)):
-        own = test["label"] == label
-        rows += share(title, is_right[own], f"SpliceAI at {SPLICEAI_CUTOFF}", peer_is_right[own])
+        has_label = test["label"] == label
+        rows += share(title, is_right[has_label], f"SpliceAI at {SPLICEAI_CUTOFF}", peer_is_right[has_label])
     seen = test["seen"].map(KINDS).dropna()
     said = test["outcome"].map(PREDICTED_KINDS)[seen.index]
     return rows + share(
@@ -73,39 +87,109 @@ def on_the_test_set(test: pd.DataFrame) -> list[list[str]]:
     )
 
 
-def cross_validated(data: Path) -> list[list[str]]:
-    model, weights = shipped_variant_model(), splicesite.load_model("human").chain
-    training = Training.read(data, read_training_genes(data), weights, model.branch_points)
-    sets = dict(list(training.table.assign(probability=training.cross_validate()).groupby("set")))
-    deep, mfass = sets["barbosa"], sets["mfass"]
-    is_called = sets["control"]["probability"] >= model.cutoffs["likely"]
-    rows = [[f"Population controls called `likely` ({len(is_called):,})", "splicesite", f"{is_called.mean():.2%}", ""]]
-    peers = {name: deep[name.lower()] for name in ("SpliceAI", "Pangolin", "SPiP", "SQUIRLS")}
+def cross_validated(table: pd.DataFrame) -> list[list[str]]:
+    sets = dict(list(table[table["label"].notna()].groupby("set")))
+    deep, mfass, fas, editing = sets["barbosa"], sets["mfass"], sets["fas_exon6"], sets["editing"]
+    neutral = editing[(editing["label"] == 0) & (editing["region"] != "core")]
+    rows = share("Neutral variants of `editing` outside the core, called `likely`", neutral["call"] == "likely")
+    rows += share("Population controls called `likely`", sets["control"]["call"] == "likely")
+    rows += share("New donors in introns called `likely`", table["call"][is_new_intronic_donor(table)] == "likely")
+    peers = {name: deep[name.lower()] for name in ("SpliceAI", "Pangolin", "SPiP")}
     rows += against_peers("Intronic variants of Barbosa et al.", "ROC AUC", deep, peers)
-    peers = {
-        "SpliceAI": -mfass["spliceai_change"],
-        "Pangolin": mfass["pangolin"],
-        "MMSplice": -mfass["mmsplice_change"],
-    }
-    return rows + against_peers("MFASS", "average precision", mfass, peers)
+    rows += against_peers("FAS exon 6", "ROC AUC", fas, {"SpliceAI": -fas["spliceai_change"]})
+    peers = {"SpliceAI": -mfass["spliceai_change"], "Pangolin": mfass["pangolin"]}
+    rows += against_peers("MFASS", "average precision", mfass, peers)
+    for title, name in (("MaPSy", "mapsy"), ("WT1 exon 5", "wt1_exon5")):
+        rows += against_peers(title, "ROC AUC", sets[name], {})
+    return rows
 
 
-def ratio_table(ratios: dict[str, dict]) -> str:
-    rows = [
-        [region, source, *("{:.2g} ({:.2g} to {:.2g})".format(*own) for own in by_region[region].values())]
-        for region in ("near exons", "deep in introns")
-        for source, by_region in ratios.items()
+def first_cryptic_donors(table: pd.DataFrame, observations: tuple[Observed, Observed]) -> list[list[str]]:
+    """Where a variant damages the normal donor: whether the likeliest cryptic one is among those that RNA showed."""
+    folds, rows = [table["fold"].to_numpy()[observed.variant] for observed in observations], []
+    by_fold = [
+        fit_outcomes(*(observed.take(of_rows != fold) for observed, of_rows in zip(observations, folds, strict=True)))
+        for fold in range(N_FOLDS)
     ]
-    return tabulate(rows, ["Variants", "Measured on", "`unlikely`", "`uncertain`", "`likely`"], "github")
+    titles = "First cryptic donor right", "The same, with junction counts"
+    for title, observed, of_rows in zip(titles, observations, folds, strict=True):
+        shares = np.choose(
+            of_rows, [shares_within_sets(observed.candidates, np.array(list(fit.values()))) for fit in by_fold]
+        )
+        listed = pd.DataFrame(
+            {"variant": observed.variant, "share": observed.candidates.share * shares, "fits": observed.fits}
+        )
+        first = listed[observed.is_visible].sort_values("share").groupby("variant")["fits"].last()
+        rows += share(title, first.reindex(table.index[table["changes"] == "normal_site"], fill_value=False))
+    return rows
+
+
+def calibration_sets(test: pd.DataFrame, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Outside the core. Deep in introns, the controls are set against the suspected variants that alter splicing."""
+    table = table[table["label"].notna()]
+    near, deep = (table[table["region"].isin(regions)] for regions in (REGIONS[1:-1], ["deep"]))
+    is_suspected = deep["set"].isin(SUSPECTED)
+    return {
+        "Clinical test set": test[test["region"].isin(REGIONS[1:-1])],
+        "Suspected": near[near["set"].isin(SUSPECTED)],
+        **{f"`{name}`": near[near["set"] == name] for name in (*UNSELECTED, "fas_exon6", "wt1_exon5")},
+        "Suspected, deep": deep[is_suspected],
+        "Controls, deep": deep[(is_suspected & (deep["label"] == 1)) | (deep["set"] == "control")],
+    }
+
+
+def band_ratios(sets: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    rows = [
+        (name, strength, in_band.sum(), *counted_ratio(in_band, variants["label"] == 1))
+        for name, variants in sets.items()
+        for strength in STRENGTHS
+        if (in_band := variants["evidence"] == strength).sum() >= ENOUGH
+    ]
+    return pd.DataFrame(rows, columns=["set", "strength", "count", "ratio", "low", "high"])
+
+
+def ratio_table(ratios: pd.DataFrame) -> str:
+    """A ratio that falls short of its claim is in bold."""
+
+    def cell(row: pd.Series) -> str:
+        claim, figure = CLAIMS[row["strength"]], f"{float(f'{row.ratio:.2g}'):g}"
+        return f"**{figure}**" if claim != 1 and (row["ratio"] < claim) == (claim > 1) else figure
+
+    cells = ratios.assign(cell=ratios.apply(cell, axis=1)).pivot(index="set", columns="strength", values="cell")
+    cells = cells.reindex(index=ratios["set"].unique(), columns=STRENGTHS).fillna("")
+    return tabulate(cells, ["Variants", *(f"`{strength}`" for strength in STRENGTHS)], "github", disable_numparse=True)
+
+
+def draw_calibration(ratios: pd.DataFrame) -> None:
+    from matplotlib.figure import Figure
+
+    names, figure = list(ratios["set"].unique()), Figure((9, 4.2), 130, layout="constrained")
+    axes = figure.subplots()
+    for rank, (name, marker) in enumerate(zip(names, "osD^v<>PX", strict=True)):
+        rows = ratios[ratios["set"] == name]
+        places = rows["strength"].map(STRENGTHS.index) + (rank - (len(names) - 1) / 2) * 0.09
+        errors = [rows["ratio"] - rows["low"], rows["high"] - rows["ratio"]]
+        axes.errorbar(places, rows["ratio"], errors, fmt=marker, markersize=5, linewidth=1, label=name.strip("`"))
+    places = np.arange(len(STRENGTHS))
+    axes.hlines(list(CLAIMS.values()), places - 0.45, places + 0.45, "black", linewidth=1.5, label="What it claims")
+    axes.set(yscale="log", ylim=(0.005, 2000), ylabel="Measured likelihood ratio, with its 95% interval")
+    axes.set_xticks(places, [strength.replace("_", "\n") for strength in STRENGTHS])
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside right center", frameon=False)
+    figure.savefig(FIGURE)
 
 
 def variants(data: Path) -> str:
-    test = predicted(data, pd.read_csv(data / "variants/test.tsv.gz", sep="\t"))
-    rows = on_the_test_set(test) + cross_validated(data)
-    ratios = {
-        "Training": shipped_variant_model().likelihood_ratios,
-        "Test": likelihood_ratios(test.dropna(subset="call")),
-    }
+    test, model = predicted(data, pd.read_csv(data / "variants/test.tsv.gz", sep="\t")), shipped_variant_model()
+    with open_assays(data, ASSAYS, splicesite.load_model("human").chain) as assays:
+        table = assays.table.assign(probability=Training(assays, model.tables).cross_validate())
+        observations = observed_without_and_with_counts(data, assays, model)
+    graded = with_evidence(table, model.region_bands)
+    rows = on_the_test_set(test) + cross_validated(graded)
+    rows += first_cryptic_donors(table, observations)
+    ratios = band_ratios(calibration_sets(test, graded))
+    draw_calibration(ratios)
     parts = [
         tabulate(rows, ["Measure", "Tool", "Result", "Our lead"], "github", disable_numparse=True),
         f"{test['probability'].isna().sum()} test variants have no verdict, and count as a probability of 0.",
