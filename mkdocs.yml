@@ -45,6 +45,8 @@ nav:
       - tables.md
       - transcripts.md
       - predictions.md
+      - evidence.md
+      - variant-model.md
       - variant-command.md
       - guideline.md
       - variants.md
