@@ -38,31 +38,32 @@ plugins:
 
 nav:
   - Home: index.md
-  - Variants:
-      - start.md
-      - setup.md
-      - naming-variants.md
-      - tables.md
-      - transcripts.md
-      - predictions.md
-      - evidence.md
-      - variant-model.md
-      - variant-command.md
-      - guideline.md
-      - variants.md
-  - Sites and models:
-      - scores.md
-      - exons.md
-      - models.md
-      - estimators.md
-      - method.md
-      - cluster.md
+  - Tutorials:
+      - tutorials/first-variant.md
+  - How-to guides:
+      - how-to/set-up-a-reference.md
+      - how-to/annotate-a-table.md
+      - how-to/acmg-codes.md
+      - how-to/run-on-a-cluster.md
   - Reference:
-      - commands.md
-      - formats.md
-      - python.md
-      - api.md
-      - benchmarks.md
+      - reference/commands.md
+      - reference/variant-names.md
+      - reference/transcripts.md
+      - reference/variant-predictions.md
+      - reference/variant-output.md
+      - reference/site-effects.md
+      - reference/site-scores.md
+      - reference/file-formats.md
+      - reference/estimators.md
+      - reference/python.md
+      - reference/python-api.md
+  - Method:
+      - method/co-adaptive-lasso.md
+      - method/shipped-models.md
+      - method/exon-model.md
+      - method/variant-model.md
+      - method/evidence-strength.md
+      - method/benchmarks.md
   - Project:
       - CHANGELOG.md
       - CONTRIBUTING.md

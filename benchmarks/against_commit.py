@@ -57,7 +57,7 @@ def compare(bench: Workbench, work: str, commands: dict[str, str], repeats: int)
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("commit", help="any name that git knows, such as HEAD")
-    parser.add_argument("data", type=Path, help="the data folder that docs/development.md describes")
+    parser.add_argument("data", type=Path, help="the data folder that CONTRIBUTING.md describes")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--only", nargs="+", choices=WORKS, default=list(WORKS))
     parser.add_argument("--snvs", type=int, default=1_000_000, help="how many annotate is given")

@@ -205,7 +205,7 @@ class Bench(Workbench):
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the data folder that docs/development.md describes")
+    parser.add_argument("data", type=Path, help="the data folder that CONTRIBUTING.md describes")
     parser.add_argument("--maxentscan", type=Path, help="a folder with MaxEntScan's score5.pl and its tables")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)

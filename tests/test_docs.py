@@ -13,7 +13,7 @@ from splicesite.cli.main import COMMANDS
 from splicesite.cli.train import summary_table
 
 ROOT = Path(__file__).parents[1]
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -55,7 +55,7 @@ def test_the_readme_shows_the_memset_run_that_is_kept(cli):
 
 
 def test_the_public_interface_is_listed(cli):
-    python, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("python.md", "commands.md"))
+    python, commands = ((ROOT / "docs/reference" / name).read_text("utf-8") for name in ("python.md", "commands.md"))
     assert [name for name in splicesite.__all__ if f"`{name}" not in python or not getattr(splicesite, name)] == []
     flags = {flag for command in COMMANDS for flag in re.findall(r"--[a-z][a-z-]+", cli(command, "--help").out)}
     assert [flag for flag in flags if not re.search(f"{flag}(?![a-z-])", commands)] == []

@@ -1,4 +1,4 @@
-"""An exon model's JSON file. docs/formats.md describes it."""
+"""An exon model's JSON file. docs/reference/file-formats.md describes it."""
 
 import json
 from itertools import product

@@ -1,4 +1,4 @@
-"""The numbers of an exon model. docs/exons.md says what each one means."""
+"""The numbers of an exon model. docs/method/exon-model.md says what each one means."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property

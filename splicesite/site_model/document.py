@@ -1,4 +1,4 @@
-"""A model's JSON file. docs/formats.md describes it."""
+"""A model's JSON file. docs/reference/file-formats.md describes it."""
 
 import json
 from itertools import product

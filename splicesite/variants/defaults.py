@@ -1,4 +1,7 @@
-"""The default cut-offs of `annotate`, its formats and its limits. docs/variants.md says how cut-offs were chosen."""
+"""The default cut-offs of `annotate`, its formats and its limits.
+
+docs/reference/site-effects.md says how cut-offs were chosen.
+"""
 
 TRANSCRIPT_KEYWORDS = ("mane", "all")
 FORMATS = ("vcf", "summary", "tsv")

@@ -1,4 +1,4 @@
-"""Whether an allele was judged, and if not, why. docs/variants.md gives the meanings."""
+"""Whether an allele was judged, and if not, why. docs/reference/site-effects.md gives the meanings."""
 
 STATUSES = (
     "ok",

@@ -1,4 +1,7 @@
-"""The facts that ClinGen's recommendations on splicing ask for. docs/guideline.md has the rules and their sources."""
+"""The facts that ClinGen's recommendations on splicing ask for.
+
+docs/how-to/acmg-codes.md has the rules and their sources.
+"""
 
 from collections import defaultdict
 from typing import Any, NamedTuple

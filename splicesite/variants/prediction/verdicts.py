@@ -1,4 +1,7 @@
-"""The words of a prediction. Arrays hold a word as its place in its list. docs/predictions.md gives the meanings."""
+"""The words of a prediction. Arrays hold a word as its place in its list.
+
+docs/reference/variant-predictions.md gives the meanings.
+"""
 
 CALLS = ("unlikely", "uncertain", "likely")
 MECHANISMS = (

@@ -1,4 +1,4 @@
-"""What alleles do to the sites of one model on one strand. docs/variants.md gives the rules in words."""
+"""What alleles do to the sites of one model on one strand. docs/reference/site-effects.md gives the rules in words."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
