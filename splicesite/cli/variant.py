@@ -42,7 +42,7 @@ def run(options: Namespace) -> None:
     from splicesite.formats.files.output import open_output, refuse_inputs
     from splicesite.hgvs.placing import place
     from splicesite.reference.reference import open_reference
-    from splicesite.report.variant.words import as_text, tell
+    from splicesite.report.variant.words import as_text, made_by, tell
     from splicesite.support.compiled import leave_uncompiled
     from splicesite.variants.alleles.named import NamedVariant, check_assembly
     from splicesite.variants.explanation.narrowing import narrowed
@@ -76,7 +76,7 @@ def run(options: Namespace) -> None:
     text = (
         json.dumps({**setting, "variants": variants}, indent=2) + "\n"
         if options.json
-        else "\n\n".join(map(as_text, listed))
+        else "\n\n".join(map(as_text, listed)) + f"\nMade by {made_by(setting)}.\n"
     )
     with open_output(options.output) as write:
         write(text.encode(errors="replace"))
@@ -86,7 +86,7 @@ def run(options: Namespace) -> None:
         with open_output(options.html) as write:
             write(variant_page(variants, setting))
     if options.plot is not None:
-        _plot(listed, options.plot)
+        _plot(listed, made_by(setting), options.plot)
     if faults:
         raise InputError(" ".join(faults))
 
@@ -102,11 +102,11 @@ def _hint(name: str) -> str:
     return " Put the name in quotes, or the shell takes its > for a redirection." if is_cut else ""
 
 
-def _plot(listed: list[Any], path: str) -> None:
+def _plot(listed: list[Any], made_by: str, path: str) -> None:
     from splicesite.report.style import save_plot
     from splicesite.report.variant.figure import can_draw, draw_variants
 
     drawn = list(filter(can_draw, listed))
     if not 0 < len(drawn) <= _MOST_PLOTTED:
         raise InputError(f"a plot holds 1 to {_MOST_PLOTTED} verdicts, and there are {len(drawn)}", path)
-    save_plot(path, lambda: draw_variants(drawn))
+    save_plot(path, lambda: draw_variants(drawn, made_by))

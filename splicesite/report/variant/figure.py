@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 from splicesite.report.style import MUTED, RAISES, SITE_STYLES
 from splicesite.report.variant.sequence import lay_out
 from splicesite.report.variant.sequence_figure import EXON_COLOUR, ROW_HEIGHT, draw_sequence, n_rows
-from splicesite.report.variant.wording import chance, outcome_label, site_label
+from splicesite.report.variant.wording import outcome_label, percent, site_label
 from splicesite.report.variant.words import Told
 
 # In inches. The page's figure is narrow, so that it can be read on a phone.
@@ -47,13 +47,15 @@ class _Panel(NamedTuple):
     below: float = 0.0
 
 
-def draw_variants(listed: Sequence[Told]) -> Figure:
+def draw_variants(listed: Sequence[Told], made_by: str) -> Figure:
     panels = []
     for told in listed:
         layout = lay_out(told.found)
         sequence = _Panel(partial(draw_sequence, layout=layout), ROW_HEIGHT * n_rows(layout), _LEFT_OF_SEQUENCE, 0.4)
         panels += [_Panel(partial(_draw_title, told=told), _TITLE), *_splicing_panels(told), sequence]
-    return _stacked(panels, _WIDTH)
+    figure = _stacked(panels, _WIDTH)
+    figure.text(1 - _MARGIN / _WIDTH, 0.004, made_by, ha="right", va="bottom", fontsize=6.5, color=MUTED)
+    return figure
 
 
 def draw_splicing(told: Told) -> Figure:
@@ -146,9 +148,7 @@ def _draw_lanes(axes: Axes, told: Told) -> None:
     labels, outcomes = {0.0: "Reference, not to scale"}, _drawn_outcomes(told)
     for number, outcome in enumerate(outcomes, 1):
         _draw_mrna(axes, number + _FIRST_GAP, list(map(placed, outcome["exons"])), usual)
-        change = f"{outcome['length_change']:+,} nt".replace("-", "−") if outcome["length_change"] else "same length"
-        name = "A pseudoexon" if outcome["outcome"] == "pseudoexon" else outcome_label(outcome)
-        labels[number + _FIRST_GAP] = f"{name} ({chance(outcome['probability'])}): {change}{_FRAMES[outcome['frame']]}"
+        labels[number + _FIRST_GAP] = _lane_label(outcome, is_first=number == 1)
     for lane, label in labels.items():
         axes.text(0, lane - 0.57, label, va="center", fontsize=9, zorder=6)
     start, end = placed(found["changed"])
@@ -165,6 +165,16 @@ def _draw_lanes(axes: Axes, told: Told) -> None:
     )
     axes.set(xlim=(-0.005, 1.005), ylim=(lanes[-1] + 0.3, -0.85))
     axes.set_axis_off()
+
+
+def _lane_label(outcome: dict[str, Any], is_first: bool) -> str:
+    change = f"{outcome['length_change']:+,} nt".replace("-", "−") if outcome["length_change"] else "same length"
+    name = "A pseudoexon" if outcome["outcome"] == "pseudoexon" else outcome_label(outcome)
+    if outcome["outcome"] != "normal":
+        name += (
+            " (if altered)" if outcome["share"] == 1 else f" ({percent(outcome['share'])}{' if altered' * is_first})"
+        )
+    return f"{name}: {change}{_FRAMES[outcome['frame']]}"
 
 
 def _draw_mrna(axes: Axes, lane: float, exons: list[tuple[float, float]], usual: list[tuple[float, float]]) -> None:

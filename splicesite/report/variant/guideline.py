@@ -3,9 +3,9 @@
 import os
 from typing import Any
 
+from splicesite.report.variant.phrases import EVIDENCE
 from splicesite.report.variant.wording import chance, count, in_a_row, outcome_label, percent, site_label, some_of
 
-HEADING = "For the ACMG/AMP codes (facts, not a classification)"
 CONSEQUENCES = {
     "decay": "nonsense-mediated decay",
     "escapes_decay": "a new stop that escapes decay",
@@ -14,7 +14,7 @@ CONSEQUENCES = {
     "in_frame": "an in-frame change",
     "extension": "a longer protein",
     "protein_unchanged": "no change to the protein",
-    "unknown": "an unknown effect on the protein",
+    "unknown": "rare or unknown effects",
 }
 CAUTIONS = {
     "donor_becomes_gc": "The donor becomes GC, as after +2T>C, and some such donors still work.",
@@ -25,18 +25,21 @@ CAUTIONS = {
     "unsound_cds": "The coding sequence has a stop inside it on this genome, so the protein is not predicted.",
 }
 _RELATIONS = {"same_base": "at the same base", "same_core": "in the same dinucleotide", "same_site": "at the same site"}
+_PREDICTION_CODES = {"likely": "PP3", "uncertain": "PP3, BP4", "unlikely": "BP4"}
 _MOST_KNOWN = 4
 _LONGEST_CLASSIFICATION = 60
 
 
-def tell_codes(found: dict[str, Any]) -> list[tuple[str, str]]:
+def tell_codes(found: dict[str, Any], is_calibrated: bool) -> list[tuple[str, str]]:
     """Each code that could apply, with its facts."""
     facts = found["guideline"]
     codes = []
+    if not facts["pvs1"]["is_in_core"]:
+        if is_calibrated:
+            codes.append((_PREDICTION_CODES[found["call"]], f"The prediction gives {EVIDENCE[found['strength']]}."))
+        codes.append(("BP7", _bp7(found)))
     if facts["pvs1"]["is_in_core"] or found["call"] == "likely":
         codes.append(("PVS1", _pvs1(found)))
-    if not facts["pvs1"]["is_in_core"]:
-        codes.append(("BP7", _bp7(found)))
     return codes + [("PS1", sentence) for sentence in (_ps1(found, facts["ps1"]) if facts["ps1"] else [])]
 
 
@@ -62,10 +65,12 @@ def _pvs1(found: dict[str, Any]) -> str:
         else "Outside an intron's first and last two bases, this code needs an RNA assay."
     ]
     ranked = sorted(facts["consequences"].items(), key=lambda pair: -pair[1])
-    ranked = [pair for pair in ranked if pair[1] >= 0.005] or ranked[:1]
+    ranked = [pair for pair in ranked if pair[1] > 0.005] or ranked[:1]
     if ranked:
         sums = in_a_row([f"{CONSEQUENCES[name]} ({chance(probability)})" for name, probability in ranked])
-        sentences.append(f"Summed over all altered outcomes, the probability goes to {sums}.")
+        sentences.append(
+            f"The probability divides into {sums}." if len(ranked) > 1 else f"The probability goes to {sums}."
+        )
     protein = found["outcomes"][0]["protein"]
     if found["outcomes"][0]["outcome"] != "normal" and protein["protein_lost"]:
         sentences.append(f"The likeliest outcome loses {percent(protein['protein_lost'])} of the protein.")

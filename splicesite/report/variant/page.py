@@ -13,8 +13,7 @@ from splicesite.report.templating import templates
 from splicesite.report.variant import phrases as variant_phrases
 from splicesite.report.variant import sequence
 from splicesite.report.variant.figure import can_draw, draw_splicing
-from splicesite.report.variant.guideline import HEADING
-from splicesite.report.variant.words import Told, tell
+from splicesite.report.variant.words import HEADINGS, Told, made_by, tell
 
 # Matplotlib's settings belong to the whole process, so threads take turns to draw.
 _DRAWING = threading.Lock()
@@ -48,7 +47,8 @@ def page_values(variants: list[dict[str, Any]], setting: dict[str, Any], most_fi
         "limits": variant_phrases.LIMITS,
         "today": date.today(),
         "sequence": sequence,
-        "codes_heading": HEADING,
+        "headings": HEADINGS,
+        "made_by": made_by(setting),
     }
 
 

@@ -1,99 +1,146 @@
-"""The plain words for the variant model's parts, terms, calls and statuses."""
+"""The plain words for the variant model's submodels, terms, calls and statuses."""
+
+from typing import NamedTuple
 
 PARTS = {
     "broken donor": "It breaks the donor of exon {exon}",
     "broken acceptor": "It breaks the acceptor of exon {exon}",
-    "weakened donor": "It changes the donor of exon {exon}",
-    "weakened acceptor": "It changes the acceptor of exon {exon}",
+    "weakened donor": "It {verb} the donor of exon {exon}",
+    "weakened acceptor": "It {verb} the acceptor of exon {exon}",
     "motifs after the donor": "It changes motifs in the intron after exon {exon}",
     "motifs before the acceptor": "It changes motifs in the intron before exon {exon}",
-    "rival donor": "It makes or strengthens a donor at {0}, a rival to that of exon {exon}",
-    "rival acceptor": "It makes or strengthens an acceptor at {0}, a rival to that of exon {exon}",
+    "rival donor": "It {verb} donor at {0}, a rival to that of exon {exon}",
+    "rival acceptor": "It {verb} acceptor at {0}, a rival to that of exon {exon}",
     "branch point": "It weakens the branch point before exon {exon}",
     "new AG": "It puts a new AG in the way of the acceptor of exon {exon}",
     "exonic motifs": "It changes motifs inside exon {exon}",
-    "pseudoexon": "It strengthens a possible pseudoexon in intron {exon}, between sites at {0} and {1}",
+    "pseudoexon": "It changes a possible pseudoexon in intron {exon}, between sites at {0} and {1}",
     "latent pseudoexon": "It lies at a possible pseudoexon in intron {exon}, between sites at {0} and {1}",
 }
 
 
-def _strength(what: str) -> tuple[str, str]:
-    return f"{what} is strong", f"{what} is weak"
+class Comparison(NamedTuple):
+    """What to say of a term whose value is above that of similar changes, or below it. "" says nothing.
+
+    A term that measures a loss or a gain has `nothing`, for when there is none.
+    """
+
+    above: str
+    below: str
+    nothing: str | None = None
+
+    def words(self, value: float, typical: float) -> str:
+        if self.nothing is not None and value <= 0:
+            return self.nothing if value < typical else ""
+        return self.above if value > typical else self.below
 
 
-def _surroundings(what: str) -> tuple[str, str]:
-    return f"the motifs around {what} favour it", f"the motifs around {what} give it little help"
+def _strength(what: str) -> Comparison:
+    return Comparison(f"{what} is relatively strong", f"{what} is relatively weak")
 
 
-_FALL = "the site's score falls a long way", "the site's score falls little or not at all"
-_MOTIFS_LOST = "helpful motifs are lost", "few helpful motifs are lost"
-_MOTIFS_GAINED = "helpful motifs are gained", "few helpful motifs are gained"
-# What to say if a term's value is above its typical one, and if it is below. Terms with the same words are summed.
+def _surroundings(what: str) -> Comparison:
+    return Comparison(f"{what} has relatively good surroundings", f"{what} has relatively poor surroundings")
+
+
+_FALL = Comparison("the site's score falls further", "the site's score falls less", "the site's score doesn't fall")
+_HELP_LOST = Comparison("the motifs change for the worse", "the motifs worsen only a little", "the motifs get no worse")
+_HELP_GAINED = Comparison("its motifs improve", "its motifs improve only a little", "its motifs don't improve")
+_DISTANCE = Comparison("the rival is further from the normal site", "the rival is closer to the normal site")
+_IN_INTRON = Comparison("the rival is in the intron", "the rival is in the exon")
+_CUT_SHORT = Comparison("the exon is cut short", "")
+_EXON_LIKE = Comparison("its sequence is more like an exon's", "its sequence is less like an exon's")
+_GAIN = Comparison("the pseudoexon gains more strength", "the pseudoexon gains less strength")
+# Terms with the same words are summed, and the first of them chooses which words are said.
 TERMS = {
     "drop in the signal, damped": _FALL,
     "drop in the signal": _FALL,
-    "rise in the signal, damped": ("the site's score rises", "the site gains nothing"),
-    "signal that is left": ("the site stays strong", "the site is left weak"),
+    "rise in the signal, damped": _FALL,
+    "drop in the acceptor's signal": _FALL,
+    "signal that is left": _strength("the site"),
     "signal": _strength("the site"),
     "context": _surroundings("the site"),
-    "drop in the context": _MOTIFS_LOST,
-    "drop in the context, damped": _MOTIFS_LOST,
-    "drop in the acceptor's context": _MOTIFS_LOST,
-    "drop in the sites' contexts": _MOTIFS_LOST,
-    "loss of exonic motifs": _MOTIFS_LOST,
+    "loss of exonic motifs": _HELP_LOST,
+    "loss of exonic motifs, damped": _HELP_LOST,
+    "drop in the context": _HELP_LOST,
+    "drop in the context, damped": _HELP_LOST,
+    "drop in the acceptor's context": _HELP_LOST,
+    "drop in the sites' contexts": _HELP_LOST,
     "signal of the exon's acceptor": _strength("the exon's acceptor"),
     "signal of the exon's donor": _strength("the exon's donor"),
     "context of the exon's acceptor": _surroundings("the exon's acceptor"),
     "context of the exon's donor": _surroundings("the exon's donor"),
-    "strongest rival's lead": ("another site nearby could take its place", "no site nearby could take its place"),
-    "change is in the exon": ("the change is in the exon", "the change is in the intron"),
-    "pyrimidines lost from the tract": ("the tract loses pyrimidines", "the tract keeps its pyrimidines"),
+    "strongest rival's lead": Comparison(
+        "another site is better placed to take over", "no site is as ready to take over"
+    ),
+    "change is in the exon": Comparison("the change is in the exon", "the change is in the intron"),
+    "pyrimidines lost from the tract": Comparison("the tract loses pyrimidines", "", "the tract loses no pyrimidine"),
+    "bases lost from the tract's run of T": Comparison(
+        "the tract's run of T gets shorter", "", "the tract's run of T gets no shorter"
+    ),
     "rival's signal": _strength("the rival"),
-    "its rise, damped": ("the rival gains much", "the rival gains little"),
-    "normal site's signal": ("the normal site stays strong", "the normal site is left weak"),
+    "its rise, damped": Comparison("the rival's score rises more", "the rival's score rises less"),
+    "rival is new": Comparison("the rival is new", "the rival was there before"),
+    "normal site's signal": _strength("the normal site"),
     "rival's context": _surroundings("the rival"),
     "normal site's context": _surroundings("the normal site"),
-    "distance, doublings": ("the rival is far from the normal site", "the rival is close to the normal site"),
-    "rival is in the intron": ("the rival is in the intron", "the rival is in the exon"),
-    "exon would be under 50 bases, doublings": ("the exon would be very short", "the exon would be long enough"),
-    "drop in the branch points' bits, damped": (
-        "the branch point's score falls a long way",
-        "the branch point's score falls only a little",
+    "distance, doublings": _DISTANCE,
+    "distance, hundreds of bases": _DISTANCE,
+    "rival is in the intron": _IN_INTRON,
+    "distance into the intron, doublings": _IN_INTRON,
+    "exon would be under 50 bases, doublings": Comparison(
+        "the exon would be very short", "", "the exon would be long enough"
     ),
-    "bits that are left": ("the branch point is strong", "the branch point is weak"),
-    "share of the branch points that lie before it": ("it follows the branch point", "it may precede the branch point"),
-    "distance from the acceptor, tens of bases": ("it is far from the acceptor", "it is close to the acceptor"),
+    "motifs that the exon would gain": Comparison(
+        "the new exon would have better motifs", "the new exon would have poorer motifs"
+    ),
+    "rival begins with GC": Comparison("the rival begins with GC", "the rival begins with GT"),
+    "rival's branch points": _strength("the rival's branch point"),
+    "drop in the branch points' bits, damped": Comparison(
+        "the branch point's score falls further", "the branch point's score falls less"
+    ),
+    "bits that are left": _strength("the branch point"),
+    "share of the branch points that lie before it": Comparison(
+        "the AG more surely follows the branch point", "the AG may come before the branch point"
+    ),
+    "distance from the acceptor, tens of bases": Comparison(
+        "the AG is further from the exon", "the AG is closer to the exon"
+    ),
     "acceptor's signal": _strength("the acceptor"),
     "donor's signal": _strength("the donor"),
     "acceptor's context": _surroundings("the acceptor"),
     "donor's context": _surroundings("the donor"),
-    "exon's motifs, for each 10 bases": ("the exon is rich in exonic motifs", "the exon is poor in exonic motifs"),
-    "exon's length, doublings": ("the exon is long", "the exon is short"),
-    "weight gained by all such exons, bits": (
-        "it then looks much more like an exon",
-        "it still looks little like an exon",
+    "exon's motifs, for each 10 bases": Comparison(
+        "the exon is richer in helpful motifs", "the exon is poorer in helpful motifs"
     ),
-    "rise in the donor's signal, damped": ("its donor gains", "its donor doesn't gain"),
-    "rise in the acceptor's signal, damped": ("its acceptor gains", "its acceptor doesn't gain"),
-    "rise in the contexts": _MOTIFS_GAINED,
-    "gain of exonic motifs": _MOTIFS_GAINED,
-    "loss of exonic motifs, damped": _MOTIFS_LOST,
-    "bases lost from the tract's run of T": ("the tract's run of T is shortened", "the tract keeps its run of T"),
-    "drop in the acceptor's signal": _FALL,
-    "distance, hundreds of bases": ("the rival is far from the normal site", "the rival is close to the normal site"),
-    "distance into the intron, doublings": ("the rival is far into the intron", "the rival is not far into the intron"),
-    "motifs that the exon would gain": (
-        "the new exon would be richer in enhancers",
-        "the new exon would be poorer in enhancers",
+    "exon's length, doublings": Comparison("the exon is longer", "the exon is shorter"),
+    "exon is cut to under 60 bases, halvings": _CUT_SHORT,
+    "exon is cut to under 40 bases, halvings": _CUT_SHORT,
+    "its strength as an exon": _EXON_LIKE,
+    "weight gained by all such exons, bits": _GAIN,
+    "share of its weight that is new, bits": _GAIN,
+    "signal of its weaker site": Comparison("both of its sites score higher", "one of its sites scores lower"),
+    "rise in the donor's signal, damped": Comparison("its donor's score rises", "", "its donor's score doesn't rise"),
+    "rise in the acceptor's signal, damped": Comparison(
+        "its acceptor's score rises", "", "its acceptor's score doesn't rise"
     ),
-    "rival is new": ("the rival did not exist before", "the rival was there before"),
-    "rival begins with GC": ("the rival begins with GC", "the rival begins with GT"),
-    "rival's branch points": ("the rival has a good branch point", "the rival has a poor branch point"),
-    "exon is cut to under 60 bases, halvings": ("the exon is left very short", "the exon is left long enough"),
-    "exon is cut to under 40 bases, halvings": ("the exon is left very short", "the exon is left long enough"),
-    "share of its weight that is new, bits": ("most of its strength is new", "most of its strength was there before"),
-    "its strength as an exon": ("its sequence is like an exon's", "its sequence is little like an exon's"),
-    "signal of its weaker site": ("both its sites are strong", "one of its sites is weak"),
+    "gain of exonic motifs": _HELP_GAINED,
+    "rise in the contexts": _HELP_GAINED,
+}
+EVIDENCE = {
+    "strong": "strong evidence for an effect on splicing",
+    "moderate": "moderate evidence for an effect on splicing",
+    "supporting": "supporting evidence for an effect on splicing",
+    "none": "no evidence either way",
+    "supporting_against": "supporting evidence against an effect on splicing",
+    "moderate_against": "moderate evidence against an effect on splicing",
+}
+REGIONS = {
+    "donor": "in a donor",
+    "acceptor": "in an acceptor",
+    "exon": "inside an exon",
+    "intron": "in an intron, near an exon",
+    "deep": "deep in an intron",
 }
 CALLS = {
     "likely": "Likely to alter splicing",

@@ -4,13 +4,15 @@ from itertools import pairwise
 from math import ceil
 from typing import Any, NamedTuple
 
+from splicesite.report.variant.motifs import leading_motif
+from splicesite.report.variant.reasons import told_events
 from splicesite.report.variant.wording import chance, site_label
 
 # On a narrow page, the columns break into blocks of this many. No label crosses from one block to the next.
 BLOCK = 20
 # The map's classes of probability: where each begins, and its colour, which variant.css repeats.
 SHADES = ((0.0, "#F3F3F1"), (0.05, "#FDE6B8"), (0.2, "#FDB863"), (0.5, "#E8632F"), (0.8, "#A50F15"))
-_COLUMNS_FOR_A_LETTER = 0.46
+_COLUMNS_FOR_A_LETTER = 0.5
 _TICK_EVERY = 10
 
 
@@ -69,6 +71,10 @@ def lay_out(found: dict[str, Any]) -> Layout:
         inside = [at for at, column in enumerate(columns) if min(span) <= (column["position"] or -1) <= max(span)]
         if inside:
             _add_to_lanes(lanes, _mark(kind, label, inside[0], inside[-1] + 1))
+    motifs = filter(None, (leading_motif(event, columns) for event in told_events(found)))
+    labels = {(motif.start, motif.end): f"{motif.word} {'made' if motif.is_gained else 'removed'}" for motif in motifs}
+    for (start, end), label in labels.items():
+        _add_to_lanes(lanes, _mark("motif", label, start, end))
     return Layout(columns, _ticks(columns), _parts(columns), lanes)
 
 

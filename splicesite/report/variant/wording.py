@@ -14,8 +14,16 @@ def chance(probability: float) -> str:
 
 def percent(share: float) -> str:
     """Never a flat 0% or 100% for a share that is not."""
-    shown = f"{share:.0%}"
+    shown = f"{round(share, 2):.0%}"
     return shown if share in (0, 1) else {"0%": "under 1%", "100%": "over 99%"}.get(shown, shown)
+
+
+def percent_chance(probability: float) -> str:
+    """As in "an 8% chance", rounded as `chance` rounds."""
+    shown = percent(min(max(probability, 1e-9), 1 - 1e-9))
+    if not shown[0].isdigit():
+        return f"a chance of {shown}"
+    return f"{'an' if shown.startswith(('8', '11', '18')) else 'a'} {shown} chance"
 
 
 def one_decimal(number: float, sign: str = "") -> str:

@@ -70,7 +70,8 @@ def describe_context_motifs(view: View, event: Event) -> list[dict[str, Any]]:
         ref, alt = (
             windows.codes[at[0] - model.window.junction :][: model.window.length] for at in context.junctions(known)
         )
-        if max(ref.max(), alt.max()) < AMBIGUOUS and known.ref_core[0] == known.alt_core[0]:
+        has_usual_core = model.window.has_core(np.stack([ref, alt])).all()
+        if max(ref.max(), alt.max()) < AMBIGUOUS and has_usual_core:
             changes = model.explain(decode(ref), decode(alt)).contributions
             found += [
                 {"site": site, "term": term, "bits": round(float(bits), 3)}

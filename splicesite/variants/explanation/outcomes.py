@@ -37,6 +37,7 @@ def _protein(product: Product) -> dict[str, Any]:
         "hgvs_p": product.hgvs_p,
         "first_codon": product.first_codon,
         "new_stop_codon": product.new_stop_codon,
+        "residue_change": product.residue_change,
         "decay": product.decay,
         "protein_lost": None if product.protein_lost is None else round(product.protein_lost, 4),
         "consequence": product.consequence,

@@ -43,6 +43,11 @@ class Product:
     def length_change(self) -> int:
         return len(self.spliced.bases) - len(self.mrna.bases)
 
+    @property
+    def residue_change(self) -> int | None:
+        """How much longer the protein is, where it ends at the usual stop."""
+        return len(self.protein) - len(self.mrna.protein) if self.frame == "in_frame" and self.consequence else None
+
     @cached_property
     def hgvs_r(self) -> str:
         changes, growth = [], 0
@@ -66,6 +71,7 @@ class Product:
         changes, first = [], mrna.coding[0]
         for edit in self.coding_edits:
             protein = self.protein if len(self.coding_edits) == 1 else mrna.translated(_applied(mrna.letters, [edit]))
+            edit = _as_written(mrna, edit)
             changes.append(
                 protein_change(mrna.protein, protein, Edit(edit.start - first, edit.end - first, edit.bases))
             )
@@ -197,22 +203,20 @@ def _rna_change(mrna: Mrna, spliced: Spliced, edit: Edit, growth: int) -> str:
     def position(index: int) -> str:
         return str(mrna.numbering.position_of_index(index))
 
-    start, end, bases = edit
-    is_duplication = start == end and mrna.letters.endswith(bases, 0, start)
-    if len(bases) < _LEAST_FOR_A_RANGE or is_duplication:
-        return rna_change(mrna.letters, edit, position, as_rna(bases))
-    if start == end:
-        edit = _back_at_junction(mrna, edit)
-    return rna_change(mrna.letters, edit, position, _by_ranges(mrna, spliced, edit.bases, edit.start + growth))
+    edit = _as_written(mrna, edit)
+    is_short = len(edit.bases) < _LEAST_FOR_A_RANGE
+    shown = as_rna(edit.bases) if is_short else _by_ranges(mrna, spliced, edit.bases, edit.start + growth)
+    return rna_change(mrna.letters, edit, position, shown)
 
 
-def _back_at_junction(mrna: Mrna, edit: Edit) -> Edit:
+def _as_written(mrna: Mrna, edit: Edit) -> Edit:
     """The standard's examples put intronic bases between the two exons, though the 3′ rule could move them on."""
-    junction = max(offset for offset in mrna.offsets if offset <= edit.start)
-    steps, new = edit.start - junction, mrna.letters[junction : edit.start] + edit.bases
-    if junction and new.endswith(mrna.letters[junction : edit.start]) and steps < len(edit.bases):
-        return Edit(junction, junction, new[: len(edit.bases)])
-    return edit
+    start, end, bases = edit
+    if start < end or len(bases) < _LEAST_FOR_A_RANGE or mrna.letters.endswith(bases, 0, start):
+        return edit
+    junction = max(offset for offset in mrna.offsets if offset <= start)
+    passed = mrna.letters[junction:start]
+    return Edit(junction, junction, (passed + bases)[: len(bases)]) if junction and bases.endswith(passed) else edit
 
 
 def _by_ranges(mrna: Mrna, spliced: Spliced, bases: str, index: int) -> str:

@@ -1,0 +1,44 @@
+"""The motif that moves an event's score most, as the sentences name it and the drawing marks it."""
+
+import re
+from typing import Any, NamedTuple
+
+# How the exon model names a change in the count of a word, as in "2 x TCT in -20..-6 > 0 x TCT in -20..-6".
+_COUNT = re.compile(r"(\d+) x ([ACGT]{3,}) in \S+ > (\d+) x \2 in \S+")
+_LEAST_BITS = 0.3
+
+
+class NamedMotif(NamedTuple):
+    word: str
+    is_gained: bool
+    is_helpful: bool
+    # What it helps or hinders: "exon", "donor" or "acceptor".
+    target: str
+    # The columns of the drawn sequence that it covers, with the end left out.
+    start: int
+    end: int
+
+
+def leading_motif(event: dict[str, Any], columns: list[dict[str, Any]]) -> NamedMotif | None:
+    """Only a word that the change itself makes or breaks counts, and not one that it moves along."""
+    motifs = [
+        (motif["word"], motif["change"] == "gained", motif["role"] == "enhancer", "exon") for motif in event["motifs"]
+    ]
+    for motif in event["context_motifs"]:
+        if abs(motif["bits"]) >= _LEAST_BITS and (counts := _COUNT.fullmatch(motif["term"])):
+            is_gained = int(counts[3]) > int(counts[1])
+            motifs.append((counts[2], is_gained, is_gained == (motif["bits"] > 0), motif["site"]))
+    for word, is_gained, is_helpful, target in motifs:
+        if found := _at_change(columns, word, "alt" if is_gained else "ref"):
+            return NamedMotif(word, is_gained, is_helpful, target, *found)
+    return None
+
+
+def _at_change(columns: list[dict[str, Any]], word: str, side: str) -> tuple[int, int] | None:
+    filled = [at for at, column in enumerate(columns) if column[side] != "-"]
+    bases = "".join(columns[at][side] for at in filled)
+    for found in re.finditer(f"(?={word})", bases):
+        start, end = filled[found.start()], filled[found.start() + len(word) - 1] + 1
+        if any(column["ref"] != column["alt"] for column in columns[start:end]):
+            return start, end
+    return None
