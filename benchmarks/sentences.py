@@ -177,7 +177,7 @@ def _codes(told):
         if code == "BP7" and (offset := numbers(r"\d([+-]\d+)[ACGT]>", told.found["hgvs_c"])):
             yield "the splice region fits the name", ("lies outside" in facts) == (not -20 <= offset[0] <= 6)
         if code == "PS1" and (pair := numbers(": # against #", facts)):
-            yield "ours is as strong as its number says", ("at least as strong" in facts) == (pair[0] >= pair[1])
+            yield "ours is as strong as its number says", ("weaker" in facts) == (pair[1] - pair[0] > 0.024)
         if "PP3" in code or "BP4" in code:
             yield (
                 "the code fits the verdict",

@@ -84,7 +84,14 @@ def test_the_files_can_come_from_the_environment(cli, monkeypatch):
 
 def test_the_page_is_offline_keeps_text_as_text_and_prints_on_two_sheets(cli, put, tmp_path, tool):
     genes = put("genes.gtf", FILES[3].read_text().replace('gene_id "DEMO3"', f'gene_id "{MARKUP}"'))
-    assert cli("variant", "DEMO3.1:c.223+5G>A", *FILES[:3], genes, "--html", tmp_path / "page.html").code == 0
+    # A long answer: several reasons, and more known variants than are shown.
+    info = "CLNSIG=Likely_pathogenic;CLNREVSTAT=criteria_provided,_multiple_submitters,_no_conflicts"
+    rows = [
+        f"chr2\t{pos}\t{pos}\t{ref}\t{alt}\t.\t.\t{info}\n" for pos, ref in ((1580, "A"), (1581, "G")) for alt in "CT"
+    ]
+    known = put("known.vcf", "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n" + "".join(rows * 2))
+    done = cli("variant", "DEMO3.1:c.224-11G>A", *FILES[:3], genes, "--known", known, "--html", tmp_path / "page.html")
+    assert done.code == 0 and "4 more at this site" in done.out
     address, requests, chromium = (tmp_path / "page.html").as_uri(), [], tool("chromium")
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()

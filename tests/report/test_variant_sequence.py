@@ -31,7 +31,8 @@ def place_of(found, position):
 
 
 def test_the_rows_spell_the_gene_before_and_after_and_no_labels_collide(describe):
-    edits = random_edits(GENE, 3, 80)
+    acceptor, n_new_sites = GENE.exons[1][0], 0
+    edits = [(acceptor - 2, acceptor - 2, "TTAG"), *random_edits(GENE, 3, 80)]
     for (start, end, new), found in zip(edits, describe(edits), strict=True):
         if found["call"] is None:
             continue
@@ -51,11 +52,16 @@ def test_the_rows_spell_the_gene_before_and_after_and_no_labels_collide(describe
             )
         layout = sequence.lay_out(found)
         assert len(columns) == 3 * sequence.BLOCK
+        for mark in (mark for lane in layout.lanes for mark in lane if mark.label.startswith("new ")):
+            n_new_sites += 1
+            core = "".join(column["alt"] for column in columns[mark.start : mark.end]).replace("-", "")
+            assert core in (("AG",) if mark.kind == "acceptor" else ("GT", "GC"))
         for lane in layout.lanes:
             taken = [
                 at for mark in lane for at in {*range(mark.start, mark.end), *range(mark.label_start, mark.label_end)}
             ]
             assert len(taken) == len(set(taken))
+    assert n_new_sites
 
 
 def test_the_planted_branch_point_and_tract_are_marked(describe):

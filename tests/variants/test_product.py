@@ -13,7 +13,7 @@ from splicesite.features.alphabet import encode
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.variants.prediction.mrna import AllelePlace, Mrna, Spliced
 from splicesite.variants.prediction.product import product_of
-from tests.variants.coding_gene import CODONS, LEADER, coding_gene, write_gene
+from tests.variants.coding_gene import CODONS, LEADER, coding_gene, record, write_gene
 
 UTR, TRAILER = "GCCACC", "CCGCAGCCGCTAACTGACTAGCC"
 CODON = {residue: codon for codon, residue in standard_dna_table.forward_table.items()}
@@ -125,6 +125,20 @@ def test_a_tga_in_the_cds_is_selenocysteine(edit, name, frame):
     assert (product.hgvs_p, product.frame) == (name, frame)
     if edit[2]:
         assert product.mrna.substitution_frame(len(UTR) + edit[0], int(encode(edit[2])[0])) == frame
+
+
+def test_a_skipped_exon_after_a_selenocysteine_is_not_silent(cli, tmp_path):
+    gene = coding_gene()
+    at, donor = gene.cds[0] + 30, gene.exons[1][1]
+    name = "-".join(map(str, record(gene, (donor, donor + 1, "A"))))
+    answers = []
+    for codon in ("TGG", "TGA"):
+        gene.text = gene.text[:at] + codon + gene.text[at + 3 :]
+        (folder := tmp_path / codon).mkdir()
+        files = [f"--{key}={path}" for key, path in write_gene(folder, gene).items()]
+        outcomes = json.loads(cli("variant", name, *files, "--json").out)["variants"][0]["transcripts"][0]["outcomes"]
+        answers.append([outcome["protein"] for outcome in outcomes])
+    assert answers[0] == answers[1] and answers[1][0]["protein_lost"] > 0
 
 
 def test_a_cds_that_does_not_fit_the_genome_gets_no_protein():

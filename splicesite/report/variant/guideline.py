@@ -92,7 +92,9 @@ def _ps1(found: dict[str, Any], facts: dict[str, Any]) -> list[str]:
     name, listed = os.path.basename(facts["file"]), facts["variants"]
     sentences = [_known(found, known) for known in listed[:_MOST_KNOWN]]
     if len(listed) > _MOST_KNOWN:
-        sentences.append(f"{name} has {len(listed) - _MOST_KNOWN:,} more at this site, which --json lists.")
+        sentences.append(
+            f"{name} has {len(listed) - _MOST_KNOWN:,} more at this site, which the JSON of the variant command lists."
+        )
     if all(known["relation"] == "same_variant" for known in listed):
         sentences.append(f"{name} has no other classified variant at this site.")
     if facts["n_ref_mismatches"]:
@@ -110,7 +112,7 @@ def _known(found: dict[str, Any], known: dict[str, Any]) -> str:
     )
     if known["relation"] == "same_variant":
         return f"This very variant {classified}."
-    strength = "at least as strong" if known["is_ours_as_strong"] else "weaker"
+    strength = "similar or stronger" if known["is_ours_as_strong"] else "weaker"
     sentences = [
         f"{known['hgvs_c']}, {_RELATIONS[known['relation']]}, {classified}.",
         f"Our prediction is {strength}: {chance(found['probability'])} against {chance(known['probability'])}.",

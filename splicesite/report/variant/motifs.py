@@ -29,16 +29,17 @@ def leading_motif(event: dict[str, Any], columns: list[dict[str, Any]]) -> Named
             is_gained = int(counts[3]) > int(counts[1])
             motifs.append((counts[2], is_gained, is_gained == (motif["bits"] > 0), motif["site"]))
     for word, is_gained, is_helpful, target in motifs:
-        if found := _at_change(columns, word, "alt" if is_gained else "ref"):
-            return NamedMotif(word, is_gained, is_helpful, target, *found)
+        if found := word_at_change(columns, word, "alt" if is_gained else "ref"):
+            return NamedMotif(word, is_gained, is_helpful, target, found[0], found[-1] + 1)
     return None
 
 
-def _at_change(columns: list[dict[str, Any]], word: str, side: str) -> tuple[int, int] | None:
+def word_at_change(columns: list[dict[str, Any]], word: str, side: str) -> list[int]:
+    """The column of each of its letters, where the "ref" or the "alt" row has it across the change; or none."""
     filled = [at for at, column in enumerate(columns) if column[side] != "-"]
     bases = "".join(columns[at][side] for at in filled)
     for found in re.finditer(f"(?={word})", bases):
-        start, end = filled[found.start()], filled[found.start() + len(word) - 1] + 1
-        if any(column["ref"] != column["alt"] for column in columns[start:end]):
-            return start, end
-    return None
+        places = filled[found.start() : found.start() + len(word)]
+        if any(column["ref"] != column["alt"] for column in columns[places[0] : places[-1] + 1]):
+            return places
+    return []

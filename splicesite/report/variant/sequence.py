@@ -1,10 +1,11 @@
 """The layout of the sequence around a variant, which the page and the figure both draw."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from math import ceil
 from typing import Any, NamedTuple
 
-from splicesite.report.variant.motifs import leading_motif
+from splicesite.report.variant.motifs import leading_motif, word_at_change
 from splicesite.report.variant.reasons import told_events
 from splicesite.report.variant.wording import chance, site_label
 
@@ -62,13 +63,21 @@ def substitution_label(column: dict[str, Any], base: str) -> str:
 
 def lay_out(found: dict[str, Any]) -> Layout:
     columns, sign = found["sequence"]["columns"], 1 if found["strand"] == "+" else -1
-    spans = [("landmark", landmark["name"], landmark["span"]) for landmark in found["sequence"]["landmarks"]]
+    marked = [
+        ("landmark", landmark["name"], _within(columns, landmark["span"]))
+        for landmark in found["sequence"]["landmarks"]
+    ]
     for site in found["sites"]:
-        other = site["position"] + (sign if site["site"] == "donor" else -sign)
-        spans.append((site["site"], site_label(site), [site["position"], other]))
+        core = site["position"], site["position"] + (sign if site["site"] == "donor" else -sign)
+        marked.append(
+            (
+                site["site"],
+                site_label(site),
+                _new_core(columns, site) if site["role"] == "new" else _within(columns, core),
+            )
+        )
     lanes: list[list[Mark]] = []
-    for kind, label, span in spans:
-        inside = [at for at, column in enumerate(columns) if min(span) <= (column["position"] or -1) <= max(span)]
+    for kind, label, inside in marked:
         if inside:
             _add_to_lanes(lanes, _mark(kind, label, inside[0], inside[-1] + 1))
     motifs = filter(None, (leading_motif(event, columns) for event in told_events(found)))
@@ -76,6 +85,17 @@ def lay_out(found: dict[str, Any]) -> Layout:
     for (start, end), label in labels.items():
         _add_to_lanes(lanes, _mark("motif", label, start, end))
     return Layout(columns, _ticks(columns), _parts(columns), lanes)
+
+
+def _within(columns: list[dict[str, Any]], span: Sequence[int]) -> list[int]:
+    return [at for at, column in enumerate(columns) if min(span) <= (column["position"] or -1) <= max(span)]
+
+
+def _new_core(columns: list[dict[str, Any]], site: dict[str, Any]) -> list[int]:
+    """A new site may lie in inserted bases, which have no position, so it is found by its bases and 3 on each side."""
+    before, _, after = (site["after"]["sequence"] or "|").partition("|")
+    word = before[-3:] + after[:5] if site["site"] == "donor" else before[-5:] + after[:3]
+    return word_at_change(columns, word, "alt")[3:5] if word else []
 
 
 def _mark(kind: str, label: str, start: int, end: int) -> Mark:

@@ -14,6 +14,8 @@ from splicesite.variants.explanation.view import View
 
 # A VCF puts an insertion or a deletion at the left end of its repeat, which may lie so far from the site.
 _LONGEST_SLIDE = 40
+# Probabilities that differ by no more than this many hundredths are of similar strength.
+_SIMILAR = 2
 # From the closest to the loosest.
 RELATIONS = ("same_variant", "same_base", "same_core", "same_site")
 
@@ -58,8 +60,8 @@ def describe_same_site(
                     "probability": other.probability,
                     "outcome": outcome,
                     "is_same_outcome": _event(ours) == _event(outcome) if ours and outcome else None,
-                    # As the two are shown.
-                    "is_ours_as_strong": round(found["probability"], 2) >= round(other.probability, 2),
+                    # In hundredths, as the two are shown.
+                    "is_ours_as_strong": _hundredths(found["probability"]) >= _hundredths(other.probability) - _SIMILAR,
                 }
             )
     listed.sort(
@@ -70,6 +72,10 @@ def describe_same_site(
         )
     )
     return {"file": known.name, "variants": listed, "n_ref_mismatches": len(near) - len(fitting)}
+
+
+def _hundredths(probability: float) -> int:
+    return round(100 * round(probability, 2))
 
 
 def _is_pathogenic(entry: dict[str, Any]) -> bool:
