@@ -13,6 +13,7 @@ import pytest
 import splicesite
 from splicesite.cli.main import COMMANDS
 from splicesite.formats.files import run_folder
+from tests.cli.test_failures import LIMITED_PROGRAM, run_limited
 from tests.helpers import rows_of
 
 PROGRAM = [sys.executable, "-m", "splicesite"]
@@ -132,8 +133,6 @@ def test_a_signal_leaves_the_earlier_output(put, tmp_path, name):
 
 @posix_only
 def test_a_full_disk_leaves_the_earlier_run_and_output(example_run, put, tmp_path):
-    import resource
-
     run, output, many = (
         shutil.copytree(example_run, tmp_path / "run"),
         put("out", "earlier"),
@@ -141,12 +140,7 @@ def test_a_full_disk_leaves_the_earlier_run_and_output(example_run, put, tmp_pat
     )
     before = contents(tmp_path)
     for arguments, target in (([*QUICK_TRAIN, run], run), (["score", many, "-o", output], output)):
-        done = subprocess.run(
-            [*PROGRAM, *arguments],
-            capture_output=True,
-            text=True,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000)),
-        )
+        done = run_limited([*LIMITED_PROGRAM, *arguments], 60_000)
         assert done.returncode == 1 and f"{target}: file too large" in done.stderr and "Traceback" not in done.stderr
     assert contents(tmp_path) == before
 

@@ -13,11 +13,19 @@ from tests.helpers import fasta, vcf
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs POSIX signals and limits, and /proc")
 PROGRAM = [sys.executable, "-m", "splicesite"]
+# Under a limit on files, the program reads the compiled code that all the tests share, but saves none.
+WITHOUT_SAVING = """
+import runpy
+from numba.core.caching import FunctionCache
+FunctionCache.save_overload = lambda *arguments: None
+runpy.run_module("splicesite", run_name="__main__")
+"""
+LIMITED_PROGRAM = [sys.executable, "-c", WITHOUT_SAVING]
 SIMULATE = ["simulate", "--scenario", "1", "--jobs", "2"]
 
 
 def run_limited(command, limit, output=subprocess.PIPE, **variables):
-    """Run with no file allowed past `limit` bytes."""
+    """Run with no file allowed past `limit` bytes. Python would cut its bytecode short, and later runs would fail."""
     import resource
 
     return subprocess.run(
@@ -25,7 +33,7 @@ def run_limited(command, limit, output=subprocess.PIPE, **variables):
         stdout=output,
         stderr=subprocess.PIPE,
         text=True,
-        env=os.environ | variables,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"} | variables,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
     )
 
@@ -68,8 +76,16 @@ def start_scan(output, hang_up=signal.SIG_DFL):
 @pytest.mark.parametrize("arguments", [["score", *["CAGGTAAGT"] * 30], ["train", "--help"]], ids=["rows", "help"])
 def test_a_full_disk_under_standard_output_fails(tmp_path, arguments, unbuffered):
     with open(tmp_path / "out", "wb") as output:
-        done = run_limited([*PROGRAM, *arguments], 500, output, PYTHONUNBUFFERED=unbuffered)
+        done = run_limited([*LIMITED_PROGRAM, *arguments], 500, output, PYTHONUNBUFFERED=unbuffered)
     assert (done.returncode, done.stderr) == (1, "splicesite: error: standard output: file too large\n")
+
+
+def test_a_limited_run_leaves_no_bytecode_or_compiled_code(put, tmp_path):
+    put("kernels.py", "from splicesite.support.compiled import kernel\n@kernel\ndef f(x):\n    return x + 1\n")
+    script = WITHOUT_SAVING.replace("runpy.run_module", "import kernels; kernels.f(1); runpy.run_module")
+    paths = os.pathsep.join([str(tmp_path), *sys.path])
+    done = run_limited([sys.executable, "-c", script, "--version"], 1 << 30, PYTHONPATH=paths, NUMBA_CACHE_DIR="")
+    assert done.returncode == 0 and [path.name for path in tmp_path.rglob("*.*")] == ["kernels.py"]
 
 
 def test_a_closed_standard_output_fails():
@@ -87,7 +103,7 @@ def test_a_full_temporary_folder_is_named(put, tmp_path):
     genome, variants = put("g.fa", fasta({"c": "A" * 3000})), put("v.vcf", vcf([("c", 50, "A", "C")]))
     workbook = ["score", *["CAGGTAAGT"] * 9, "-o", tmp_path / "t.xlsx"]
     for arguments in (["annotate", variants, "--genome", genome], workbook):
-        done = run_limited([*PROGRAM, "-q", *arguments], 1000, TMPDIR=str(tmp_path))
+        done = run_limited([*LIMITED_PROGRAM, "-q", *arguments], 1000, TMPDIR=str(tmp_path))
         assert done.returncode == 1 and f"in {tmp_path}" in done.stderr and "TMPDIR" in done.stderr
         assert done.stderr.count("\n") == 1 and sorted(os.listdir(tmp_path)) == ["g.fa", "v.vcf"]
 

@@ -21,7 +21,7 @@ from splicesite.formats.annotation import reading
 from splicesite.formats.genome import opening
 from splicesite.reference.setup import download, remembered
 from splicesite.reference.setup.catalogue import ASSEMBLIES, Origin, Origins
-from tests.cli.test_failures import PROGRAM, run_limited
+from tests.cli.test_failures import LIMITED_PROGRAM, run_limited
 from tests.helpers import rows_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -196,7 +196,7 @@ def test_a_login_page_is_not_kept_and_no_password_is_shown(cli, server, data):
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the size of files")
 def test_a_full_disk_in_the_download_and_in_the_packing(cli, server, data):
     for limit, flags in ((1000, server.flags), (1000, ["--genome", FASTA, "--annotation", GTF])):
-        done = run_limited([*PROGRAM, "-q", "setup", *flags], limit)
+        done = run_limited([*LIMITED_PROGRAM, "-q", "setup", *flags], limit)
         assert done.returncode == 1 and done.stderr.count("\n") == 1 and f"{data}: the disk is full" in done.stderr
     assert "No reference" in cli("setup").out and not list(data.glob("*/*2bit*"))
     assert cli("setup", *server.flags).code == 0 and is_ready(cli) and genome_starts(server) == [0, 1000]
