@@ -158,3 +158,36 @@ def test_known_variants(shared):
     assert (brca1.length_change, brca1.frame) == (-3309, "in_frame")
     assert "unlikely" not in (abca4.call, gaa.call)
     assert [row.probability for row in tracts] == sorted((row.probability for row in tracts), reverse=True)
+
+
+def test_the_listed_outcomes_never_add_up_to_more_than_the_probability(gene, predict):
+    rows = [row for row in predict([record(gene, edit) for edit in random_edits(gene, 3, 600)]) if row.outcomes]
+    assert len(rows) > 100
+    for row in rows:
+        parts = [float(outcome.rpartition("/")[2]) for outcome in row.outcomes.split("&")]
+        assert round(sum(parts), 2) <= round(row.probability, 2) and parts == sorted(parts, reverse=True)
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+def test_a_long_deletion_that_ends_at_an_acceptor_is_judged_alone(put, predict, contig):
+    text, exons = long_exon("CAGGTAAGT")
+    strand, start = "+" if contig == "plus" else "-", exons[2][0]
+    files = {
+        "genome": put("g.fa", fasta({contig: text if strand == "+" else reverse_complement(text)})),
+        "annotation": put("g.gtf", "".join(transcript_rows(contig, strand, len(text), ("G", "G.1"), exons))),
+    }
+    (row,) = predict([record(SimpleNamespace(text=text), (exons[1][0] - 100, start, ""), contig)], **files)
+    assert row.call == "likely" and "forms again" not in row.note
+
+
+def test_a_replacement_of_several_exons_is_judged_alike_in_any_batch(gene, predict):
+    random = np.random.default_rng(0)
+    spans = [(gene.exons[first][1] - 5, gene.exons[last][0] - 12) for first, last in ((1, 3), (1, 4), (2, 4), (0, 3))]
+    records = [record(gene, (*span, random_dna(random, 40) + ACCEPTOR + random_dna(random, 90))) for span in 3 * spans]
+    assert [row.outcomes for row in predict(records)] == [predict([one])[0].outcomes for one in records]
+
+
+def test_the_transcript_that_a_note_names_is_the_same_on_both_strands(gene, ask):
+    first, (start, end), *rest = gene.exons
+    others = [[(first[0] + 9, first[1]), (start, end), *rest], [first, (start, end), *rest[:-1]]]
+    assert "here: G.1 and 1 more" in ask(gene.text, [[first, *rest], *others], (end, end + 1, "A"))["note"]

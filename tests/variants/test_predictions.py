@@ -114,6 +114,14 @@ def test_a_deletion_from_one_exon_into_another_joins_what_is_left(gene, predict,
         assert row.length_change == -sum(start <= place < end for place in exonic) and "joins exons" in row.note
 
 
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+@pytest.mark.parametrize("number", [1, 5])
+def test_a_duplicated_first_or_last_exon_has_no_verdict(gene, predict, contig, number):
+    start, end = gene.exons[number - 1]
+    (row,) = predict([record(gene, (end + 30, end + 30, gene.text[start - 30 : end + 30]), contig)])
+    assert (row.status, row.note) == ("exon_duplicated", f"It duplicates exon {number} ({end - start} bases).")
+
+
 def test_a_duplication_from_one_exon_into_the_next_has_no_verdict(gene, predict):
     start, end = gene.exons[0][1] - 20, gene.exons[1][0] + 20
     assert predict([record(gene, (end, end, gene.text[start:end]))])[0].status == "exon_duplicated"

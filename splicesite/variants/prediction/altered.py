@@ -59,10 +59,21 @@ def listed(products: list[AlteredProduct]) -> list[AlteredProduct]:
 
 
 def outcomes_text(products: list[AlteredProduct], probability: float) -> str:
+    shown = listed(products)
     return "&".join(
-        f"{outcome.kind}/{product.length_change}/{product.frame or 'NA'}/{share * probability:.2f}"
-        for outcome, share, product in listed(products)
+        f"{outcome.kind}/{product.length_change}/{product.frame or 'NA'}/{rounded:.2f}"
+        for (outcome, _, product), rounded in zip(shown, rounded_parts(shown, probability, 2), strict=True)
     )
+
+
+def rounded_parts(products: list[AlteredProduct], probability: float, digits: int) -> list[float]:
+    """Each product's probability. If rounding makes their sum pass the whole, those that gained most round down."""
+    exact = [altered.share * probability for altered in products]
+    parts, step = [round(part, digits) for part in exact], 10.0**-digits
+    while sum(parts) > round(probability, digits) + step / 2:
+        rank = max(reversed(range(len(parts))), key=lambda rank: parts[rank] - exact[rank])
+        parts[rank] = round(parts[rank] - step, digits)
+    return parts
 
 
 def probability_of_decay(products: list[AlteredProduct], probability: float) -> float:

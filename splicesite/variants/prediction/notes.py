@@ -32,8 +32,8 @@ def notes_of(assessment: Assessment, reference: Reference, transcripts: Ints) ->
 
 
 def _whole_exons(context: VariantContext) -> _Notes:
-    exons, is_duplicated = context.exons, context.is_copied["donor"] & context.is_copied["acceptor"]
-    for verb, is_whole in (("deletes", context.is_gone), ("duplicates", is_duplicated)):
+    exons = context.exons
+    for verb, is_whole in (("deletes", context.is_gone), ("duplicates", context.is_duplicated)):
         for pair in np.unique(exons.pair[is_whole]).tolist():
             rows = is_whole & (exons.pair == pair)
             first, last = exons.number[rows][[0, -1]] + 1
@@ -50,9 +50,8 @@ def _shifted_sites(context: VariantContext) -> _Notes:
     for site, known in context.known.items():
         growth, offset = windows.growth[known.pair], 0 if site == "donor" else -2
         shifted = windows.alt_at[known.pair] + known.alt_place + (growth if site == "donor" else -growth)
-        can_slide = (windows.suffix_start[known.pair] <= known.ref_place) & (
-            known.ref_place <= windows.prefix_end[known.pair] - np.minimum(growth, 0)
-        )
+        first, last = windows.suffix_start[known.pair], windows.prefix_end[known.pair]
+        can_slide = (first <= known.ref_place) & (known.ref_place <= last)
         rows = np.flatnonzero(has_broken_core(known, site) & (known.alt_core >= 0) & (growth != 0) & can_slide)
         for row in rows[dinucleotide_at(windows.words, shifted[rows] + offset) == known.ref_core[rows]].tolist():
             yield int(known.pair[row]), f"The {site} forms again beside its place, as if the change were in the exon."
@@ -93,4 +92,4 @@ def _lost_by_isoforms(context: VariantContext, reference: Reference, transcripts
         for pair, ids in losers.items():
             others = f" and {len(ids) - 1} more" if len(ids) > 1 else ""
             article = "a" if site == "donor" else "an"
-            yield pair, f"Another transcript of the gene loses {article} {site} here: {ids[0]}{others}."
+            yield pair, f"Another transcript of the gene loses {article} {site} here: {min(ids)}{others}."

@@ -70,10 +70,20 @@ class VariantContext:
         }
 
     @cached_property
+    def is_duplicated(self) -> Bools:
+        """For each nearby exon, whether the allele repeats all of it. A first or a last exon has only one site."""
+        exons, windows = self.exons, self.windows
+        is_within = (windows.suffix_start[exons.pair] < exons.start) & (exons.end < windows.prefix_end[exons.pair])
+        return is_within & (self.is_copied["donor"] | self.is_copied["acceptor"])
+
+    @cached_property
     def adds_exon(self) -> Bools:
-        """For each pair, whether the allele repeats both a donor and an acceptor, and so makes a whole new exon."""
-        donors, acceptors = (np.bincount(self.exons.pair, copied, len(self)) > 0 for copied in self.is_copied.values())
-        return donors & acceptors
+        """For each pair, whether the allele repeats an exon, or both a donor and an acceptor, which make a new one."""
+        donors, acceptors, whole = (
+            np.bincount(self.exons.pair, is_repeated, len(self)) > 0
+            for is_repeated in (*self.is_copied.values(), self.is_duplicated)
+        )
+        return (donors & acceptors) | whole
 
     @cached_property
     def next_exon(self) -> Ints:
@@ -127,13 +137,14 @@ class VariantContext:
 
     def exon_before(self, pair: Ints, alt_places: Ints) -> Ints:
         """The row of the last exon that starts before each place, or −1."""
-        keys = in_lanes(self.exons.pair, self.alt_exons[0])
+        # Exons that the allele replaces can be out of order, and a search among those would depend on the batch.
+        keys = np.minimum.accumulate(in_lanes(self.exons.pair, self.alt_exons[0])[::-1])[::-1]
         rows = np.searchsorted(keys, in_lanes(pair, alt_places)) - 1
         return np.where(self.exons.pair[rows] == pair, rows, -1)
 
     def exon_after(self, pair: Ints, alt_places: Ints) -> Ints:
         """The row of the first exon that ends after each place, or −1."""
-        keys = in_lanes(self.exons.pair, self.alt_exons[1])
+        keys = np.maximum.accumulate(in_lanes(self.exons.pair, self.alt_exons[1]))
         rows = np.searchsorted(keys, in_lanes(pair, alt_places), "right")
         return np.where(np.append(self.exons.pair, -1)[rows] == pair, rows, -1)
 
