@@ -40,10 +40,14 @@ nav:
   - Home: index.md
   - Tutorials:
       - tutorials/first-variant.md
+      - tutorials/first-vcf.md
+      - tutorials/first-regression.md
   - How-to guides:
       - how-to/set-up-a-reference.md
       - how-to/annotate-a-table.md
       - how-to/acmg-codes.md
+      - how-to/use-your-rna-seq.md
+      - how-to/train-a-model.md
       - how-to/run-on-a-cluster.md
   - Reference:
       - reference/commands.md
@@ -57,8 +61,11 @@ nav:
       - reference/estimators.md
       - reference/python.md
       - reference/python-api.md
+      - glossary.md
   - Method:
       - method/co-adaptive-lasso.md
+      - method/uncertainty.md
+      - method/solver.md
       - method/shipped-models.md
       - method/exon-model.md
       - method/variant-model.md

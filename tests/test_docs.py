@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,8 @@ from splicesite.cli.main import COMMANDS
 from splicesite.cli.train import summary_table
 
 ROOT = Path(__file__).parents[1]
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "examples/README.md", ROOT / "reports/README.md", *MANUAL]
 
 
 def blocks(page, language):
@@ -28,15 +30,19 @@ def scratch(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
 def test_commands(cli, page):
-    """A shown output is compared word by word, and "..." ends the comparison."""
-    for example in "".join(blocks(page, "console")).split("$ splicesite ")[1:]:
+    """A shown output is compared word by word, and "..." ends the comparison. Other programs run in a shell."""
+    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         command, _, shown = example.partition("\n")
-        done = cli(*shlex.split(command))
-        texts = done.out, shown.partition("...")[0]
-        if command.startswith(("train", "evaluate")):  # a fit's last digits may differ between processors
+        if command.startswith("splicesite "):
+            done = cli(*shlex.split(command)[1:])
+            code, out = done.code, done.out
+        else:
+            code, out = subprocess.getstatusoutput(command)
+        texts = out, shown.partition("...")[0]
+        if command.split()[1] in ("train", "evaluate"):  # a fit's last digits may differ between processors
             texts = (re.sub(r"(?<=0\.\d)\d+|(?<= )\d+(?=\s)", "N", text) for text in texts)
         got, wanted = (text.split() for text in texts)
-        assert done.code == 0 and got[: len(wanted) if "..." in shown else None] == wanted, command
+        assert code == 0 and got[: len(wanted) if "..." in shown else None] == wanted, command
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
@@ -61,9 +67,35 @@ def test_the_public_interface_is_listed(cli):
     assert [flag for flag in flags if not re.search(f"{flag}(?![a-z-])", commands)] == []
 
 
+def anchors(page):
+    """Those that GitHub gives to the headings. `mkdocs build --strict` checks the site's."""
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, link):
+    path, _, anchor = link.partition("#")
+    target = page.parent / path if path else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))]
-    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+    pattern = r'(?:\]\(|<img src=")(?!http)([^)"]+)'
+    links = [(page, link) for page in PAGES for link in re.findall(pattern, page.read_text("utf-8"))]
+    assert links and [(page.name, link) for page, link in links if not leads_somewhere(page, link)] == []
+
+
+def test_the_source_names_pages_that_exist():
+    files = [file for folder in ("splicesite", "benchmarks", "data_scripts") for file in (ROOT / folder).rglob("*.py")]
+    paths = {path for file in files for path in re.findall(r"docs/[\w/-]+\.md", file.read_text("utf-8"))}
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_every_page_is_in_the_contents():
+    navigation, readme = ((ROOT / name).read_text("utf-8") for name in ("mkdocs.yml", "README.md"))
+    paths = [page.relative_to(ROOT / "docs").as_posix() for page in MANUAL]
+    assert [path for path in paths if f"- {path}\n" not in navigation or f"(docs/{path})" not in readme] == []
 
 
 def test_the_citation_and_the_changelog_have_this_version():
