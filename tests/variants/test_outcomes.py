@@ -3,6 +3,7 @@
 import json
 import re
 from types import SimpleNamespace
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
@@ -191,3 +192,13 @@ def test_the_transcript_that_a_note_names_is_the_same_on_both_strands(gene, ask)
     first, (start, end), *rest = gene.exons
     others = [[(first[0] + 9, first[1]), (start, end), *rest], [first, (start, end), *rest[:-1]]]
     assert "here: G.1 and 1 more" in ask(gene.text, [[first, *rest], *others], (end, end + 1, "A"))["note"]
+
+
+@pytest.mark.parametrize("end", ["first", "last"])
+def test_the_normal_junctions_reads_do_not_speak_for_skipping_an_end_exon(gene, ask, end):
+    """The intron is inverted with the exon at its other end, so it can't be kept."""
+    (_, donor), (acceptor, _) = gene.exons[:2] if end == "first" else gene.exons[-2:]
+    start, stop = (donor - 9, gene.exons[1][1] + 9) if end == "first" else (gene.exons[-2][0] - 9, acceptor + 9)
+    edit = start, stop, reverse_complement(gene.text[start:stop])
+    plain, seen = (ask(gene.text, [gene.exons], edit, reads) for reads in ((), [(donor, acceptor, 500)]))
+    assert len(changes(plain)) > 1 and seen["outcomes"] == [outcome | {"reads": ANY} for outcome in plain["outcomes"]]

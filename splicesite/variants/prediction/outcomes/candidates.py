@@ -132,13 +132,16 @@ class CandidateLister:
         table, (starts, ends) = context.exons, context.alt_exons
         partner, partner_rows = context.known[PARTNER[site]], context.known_row(PARTNER[site], exons)
         before, after = np.maximum(exons - 1, 0), np.minimum(exons + 1, len(table.pair) - 1)
+        reads = self._read_terms(context, exons if site == "donor" else before, ends[before], starts[after])
+        # Leaving out a first or a last exon makes no junction.
+        is_internal = (table.intron_before[exons] > 0) & (table.intron_after[exons] > 0)
         return {
             "skipping: the site is an acceptor": site == "acceptor",
             "skipping: exon's length, doublings": length_doublings(table.end[exons] - table.start[exons]),
             "skipping: signal of the exon's other site": looked_up(
                 partner.ref_signal - TYPICAL_SIGNAL, partner_rows, 0
             ),
-            **self._read_terms(context, exons if site == "donor" else before, ends[before], starts[after]),
+            **{name: values * is_internal for name, values in reads.items()},
         }
 
     def _cryptic(self, context: VariantContext, site: str, exons: Ints, found: StandIns) -> dict[str, Any]:
