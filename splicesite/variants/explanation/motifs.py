@@ -67,6 +67,9 @@ def describe_context_motifs(view: View, event: Event) -> list[dict[str, Any]]:
         )
         if not len(known.pair) or known.is_minor[0] or known.alt_place[0] == DELETED:
             continue
+        # Explaining a context takes longer than the whole prediction, so one that hardly moves is passed over.
+        if abs(known.ref_context[0] - known.alt_context[0]) < _LEAST_BITS:
+            continue
         ref, alt = (
             windows.codes[at[0] - model.window.junction :][: model.window.length] for at in context.junctions(known)
         )
