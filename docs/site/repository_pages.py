@@ -36,6 +36,8 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Files) -> str:
     path = Path(page.file.abs_src_path).resolve().relative_to(ROOT.resolve()).as_posix()
     folder = posixpath.dirname(page.file.src_uri) or "."
+    # In a table, GitHub needs a bar in code to be escaped, but MkDocs would show the backslash.
+    markdown = re.sub(r"`[^`\n]+`", lambda code: code[0].replace("\\|", "|"), markdown)
     return _LINK.sub(lambda link: posixpath.relpath(_in_site(_target(path, link[0])), folder), markdown)
 
 
