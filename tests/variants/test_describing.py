@@ -138,7 +138,7 @@ def test_the_summarys_columns_are_those_of_the_first_outcome(described):
 def test_the_listed_outcomes_and_the_others_add_up_to_the_probability(described):
     for _, found in described:
         listed = sum(outcome["probability"] for outcome in found["outcomes"] if outcome["outcome"] != "normal")
-        assert listed + found["other_outcomes"] == pytest.approx(found["probability"], abs=3e-4)
+        assert listed + found["other_outcomes"] == pytest.approx(found["probability"], abs=1e-9)
 
 
 def test_the_terms_add_up_to_the_probability(described):

@@ -25,7 +25,7 @@ from splicesite.variants.explanation.sites import describe_sites
 from splicesite.variants.explanation.support import describe_support
 from splicesite.variants.explanation.view import View
 from splicesite.variants.model_choice import Models
-from splicesite.variants.prediction.altered import AlteredProduct, listed
+from splicesite.variants.prediction.altered import AlteredProduct, listed, rounded_parts
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.pairing import Pairs
 from splicesite.variants.prediction.model import MODEL_VERSION
@@ -178,8 +178,8 @@ class Describer:
             return details | {"outcomes": []}
         context, probability, shown = view.context, row["probability"], listed(altered)
         outcomes = [
-            self._outcome(view, transcript, outcome, share * probability) | {"share": round(share, 4)}
-            for outcome, share, _ in shown
+            self._outcome(view, transcript, outcome, part) | {"share": round(share, 4)}
+            for (outcome, share, _), part in zip(shown, rounded_parts(shown, probability, 4), strict=True)
         ]
         others = round(probability - sum(outcome["probability"] for outcome in outcomes), 4)
         # With a site deleted, there is no splicing as usual.
