@@ -63,12 +63,15 @@ def other_sites(windows: AlleleWindows, known: KnownSites, weights: SiteWeights)
     cores = Cores(*((GT, GC) if window.site == "donor" else (AG, AG)), window.core_start - window.junction)
     signal, context = site_tables(weights.signal), site_tables(weights.context)
     keys = in_lanes(windows.strand, windows.origin)
-    listed = _ReferenceSites(*_list_reference(windows, keys, cores, signal, context))
-    places, bits = _with_alleles(windows, keys, listed, is_known, cores, signal, context)
-    sites = OtherSites(*places, *bits)
+    listed = _list_reference(windows, keys, cores, signal, context)
+    places, bits, is_stale = _with_alleles(windows, keys, listed, is_known, cores, signal, context)
+    sites, stale = OtherSites(*map(np.ascontiguousarray, (*places, *bits))), np.flatnonzero(is_stale)
+    at = windows.alt_at[sites.pair[stale]] + sites.alt_place[stale]
+    sites.alt_context[stale] = score_junctions(context, windows.words, windows.known, at)
 
     # A site whose signal changed was there before, counted from the left or from the right, whichever was stronger.
-    rows = np.flatnonzero(sites.ref_signal == NO_SITE_BITS)
+    rows = stale[sites.ref_signal[stale] == NO_SITE_BITS]
+    sites.ref_context[rows] = sites.alt_context[rows]
     for was_there, former in _former_places(windows, is_known, cores, sites.pair[rows], sites.alt_place[rows]):
         changed = rows[was_there]
         at = windows.ref_at[sites.pair[changed]] + former[was_there]
@@ -108,32 +111,37 @@ def _signal_at(at: int, words: Ints, known: Ints, cores: Cores, reads: Ints, cel
     return score_window(reads, cells, window[1], words, known, start)
 
 
-@kernel
 def _list_reference(
     windows: AlleleWindows, keys: Ints, cores: Cores, signal: SiteTables, context: SiteTables
-) -> tuple[Ints, Floats, Floats]:
-    """`keys` are those of each pair's place 0. Where windows overlap, only the first is read."""
+) -> _ReferenceSites:
+    """`keys` are those of each pair's place 0."""
+    found, at = _find_cores(windows, keys, np.argsort(keys), cores, (signal.junction, signal.length))
+    bits = score_junctions(signal, windows.words, windows.known, at)
+    is_kept = bits >= LEAST_SIGNAL
+    return _ReferenceSites(
+        found[is_kept], bits[is_kept], score_junctions(context, windows.words, windows.known, at[is_kept])
+    )
+
+
+@kernel
+def _find_cores(windows: AlleleWindows, keys: Ints, order: Ints, cores: Cores, window: _Two) -> tuple[Ints, Ints]:
+    """Each site's key, and its index in the windows' codes. Where windows overlap, only the first is read."""
     words, known, ref_at, ref_end = windows.words, windows.known, windows.ref_at, windows.ref_end
-    reads, cells, window = signal.reads, signal.cells, (signal.junction, signal.length)
-    context_reads, context_cells = context.reads, context.cells
-    room = (ref_end.sum() + len(keys) * (2 * SITE_REACH - FLANK + 2)) // 2 + 1
-    found, signals, contexts, count = np.empty(room, np.int64), np.empty(room), np.empty(room), 0
+    room = (ref_end.sum() + len(keys) * (2 * SITE_REACH - FLANK + 2)) // 2 + 2
+    found, indexes, count = np.empty(room, np.int64), np.empty(room, np.int64), np.uint64(0)
     read_to = keys.min()
-    for pair in np.argsort(keys):
-        end = ref_end[pair] + SITE_REACH + 1
-        for place in range(max(FLANK - SITE_REACH, read_to - keys[pair]), end):
-            at = ref_at[pair] + place
-            core = dinucleotide_at(words, np.uint64(at + cores.offset))
-            if (core != cores.usual) & (core != cores.other):
-                continue
-            bits = _signal_at(at, words, known, cores, reads, cells, window)
-            if bits >= LEAST_SIGNAL:
-                start = at - context.junction
-                found[count], signals[count] = keys[pair] + place, bits
-                contexts[count] = score_window(context_reads, context_cells, context.length, words, known, start)
-                count += 1
-        read_to = max(read_to, keys[pair] + end)
-    return found[:count], signals[:count], contexts[:count]
+    for pair in order:
+        key, first_at, end = keys[pair], ref_at[pair], ref_end[pair] + SITE_REACH + 1
+        for place in range(max(FLANK - SITE_REACH, read_to - key), end):
+            at = first_at + place
+            core, is_whole = (
+                dinucleotide_at(words, np.uint64(at + cores.offset)),
+                known[np.uint64(at - window[0])] >= window[1],
+            )
+            found[count], indexes[count] = key + place, at  # written every time and kept only if it counts
+            count += np.uint64(((core == cores.usual) | (core == cores.other)) & is_whole)
+        read_to = max(read_to, key + end)
+    return found[:count], indexes[:count]
 
 
 @kernel
@@ -145,8 +153,11 @@ def _with_alleles(
     cores: Cores,
     signal: SiteTables,
     context: SiteTables,
-) -> tuple[Ints, Floats]:
-    """The columns of `OtherSites`. A site whose signal's window meets the change has NO_SITE_BITS before it."""
+) -> tuple[Ints, Floats, Bools]:
+    """The columns of `OtherSites`, and the rows whose context is still to be scored with the allele.
+
+    A site whose signal's window meets the change has NO_SITE_BITS before it.
+    """
     words, known = windows.words, windows.known
     reads, cells, window = signal.reads, signal.cells, (signal.junction, signal.length)
     listed_keys, listed_signal, listed_context = listed
@@ -154,6 +165,8 @@ def _with_alleles(
     ends = np.searchsorted(listed_keys, keys + windows.ref_end + SITE_REACH + 1)
     room = (ends - firsts + np.minimum(windows.alt_end - FLANK, 2 * _DEPTH) + signal.length).sum()
     places, bits, count = np.empty((2, room), np.int64), np.empty((4, room)), 0
+    is_stale = np.zeros(room, np.bool_)
+    context_reads, context_cells, covering = context.reads, context.cells, context.covering
     for pair in range(len(keys)):
         ref_end, alt_end, alt_at, first_site = windows.ref_end[pair], windows.alt_end[pair], windows.alt_at[pair], count
         first_changed, end_changed = FLANK - signal.length + signal.junction + 1, alt_end + signal.junction
@@ -180,10 +193,20 @@ def _with_alleles(
             if place >= end_changed:
                 count = _add(places, bits, count, place, kept, listed_context[later], kept, is_known[alt_at + place])
 
-        places[0, first_site:count] = pair
-        changed = windows.ref_at[pair], alt_at, ref_end, alt_end
-        _rescore_contexts(places[1], bits, first_site, count, changed, words, known, context)
-    return places[:, :count].copy(), bits[:, :count].copy()
+        # After a one-base change, few words of a context differ.
+        ref_at, is_one_base = windows.ref_at[pair], ref_end == alt_end == FLANK + 1
+        for site in range(first_site, count):
+            places[0, site], start = pair, places[1, site] - context.junction
+            if not FLANK - context.length < start < alt_end:
+                continue
+            if is_one_base and bits[_REF_SIGNAL, site] != NO_SITE_BITS and known[ref_at + start] >= context.length:
+                rise = score_change(
+                    context_reads, context_cells, covering, FLANK - start, words, ref_at + start, alt_at + start
+                )
+                bits[_ALT_CONTEXT, site] += rise
+            else:
+                is_stale[site] = True
+    return places[:, :count], bits[:, :count], is_stale[:count]
 
 
 @inlined_kernel
@@ -197,30 +220,3 @@ def _add(
     bits[_REF_SIGNAL, count], bits[_ALT_SIGNAL, count] = ref_signal, signal
     bits[_REF_CONTEXT, count] = bits[_ALT_CONTEXT, count] = context
     return count + 1
-
-
-@inlined_kernel
-def _rescore_contexts(
-    places: Ints,
-    bits: Floats,
-    first: int,
-    end: int,
-    changed: tuple[int, ...],
-    words: Ints,
-    known: Ints,
-    context: SiteTables,
-) -> None:
-    """For the sites of one pair whose context meets its change. After a one-base change, few words differ."""
-    ref_at, alt_at, ref_end, alt_end = changed
-    reads, cells, covering = context.reads, context.cells, context.covering
-    for site in range(first, end):
-        start, is_fresh = places[site] - context.junction, bits[_REF_SIGNAL, site] == NO_SITE_BITS
-        old, new = ref_at + start, alt_at + start
-        if not FLANK - context.length < start < alt_end:
-            continue
-        if ref_end == alt_end == FLANK + 1 and not is_fresh and known[old] >= context.length:
-            bits[_ALT_CONTEXT, site] += score_change(reads, cells, covering, FLANK - start, words, old, new)
-        else:
-            bits[_ALT_CONTEXT, site] = score_window(reads, cells, context.length, words, known, new)
-        if is_fresh:
-            bits[_REF_CONTEXT, site] = bits[_ALT_CONTEXT, site]
