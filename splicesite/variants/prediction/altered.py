@@ -12,7 +12,7 @@ from splicesite.variants.prediction.mrna import Mrna, Spliced
 from splicesite.variants.prediction.outcomes.outcome import Outcome, OutcomeCandidates
 from splicesite.variants.prediction.outcomes.ranking import rank_outcomes
 from splicesite.variants.prediction.product import Product, product_of
-from splicesite.variants.prediction.splicing import splice
+from splicesite.variants.prediction.splicing import Splicer
 
 # Outcomes with less than the first share get no mRNA, and those with less than the second are not listed.
 _LEAST_SHARE, _LEAST_LISTED_SHARE = 0.02, 0.05
@@ -40,10 +40,11 @@ def altered_products(
     products = {}
     for pair, ranked in rank_outcomes(context, candidates, weights, least_shares).items():
         mrna = mrna_of(int(pairs.transcript[pair]))
+        splicer = Splicer(mrna, context, pair)
         ways: dict[bytes, tuple[Outcome, Spliced]] = {}
         shares: dict[bytes, float] = defaultdict(float)
         for outcome, share in ranked:
-            spliced = splice(mrna, context, pair, outcome)
+            spliced = splicer(outcome)
             ways.setdefault(spliced.bases, (outcome, spliced))  # the likeliest way stands for them all
             shares[spliced.bases] += share
         products[pair] = [

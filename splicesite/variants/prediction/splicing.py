@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import accumulate
-
-import numpy as np
+from typing import NamedTuple
 
 from splicesite.formats.annotation.transcript import Difference
 from splicesite.reference.differences import with_differences
@@ -13,62 +12,84 @@ from splicesite.variants.prediction.mrna import AllelePlace, Mrna, Spliced
 from splicesite.variants.prediction.outcomes.outcome import NORMAL, Outcome
 
 
+class _ExonRow(NamedTuple):
+    """`start` and `end` are places of the allele's window, and `following` is the row of the next exon that is left."""
+
+    row: int
+    number: int
+    start: int
+    end: int
+    following: int
+    is_changed: bool
+    is_joined: bool
+    acceptor_is_deleted: bool
+    donor_is_deleted: bool
+    acceptor_is_lost: bool
+    donor_is_lost: bool
+
+
+class Splicer:
+    """Builds the mRNAs of one pair. Its exons are read out of the context's arrays once, for all its outcomes."""
+
+    def __init__(self, mrna: Mrna, context: VariantContext, pair: int) -> None:
+        self._mrna, self._context, self._pair, windows = mrna, context, pair, context.windows
+        first, end = context.exon_rows[pair : pair + 2].tolist()
+        self._exons = list(map(_ExonRow._make, context.exon_table[first:end].tolist()))
+        alt_end = int(windows.alt_end[pair])
+        growth = alt_end - int(windows.ref_end[pair])
+        self._allele = AllelePlace(int(windows.origin[pair]), int(windows.prefix_end[pair]), alt_end, growth)
+        self._window = windows.codes[windows.alt_at[pair] :][: alt_end + FLANK].tobytes()
+
+    def __call__(self, outcome: Outcome) -> Spliced:
+        mrna, exons, is_normal = self._mrna, self._exons, outcome == NORMAL
+        pieces: list[tuple[int, int]] = []
+        parts: list[bytes] = []
+        # The exons that run on into the next, and those that they run into.
+        kept = outcome.exon if outcome.kind == "intron_retained" else None
+        unspliced = {exon.row: exon.following for exon in exons if exon.is_joined or exon.row == kept}
+        for exon in exons:
+            kind = outcome.kind if exon.row == outcome.exon else None
+            new_start = outcome.start if kind == "cryptic_acceptor" else None
+            new_end = outcome.end if kind == "cryptic_donor" else None
+            if exon.row in unspliced:
+                new_end = max(int(self._context.alt_exons[0][exon.following]), exon.start)
+            if exon.row in unspliced.values():
+                new_start = exon.start
+            # A broken core may still work now and then, but no altered outcome counts on that.
+            lacks_acceptor = exon.acceptor_is_deleted if is_normal else exon.acceptor_is_lost
+            lacks_donor = exon.donor_is_deleted if is_normal else exon.donor_is_lost
+            is_skipped = (
+                kind == "exon_skipped" or (lacks_acceptor and new_start is None) or (lacks_donor and new_end is None)
+            )
+            piece = exon.start if new_start is None else new_start, exon.end if new_end is None else new_end
+            if not is_skipped and piece[0] < piece[1]:
+                is_as_ever = piece == (exon.start, exon.end) and not exon.is_changed
+                usual = mrna.bases[mrna.offsets[exon.number] : mrna.offsets[exon.number + 1]]
+                pieces.append(piece)
+                parts.append(usual if is_as_ever else self._with_allele(*piece))
+            if kind == "pseudoexon":
+                assert outcome.start is not None and outcome.end is not None
+                pieces.append((outcome.start, outcome.end))
+                parts.append(self._with_allele(outcome.start, outcome.end))
+        first, end = mrna.offsets[exons[0].number], mrna.offsets[exons[-1].number + 1]
+        bases = b"".join([mrna.bases[:first], *parts, mrna.bases[end:]])
+        return Spliced(bases, pieces, list(accumulate(map(len, parts), initial=first)), self._allele)
+
+    def _with_allele(self, start: int, end: int) -> bytes:
+        """The bases between two places of the allele's window, either of which may lie outside it."""
+        mrna, (origin, _, _, growth), length = self._mrna, self._allele, len(self._window)
+        bases = self._window[max(start, 0) : max(end, 0)]
+        if start < 0:
+            bases = mrna.fetch(origin + start, origin + min(end, 0)).tobytes() + bases
+        if end > length:
+            bases += mrna.fetch(origin + max(start, length) - growth, origin + end - growth).tobytes()
+        if not mrna.numbering.differences:
+            return bases
+        return with_differences(bases, start, _differences(mrna, self._context, self._pair))
+
+
 def splice(mrna: Mrna, context: VariantContext, pair: int, outcome: Outcome) -> Spliced:
-    exons, (starts, ends) = context.exons, context.alt_exons
-    rows = range(*np.searchsorted(exons.pair, [pair, pair + 1]))
-    pieces: list[tuple[int, int]] = []
-    parts: list[bytes] = []
-    # The exons that run on into the next, and those that they run into.
-    unspliced = {
-        row for row in rows if context.is_joined[row] or (outcome.kind, outcome.exon) == ("intron_retained", row)
-    }
-    run_into = {context.next_exon[row] for row in unspliced}
-    # A broken core may still work now and then, but no altered outcome counts on that.
-    is_missing = context.is_deleted if outcome == NORMAL else context.is_lost
-    for row in rows:
-        start, end, number = int(starts[row]), int(ends[row]), int(exons.number[row])
-        is_altered = row == outcome.exon
-        new_start = outcome.start if is_altered and outcome.kind == "cryptic_acceptor" else None
-        new_end = outcome.end if is_altered and outcome.kind == "cryptic_donor" else None
-        if row in unspliced:
-            new_end = max(int(starts[context.next_exon[row]]), start)
-        if row in run_into:
-            new_start = start
-        lacks_acceptor = is_missing["acceptor"][row] and new_start is None
-        lacks_donor = is_missing["donor"][row] and new_end is None
-        is_skipped = (is_altered and outcome.kind == "exon_skipped") or lacks_acceptor or lacks_donor
-        piece = start if new_start is None else new_start, end if new_end is None else new_end
-        if not is_skipped and piece[0] < piece[1]:
-            is_as_ever = piece == (start, end) and not context.changes_exon[row]
-            usual = mrna.bases[mrna.offsets[number] : mrna.offsets[number + 1]]
-            pieces.append(piece)
-            parts.append(usual if is_as_ever else _with_allele(mrna, context, pair, *piece))
-        if is_altered and outcome.kind == "pseudoexon":
-            assert outcome.start is not None and outcome.end is not None
-            pieces.append((outcome.start, outcome.end))
-            parts.append(_with_allele(mrna, context, pair, outcome.start, outcome.end))
-    first, end = mrna.offsets[exons.number[rows[0]]], mrna.offsets[exons.number[rows[-1]] + 1]
-    bases, indexes = mrna.bases[:first] + b"".join(parts) + mrna.bases[end:], accumulate(map(len, parts), initial=first)
-    return Spliced(bases, pieces, list(indexes), _allele_place(context, pair))
-
-
-def _allele_place(context: VariantContext, pair: int) -> AllelePlace:
-    windows = context.windows
-    start, end = int(windows.prefix_end[pair]), int(windows.alt_end[pair])
-    return AllelePlace(int(windows.origin[pair]), start, end, end - int(windows.ref_end[pair]))
-
-
-def _with_allele(mrna: Mrna, context: VariantContext, pair: int, start: int, end: int) -> bytes:
-    """The bases between two places of the allele's window, either of which may lie outside it."""
-    windows = context.windows
-    at, length = int(windows.alt_at[pair]), int(windows.alt_end[pair]) + FLANK
-    origin, growth = int(windows.origin[pair]), int(windows.alt_end[pair] - windows.ref_end[pair])
-    parts = [windows.codes[at + min(max(start, 0), length) : at + min(max(end, 0), length)]]
-    if start < 0:
-        parts.insert(0, mrna.fetch(origin + start, origin + min(end, 0)))
-    if end > length:
-        parts.append(mrna.fetch(origin + max(start, length) - growth, origin + end - growth))
-    return with_differences(b"".join(part.tobytes() for part in parts), start, _differences(mrna, context, pair))
+    return Splicer(mrna, context, pair)(outcome)
 
 
 def _differences(mrna: Mrna, context: VariantContext, pair: int) -> Iterator[Difference]:

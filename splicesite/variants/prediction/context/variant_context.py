@@ -135,6 +135,18 @@ class VariantContext:
         rows[self.next_exon[self.is_joined]] = np.flatnonzero(self.is_joined)
         return rows
 
+    @cached_property
+    def exon_rows(self) -> Ints:
+        """Where each pair's nearby exons begin, and then where the last pair's end."""
+        return self.exons.pair.searchsorted(np.arange(len(self) + 1))
+
+    @cached_property
+    def exon_table(self) -> Ints:
+        """A row for each nearby exon, with the columns that `splicing` reads."""
+        places = np.arange(len(self.exons.pair)), self.exons.number, *self.alt_exons, self.next_exon
+        missing = [sites[site] for sites in (self.is_deleted, self.is_lost) for site in ("acceptor", "donor")]
+        return np.column_stack([*places, self.changes_exon, self.is_joined, *missing])
+
     def exon_before(self, pair: Ints, alt_places: Ints) -> Ints:
         """The row of the last exon that starts before each place, or −1."""
         # Exons that the allele replaces can be out of order, and a search among those would depend on the batch.
