@@ -64,11 +64,14 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from splicesite.formats.files.output import refuse_inputs
+    from splicesite.support.allocator import reuse_large_blocks
     from splicesite.variants.alleles.statuses import HARMLESS, STATUSES
     from splicesite.variants.annotate import annotate
     from splicesite.variants.prediction.verdicts import CALLS
     from splicesite.variants.site_effects.rows import EFFECTS
 
+    if options.owns_process:
+        reuse_large_blocks()
     common.note_format(options)
     refuse_inputs([options.output], common.model_files(options.model))
     passed = (

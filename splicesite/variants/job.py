@@ -128,8 +128,10 @@ class OpenJob:
     def comparer(self) -> SiteComparer:
         return SiteComparer(self.reference, self._job.models, self._job.cutoffs)
 
-    def predictor(self) -> "Predictor":
-        return make_predictor(self.reference, self._job.models, self._job.transcripts, self._job.junctions)
+    def predictor(self, names_products: bool = True) -> "Predictor":
+        return make_predictor(
+            self.reference, self._job.models, self._job.transcripts, self._job.junctions, names_products
+        )
 
     def prediction_writer(self) -> PredictionWriter:
         titles = self.reader.kept_titles if isinstance(self.reader, ListReader) else ()
@@ -156,7 +158,11 @@ class OpenJob:
 
 
 def make_predictor(
-    reference: Reference, models: Models, transcripts: StrPath, junctions: Sequence[StrPath] = ()
+    reference: Reference,
+    models: Models,
+    transcripts: StrPath,
+    junctions: Sequence[StrPath] = (),
+    names_products: bool = True,
 ) -> "Predictor":
     if reference.transcripts is None:
         raise UsageError("predictions need the genes: give --annotation, or set SPLICESITE_ANNOTATION")
@@ -167,7 +173,7 @@ def make_predictor(
 
     models.warn_unless_human()
     rows = None if transcripts == "all" else choose_transcripts(reference.transcripts, transcripts)
-    return Predictor(reference, rows, models, load_junctions(junctions, reference))
+    return Predictor(reference, rows, models, load_junctions(junctions, reference), names_products)
 
 
 def as_variants(variants: StrPath | Iterable[str]) -> StrPath | list[str]:

@@ -5,13 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from splicesite.formats.annotation.transcript_columns import number_texts
 from splicesite.formats.spans import Spans, expand_ranges
 from splicesite.reference.junction_counts import JunctionCounts
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Bools, Ints, is_among, sorted_rows
+from splicesite.support.arrays import Bools, Floats, Ints, distinct_order, is_among, sorted_rows
 from splicesite.variants.alleles.batch import BY_TRANSCRIPT
 from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
-from splicesite.variants.alleles.neighbours import DEEP_REACH, REACH, find_neighbours
+from splicesite.variants.alleles.neighbours import DEEP_REACH, REACH, Neighbours, find_neighbours
 from splicesite.variants.alleles.normalising import ValidAlleles, normalise_edits
 from splicesite.variants.alleles.statuses import OK, STATUS
 from splicesite.variants.defaults import FLANK
@@ -38,17 +39,22 @@ class Predictor:
     """Keeps nothing of one batch for the next but mRNAs, so several threads may use it at once."""
 
     def __init__(
-        self, reference: Reference, transcripts: Ints | None, models: Models, junctions: JunctionCounts | None = None
+        self,
+        reference: Reference,
+        transcripts: Ints | None,
+        models: Models,
+        junctions: JunctionCounts | None = None,
+        names_products: bool = True,
     ) -> None:
         """`transcripts` are the rows that an allele is judged in, unless its name speaks of another.
 
-        With None, it is judged in all, whatever its name.
+        With None, it is judged in all, whatever its name. A VCF has no r. and p. names, and so need not wait for them.
         """
         table = reference.transcripts
         assert table is not None and models.exons is not None
         weights, model = models.exons.chain, shipped_variant_model()
         self.reference, self.table, self.model, self.junctions = reference, table, model, junctions
-        self._is_calibrated = models.is_human
+        self._is_calibrated, self._names_products = models.is_human, names_products
         self._candidates = CandidateLister(reference, weights, model.tables, junctions)
         self._is_every_transcript = transcripts is None
         rows = np.arange(len(table)) if transcripts is None else transcripts
@@ -146,7 +152,8 @@ class Predictor:
                     *range(len(texts), len(texts) + 3),
                 )
             )
-            texts += [outcomes_text(products, probability), product.hgvs_r, product.hgvs_p or ""]
+            names = [product.hgvs_r, product.hgvs_p or ""] if self._names_products else ["", ""]
+            texts += [outcomes_text(products, probability), *names]
         fields = (
             "outcome",
             "length_change",
@@ -189,15 +196,25 @@ class Predictor:
         is_close = found.gap[pairs] < reaches[ranks]
         owners, pairs = judged[ranks[is_close]], pairs[is_close]
 
-        changes = found.contig[pairs], found.start[pairs], found.end[pairs], found.alt.take(pairs)
-        joined, together = normalise_edits(self.reference, *changes, FLANK), np.full(len(pairs), np.nan)
-        for tried in self._pairer.contexts(joined, rows["transcript"][owners[joined.number]]):
-            assessment = Assessment.of(tried.context, self.model)
-            together[tried.allele] = np.where(assessment.statuses == OK, assessment.probabilities, np.nan)
+        together = self._probabilities_together(found, pairs, rows["transcript"][owners])
         order = np.lexsort((-together, owners))  # NaN sorts last, and the nearest wins a tie
         best = order[(np.diff(owners[order], prepend=-1) > 0) & ~np.isnan(together[order])]
         rows["nearby"][owners[best]], rows["probability_together"][owners[best]] = pairs[best], together[best]
         return found.name
+
+    def _probabilities_together(self, found: Neighbours, pairs: Ints, transcripts: Ints) -> Floats:
+        """NaN where there is no verdict. Two alleles are each other's neighbours, and are judged together just once."""
+        alts, _ = number_texts(found.alt.take(pairs).listed())
+        order, is_first = distinct_order(transcripts, found.start[pairs], found.end[pairs], alts)
+        distinct, transcripts = pairs[order[is_first]], transcripts[order[is_first]]
+        changes = found.contig[distinct], found.start[distinct], found.end[distinct], found.alt.take(distinct)
+        joined, probabilities = normalise_edits(self.reference, *changes, FLANK), np.full(len(distinct), np.nan)
+        for tried in self._pairer.contexts(joined, transcripts[joined.number]):
+            assessment = Assessment.of(tried.context, self.model)
+            probabilities[tried.allele] = np.where(assessment.statuses == OK, assessment.probabilities, np.nan)
+        together = np.empty(len(pairs))
+        together[order] = probabilities[np.cumsum(is_first) - 1]
+        return together
 
 
 def _frame_number(frame: str | None) -> int:
