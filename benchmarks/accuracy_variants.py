@@ -21,8 +21,8 @@ from splicesite.training.variant_model.model import (
 from splicesite.training.variant_model.outcomes import Observed, fit_outcomes
 from splicesite.variants.prediction.model import shipped_variant_model
 from splicesite.variants.prediction.outcomes.ranking import shares_within_sets
-from splicesite.variants.prediction.regions import REGIONS
 from splicesite.variants.prediction.strengths import CLAIMS, STRENGTHS
+from splicesite.variants.prediction.verdicts import REGIONS
 
 DRAWS = 1000
 METRICS = {"ROC AUC": roc_auc_score, "average precision": average_precision_score}

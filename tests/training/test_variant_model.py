@@ -22,8 +22,8 @@ from splicesite.training.variant_model.words import fit_random_exons
 from splicesite.variants.minor_introns import shipped_minor_donors
 from splicesite.variants.prediction.model import shipped_variant_model
 from splicesite.variants.prediction.outcomes.outcome import OUTCOME_TERMS, OutcomeCandidates
-from splicesite.variants.prediction.regions import REGIONS
 from splicesite.variants.prediction.strengths import CLAIMS, call_cutoffs
+from splicesite.variants.prediction.verdicts import REGIONS
 from tests.helpers import random_dna
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.variants.prediction.regions import REGIONS
 from splicesite.variants.prediction.strengths import CLAIMS
+from splicesite.variants.prediction.verdicts import REGIONS
 from tests.helpers import fasta, random_dna, reverse_complement
 from tests.variants.coding_gene import random_edits, record
 from tests.variants.made_up import transcript_rows

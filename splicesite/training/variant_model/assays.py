@@ -20,7 +20,8 @@ from splicesite.support.arrays import Ints
 from splicesite.variants.alleles.normalising import normalise
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.pairing import Pairer, Pairs
-from splicesite.variants.prediction.regions import REGIONS, regions_of
+from splicesite.variants.prediction.regions import regions_of
+from splicesite.variants.prediction.verdicts import REGIONS
 
 N_FOLDS = 5
 # For each value of a table's `genome`: its sequence and its genes, in the data folder.

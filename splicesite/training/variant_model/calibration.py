@@ -19,8 +19,8 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from splicesite.support.arrays import Floats
-from splicesite.variants.prediction.regions import REGIONS
 from splicesite.variants.prediction.strengths import CLAIMS, STRENGTHS, Band, call_cutoffs
+from splicesite.variants.prediction.verdicts import REGIONS
 
 # The sets of variants that someone suspected, which count as one study, and those that nobody chose for their splicing.
 SUSPECTED = ("spip", "barbosa", "riepe", "branch_point")

@@ -22,10 +22,9 @@ from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.mechanisms.exon_strength import SITE_TERMS, ZONES, ExonStrength
 from splicesite.variants.prediction.mechanisms.submodels import gather_evidence
 from splicesite.variants.prediction.mechanisms.tables import Tables
-from splicesite.variants.prediction.model import MODEL_VERSION, WORDS, ZONE_WORDS, VariantModel
-from splicesite.variants.prediction.regions import REGIONS
+from splicesite.variants.prediction.model import WORDS, ZONE_WORDS, VariantModel
 from splicesite.variants.prediction.strengths import STRENGTHS, Band, grade
-from splicesite.variants.prediction.verdicts import CALLS
+from splicesite.variants.prediction.verdicts import CALLS, MODEL_VERSION, REGIONS
 
 ASSAYS = ("training", "editing", "cryptic_donors", "tumours", *MINIGENES)
 # What each variant of a set counts for. The others are held out: they calibrate, or only check.

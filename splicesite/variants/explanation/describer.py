@@ -28,11 +28,11 @@ from splicesite.variants.model_choice import Models
 from splicesite.variants.prediction.altered import AlteredProduct, listed, rounded_parts
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.pairing import Pairs
-from splicesite.variants.prediction.model import MODEL_VERSION
 from splicesite.variants.prediction.outcomes.outcome import NORMAL, Outcome
 from splicesite.variants.prediction.predictor import Predictor
 from splicesite.variants.prediction.rows import Predicted
 from splicesite.variants.prediction.strengths import call_cutoffs
+from splicesite.variants.prediction.verdicts import MODEL_VERSION
 from splicesite.variants.prediction.writing import PredictionWriter
 
 _OF_THE_VARIANT = ("chrom", "pos", "ref", "alt", "id", "nearby", "probability_together", "line", "variant_model")

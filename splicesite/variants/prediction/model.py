@@ -20,8 +20,6 @@ from splicesite.variants.prediction.outcomes.outcome import OUTCOME_TERMS
 from splicesite.variants.prediction.strengths import Band
 
 FORMAT, FORMAT_VERSION = "splicesite-variant-model", 2
-# Every output names this. It rises whenever a probability or a strength can change.
-MODEL_VERSION = "2"
 SHIPPED_PATH = os.path.join(os.path.dirname(__file__), "variant-model.json")
 CONSTANT = "constant"
 WORDS, ZONE_WORDS = (["".join(bases) for bases in product(BASES, repeat=length)] for length in (WORD, ZONE_WORD))

@@ -4,9 +4,8 @@ import numpy as np
 
 from splicesite.support.arrays import Ints, is_among
 from splicesite.variants.prediction.context.variant_context import VariantContext
+from splicesite.variants.prediction.verdicts import ACCEPTOR, CORE, DEEP, DONOR, EXON, INTRON
 
-REGIONS = ("core", "donor", "acceptor", "exon", "intron", "deep")
-CORE, DONOR, ACCEPTOR, EXON, INTRON, DEEP = range(len(REGIONS))
 # A variant further than this from every exon is deep in its intron.
 NEAR_EXON = 50
 

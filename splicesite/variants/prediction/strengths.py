@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.support.arrays import Floats, Ints
-from splicesite.variants.prediction.regions import CORE, REGIONS
+from splicesite.variants.prediction.verdicts import CORE, REGIONS
 
 # From the most against to the most for, with the likelihood ratio that each claims.
 CLAIMS = {

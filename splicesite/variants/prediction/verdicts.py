@@ -16,3 +16,7 @@ MECHANISMS = (
 )
 OUTCOMES = ("normal", "exon_skipped", "cryptic_donor", "cryptic_acceptor", "pseudoexon", "intron_retained")
 FRAMES = ("in_frame", "frameshift", "stop_gained")
+REGIONS = ("core", "donor", "acceptor", "exon", "intron", "deep")
+CORE, DONOR, ACCEPTOR, EXON, INTRON, DEEP = range(len(REGIONS))
+# Every output names this. It rises whenever a probability or a strength can change.
+MODEL_VERSION = "2"

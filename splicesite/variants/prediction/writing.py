@@ -32,11 +32,9 @@ from splicesite.support.arrays import Ints
 from splicesite.support.public import public
 from splicesite.variants.allele_columns import allele_columns, as_info_entries, kept_columns, kept_titles
 from splicesite.variants.alleles.statuses import STATUSES
-from splicesite.variants.prediction.model import MODEL_VERSION
-from splicesite.variants.prediction.regions import REGIONS
 from splicesite.variants.prediction.rows import NO_NUMBER, Predicted
 from splicesite.variants.prediction.strengths import STRENGTHS
-from splicesite.variants.prediction.verdicts import CALLS, FRAMES, MECHANISMS, OUTCOMES
+from splicesite.variants.prediction.verdicts import CALLS, FRAMES, MECHANISMS, MODEL_VERSION, OUTCOMES, REGIONS
 
 PROBABILITY_KEY, TRANSCRIPTS_KEY = b"SPLICESITE_P", b"SPLICESITE_TX"
 # In a name that we write, only ; and = mean something to any format.
