@@ -85,7 +85,7 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, started: Any) -> None:
         compiled = started.data["dispatcher"]
-        if self.said or not compiled.py_func.__module__.startswith("splicesite."):
+        if self.said or not str(compiled.py_func.__module__).startswith("splicesite."):
             return
         self.said = True
         if isinstance(compiled._cache, _OptionalCache):
