@@ -10,7 +10,7 @@ from tabulate import tabulate
 
 import splicesite
 from splicesite.training.variant_model.assays import N_FOLDS, open_assays
-from splicesite.training.variant_model.calibration import SUSPECTED, UNSELECTED, counted_ratio
+from splicesite.training.variant_model.calibration import LEAST_COUNTED, SUSPECTED, UNSELECTED, counted_ratio
 from splicesite.training.variant_model.model import (
     ASSAYS,
     Training,
@@ -22,15 +22,13 @@ from splicesite.training.variant_model.outcomes import Observed, fit_outcomes
 from splicesite.variants.prediction.model import shipped_variant_model
 from splicesite.variants.prediction.outcomes.ranking import shares_within_sets
 from splicesite.variants.prediction.strengths import CLAIMS, STRENGTHS
-from splicesite.variants.prediction.verdicts import REGIONS
+from splicesite.variants.prediction.verdicts import OUTCOMES, REGIONS
 
 DRAWS = 1000
 METRICS = {"ROC AUC": roc_auc_score, "average precision": average_precision_score}
 SPLICEAI_CUTOFF = 0.2
 KINDS = {"skip": "skipped", "alternative donor": "cryptic", "alternative acceptor": "cryptic"}
 PREDICTED_KINDS = {"exon_skipped": "skipped", "cryptic_donor": "cryptic", "cryptic_acceptor": "cryptic"}
-# A band is judged in a set that has so many variants in it.
-ENOUGH = 30
 FIGURE = Path(__file__).parents[1] / "docs/images/calibration.png"
 
 
@@ -111,7 +109,7 @@ def first_cryptic_donors(table: pd.DataFrame, observations: tuple[Observed, Obse
         fit_outcomes(*(observed.take(of_rows != fold) for observed, of_rows in zip(observations, folds, strict=True)))
         for fold in range(N_FOLDS)
     ]
-    titles = "First cryptic donor right", "The same, with junction counts"
+    titles = "First cryptic donor right", "First cryptic donor right, with junction counts"
     for title, observed, of_rows in zip(titles, observations, folds, strict=True):
         shares = np.choose(
             of_rows, [shares_within_sets(observed.candidates, np.array(list(fit.values()))) for fit in by_fold]
@@ -119,9 +117,16 @@ def first_cryptic_donors(table: pd.DataFrame, observations: tuple[Observed, Obse
         listed = pd.DataFrame(
             {"variant": observed.variant, "share": observed.candidates.share * shares, "fits": observed.fits}
         )
-        first = listed[observed.is_visible].sort_values("share").groupby("variant")["fits"].last()
-        rows += share(title, first.reindex(table.index[table["changes"] == "normal_site"], fill_value=False))
+        rows += share(title, is_first_right(table, listed[observed.candidates.kind == OUTCOMES.index("cryptic_donor")]))
+        rows += share(
+            "The same, among those that its study could report", is_first_right(table, listed[observed.is_visible])
+        )
     return rows
+
+
+def is_first_right(table: pd.DataFrame, listed: pd.DataFrame) -> pd.Series:
+    first = listed.sort_values("share").groupby("variant")["fits"].last()
+    return first.reindex(table.index[table["changes"] == "normal_site"], fill_value=False)
 
 
 def calibration_sets(test: pd.DataFrame, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -143,7 +148,7 @@ def band_ratios(sets: dict[str, pd.DataFrame]) -> pd.DataFrame:
         (name, strength, in_band.sum(), *counted_ratio(in_band, variants["label"] == 1))
         for name, variants in sets.items()
         for strength in STRENGTHS
-        if (in_band := variants["evidence"] == strength).sum() >= ENOUGH
+        if (in_band := variants["evidence"] == strength).sum() >= LEAST_COUNTED
     ]
     return pd.DataFrame(rows, columns=["set", "strength", "count", "ratio", "low", "high"])
 

@@ -87,6 +87,16 @@ def test_a_probability_that_says_nothing_earns_no_strength():
     assert [band.strength for band in choose_bands("exon", curves, curves, 0.0)] == ["none"]
 
 
+def test_a_band_that_its_own_count_belies_is_not_given():
+    table = simulated(20_000, 1.0, 0)
+    is_odd = table["probability"].between(0.005, 0.007) & (table.index % 2 == 0)
+    curve = Curve(table.assign(label=table["label"] | is_odd))
+    claim = CLAIMS["supporting_against"]
+    assert curve.interval("exon", 0.005, 0.007)[1] < claim and curve.belies(claim, "exon", 0.005, 0.007)
+    assert not curve.belies(claim, "exon", 0.01, 0.1) and not curve.belies(CLAIMS["moderate"], "exon", 0.9, 1)
+    assert curve.belies(CLAIMS["moderate"], "exon", 0.5, 0.6)
+
+
 def test_a_counted_ratio_by_hand():
     is_called = pd.Series([True] * 800 + [False] * 200 + [True] * 100 + [False] * 900)
     assert counted_ratio(is_called, pd.Series([True] * 1000 + [False] * 1000)) == pytest.approx([8, 6.6, 9.6], rel=0.01)

@@ -86,6 +86,14 @@ def test_a_pseudoexon_leaves_an_intron_that_can_be_spliced(events, margin, is_fo
     assert bool(events(core, core + 1, "G", overwritten(text, first, PSEUDOEXON))["pseudoexon"]) == is_found
 
 
+def test_an_exon_that_gains_is_a_latent_one_too_with_its_strength_capped(events):
+    start, _ = max(pairwise(edge for exon in GENE.exons for edge in exon), key=lambda ends: ends[1] - ends[0])
+    core = start + 80 + len(PSEUDOEXON) - 6
+    found = events(core, core + 1, "G", overwritten(GENE.text, start + 80, PSEUDOEXON))
+    (gaining,), (latent,) = found["pseudoexon"], found["latent pseudoexon"]
+    assert latent["its strength as an exon"] == -29 < gaining["its strength as an exon"]
+
+
 def test_a_longer_tract_only_moves_the_branch_point(events):
     assert not events(START - 8, START - 8, "TT")["branch point"]
     (event,) = events(START - 12, START - 10, "", overwritten(GENE.text, START - 16, "GTTTTTTTTA"))["weakened acceptor"]

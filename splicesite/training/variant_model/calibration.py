@@ -5,7 +5,8 @@ with a shift for each region. A band has a strength only if two things hold:
 
 - At the band's weaker edge, the curve of every study that has enough altered variants in that region reaches the
   strength's ratio. So the bottom of a band is not carried by its top.
-- The cautious end of the whole band's interval reaches it too, in suspected and in unselected variants alike.
+- The cautious end of the whole band's interval reaches it too, in suspected and in unselected variants alike, and
+  so does the ratio that is counted with no curve.
 """
 
 import math
@@ -18,7 +19,7 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 
-from splicesite.support.arrays import Floats
+from splicesite.support.arrays import Bools, Floats
 from splicesite.variants.prediction.strengths import CLAIMS, STRENGTHS, Band, call_cutoffs
 from splicesite.variants.prediction.verdicts import REGIONS
 
@@ -29,6 +30,10 @@ UNSELECTED = ("editing", "mfass", "mapsy")
 _LEAST_ALTERED, _LEAST_BELOW = 20, 50
 # Near exons, evidence for begins at the lowest of these floors that calls few enough neutral variants of `editing`.
 _FLOORS, _MOST_NEUTRAL_CALLED = [step / 100 for step in range(40, 95, 5)], 0.06
+# Deep in introns, it begins at the lowest edge that calls few enough of the population's variants.
+_MOST_CONTROLS_CALLED = 0.01
+# A ratio is counted directly in a band with so many variants.
+LEAST_COUNTED = 30
 _EDGES = [0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1, 0.12]
 _EDGES += [step / 100 for step in (*range(15, 95, 5), 93, 95, 97, 98, 99)]
 # The curve may bend at these log odds.
@@ -46,7 +51,7 @@ class Curve:
         self._regions, self._probabilities = table["region"].to_numpy(), table["probability"].to_numpy()
         labels, shares = table["label"].to_numpy(float), table.groupby("set")["label"].transform("mean").to_numpy()
         self.n_altered = Counter(self._regions[labels == 1])
-        self._prior = logit(shares)
+        self._prior, self._is_altered = logit(shares), labels == 1
         X = _columns(self._regions, self._probabilities)
         precision = np.diag(
             1 / np.square([_FREE, _FREE, *[_BEND_SPREAD] * len(_KNOTS), *[_REGION_SPREAD] * len(REGIONS)])
@@ -68,9 +73,19 @@ class Curve:
     def n_below(self, region: str, probability: float) -> int:
         return int(((self._regions == region) & (self._probabilities < probability)).sum())
 
+    def _in_band(self, region: str, least: float, end: float) -> Bools:
+        return (self._regions == region) & (self._probabilities >= least) & (self._probabilities < end)
+
+    def belies(self, claim: float, region: str, least: float, end: float) -> bool:
+        """Whether a band holds too few altered variants for a claim, or too many. Each set is held to its own share."""
+        is_inside = self._in_band(region, least, end)
+        claimed = claim * np.exp(self._prior[is_inside & ~self._is_altered]).sum()
+        excess = (is_inside & self._is_altered).sum() - claimed
+        return bool(is_inside.sum() >= LEAST_COUNTED and excess * (claim - 1) < 0)
+
     def interval(self, region: str, least: float, end: float) -> Floats:
         """The 95% interval of a band's ratio. One variant is added in its middle, so that no band is empty."""
-        is_inside = (self._regions == region) & (self._probabilities >= least) & (self._probabilities < end)
+        is_inside = self._in_band(region, least, end)
         probabilities = np.append(self._probabilities[is_inside], (least + min(end, 1)) / 2)
         prior = np.append(self._prior[is_inside], self._prior.mean())
         # Variants with one probability, to two figures of its log odds, are weighed together.
@@ -93,28 +108,40 @@ def _columns(regions: Any, probabilities: Floats) -> Floats:
 def fit_bands(table: pd.DataFrame) -> dict[str, list[Band]]:
     """`table` has `set`, `region`, `label` and `probability`. The core takes no part."""
     table = table[table["label"].notna() & (table["region"] != "core")]
-    near, deep_bands = table[table["region"] != "deep"], _deep_bands(table[table["region"] == "deep"])
-    suspected_curve, unselected_curve = (Curve(near[near["set"].isin(sets)]) for sets in (SUSPECTED, UNSELECTED))
-    studies = [Curve(near[near["set"] == name]) for name in UNSELECTED]
-    neutral = table[(table["set"] == "editing") & (table["label"] == 0)]
-    for floor in _FLOORS:
+    near, deep = table[table["region"] != "deep"], table[table["region"] == "deep"]
+    pooled = [Curve(near[near["set"].isin(sets)]) for sets in (SUSPECTED, UNSELECTED)]
+    studies, deep_curves = [Curve(near[near["set"] == name]) for name in UNSELECTED], _deep_curves(deep)
+
+    def near_bands(floor: float) -> dict[str, list[Band]]:
         bands = {}
         for region in ("donor", "acceptor", "exon", "intron"):
-            edge_curves = [suspected_curve, *(study for study in studies if study.n_altered[region] >= _LEAST_ALTERED)]
-            bands[region] = choose_bands(region, edge_curves, [suspected_curve, unselected_curve], floor)
-        cutoffs = {region: call_cutoffs(found)["likely"] for region, found in (bands | {"deep": deep_bands}).items()}
-        if (neutral["probability"] >= neutral["region"].map(cutoffs)).mean() <= _MOST_NEUTRAL_CALLED:
+            voting = [study for study in studies if study.n_altered[region] >= _LEAST_ALTERED]
+            bands[region] = choose_bands(region, [pooled[0], *voting], pooled, floor)
+        return bands
+
+    controls, neutral = table[table["set"] == "control"], table[(table["set"] == "editing") & (table["label"] == 0)]
+    for floor in _FLOORS:
+        bands = near_bands(floor)
+        for deep_floor in _EDGES:
+            bands["deep"] = choose_bands("deep", deep_curves[:1], deep_curves, deep_floor)
+            if _share_called(controls, bands) <= _MOST_CONTROLS_CALLED:
+                break
+        if _share_called(neutral, bands) <= _MOST_NEUTRAL_CALLED:
             break
-    return bands | {"deep": deep_bands}
+    return bands
 
 
-def _deep_bands(deep: pd.DataFrame) -> list[Band]:
+def _share_called(variants: pd.DataFrame, bands: dict[str, list[Band]]) -> float:
+    cutoffs = {region: call_cutoffs(found)["likely"] for region, found in bands.items()}
+    return float((variants["probability"] >= variants["region"].map(cutoffs)).mean())
+
+
+def _deep_curves(deep: pd.DataFrame) -> list[Curve]:
     # Deep in introns, no unselected assay has a variant that alters splicing. The neutral ones are set against the
     # suspected ones that do, which can check a band but says nothing of the variants at its edge.
     suspected = deep[deep["set"].isin(SUSPECTED)]
     unselected = deep[(deep["label"] == 1) == deep.index.isin(suspected.index)].assign(set="unselected")
-    curves = [Curve(suspected.assign(set="suspected")), Curve(unselected)]
-    return choose_bands("deep", curves[:1], curves, 0.0)
+    return [Curve(suspected.assign(set="suspected")), Curve(unselected)]
 
 
 def choose_bands(region: str, edge_curves: Sequence[Curve], band_curves: Sequence[Curve], floor: float) -> list[Band]:
@@ -123,6 +150,8 @@ def choose_bands(region: str, edge_curves: Sequence[Curve], band_curves: Sequenc
     for strength, stronger in (("strong", np.inf), ("moderate", CLAIMS["strong"]), ("supporting", CLAIMS["moderate"])):
         for edge in (edge for edge in _EDGES if floor <= edge < high):
             if min(curve.at(region, edge) for curve in edge_curves) < CLAIMS[strength]:
+                continue
+            if any(curve.belies(CLAIMS[strength], region, edge, high) for curve in band_curves):
                 continue
             if (ratio := min(curve.interval(region, edge, high)[0] for curve in band_curves)) >= CLAIMS[strength]:
                 bands.append(
@@ -134,6 +163,8 @@ def choose_bands(region: str, edge_curves: Sequence[Curve], band_curves: Sequenc
         for edge in (edge for edge in reversed(_EDGES) if low < edge < high):
             voting = [edge_curves[0], *(curve for curve in edge_curves if curve.n_below(region, edge) >= _LEAST_BELOW)]
             if max(curve.at(region, edge) for curve in voting) > CLAIMS[strength]:
+                continue
+            if any(curve.belies(CLAIMS[strength], region, low, edge) for curve in band_curves):
                 continue
             if (ratio := max(curve.interval(region, low, edge)[1] for curve in band_curves)) <= CLAIMS[strength]:
                 bands.append(

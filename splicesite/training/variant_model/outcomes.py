@@ -38,6 +38,8 @@ _KINDS = {
 }
 # As in "use of 5 ss 16 nt upstream of physiological ss".
 _DISTANCE = re.compile(r"ss (\d+) ")
+# Where the normal donor is damaged, SAVNet reports no cryptic one further into the intron, though other studies do.
+_SAVNET_REACH = 100
 _OF_RNA_SEQ = np.array([name.startswith("RNA-seq") for name in OUTCOME_TERMS])
 # The data can't tell these, in natural log odds. Its sources leave out most annotated sites, and count samples, not
 # reads. So a site that is known to work gets four times the odds, and a much-used junction odds that grow with its use.
@@ -74,10 +76,7 @@ def observed_outcomes(assays: Assays, model: VariantModel, junctions: pd.DataFra
         is_donor_study = (table["set"] == "cryptic_donors").to_numpy()[variants]
         candidates.terms[np.ix_(~is_donor_study, _OF_RNA_SEQ)] = 0
         fits = _fitting(context, candidates, variants, table, seen)
-        # That study lists no skipping, so it says only which of the cryptic donors is used.
-        parts.append(
-            Observed(candidates, variants, fits, ~is_donor_study | (candidates.kind == OUTCOMES.index("cryptic_donor")))
-        )
+        parts.append(Observed(candidates, variants, fits, _visible(context, candidates, table.loc[variants])))
     sets = [
         part.candidates._replace(outcome_set=len(parts) * part.candidates.outcome_set + rank)
         for rank, part in enumerate(parts)
@@ -85,6 +84,14 @@ def observed_outcomes(assays: Assays, model: VariantModel, junctions: pd.DataFra
     return Observed(
         OutcomeCandidates.joined(sets), *(np.concatenate(column) for column in list(zip(*parts, strict=True))[1:])
     )
+
+
+def _visible(context: VariantContext, candidates: OutcomeCandidates, variants: pd.DataFrame) -> Bools:
+    """`cryptic_donors` lists no skipping, so it says only which of the cryptic donors is used."""
+    is_donor = candidates.kind == OUTCOMES.index("cryptic_donor")
+    is_far = candidates.end > context.alt_exons[1][candidates.exon] + _SAVNET_REACH
+    is_limited = (variants["study"] == "savnet") & (variants["changes"] != "cryptic_site")
+    return (variants["set"] != "cryptic_donors").to_numpy() | (is_donor & ~(is_far & is_limited.to_numpy()))
 
 
 def _junction_counts(junctions: pd.DataFrame, reference: Reference) -> JunctionCounts:

@@ -20,8 +20,17 @@ _SHORTEST, _LONGEST = 20, 400
 # The introns left on each side must be long enough to splice.
 _LEAST_INTRON = 60
 _MOST_RISE = 10.0
-_LATENT_TERMS = ("its strength as an exon", "donor's context", "acceptor's context", "gain of exonic motifs")
+# The latent submodel's terms, each with its ceiling. About one training pair in twenty passes one, and a real exon of
+# another transcript lies far beyond them all, where a straight line would make any change to it look harmful.
+_LATENT_TERMS = {
+    "its strength as an exon": -29.0,
+    "donor's context": 4.5,
+    "acceptor's context": 5.0,
+    "gain of exonic motifs": np.inf,
+}
 _LEAST_GAIN = 2.0**-8
+# One training pair in a hundred loses more. An allele that does has broken a real exon, and wakes no weaker one there.
+_MOST_LOSS = 2.0**4.5
 # Any change to a strong exon may matter, so this share of its weight counts as a gain when the best is chosen.
 _SHARE_OF_WEIGHT = 1 / 64
 
@@ -29,8 +38,8 @@ _SHARE_OF_WEIGHT = 1 / 64
 def pseudoexons(context: VariantContext, tables: Tables) -> tuple[Evidence, Evidence]:
     """One row for each changed intron in which the allele touches such an exon: the one that gains most.
 
-    The first rows are those whose exons gain weight. In the second, they keep most of what they had: such an allele
-    rarely acts, and then in a way that no term sees.
+    The first rows are those whose exons gain weight. The second are nearly all: wherever a sequence resembles an exon,
+    an allele may act in a way that no term sees, though it rarely does.
     """
     acceptors, donors, windows = context.others["acceptor"], context.others["donor"], context.windows
     length_weights = np.exp2(context.weights.length_table[NON_CODING_INTERNAL, : _LONGEST + 1])
@@ -64,9 +73,9 @@ def pseudoexons(context: VariantContext, tables: Tables) -> tuple[Evidence, Evid
         "rise in the contexts": (RAISES, np.clip(context_rise, -3, 3)),
         "gain of exonic motifs": (RAISES, np.clip(word_gain(windows, tables.words, pair), -5, 5) * is_inside),
     }
-    evidence, does_gain = Evidence(pair, exon, terms, uses), gains > _LEAST_GAIN * weight
-    latent = evidence._replace(terms={name: terms[name] for name in _LATENT_TERMS})
-    return evidence.take(does_gain), latent.take(~does_gain & (gains > -4 * weight))
+    gaining = Evidence(pair, exon, terms, uses).take(gains > _LEAST_GAIN * weight)
+    latent = {name: (RAISES, np.minimum(terms[name][1], ceiling)) for name, ceiling in _LATENT_TERMS.items()}
+    return gaining, Evidence(pair, exon, latent, uses).take(gains > -_MOST_LOSS)
 
 
 def _before_changed_introns(context: VariantContext) -> Ints:

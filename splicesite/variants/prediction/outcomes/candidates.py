@@ -151,6 +151,7 @@ class CandidateLister:
         distance = np.minimum(np.abs(into_intron), np.where(found.is_in_isoform, _DISTANCE_OF_KNOWN_SITES, 1000))
         doublings, new_length = np.log2(1 + distance / 8), ends[exons] - starts[exons] + into_intron
         is_internal = (context.exons.intron_before[exons] > 0) & (context.exons.intron_after[exons] > 0)
+        intron = (context.exons.intron_after if site == "donor" else context.exons.intron_before)[exons]
         terms = {
             "cryptic site: constant": 1.0,
             "cryptic site: signal": found.signal,
@@ -160,6 +161,8 @@ class CandidateLister:
             "cryptic site: distance, hundreds of bases": distance / 100,
             "cryptic site: in the intron": into_intron > 0,
             "cryptic site: distance into the intron, doublings": doublings * (into_intron > 0),
+            "cryptic site: distance into the intron, hundreds of bases": distance / 100 * (into_intron > 0),
+            "cryptic site: intron would be under 100 bases, doublings": shortness(intron - into_intron, 100),
             "cryptic site: rise in its signal, damped": damped(np.minimum(found.rise, 10)),
             "cryptic site: exon would be under 50 bases, doublings": shortness(new_length, 50),
             "cryptic site: exon would be over 200 bases, doublings": np.log2(np.clip(new_length, 200, 4000) / 200)

@@ -22,6 +22,8 @@ OUTCOME_TERMS = (
     "cryptic site: distance, hundreds of bases",
     "cryptic site: in the intron",
     "cryptic site: distance into the intron, doublings",
+    "cryptic site: distance into the intron, hundreds of bases",
+    "cryptic site: intron would be under 100 bases, doublings",
     "cryptic site: rise in its signal, damped",
     "cryptic site: its own share as a rival",
     "cryptic site: exon would be under 50 bases, doublings",
