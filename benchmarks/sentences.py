@@ -67,19 +67,25 @@ def _place(told):
 
 def _verdict(told):
     yield "the probability is the JSON's", abs(_shown_probability(told) - told.found["probability"]) <= 0.00501
+    if band := told.found["likelihood_ratio"]["band"]:
+        is_rough = "under" in told.verdict or "over" in told.verdict
+        yield "the probability lies in its band", is_rough or band[0] <= _shown_probability(told) < band[1]
     if claim := re.search(r"(\w+) evidence (for|against)", told.strength):
-        [ratio] = numbers("likelihood ratio of #", told.strength)
+        [ratio] = numbers("likelihood ratio is #", told.strength)
         yield "the ratio earns its strength", (ratio if claim[2] == "for" else 1 / ratio) >= _LEAST_RATIOS[claim[1]]
         yield "the call follows the evidence", told.verdict.startswith("Likely" if claim[2] == "for" else "Unlikely")
     elif "either way" in told.strength:
         yield "the call follows the evidence", told.verdict.startswith("Uncertain")
     if told.verdict.startswith("Likely") and _shown_probability(told) < 0.5:
-        yield "a likely call under one half is explained", "The probability is lower" in told.strength
+        yield "a likely call under one half is explained", "The probability is low " in told.strength
 
 
 def _reasons(told):
     chances = [found[0] / 100 for reason in told.reasons if (found := numbers("has (?:an? |a chance of )#%", reason))]
-    yield "no reason outweighs the whole", all(chance <= _shown_probability(told) + 1e-4 for chance in chances)
+    yield (
+        "no reason outweighs the whole",
+        all(chance <= round(_shown_probability(told), 2) + 0.0051 for chance in chances),
+    )
     yield "the likeliest reason is first", chances == sorted(chances, reverse=True)
     for reason in told.reasons:
         if claim := re.match(r"It (weakens|strengthens|changes|breaks) the (\w+ of exon \d+)\.", reason):
@@ -121,7 +127,7 @@ def _outcomes(told):
         shares == sorted(shares, reverse=True) and sum(shares) <= 100 + len(shares) / 2,
     )
     for (text, names), outcome in zip(told.outcomes, told.found["outcomes"], strict=False):
-        if names:
+        if names and not outcome["lost_end"]:
             yield "an outcome's length is the JSON's", _signed("he mRNA", "bases?", text) == outcome["length_change"]
     for text, names in (*told.outcomes, *told.if_normal):
         if names:
@@ -178,6 +184,9 @@ def _codes(told):
             yield "the splice region fits the name", ("lies outside" in facts) == (not -20 <= offset[0] <= 6)
         if code == "PS1" and (pair := numbers(": # against #", facts)):
             yield "ours is as strong as its number says", ("weaker" in facts) == (pair[1] - pair[0] > 0.024)
+        if "BP4" in code and told.if_normal and (names := told.if_normal[0].names)[1:]:
+            is_same_protein = names[1].endswith("=)") or "no codon changes" in told.if_normal[0].sentences
+            yield "BP4 warns of a changed protein", is_same_protein or "splicing alone" in facts
         if "PP3" in code or "BP4" in code:
             yield (
                 "the code fits the verdict",

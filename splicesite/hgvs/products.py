@@ -12,7 +12,7 @@ from splicesite.hgvs.writing import SEPARATION
 
 STOP, SELENOCYSTEINE, UNKNOWN_RESIDUE = "*", "U", "X"
 _MOST_BASES_SHOWN, _MOST_RESIDUES_SHOWN = 50, 10
-_MOST_PROBES = 1000
+_MOST_PROBES, _LONGEST_UNIT = 1000, 12
 _RESIDUES = protein_letters_1to3 | {STOP: "Ter", SELENOCYSTEINE: "Sec", UNKNOWN_RESIDUE: "Xaa"}
 _CODE = standard_dna_table.forward_table | dict.fromkeys(standard_dna_table.stop_codons, STOP)
 # A codon is a number of three digits in base 5, where 4 is any unknown base.
@@ -49,7 +49,11 @@ def predicted(kind: str, changes: list[str]) -> str:
 
 
 def as_rna(bases: str) -> str:
-    return f"n[{len(bases)}]" if len(bases) > _MOST_BASES_SHOWN else bases.lower().replace("t", "u")
+    """Many bases are given as a repeat if they are one, and otherwise by their number."""
+    if len(bases) <= _MOST_BASES_SHOWN:
+        return bases.lower().replace("t", "u")
+    period = (2 * bases).index(bases, 1)
+    return f"{as_rna(bases[:period])}[{len(bases) // period}]" if period <= _LONGEST_UNIT else f"n[{len(bases)}]"
 
 
 def rna_change(old: str, edit: Edit, position: Callable[[int], str], shown: str) -> str:
@@ -94,4 +98,6 @@ def _shown(residues: str) -> str:
     """Many are given by their number, or by the place of their stop."""
     if len(residues) <= _MOST_RESIDUES_SHOWN:
         return "".join(_RESIDUES[residue] for residue in residues)
-    return f"Ter{len(residues)}" if residues.endswith(STOP) else f"Xaa[{len(residues)}]"
+    if residues.endswith(STOP):
+        return f"Ter{len(residues)}"
+    return f"{_RESIDUES[residues[0] if len(set(residues)) == 1 else UNKNOWN_RESIDUE]}[{len(residues)}]"

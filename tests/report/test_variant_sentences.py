@@ -21,6 +21,9 @@ def test_on_a_made_up_gene(tmp_path):
 def test_on_a_sample_of_real_variants(shared):
     names = [
         "BRCA2:c.68-7T>A",
+        "ELP1:c.2204+6T>C",
+        "APC:c.3927_3931del",
+        "MSH2:c.-68_211+200del",
         "NM_001698.3:c.1_6dup",
         "NM_001972.4:c.801dup",
         "NM_000268.4:c.*15A>C",

@@ -202,3 +202,24 @@ def test_the_normal_junctions_reads_do_not_speak_for_skipping_an_end_exon(gene, 
     edit = start, stop, reverse_complement(gene.text[start:stop])
     plain, seen = (ask(gene.text, [gene.exons], edit, reads) for reads in ((), [(donor, acceptor, 500)]))
     assert len(changes(plain)) > 1 and seen["outcomes"] == [outcome | {"reads": ANY} for outcome in plain["outcomes"]]
+
+
+def test_without_its_start_or_its_end_a_transcript_has_no_foreseen_mrna(gene, ask):
+    (first, first_end), (last_start, last) = gene.exons[0], gene.exons[-1]
+    for span, side, name in (
+        ((first - 10, first_end + 30), "start", "r.0?"),
+        ((first - 10, first + 20), "start", "r.0?"),
+        ((last_start - 60, last + 10), "end", "r.?"),
+    ):
+        found = ask(gene.text, [gene.exons], (*span, ""))
+        assert f"The transcript's {side} is lost" in found["note"]
+        assert {(outcome["lost_end"], outcome["hgvs_r"]) for outcome in found["outcomes"]} == {(side, name)}
+    inside = ask(gene.text, [gene.exons], (first + 10, first + 20, ""))
+    assert not inside["note"] and inside["outcomes"][-1]["hgvs_r"].endswith("del)")
+
+
+def test_an_inverted_exon_is_told_as_such_and_a_rewritten_one_is_not(gene, ask):
+    start, end = gene.exons[1][0] - 40, gene.exons[1][1] + 40
+    inverted = ask(gene.text, [gene.exons], (start, end, reverse_complement(gene.text[start:end])))
+    reversed_only = ask(gene.text, [gene.exons], (start, end, gene.text[start:end][::-1]))
+    assert "It inverts exon 2 " in inverted["note"] and "inverts" not in (reversed_only["note"] or "")

@@ -11,6 +11,7 @@ from Bio.Data.CodonTable import standard_dna_table
 
 from splicesite.features.alphabet import encode
 from splicesite.formats.annotation.transcript import Transcript
+from splicesite.hgvs.products import as_rna
 from splicesite.variants.prediction.mrna import AllelePlace, Mrna, Spliced
 from splicesite.variants.prediction.product import product_of
 from tests.variants.coding_gene import CODONS, LEADER, coding_gene, record, write_gene
@@ -51,7 +52,8 @@ def changed(cds, *edits, trailer=TRAILER, leader=UTR):
         (codons("M" + "A" * 576 + "PKHC*"), (1732, 1735, "TTT"), "p.(Pro578_Lys579delinsLeuTer)"),
         (codons("M" + "A" * 576 + "P" + "K" * 19 + "Q*"), (1731, 1794, ""), "p.(Pro578_Gln598del)"),
         (codons("M" + "A" * 744 + "QKC*"), (2238, 2238, codons("G" * 62 + "*")), "p.(Gln746_Lys747insTer63)"),
-        (codons("M" + "A" * 76 + "RGC*"), (234, 234, codons("K" * 23)), "p.(Arg78_Gly79insXaa[23])"),
+        (codons("M" + "A" * 76 + "RGC*"), (234, 234, codons("K" * 22 + "D")), "p.(Arg78_Gly79insXaa[23])"),
+        (codons("M" + "A" * 76 + "RGC*"), (234, 234, codons("K" * 23)), "p.(Arg78_Gly79insLys[23])"),
         (codons("MWSSSHD*"), (9, 12, ""), "p.(Ser5del)"),
         (codons("MLWWE*"), (6, 9, ""), "p.(Trp4del)"),
         (codons("M" + "A" * 26 + "CKH*"), (81, 84, codons("WV")), "p.(Cys28delinsTrpVal)"),
@@ -193,3 +195,11 @@ def test_real_variants_get_their_usual_names(cli, shared, name, hgvs_p):
     files = ["--genome", shared / "genes/genes.fa.gz", "--annotation", shared / "genes/genes.gtf.gz"]
     found = json.loads(cli("variant", name, *files, "--json").out)["variants"][0]["transcripts"][0]
     assert found["outcomes"][-1]["protein"]["hgvs_p"] == hgvs_p
+
+
+@pytest.mark.parametrize(
+    ("bases", "shown"),
+    [("CAG" * 26, "cag[26]"), ("T" * 60, "u[60]"), ("CAG" * 26 + "C", "n[79]"), ("CAGCAG", "cagcag")],
+)
+def test_many_new_bases_are_named_as_a_repeat_if_they_are_one(bases, shown):
+    assert as_rna(bases) == shown

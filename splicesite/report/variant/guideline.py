@@ -36,11 +36,20 @@ def tell_codes(found: dict[str, Any], is_calibrated: bool) -> list[tuple[str, st
     codes = []
     if not facts["pvs1"]["is_in_core"]:
         if is_calibrated:
-            codes.append((_PREDICTION_CODES[found["call"]], f"The prediction gives {EVIDENCE[found['strength']]}."))
+            codes.append((_PREDICTION_CODES[found["call"]], _pp3_or_bp4(found)))
         codes.append(("BP7", _bp7(found)))
     if facts["pvs1"]["is_in_core"] or found["call"] == "likely":
         codes.append(("PVS1", _pvs1(found)))
     return codes + [("PS1", sentence) for sentence in (_ps1(found, facts["ps1"]) if facts["ps1"] else [])]
+
+
+def _pp3_or_bp4(found: dict[str, Any]) -> str:
+    sentence = f"The prediction gives {EVIDENCE[found['strength']]}."
+    if found["call"] != "likely" and found["guideline"]["bp4"]["changes_protein"]:
+        return (
+            f"{sentence} That concerns splicing alone: the variant also changes the protein, which needs weighing too."
+        )
+    return sentence
 
 
 def _bp7(found: dict[str, Any]) -> str:
@@ -48,7 +57,9 @@ def _bp7(found: dict[str, Any]) -> str:
     if kind is None:
         return "The change is neither silent nor intronic."
     if regions:
-        return f"The change is {kind}, but lies in the splice region of the {site_label(regions[0])}."
+        # In a repeat, a change may leave the region's bases as they were.
+        lies = "lies in" if found["region"] in ("donor", "acceptor") else "can be written so that it reaches"
+        return f"The change is {kind}, but {lies} the splice region of the {site_label(regions[0])}."
     outside = (
         "the exon's first base and its last three"
         if kind == "silent"
@@ -71,9 +82,16 @@ def _pvs1(found: dict[str, Any]) -> str:
         sentences.append(
             f"The probability divides into {sums}." if len(ranked) > 1 else f"The probability goes to {sums}."
         )
-    protein = found["outcomes"][0]["protein"]
-    if found["outcomes"][0]["outcome"] != "normal" and protein["protein_lost"]:
-        sentences.append(f"The likeliest outcome loses {percent(protein['protein_lost'])} of the protein.")
+    likeliest, protein = found["outcomes"][0], found["outcomes"][0]["protein"]
+    if likeliest["outcome"] != "normal" and protein["protein_lost"]:
+        loses = (
+            "If it escaped decay, the likeliest outcome would lose"
+            if protein["decay"]
+            else "The likeliest outcome loses"
+        )
+        sentences.append(f"{loses} {percent(protein['protein_lost'])} of the protein.")
+    if likeliest["outcome"] != "normal" and likeliest["isoforms"]:
+        sentences.append(f"The likeliest outcome is already seen in {some_of(likeliest['isoforms'])}.")
     sentences.append(_other_transcripts(facts))
     return " ".join(sentences + [CAUTIONS[caution] for caution in facts["cautions"]])
 
@@ -83,7 +101,7 @@ def _other_transcripts(facts: dict[str, Any]) -> str:
     if not facts["n_other_transcripts"]:
         return "The annotation has no other transcript of this gene."
     if not lacking:
-        return f"No other transcript in the annotation lacks exon {exon}."
+        return f"No other transcript in the annotation lacks all of exon {exon}."
     others = count(facts["n_other_transcripts"], "other transcript")
     return f"Exon {exon} is absent from {len(lacking):,} of the gene's {others}: {some_of(lacking)}."
 

@@ -20,7 +20,7 @@ class NamedMotif(NamedTuple):
 
 
 def leading_motif(event: dict[str, Any], columns: list[dict[str, Any]]) -> NamedMotif | None:
-    """Only a word that the change itself makes or breaks counts, and not one that it moves along."""
+    """Only a word that the change itself makes or breaks counts, and only if that speaks for the event."""
     motifs = [
         (motif["word"], motif["change"] == "gained", motif["role"] == "enhancer", "exon") for motif in event["motifs"]
     ]
@@ -29,6 +29,9 @@ def leading_motif(event: dict[str, Any], columns: list[dict[str, Any]]) -> Named
             is_gained = int(counts[3]) > int(counts[1])
             motifs.append((counts[2], is_gained, is_gained == (motif["bits"] > 0), motif["site"]))
     for word, is_gained, is_helpful, target in motifs:
+        # A pseudoexon needs help, and every other event needs harm.
+        if (is_gained == is_helpful) != (event["mechanism"] == "pseudoexon"):
+            continue
         if found := word_at_change(columns, word, "alt" if is_gained else "ref"):
             return NamedMotif(word, is_gained, is_helpful, target, found[0], found[-1] + 1)
     return None

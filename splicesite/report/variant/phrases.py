@@ -40,11 +40,17 @@ def _strength(what: str) -> Comparison:
 
 
 def _surroundings(what: str) -> Comparison:
-    return Comparison(f"{what} has relatively good surroundings", f"{what} has relatively poor surroundings")
+    return Comparison(f"{what} has more helpful motifs around it", f"{what} has fewer helpful motifs around it")
 
 
-_FALL = Comparison("the site's score falls further", "the site's score falls less", "the site's score doesn't fall")
-_HELP_LOST = Comparison("the motifs change for the worse", "the motifs worsen only a little", "the motifs get no worse")
+_FALL = Comparison(
+    "the site's score falls relatively far", "the site's score falls relatively little", "the site's score doesn't fall"
+)
+_HELP_LOST = Comparison(
+    "the change harms nearby motifs",
+    "the change harms nearby motifs only a little",
+    "the change does nearby motifs no harm",
+)
 _HELP_GAINED = Comparison("its motifs improve", "its motifs improve only a little", "its motifs don't improve")
 _DISTANCE = Comparison("the rival is further from the normal site", "the rival is closer to the normal site")
 _IN_INTRON = Comparison("the rival is in the intron", "the rival is in the exon")
@@ -97,7 +103,7 @@ TERMS = {
     "rival begins with GC": Comparison("the rival begins with GC", "the rival begins with GT"),
     "rival's branch points": _strength("the rival's branch point"),
     "drop in the branch points' bits, damped": Comparison(
-        "the branch point's score falls further", "the branch point's score falls less"
+        "the branch point's score falls relatively far", "the branch point's score falls relatively little"
     ),
     "bits that are left": _strength("the branch point"),
     "share of the branch points that lie before it": Comparison(

@@ -25,7 +25,8 @@ def tell_place(variant: dict[str, Any], found: dict[str, Any]) -> str:
         intron, side = (number, "after") if is_at_end else (number - 1, "before")
         place = f"lies in intron {intron}, {count(distance, 'base')} {side} {exon}"
     elif distance == 0:
-        place = f"reaches an end of {exon}"
+        covers = min(found["changed"]) <= min(nearest["span"]) and max(nearest["span"]) <= max(found["changed"])
+        place = f"{'covers' if covers else 'reaches an end of'} {exon}"
     elif len(set(found["changed"])) > 1 or ">" not in found["hgvs_c"]:
         place = f"lies in {exon}, within {count(-distance, 'base')} of its {'end' if is_at_end else 'start'}"
     elif distance == -1:

@@ -36,6 +36,8 @@ def _support(outcome: dict[str, Any]) -> list[str]:
 
 def _effect(outcome: dict[str, Any]) -> str:
     change, protein = outcome["length_change"], outcome["protein"]
+    if outcome["lost_end"]:
+        return f"Without the transcript's {outcome['lost_end']}, its mRNA and protein can't be foreseen."
     if protein["reach"] == "nothing":
         return "The mRNA is unchanged."
     # An outcome may hold two changes: the variant's own, and the new junction.

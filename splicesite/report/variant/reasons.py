@@ -20,7 +20,11 @@ def told_events(found: dict[str, Any]) -> list[dict[str, Any]]:
     first, others = found["evidence"][:1], found["evidence"][1:_MOST_EVENTS]
     if first and first[0]["probability"] < _NEGLIGIBLE and found["region"] == "deep":
         return []
-    return first + [event for event in others if event["probability"] >= _LEAST_PROBABILITY]
+    others = [event for event in others if event["probability"] >= _LEAST_PROBABILITY]
+    # That a pseudoexon is there at all goes without saying, once the change to it is told.
+    return first + [
+        event for event in others if event["part"] != "latent pseudoexon" or event["sites"] != first[0]["sites"]
+    ]
 
 
 def tell_reasons(found: dict[str, Any]) -> list[str]:

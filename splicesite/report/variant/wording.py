@@ -51,6 +51,8 @@ def site_label(site: dict[str, Any]) -> str:
 
 def outcome_label(outcome: dict[str, Any]) -> str:
     exon, ends, lost = outcome["exon"], outcome["new_ends"], outcome["skipped_exons"]
+    if outcome["lost_end"] and outcome["outcome"] == "exon_skipped" and len(lost) == 1:
+        return f"Exon {exon} is lost"
     return {
         "normal": "Splicing as usual",
         "exon_skipped": f"Exons {lost[0]} to {lost[-1]} are left out" if len(lost) > 1 else f"Exon {exon} is skipped",

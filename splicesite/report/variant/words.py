@@ -21,6 +21,8 @@ HEADINGS = {
 _LONGEST_NAME = 200
 _LEAST_REST = 0.005
 _WIDTH = 100
+# Nearly all the variants that the ratios were measured on are shorter than this.
+_LONG_CHANGE = 20
 
 
 class Told(NamedTuple):
@@ -97,16 +99,16 @@ def _tell(variant: dict[str, Any], found: dict[str, Any], setting: dict[str, Any
         )
     altered = [outcome for outcome in found["outcomes"] if outcome["outcome"] != "normal"]
     outcomes = list(map(tell_outcome, altered))
-    if altered and 1 - sum(outcome["share"] for outcome in altered) >= _LEAST_REST:
+    if altered and 1 - sum(round(outcome["share"], 2) for outcome in altered) >= _LEAST_REST:
         outcomes.append(ToldOutcome("Rarer outcomes make up the rest.", []))
     is_broken = any(event["part"].startswith("broken") for event in found["evidence"])
     return Told(
         title,
-        f"{phrases.CALLS[found['call']]}: the probability is {chance(found['probability'])}.",
+        f"{phrases.CALLS[found['call']]}: the probability is {_probability(found)}.",
         found,
         notes,
         where,
-        _strength(found, setting),
+        _strength(variant, found, setting),
         tell_reasons(found),
         outcomes,
         [] if is_broken else list(map(tell_outcome, found["outcomes"][len(altered) :])),
@@ -115,17 +117,24 @@ def _tell(variant: dict[str, Any], found: dict[str, Any], setting: dict[str, Any
     )
 
 
-def _strength(found: dict[str, Any], setting: dict[str, Any]) -> str:
+def _probability(found: dict[str, Any]) -> str:
+    """In full where rounding would carry it into the next band."""
+    probability, band = found["probability"], found["likelihood_ratio"]["band"]
+    return f"{probability:g}" if band and band[1] <= round(probability, 2) < 1 else chance(probability)
+
+
+def _strength(variant: dict[str, Any], found: dict[str, Any], setting: dict[str, Any]) -> str:
     if not setting["is_calibrated"]:
         return "That figure only ranks variants, since the calibration is human and this exon model is not."
     if found["region"] == "core":
         return "It changes an intron's first or last two bases, for which no likelihood ratio is given."
-    worth = f"For a variant {phrases.REGIONS[found['region']]}, that is {phrases.EVIDENCE[found['strength']]}"
+    sentences = [f"For a variant {phrases.REGIONS[found['region']]}, that is {phrases.EVIDENCE[found['strength']]}."]
     if found["strength"] == "none":
-        return f"{worth}."
-    sentence = f"{worth}, with a likelihood ratio of {found['likelihood_ratio']['value']:g}."
+        return sentences[0]
+    among = "deep in introns" if found["region"] == "deep" else "in or near exons, so it already counts the position"
+    sentences.append(f"The likelihood ratio is {found['likelihood_ratio']['value']:g} among variants {among}.")
+    if max(len(variant["ref"]), len(variant["alt"])) > _LONG_CHANGE:
+        sentences.append("It was measured on much shorter changes, and may not hold for this one.")
     if found["call"] == "likely" and round(found["probability"], 2) < 0.5:
-        sentence += (
-            " The call follows that evidence. The probability is lower, since few variants there alter splicing."
-        )
-    return sentence
+        sentences.append("The call follows that evidence. The probability is low because few of them alter splicing.")
+    return " ".join(sentences)

@@ -200,10 +200,12 @@ class Describer:
     def _likelihood_ratio(self, row: dict[str, Any], value: float | None) -> dict[str, Any]:
         """`value` is the cautious one. The others were counted for this strength, or for the core, in all regions."""
         model, among = self._predictor.model, "deep in introns" if row["region"] == "deep" else "near exons"
-        key = "core"
+        key, edges = "core", None
         if row["region"] != "core":
-            key = [band.strength for band in model.region_bands[row["region"]] if band.least <= row["probability"]][-1]
-        return {"value": value, "among": among} | {
+            bands = model.region_bands[row["region"]]
+            rank = sum(band.least <= row["probability"] for band in bands) - 1
+            key, edges = bands[rank].strength, [*(band.least for band in bands), 1.0][rank : rank + 2]
+        return {"value": value, "among": among, "band": edges} | {
             name: ratios[among][key] for name, ratios in model.measured_ratios.items()
         }
 

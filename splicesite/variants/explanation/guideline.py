@@ -13,7 +13,7 @@ from splicesite.reference.reference import Reference
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.explanation.view import View
 from splicesite.variants.prediction.altered import AlteredProduct
-from splicesite.variants.prediction.outcomes.outcome import NORMAL, Outcome
+from splicesite.variants.prediction.outcomes.outcome import NORMAL
 from splicesite.variants.prediction.product import CONSEQUENCES, Product, product_of
 from splicesite.variants.prediction.splicing import splice
 
@@ -55,16 +55,18 @@ def _changes_core(view: View, site: str, exon: int) -> bool:
 
 def describe_guideline(view: View, reference: Reference, row: int, altered: list[AlteredProduct]) -> dict[str, Any]:
     """`row` is the transcript's in the reference's table."""
-    regions = regions_reached(view)
-    return {"bp7": _bp7(view, regions), "pvs1": _pvs1(view, reference, row, regions, altered)}
+    regions, as_usual = regions_reached(view), product_of(view.mrna, splice(view.mrna, view.context, view.pair, NORMAL))
+    reaches_codons = as_usual.reach not in ("nothing", "non-coding")
+    return {
+        "bp4": {"changes_protein": reaches_codons and as_usual.consequence != "protein_unchanged"},
+        "bp7": _bp7(view, regions, as_usual),
+        "pvs1": _pvs1(view, reference, row, regions, altered),
+    }
 
 
-def _product(view: View, outcome: Outcome) -> Product:
-    return product_of(view.mrna, splice(view.mrna, view.context, view.pair, outcome))
-
-
-def _bp7(view: View, regions: list[Region]) -> dict[str, Any]:
-    product, kind = _product(view, NORMAL), None
+def _bp7(view: View, regions: list[Region], product: Product) -> dict[str, Any]:
+    """`product` is that of splicing as usual."""
+    kind = None
     if not view.context.changes_exon[view.exon_rows].any():
         kind = "intronic"
     elif product.consequence == "protein_unchanged" and product.reach != "non-coding" and not product.length_change:

@@ -15,7 +15,7 @@ from splicesite.variants.prediction.mechanisms.submodels import SUBMODELS
 from splicesite.variants.prediction.mechanisms.words import WORD, changed_words, word_gain
 from splicesite.variants.prediction.model import WORDS
 
-_SUBMODELS_OF_WORDS = ("exonic motifs", "pseudoexon")
+_SUBMODELS_OF_WORDS = ("exonic motifs", "pseudoexon", "latent pseudoexon")
 _LEAST_BITS = 0.25
 
 
@@ -50,7 +50,7 @@ def describe_motifs(view: View, event: Event) -> list[dict[str, Any]]:
 
 def _is_inside_exon(view: View, event: Event) -> bool:
     evidence = view.assessment.evidence[event.submodel]
-    return event.submodel != "pseudoexon" or evidence.terms["gain of exonic motifs"][1][event.row] != 0
+    return event.submodel == "exonic motifs" or evidence.terms["gain of exonic motifs"][1][event.row] != 0
 
 
 def describe_context_motifs(view: View, event: Event) -> list[dict[str, Any]]:

@@ -24,6 +24,7 @@ def describe_outcome(view: View, outcome: Outcome, probability: float) -> dict[s
         },
         "length_change": product.length_change,
         "frame": product.frame,
+        "lost_end": spliced.lost_end,
         "hgvs_r": product.hgvs_r,
         "protein": _protein(product),
         "exons": _spans(view, spliced),

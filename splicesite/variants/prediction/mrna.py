@@ -121,6 +121,8 @@ class Spliced(NamedTuple):
     # Where each piece begins in `bases`, and then where the last one ends.
     indexes: list[int]
     allele: AllelePlace
+    # The transcript's "start" or "end", if the allele takes it away.
+    lost_end: str | None = None
 
     def last_junction(self, mrna: Mrna) -> int:
         """Its index in the new mRNA, or 0 if there is none."""

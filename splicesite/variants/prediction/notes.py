@@ -8,9 +8,10 @@ import numpy as np
 
 from splicesite.exon_model.sites import AG, GT
 from splicesite.exon_model.strand import dinucleotide_at
+from splicesite.features.alphabet import reverse_complement
 from splicesite.reference.intervals import in_lanes
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Ints, unique_pairs
+from splicesite.support.arrays import Bools, Ints, unique_pairs
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.known_sites import DELETED, follow, has_broken_core
@@ -19,6 +20,10 @@ from splicesite.variants.prediction.mechanisms.branch_point import new_ag_places
 
 # For each kind of site: how far after its junction the core lies, and the usual one.
 _CORES = {"donor": (0, GT), "acceptor": (-2, AG)}
+_LOST_ENDS = {
+    "start": "The transcript's start is lost, so there may be no mRNA at all.",
+    "end": "The transcript's end is lost, so nobody knows where the mRNA would end.",
+}
 _Notes = Iterator[tuple[int, str]]
 
 
@@ -33,7 +38,8 @@ def notes_of(assessment: Assessment, reference: Reference, transcripts: Ints) ->
 
 def _whole_exons(context: VariantContext) -> _Notes:
     exons = context.exons
-    for verb, is_whole in (("deletes", context.is_gone), ("duplicates", context.is_duplicated)):
+    changes = {"deletes": context.is_gone, "duplicates": context.is_duplicated, "inverts": _are_inverted(context)}
+    for verb, is_whole in changes.items():
         for pair in np.unique(exons.pair[is_whole]).tolist():
             rows = is_whole & (exons.pair == pair)
             first, last = exons.number[rows][[0, -1]] + 1
@@ -42,6 +48,18 @@ def _whole_exons(context: VariantContext) -> _Notes:
     for row in np.flatnonzero(context.is_joined).tolist():
         first, second = exons.number[[row, context.next_exon[row]]] + 1
         yield int(exons.pair[row]), f"It joins exons {first} and {second}, and leaves no intron between them."
+    for pair, side in context.lost_ends.items():
+        yield pair, _LOST_ENDS[side]
+
+
+def _are_inverted(context: VariantContext) -> Bools:
+    windows, is_inverted = context.windows, context.is_spanned["start"] & context.is_spanned["end"] & ~context.is_gone
+    for row in np.flatnonzero(is_inverted).tolist():
+        pair = context.exons.pair[row]
+        ref = windows.codes[windows.ref_at[pair] :][FLANK : windows.ref_end[pair]]
+        alt = windows.codes[windows.alt_at[pair] :][FLANK : windows.alt_end[pair]]
+        is_inverted[row] = np.array_equal(reverse_complement(ref), alt)
+    return is_inverted
 
 
 def _shifted_sites(context: VariantContext) -> _Notes:

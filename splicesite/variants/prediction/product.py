@@ -17,7 +17,7 @@ _LEAST_FOR_A_RANGE = 12
 
 @dataclass
 class Product:
-    """The fields from `decay` on are None where the transcript has no CDS, or one that doesn't fit the genome."""
+    """The fields from `decay` on are None if the transcript has no CDS that fits the genome, or loses an end."""
 
     mrna: Mrna = field(repr=False)
     spliced: Spliced = field(repr=False)
@@ -50,6 +50,8 @@ class Product:
 
     @cached_property
     def hgvs_r(self) -> str:
+        if self.spliced.lost_end:
+            return "r.0?" if self.spliced.lost_end == "start" else "r.?"
         changes, growth = [], 0
         for edit in self.edits:
             changes.append(_rna_change(self.mrna, self.spliced, edit, growth))
@@ -59,6 +61,8 @@ class Product:
     @cached_property
     def hgvs_p(self) -> str | None:
         mrna = self.mrna
+        if mrna.coding is not None and self.spliced.lost_end:
+            return "p.0?" if self.spliced.lost_end == "start" else "p.?"
         if mrna.coding is None or self.consequence is None:
             return None
         if self.reach == "start codon":
@@ -92,7 +96,7 @@ def product_of(mrna: Mrna, spliced: Spliced) -> Product:
         _judge_start(product, edits)
     else:
         _judge_codons(product, edits)
-    if not mrna.has_sound_cds:
+    if not mrna.has_sound_cds or spliced.lost_end:
         product.decay = product.protein_lost = product.consequence = product.new_stop_codon = None
     return product
 

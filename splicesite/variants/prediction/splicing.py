@@ -73,7 +73,8 @@ class Splicer:
                 parts.append(self._with_allele(outcome.start, outcome.end))
         first, end = mrna.offsets[exons[0].number], mrna.offsets[exons[-1].number + 1]
         bases = b"".join([mrna.bases[:first], *parts, mrna.bases[end:]])
-        return Spliced(bases, pieces, list(accumulate(map(len, parts), initial=first)), self._allele)
+        indexes = list(accumulate(map(len, parts), initial=first))
+        return Spliced(bases, pieces, indexes, self._allele, self._context.lost_ends.get(self._pair))
 
     def _with_allele(self, start: int, end: int) -> bytes:
         """The bases between two places of the allele's window, either of which may lie outside it."""

@@ -26,6 +26,7 @@ class NearbyExons(NamedTuple):
     pair: Ints
     # From 0, along the transcript.
     number: Ints
+    is_last: Bools
     # Places in the reference's window, which may lie far outside it.
     start: Ints
     end: Ints
@@ -74,7 +75,8 @@ def nearby_exons(reference: Reference, windows: AlleleWindows, transcripts: Ints
     )
     starts, ends = table.starts[exons] - windows.origin[pair], table.ends[exons] - windows.origin[pair]
     numbers = exons - table.first[transcripts][pair]
-    return NearbyExons(pair, numbers, starts, ends, before, after, np.zeros(len(pair), bool), np.zeros(len(pair), bool))
+    is_last, is_minor = exons == table.last[transcripts][pair], np.zeros((2, len(pair)), bool)
+    return NearbyExons(pair, numbers, is_last, starts, ends, before, after, *is_minor)
 
 
 def follow(windows: AlleleWindows, pair: Ints, junctions: Ints, site: str) -> Ints:

@@ -59,6 +59,23 @@ class VariantContext:
         return (self._followed[0] == DELETED) & (self._followed[1] == DELETED)
 
     @cached_property
+    def is_spanned(self) -> dict[str, Bools]:
+        """For each nearby exon's "start" and "end": whether the allele deletes or replaces the bases on both sides."""
+        first, last = self.windows.prefix_end[self.exons.pair], self.windows.suffix_start[self.exons.pair]
+        edges = {"start": self.exons.start, "end": self.exons.end}
+        return {side: self.is_gone | ((first < places) & (places < last)) for side, places in edges.items()}
+
+    @cached_property
+    def lost_ends(self) -> dict[int, str]:
+        """By pair, if the allele takes the transcript's "start", or else its "end". No mRNA can then be foreseen."""
+        is_outermost = {"end": self.exons.is_last, "start": self.exons.number == 0}
+        return {
+            pair: side
+            for side, rows in is_outermost.items()
+            for pair in self.exons.pair[rows & self.is_spanned[side]].tolist()
+        }
+
+    @cached_property
     def is_copied(self) -> dict[str, Bools]:
         """For donors and for acceptors: whether the allele repeats each nearby exon's."""
         exons, windows = self.exons, self.windows
