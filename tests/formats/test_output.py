@@ -98,6 +98,12 @@ def test_users_text_stays_text_in_a_workbook_and_in_csv(cli, odd_ids, tmp_path):
     assert list(csv.DictReader((tmp_path / "a.csv").read_text("utf-8").splitlines())) == rows_of(as_tsv)
 
 
+def test_an_allele_too_long_for_a_cell_is_shortened(tmp_path):
+    with open(tmp_path / "t.xlsx", "wb") as stream, tables.workbook_writer(stream, "t.xlsx", "rows", ()) as write:
+        write(b"ref\n" + b"ACGT" * 10_000 + b"\n")
+    assert load_workbook(tmp_path / "t.xlsx").active["A2"].value == "ACGTACGTAC… (40,000 bases)"
+
+
 def test_what_excel_cannot_hold_is_an_error(cli, put, odd_ids, monkeypatch):
     output = put("t.xlsx", "earlier")
     done = cli("score", put("long", "id,sequence\n" + "x" * 32_768 + ",CAGGTAAGT\n"), "-o", output)

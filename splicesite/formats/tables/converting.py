@@ -12,7 +12,7 @@ from splicesite.formats.columns import plain_cell
 from splicesite.support.errors import InputError
 
 MAX_ROWS, _MAX_TEXT = 1 << 20, 32_767  # Excel's limits
-_WIDEST_COLUMN = 40
+_WIDEST_COLUMN, _BASES_SHOWN = 40, 10
 _REMEDY = "write to a name that ends in .tsv or .tsv.gz"
 
 
@@ -100,6 +100,8 @@ def _fill(sheet: Any, header: list[str], rows: Iterable[list[str]], numbers: Col
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, name: str) -> None:
+    if len(text) > _MAX_TEXT and not text.strip("ACGTN"):  # the REF of a long deletion
+        text = f"{text[:_BASES_SHOWN]}… ({len(text):,} bases)"
     if len(text) > _MAX_TEXT:
         raise InputError(f"a cell of Excel's holds only {_MAX_TEXT:,} characters; {_REMEDY}", name, row + 1)
     if text.startswith("<r>") and text.endswith("</r>"):
