@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 # For chromosomes 1 to 22, X and Y: the version of its RefSeq accession in GRCh37, and its length there and in GRCh38.
-# In GRCh38 each version is one higher.
+# In GRCh38 each version is one higher, and in NCBI36 one lower.
 _CHROMOSOMES = [
     (10, 249_250_621, 248_956_422),
     (11, 243_199_373, 242_193_529),
@@ -41,9 +41,9 @@ _T2T_LENGTHS = (
 )
 _BY_LENGTH |= dict.fromkeys(_T2T_LENGTHS, "T2T-CHM13")
 _BY_ACCESSION = {
-    f"NC_{chromosome:06}.{version + step}": f"GRCh{37 + step}"
+    f"NC_{chromosome:06}.{version + step}": assembly
     for chromosome, (version, _, _) in enumerate(_CHROMOSOMES, 1)
-    for step in (0, 1)
+    for step, assembly in enumerate(("NCBI36", "GRCh37", "GRCh38"), -1)
 }
 _BY_ACCESSION |= {f"NC_{60925 + number:06}.1": "T2T-CHM13" for number in range(len(_T2T_LENGTHS))}
 # How people and file names spell each. A short spelling must end its word, or the gene HS1BP3 would be one.
@@ -73,7 +73,10 @@ def assembly_of_genome(lengths: Mapping[str, int]) -> str | None:
 def assembly_named(word: str) -> str | None:
     """The assembly that a word such as hg19, GRCh38.p14 or NC_000017.11 points to."""
     is_name = re.fullmatch(r"GRC[HM]\d\d(\.P\d+)?|HG\d\d|NCBI3\d|T2T-CHM13\S*", word.upper())
-    return assembly_in(word) if is_name else _BY_ACCESSION.get(word.upper())
+    if is_name:
+        return assembly_in(word)
+    is_chromosome = re.fullmatch(r"NC_0000(0[1-9]|1\d|2[0-4])\.\d+", word.upper())
+    return _BY_ACCESSION.get(word.upper(), "another assembly" if is_chromosome else None)
 
 
 @lru_cache(256)

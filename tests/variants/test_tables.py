@@ -11,7 +11,7 @@ from splicesite import InputError, UsageError
 from splicesite.reference import assemblies
 from splicesite.reference.reference import open_reference
 from splicesite.web.query import place_lines, read_query
-from tests.helpers import fasta, rows_of, vcf
+from tests.helpers import fasta, reverse_complement, rows_of, vcf
 from tests.hgvs.toy_reference import CONTIGS, LENGTH, annotation
 
 BASES = CONTIGS["chr1"]
@@ -432,3 +432,54 @@ class TestKeptColumns:
     def test_not_for_a_vcf(self, files, put):
         with pytest.raises(UsageError, match="--keep-info"):
             list(splicesite.predict(put("v.vcf", vcf([("chr1", *SNV)])), **files, keep_columns=True))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [f"Gene|Variant ({OTHER})", "PLUS|n.5del"],
+        [f"Table 1. Variants of PLUS ({OTHER})", "Gene|cDNA", "PLUS|n.5del"],
+        [f"# {OTHER}", "PLUS:n.5del"],
+        ["Gene|NM|cDNA", *["PLUS||c.30+1G>A"] * 120, f"PLUS|{OTHER}|n.5del"],
+    ],
+    ids=["header", "title", "list", "late column"],
+)
+def test_a_transcript_is_heeded_wherever_the_table_names_it(run, lines):
+    (wanted,), found = run(f"{OTHER}:n.5del"), run(*lines)[-1]
+    assert (found.transcript, found.pos, found.status) == (OTHER, wanted.pos, wanted.status)
+
+
+def test_a_titles_transcript_leaves_other_genes_and_full_names_alone(run):
+    names = ["MINUS:c.5del", f"{CODING}:c.30+1G>A"]
+    assert alleles(run(f"Variants ({OTHER})|Age", *(f"{name}|3" for name in names))) == alleles(run(*names))
+
+
+def test_veps_allele_is_on_the_strand_of_the_name_that_it_was_given(run):
+    (deleted,) = run("MINUS:c.5del")
+    pos = deleted.pos + 1
+    ref = CONTIGS["chr2"][pos - 1]
+    (alt,) = [base for base in "AC" if base not in (ref, reverse_complement(ref))]
+    (wanted,) = run(f"chr2:g.{pos}{ref}>{alt}")
+    rows = run(
+        VEP,
+        f"{wanted.transcript}:{wanted.hgvs_c}|2:{pos}|{reverse_complement(alt)}|g|{wanted.transcript}|Transcript|x|-",
+        *[f"rs1|2:{pos}|{alt}|g|{wanted.transcript}|Transcript|x|-"] * 3,
+    )
+    assert alleles(rows) == [(pos, ref, alt)] * 4 and wanted.hgvs_c.endswith(reverse_complement(alt))
+
+
+def test_names_under_another_header_leave_the_position_its_verdict(run):
+    (unheaded,), (headed,) = (run(f"Chr|Pos|Ref|Alt|{title}", "1|231|G|A|1:g.232del") for title in ("Partner", "HGVS"))
+    assert (unheaded.call, headed.status) == ("likely", "name_mismatch") and "disagree" in unheaded.note
+
+
+def test_a_range_with_no_bases_is_refused_in_its_own_words(run):
+    rows = run(VEP, "sv1|1:220-260|deletion|g|-|-|x|-", "rs1|1:231|A|g|-|-|x|-")[:1]
+    rows += run("Type|Chromosome|Start|Stop|Ref|Alt", "copy number gain|1|220|260|na|na", "SNV|1|231|231|G|A")[:1]
+    assert alleles(rows) == ["unsupported_name"] * 2
+    assert "1:g.220_260del" in rows[0].note and "'copy number gain'" in rows[1].note and "260dup" in rows[1].note
+
+
+@pytest.mark.parametrize(("version", "is_ours"), [(8, False), (9, False), (10, True), (11, False), (12, False)])
+def test_only_the_genomes_version_of_a_chromosome_is_read(run, grch37, version, is_ours):
+    assert alleles(run(f"NC_000001.{version}:g.231G>A")) == [SNV if is_ours else "other_assembly"]

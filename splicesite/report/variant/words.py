@@ -47,7 +47,8 @@ class Told(NamedTuple):
 def tell(variant: dict[str, Any], setting: dict[str, Any]) -> list[Told]:
     if not variant["transcripts"]:
         notes = list(filter(None, [variant["warning"]]))
-        return [Told(variant["name"][:_LONGEST_NAME], f"Not understood. {variant['message']}", {}, notes)]
+        opening = "Not understood" if variant["status"] == "unreadable_name" else "No verdict"
+        return [Told(variant["name"][:_LONGEST_NAME], f"{opening}. {variant['message']}", {}, notes)]
     return [_tell(variant, found, setting) for found in variant["transcripts"]]
 
 

@@ -10,7 +10,7 @@ from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_nam
 
 # In lower case. A dash is missing too, except where it is an allele of no bases.
 _MISSING = {"", ".", "?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n", "c.?", "g.?"}
-_ACCESSION = re.compile(r"\b(?:[NX][MR]_\d+|ENS[A-Z]*T\d+|LRG_\d+t\d+)(?:\.\d+)?", re.IGNORECASE)
+ACCESSION = re.compile(r"\b(?:[NX][MR]_\d+|ENS[A-Z]*T\d+|LRG_\d+t\d+)(?:\.\d+)?", re.IGNORECASE)
 _LOCATION = re.compile(r"([^\s:]+):(\d[\d,]*)(?:-(\d[\d,]*))?")
 
 
@@ -53,6 +53,10 @@ def is_genomic(cell: str) -> bool:
     return isinstance(name, WrittenAlleles) or (name is not None and name.kind in "gm")
 
 
+def is_on_transcript(cell: str) -> bool:
+    return as_name(cell) is not None and not is_genomic(cell)
+
+
 def lacks_reference(cell: str) -> bool:
     """As c.88G>A and g.101del do."""
     name = as_name(cell)
@@ -75,5 +79,11 @@ def as_location(cell: str) -> Location | None:
 @lru_cache(4096)
 def accessions_in(cell: str) -> tuple[str, ...]:
     """Of transcripts, if the cell holds nothing else but perhaps a gene's symbol."""
-    rest = re.findall(r"[^\s,;|&/():]+", _ACCESSION.sub("", cell))
-    return tuple(_ACCESSION.findall(cell)) if len(rest) < 2 and not as_name(cell) else ()
+    rest = re.findall(r"[^\s,;|&/():]+", ACCESSION.sub("", cell))
+    return tuple(ACCESSION.findall(cell)) if len(rest) < 2 and not as_name(cell) else ()
+
+
+def only_accession(text: str) -> str:
+    """The transcript that a title or a header names, or "" if it names none or several."""
+    found = set(ACCESSION.findall(text))
+    return found.pop() if len(found) == 1 else ""

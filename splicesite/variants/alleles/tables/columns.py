@@ -37,7 +37,7 @@ class VariantColumns(NamedTuple):
     contig, pos and end, or location; ref; alt and other_alt, or vep_allele.
 
     `roles` has, best first, the columns of each of: name, transcript, gene, contig, assembly, type, id, sample,
-    vep_input and vep_extra.
+    vep_input and vep_extra; and as "empty", those that hold nothing so far.
     """
 
     positions: list[dict[str, int]]
@@ -78,6 +78,7 @@ class _ColumnChoice:
             roles |= {role: self._ranked(role) for role in ("vep_input", "vep_extra")}
         used.update(roles["transcript"], roles["gene"], [] if has_alleles else names[:1])
         roles["id"] = roles.get("id") or self._ids(used, names)
+        roles["empty"] = [column for column in self._all if column not in used and self._is_empty(column)]
         return VariantColumns(positions, {role: columns for role, columns in roles.items() if columns})
 
     def _headed_positions(self) -> list[dict[str, int]]:

@@ -4,6 +4,7 @@ import re
 
 from splicesite.formats.tables.delimited import header_key
 from splicesite.hgvs.names import plain_text
+from splicesite.variants.alleles.tables.cells import ACCESSION
 
 # For each role, headers without case or punctuation. One of an earlier group is preferred; those of a group are rivals.
 _HEADERS = {
@@ -36,7 +37,7 @@ _HEADERS = {
     "vep_allele": ["allele"],
     "vep_input": ["uploadedallele", "uploadedvariation"],
     "vep_extra": ["extra"],
-    "type": ["varianttype", "variantclass"],
+    "type": ["varianttype", "variantclass", "type"],
     "assembly": ["assembly assemblyversion ncbibuild build genomebuild grch genome referencegenome genomeversion"],
     "name": [
         "hgvs hgvsname hgvsnomenclature",
@@ -64,6 +65,7 @@ _HEADERS = {
         "sample samples sampleid samplename tumorsamplebarcode tumoursamplebarcode icgcsampleid idsample",
         "cosmicsampleid ind patient patientid patientno patientnumber individual individualid proband probandid",
         "case caseid subject subjectid participant participantid donorid icgcdonorid family familyid",
+        "tumorsample tumoursample tumorsampleid tumoursampleid specimen specimenid iid barcode",
     ],
 }
 _GROUPS = {role: [set(group.split()) for group in groups] for role, groups in _HEADERS.items()}
@@ -74,8 +76,8 @@ ASSEMBLY_WORD = re.compile(r"grch\d\d|hg\d\d|b3[78]|t2t|chm13")
 
 
 def key_of(header: str) -> str:
-    """Position (hg19) and POS_hg38 are both positions, and so are rivals."""
-    return ASSEMBLY_WORD.sub("", header_key(plain_text(header)))
+    """Position (hg19) and POS_hg38 are both positions, and so are rivals. cDNA (NM_000022.4) is cDNA."""
+    return ASSEMBLY_WORD.sub("", header_key(ACCESSION.sub("", plain_text(header))))
 
 
 def groups_of(role: str) -> list[set[str]]:

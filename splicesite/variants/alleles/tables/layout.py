@@ -1,4 +1,4 @@
-"""Working out, from a table's first rows, its header and the assembly that its titles state."""
+"""Working out, from a table's first rows, its header and what its titles state."""
 
 import re
 from typing import NamedTuple
@@ -6,7 +6,14 @@ from typing import NamedTuple
 from splicesite.formats.tables.delimited import is_header_shifted
 from splicesite.formats.tables.workbook import Row
 from splicesite.reference.assemblies import assembly_in
-from splicesite.variants.alleles.tables.cells import as_location, holds_variant, is_allele, is_number, is_remark
+from splicesite.variants.alleles.tables.cells import (
+    as_location,
+    holds_variant,
+    is_allele,
+    is_number,
+    is_remark,
+    only_accession,
+)
 from splicesite.variants.alleles.tables.headers import ASSEMBLY_WORD, groups_of, key_of, n_known_headers
 
 
@@ -19,6 +26,8 @@ class VariantLayout(NamedTuple):
     # The line of the header, or else of the first row.
     line: int
     assembly: str | None
+    # The accession that the titles name, if they name just one.
+    transcript: str = ""
 
     @property
     def width(self) -> int:
@@ -44,7 +53,8 @@ def find_layout(rows: list[Row]) -> VariantLayout:
         header = ["", *header] if is_header_shifted(body, references, is_allele) else header
     line = rows[start if at is None and start < len(rows) else at or 0][0]
     titles = table[:at] if at is not None else [cells for cells in table[:start] if is_remark(cells)]
-    return VariantLayout(header, body, n_skipped, line, _stated_assembly(titles))
+    lines = [" ".join(cells) for cells in titles if not holds_variant([cell.lstrip("# ") for cell in cells])]
+    return VariantLayout(header, body, n_skipped, line, _stated_assembly(lines), only_accession(" ".join(lines)))
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -69,9 +79,8 @@ def _header_row(table: list[list[str]], start: int) -> int | None:
     return (wordy[0] if width == 1 else wordy[-1]) if wordy and (width > 1 or wordy[0] == candidates[0]) else None
 
 
-def _stated_assembly(titles: list[list[str]]) -> str | None:
+def _stated_assembly(lines: list[str]) -> str | None:
     """A line that is about the assembly counts first. One that tells of a conversion may name the old assembly."""
-    lines = [" ".join(cells) for cells in titles if not holds_variant([cell.lstrip("# ") for cell in cells])]
     lines = [line for line in lines if not re.search(r"lift|convert|remap|\bfrom\b|\bnot\b", line, re.IGNORECASE)]
     about = [line for line in lines if re.match(r"\W*(ncbi.?|genome.?)?(assembly|build|reference)", line, re.I)]
     return assembly_in(" ".join(about)) or assembly_in(" ".join(lines))

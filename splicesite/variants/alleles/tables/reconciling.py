@@ -47,7 +47,8 @@ class Reconciler:
         self._place = lru_cache(_REMEMBERED)(lambda name, assembly: place(name, reference, assembly))
 
     def __call__(self, record: VariantRecord) -> PlacedRow:
-        if record.position is None and len(record.cells) == 1:
+        record = self._with_table_transcript(record)
+        if record.position is None and len(record.cells) == 1 and not record.transcripts:
             placed = place(record.names[0][0], self._reference, record.names[0][1])
             return PlacedRow(placed, placed.transcript is None)
         position = self._place_position(record)
@@ -56,10 +57,24 @@ class Reconciler:
         names = [self._place(self._in_full(name, record), assembly) for name, assembly in record.names]
         if not names or (position is not None and all(name.status in _SAYS_NOTHING for name in names)):
             return PlacedRow(position or place("", self._reference), False)
+        if record.is_vep_input:
+            names = [name._replace(transcript=None) for name in names]
         placed = self._by_name(names, record)
         if placed.transcript is not None:
             return PlacedRow(placed, False)
         return PlacedRow(self._in_its_transcript(placed, record) if placed.status == "ok" else placed, True)
+
+    def _with_table_transcript(self, record: VariantRecord) -> VariantRecord:
+        """It serves a c. name that has no transcript, unless the row is of another gene."""
+        name = as_name(record.names[0][0]) if record.names and record.table_transcript else None
+        if record.transcripts or not isinstance(name, HgvsName) or is_genomic(record.names[0][0]):
+            return record
+        if name.references and not (len(name.references) == 1 and self._is_gene(name.references[0])):
+            return record
+        ours, of_gene = self._rows_named(record.table_transcript), self._rows_named([*name.references, record.gene][0])
+        if ours and of_gene and ours[0] not in of_gene:
+            return record
+        return record._replace(transcripts=((record.table_transcript,),))
 
     def _place_position(self, record: VariantRecord) -> Placed | None:
         given = record.position
@@ -81,7 +96,8 @@ class Reconciler:
         for name in _disagreeing(position, names):
             if name.status == "ok" and self._may_be_right(name, position, record):
                 continue
-            if name.status == "ok" and (name.transcript is None or not self._is_near(position, [name.transcript])):
+            is_elsewhere = name.transcript is None or not self._is_near(position, [name.transcript])
+            if name.status == "ok" and is_elsewhere and record.has_headed_names:
                 message = f"The row's name and its position disagree: {_is_at(name)}; check both, and the assembly."
                 return Placed(position.name, status="name_mismatch", message=message)
             position = _warned(

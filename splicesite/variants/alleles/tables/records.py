@@ -7,16 +7,19 @@ from typing import NamedTuple
 from splicesite.hgvs.changes import Unplaced
 from splicesite.hgvs.names import WrittenAlleles, plain_text, read_position
 from splicesite.reference.assemblies import assembly_in
+from splicesite.support.errors import quote
 from splicesite.variants.alleles.tables.cells import (
     Location,
     accessions_in,
     allele_or_empty,
     as_location,
     holds_variant,
+    is_on_transcript,
+    only_accession,
     text_or_empty,
 )
 from splicesite.variants.alleles.tables.columns import VariantColumns
-from splicesite.variants.alleles.tables.headers import key_of
+from splicesite.variants.alleles.tables.headers import groups_of, key_of
 from splicesite.variants.alleles.tables.layout import VariantLayout
 from splicesite.variants.alleles.tables.vep import extra_fields, vep_variant
 
@@ -26,6 +29,7 @@ _SUBSTITUTIONS = ("SNP", "SNV", "DNP", "TNP", "ONP", "MNP", "MNV")
 _AFTER_GENE = re.compile(r"_(ENST\d+|\d{6})$")
 # VEP's features include regulatory regions and motifs.
 _NO_TRANSCRIPT = re.compile(r"ENS[A-Z]*[RM]\d+|MA\d{4}\.\d+")
+_STRUCTURAL = re.compile(r"deletion|(tandem.)?duplication|inversion|copy.number.(loss|gain)", re.IGNORECASE)
 _NAME_WITHOUT_C = re.compile(r"[-*]?\d[-+*_\d]*(del|dup|ins|inv|[ACGT]>)")
 
 # Its alleles, or its g. name; a place with no alleles; or why the cells give none of these.
@@ -49,6 +53,12 @@ class VariantRecord(NamedTuple):
     gene: str = ""
     # For each column of transcripts that the row fills, those that it lists.
     transcripts: tuple[tuple[str, ...], ...] = ()
+    # The transcript that the table's title or the names' header gives for all rows.
+    table_transcript: str = ""
+    # Whether the names' header says that they are the row's own, and not a partner's or those of an old assembly.
+    has_headed_names: bool = True
+    # Whether the name gives only the alleles, which the row is about in a transcript of its own.
+    is_vep_input: bool = False
 
 
 class RecordReader:
@@ -56,12 +66,20 @@ class RecordReader:
         self._layout, self._positions, self._roles = layout, columns.positions, columns.roles
         self._labels = {column: assembly_in(layout.title(column)) for column in range(layout.width)}
         self._keys = [key_of(layout.title(column)) for column in range(layout.width)]
+        names = self._roles.get("name", [])
+        self._transcript = only_accession(" ".join(map(layout.title, names))) or layout.transcript
+        self._has_headed_names = not names or any(self._promises_name(self._keys[column]) for column in names)
+
+    @staticmethod
+    def _promises_name(key: str) -> bool:
+        return key.startswith("hgvs") or any(key in group for group in groups_of("name"))
 
     def records(self, line: int, cells: list[str]) -> Iterator[VariantRecord]:
         """One for each allele of the row, however bad it is."""
         if len(cells) == 1:  # a list's, or a name on a line of its own among the rows of a table
             label = self._labels[0] if self._layout.width == 1 else None
-            yield VariantRecord(line, cells, [(cells[0], label or self._layout.assembly)])
+            names = [(cells[0], label or self._layout.assembly)]
+            yield VariantRecord(line, cells, names, table_transcript=self._transcript)
             return
         row = cells + [""] * (self._layout.width - len(cells))
         extra = extra_fields(self._first(row, "vep_extra"))
@@ -76,12 +94,15 @@ class RecordReader:
             sample=" ".join(self._filled(row, "sample")) or extra.get("IND", ""),
             contig=_contig(self._first(row, "contig")),
             gene=_AFTER_GENE.sub("", self._first(row, "gene")),
-            transcripts=tuple(
-                accessions_in(cell) or (cell,)
-                for cell in self._filled(row, "transcript")
-                if not _NO_TRANSCRIPT.fullmatch(cell)
-            ),
+            transcripts=self._transcripts(row),
+            table_transcript=self._transcript,
+            has_headed_names=self._has_headed_names,
         )
+        # Given a c. name, VEP writes the allele on that transcript's strand, so only the name says what it is.
+        if uploaded := next(filter(is_on_transcript, self._filled(row, "vep_input")), ""):
+            location = as_location(row[self._positions[-1]["location"]])
+            yield record._replace(names=[(uploaded, assembly)], position=location, assembly=assembly, is_vep_input=True)
+            return
         columns = self._position_columns(row, has_name=bool(record.names))
         if columns is None:
             yield record
@@ -97,6 +118,11 @@ class RecordReader:
 
     def _first(self, row: list[str], role: str) -> str:
         return next(iter(self._filled(row, role)), "")
+
+    def _transcripts(self, row: list[str]) -> tuple[tuple[str, ...], ...]:
+        cells = [cell for cell in self._filled(row, "transcript") if not _NO_TRANSCRIPT.fullmatch(cell)]
+        cells += filter(accessions_in, self._filled(row, "empty"))
+        return tuple(accessions_in(cell) or (cell,) for cell in cells)
 
     def _position_columns(self, row: list[str], has_name: bool) -> dict[str, int] | None:
         """The first that give a place and alleles, or else a place. ClinVar writes −1 for no position."""
@@ -115,6 +141,9 @@ class RecordReader:
         else:
             location = Location(cell["contig"], cell["pos"], text_or_empty(cell.get("end", "")))
         location = location._replace(contig=_contig(location.contig))
+        alt = cell.get("alt") or cell.get("vep_allele") or ("" if cell.get("ref") else self._first(row, "type"))
+        if ("alt" in cell or "vep_allele" in cell) and _STRUCTURAL.fullmatch(alt):
+            return [_without_bases(alt, location)]
         if "vep_allele" in cell:
             ref = cell.get("ref") or extra.get("REF_ALLELE") or extra.get("GIVEN_REF", "")
             uploaded = [extra.get("UPLOADED_ALLELE", ""), *self._filled(row, "vep_input")]
@@ -149,6 +178,15 @@ class RecordReader:
         if columns["alt"] == n_headed - 1:  # A,T with no quotation marks runs on past the header
             alts += [text for text in row[n_headed:] if re.fullmatch("[ACGT]+", text)]
         return alts
+
+
+def _without_bases(kind: str, location: Location) -> Unplaced:
+    """A table doesn't say how exact such a range is, so it is not judged as if it were."""
+    ending = next((ending for ending in ("dup", "inv") if ending in kind.lower().replace("gain", "dup")), "del")
+    name = quote(f"{location.contig}:g.{location.pos}_{location.end or 'END'}{ending}")
+    return Unplaced(
+        "unsupported_name", f"The row gives no bases for its {quote(kind)}; if its ends are exact, write {name}."
+    )
 
 
 def _contig(cell: str) -> str:

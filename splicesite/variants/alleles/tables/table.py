@@ -45,7 +45,9 @@ class VariantTable:
             if columns and self._layout.width > 1
         ]
         if self._layout.assembly:
-            parts.append(f"{self._layout.assembly} from the lines above the rows")
+            parts.append(f"assembly, {self._layout.assembly}, from the lines above the rows")
+        if self._layout.transcript:
+            parts.append(f"transcript of bare c. names, {self._layout.transcript}, from the lines above the rows")
         return "; ".join(parts)
 
     def _called(self, column: int) -> str:
