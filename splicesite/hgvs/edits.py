@@ -21,7 +21,18 @@ def n_alike(one: AnyStr, other: AnyStr) -> int:
     low, high = 0, min(len(one), len(other))
     while low < high:
         middle = (low + high + 1) // 2
-        low, high = (middle, high) if one[low:middle] == other[low:middle] else (low, middle - 1)
+        low, high = (middle, high) if one.startswith(other[low:middle], low) else (low, middle - 1)
+    return low
+
+
+def n_alike_at_end(one: str, other: str, most: int) -> int:
+    """The same for the letters after the last difference, up to `most`."""
+    low, high = 0, most
+    while low < high:
+        middle = (low + high + 1) // 2
+        low, high = (
+            (middle, high) if one.endswith(other[-middle : len(other) - low], 0, len(one) - low) else (low, middle - 1)
+        )
     return low
 
 
@@ -40,7 +51,7 @@ class Edit(NamedTuple):
 def difference(old: str, new: str, origin: int = 0) -> Edit:
     """The shortest edit that turns `old`, which begins at `origin`, into `new`. It lies as far 3′ as it can."""
     before = n_alike(old, new)
-    after = n_alike(old[before:][::-1], new[before:][::-1])
+    after = n_alike_at_end(old, new, min(len(old), len(new)) - before)
     return Edit(origin + before, origin + len(old) - after, new[before : len(new) - after])
 
 

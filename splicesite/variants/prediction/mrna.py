@@ -18,6 +18,8 @@ _START = encode("ATG").tobytes()
 _STOPS = frozenset(encode(codon).tobytes() for codon in ("TAA", "TAG", "TGA"))
 # A stop that the CDS reads through is known again, in a new mRNA, by this many bases on either side of it.
 _LANDMARK = 9
+_TRANSLATED_PAST_CDS = 300
+_LETTERS = LETTERS.replace(b".", b"N")
 
 
 class Mrna:
@@ -61,7 +63,7 @@ class Mrna:
         return as_letters(self.bases)
 
     @cached_property
-    def _inner_stops(self) -> list[int]:
+    def inner_stops(self) -> list[int]:
         """The indexes of the stop codons that the annotated CDS reads through."""
         assert self.coding is not None
         first = self.coding[0]
@@ -74,7 +76,7 @@ class Mrna:
         if self.coding is None:
             return False
         is_whole = (self.coding[1] - self.coding[0]) % 3 == 0
-        return all(is_whole and self.letters.startswith("TGA", index) for index in self._inner_stops)
+        return all(is_whole and self.letters.startswith("TGA", index) for index in self.inner_stops)
 
     @cached_property
     def protein(self) -> str:
@@ -83,25 +85,27 @@ class Mrna:
     def translated(self, letters: str) -> str:
         """Of an mRNA that has this one's first codon at the same index, up to and with its stop."""
         assert self.coding is not None
-        first = self.coding[0]
-        residues = translate(letters[first:])
-        stop = residues.find(STOP)
-        while stop >= 0 and self._is_read_through(letters, first + 3 * stop):
-            residue = SELENOCYSTEINE if self.has_sound_cds else UNKNOWN_RESIDUE
-            residues = residues[:stop] + residue + residues[stop + 1 :]
-            stop = residues.find(STOP, stop)
-        return residues if stop < 0 else residues[: stop + 1]
+        first, residues, size = self.coding[0], "", self.coding[1] - self.coding[0] + _TRANSLATED_PAST_CDS
+        # A kept intron can be far longer than the protein, so the letters are taken in growing parts.
+        while (start := first + 3 * len(residues)) + 3 <= len(letters):
+            stop, residues, size = len(residues), residues + translate(letters[start : start + size]), 4 * size
+            while (stop := residues.find(STOP, stop)) >= 0:
+                if not self._is_read_through(letters, first + 3 * stop):
+                    return residues[: stop + 1]
+                residue = SELENOCYSTEINE if self.has_sound_cds else UNKNOWN_RESIDUE
+                residues = residues[:stop] + residue + residues[stop + 1 :]
+        return residues
 
     def _is_read_through(self, letters: str, index: int) -> bool:
         return any(
             letters.endswith(self.letters[max(known - _LANDMARK, 0) : known + 3], 0, index + 3)
             or letters.startswith(self.letters[known : known + 3 + _LANDMARK], index)
-            for known in self._inner_stops
+            for known in self.inner_stops
         )
 
 
 def as_letters(codes: bytes) -> str:
-    return codes.translate(LETTERS).decode().replace(".", "N")
+    return codes.translate(_LETTERS).decode()
 
 
 class AllelePlace(NamedTuple):
