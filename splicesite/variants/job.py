@@ -128,10 +128,8 @@ class OpenJob:
     def comparer(self) -> SiteComparer:
         return SiteComparer(self.reference, self._job.models, self._job.cutoffs)
 
-    def predictor(self, names_products: bool = True) -> "Predictor":
-        return make_predictor(
-            self.reference, self._job.models, self._job.transcripts, self._job.junctions, names_products
-        )
+    def predictor(self, is_in_full: bool = True) -> "Predictor":
+        return make_predictor(self.reference, self._job.models, self._job.transcripts, self._job.junctions, is_in_full)
 
     def prediction_writer(self) -> PredictionWriter:
         titles = self.reader.kept_titles if isinstance(self.reader, ListReader) else ()
@@ -162,7 +160,7 @@ def make_predictor(
     models: Models,
     transcripts: StrPath,
     junctions: Sequence[StrPath] = (),
-    names_products: bool = True,
+    is_in_full: bool = True,
 ) -> "Predictor":
     if reference.transcripts is None:
         raise UsageError("predictions need the genes: give --annotation, or set SPLICESITE_ANNOTATION")
@@ -173,7 +171,7 @@ def make_predictor(
 
     models.warn_unless_human()
     rows = None if transcripts == "all" else choose_transcripts(reference.transcripts, transcripts)
-    return Predictor(reference, rows, models, load_junctions(junctions, reference), names_products)
+    return Predictor(reference, rows, models, load_junctions(junctions, reference), is_in_full)
 
 
 def as_variants(variants: StrPath | Iterable[str]) -> StrPath | list[str]:

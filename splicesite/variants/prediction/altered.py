@@ -6,16 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.support.arrays import Floats
 from splicesite.variants.prediction.context.pairing import Pairs
 from splicesite.variants.prediction.mrna import Mrna, Spliced
-from splicesite.variants.prediction.outcomes.outcome import Outcome, OutcomeCandidates
-from splicesite.variants.prediction.outcomes.ranking import rank_outcomes
+from splicesite.variants.prediction.outcomes.outcome import Outcome
+from splicesite.variants.prediction.outcomes.ranking import LEAST_SHARE, RankedOutcomes
 from splicesite.variants.prediction.product import Product, product_of
 from splicesite.variants.prediction.splicing import Splicer
 
-# Outcomes with less than the first share get no mRNA, and those with less than the second are not listed.
-_LEAST_SHARE, _LEAST_LISTED_SHARE = 0.02, 0.05
+_LEAST_LISTED_SHARE = 0.05
 _MOST_LISTED = 4
 
 
@@ -28,17 +26,12 @@ class AlteredProduct(NamedTuple):
 
 
 def altered_products(
-    pairs: Pairs, candidates: OutcomeCandidates, weights: Floats, mrna_of: Callable[[int], Mrna]
+    pairs: Pairs, outcomes: RankedOutcomes, mrna_of: Callable[[int], Mrna], only_listed: bool = False
 ) -> dict[int, list[AlteredProduct]]:
     """By pair, the likeliest first."""
-    context = pairs.context
-    # Losing several sites can lead to one mRNA in many ways, each with a small share.
-    n_lost = np.bincount(
-        context.exons.pair, context.is_lost["donor"].astype(int) + context.is_lost["acceptor"], len(context)
-    )
-    least_shares = np.where(n_lost > 1, _LEAST_SHARE / 20, _LEAST_SHARE)
-    products = {}
-    for pair, ranked in rank_outcomes(context, candidates, weights, least_shares).items():
+    least, most = (_LEAST_LISTED_SHARE, _MOST_LISTED) if only_listed else (LEAST_SHARE, None)
+    context, products = pairs.context, {}
+    for pair, ranked in outcomes.by_pair().items():
         mrna = mrna_of(int(pairs.transcript[pair]))
         splicer = Splicer(mrna, context, pair)
         ways: dict[bytes, tuple[Outcome, Spliced]] = {}
@@ -49,8 +42,8 @@ def altered_products(
             shares[spliced.bases] += share
         products[pair] = [
             AlteredProduct(ways[bases][0], share, product_of(mrna, ways[bases][1]))
-            for rank, (bases, share) in enumerate(sorted(shares.items(), key=lambda way: -way[1]))
-            if rank == 0 or share >= _LEAST_SHARE
+            for rank, (bases, share) in enumerate(sorted(shares.items(), key=lambda way: -way[1])[:most])
+            if rank == 0 or share >= least
         ]
     return products
 
@@ -62,9 +55,13 @@ def listed(products: list[AlteredProduct]) -> list[AlteredProduct]:
 def outcomes_text(products: list[AlteredProduct], probability: float) -> str:
     shown = listed(products)
     return "&".join(
-        f"{outcome.kind}/{product.length_change}/{product.frame or 'NA'}/{rounded:.2f}"
+        outcome_text(outcome.kind, product.length_change, product.frame, rounded)
         for (outcome, _, product), rounded in zip(shown, rounded_parts(shown, probability, 2), strict=True)
     )
+
+
+def outcome_text(kind: str, length_change: int, frame: str | None, probability: float) -> str:
+    return f"{kind}/{length_change}/{frame or 'NA'}/{probability:.2f}"
 
 
 def rounded_parts(products: list[AlteredProduct], probability: float, digits: int) -> list[float]:

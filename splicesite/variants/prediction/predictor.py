@@ -1,7 +1,7 @@
 """A row for each allele and transcript: whether splicing is altered, how, and what becomes of the mRNA."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -17,14 +17,22 @@ from splicesite.variants.alleles.normalising import ValidAlleles, normalise_edit
 from splicesite.variants.alleles.statuses import OK, STATUS
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.model_choice import Models
-from splicesite.variants.prediction.altered import AlteredProduct, altered_products, outcomes_text, probability_of_decay
+from splicesite.variants.prediction.altered import (
+    AlteredProduct,
+    altered_products,
+    outcome_text,
+    outcomes_text,
+    probability_of_decay,
+)
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.pairing import Pairer, Pairs
 from splicesite.variants.prediction.model import shipped_variant_model
 from splicesite.variants.prediction.mrna import Mrna
 from splicesite.variants.prediction.notes import notes_of
 from splicesite.variants.prediction.outcomes.candidates import CandidateLister
+from splicesite.variants.prediction.outcomes.lone_pseudoexons import lone_pseudoexons
 from splicesite.variants.prediction.outcomes.outcome import NORMAL
+from splicesite.variants.prediction.outcomes.ranking import RankedOutcomes, rank_outcomes
 from splicesite.variants.prediction.product import product_of
 from splicesite.variants.prediction.regions import NEAR_EXON
 from splicesite.variants.prediction.rows import NO_NUMBER, Predicted, prediction_rows
@@ -44,17 +52,18 @@ class Predictor:
         transcripts: Ints | None,
         models: Models,
         junctions: JunctionCounts | None = None,
-        names_products: bool = True,
+        is_in_full: bool = True,
     ) -> None:
         """`transcripts` are the rows that an allele is judged in, unless its name speaks of another.
 
-        With None, it is judged in all, whatever its name. A VCF has no r. and p. names, and so need not wait for them.
+        With None, it is judged in all, whatever its name. Unless `is_in_full`, a row holds only what a VCF shows: its
+        r. and p. names, `protein_lost` and `probability_decay` must not be read.
         """
         table = reference.transcripts
         assert table is not None and models.exons is not None
         weights, model = models.exons.chain, shipped_variant_model()
         self.reference, self.table, self.model, self.junctions = reference, table, model, junctions
-        self._is_calibrated, self._names_products = models.is_human, names_products
+        self._is_calibrated, self._is_in_full = models.is_human, is_in_full
         self._candidates = CandidateLister(reference, weights, model.tables, junctions)
         self._is_every_transcript = transcripts is None
         rows = np.arange(len(table)) if transcripts is None else transcripts
@@ -111,7 +120,12 @@ class Predictor:
             evidence=np.where(is_graded, strengths, -1),
             likelihood_ratio=np.where(is_graded, ratios, np.nan),
         )
-        self._add_altered_outcomes(rows, self.altered_products(pairs, assessment, rows["call"] > 0), texts)
+        if (rows["call"] > 0).any():
+            ranked = self._ranked(pairs, assessment, rows["call"] > 0)
+            if not self._is_in_full:
+                ranked = self._add_lone_pseudoexons(rows, pairs, ranked, texts)
+            altered = altered_products(pairs, ranked, self.mrna, only_listed=not self._is_in_full)
+            self._add_altered_outcomes(rows, altered, texts)
         self._add_normal_outcomes(rows, assessment)
         for pair, notes in notes_of(assessment, self.reference, pairs.transcript).items():
             rows["note"][pair] = len(texts)
@@ -132,10 +146,25 @@ class Predictor:
         self, pairs: Pairs, assessment: Assessment, is_wanted: Bools
     ) -> dict[int, list[AlteredProduct]]:
         """By pair, the likeliest first. A pair with no event has none."""
-        if not is_wanted.any():
-            return {}
+        return altered_products(pairs, self._ranked(pairs, assessment, is_wanted), self.mrna) if is_wanted.any() else {}
+
+    def _ranked(self, pairs: Pairs, assessment: Assessment, is_wanted: Bools) -> RankedOutcomes:
         candidates = self._candidates(assessment, pairs.transcript, is_wanted)
-        return altered_products(pairs, candidates, self.model.outcome_weights, self.mrna)
+        return rank_outcomes(pairs.context, candidates, self.model.outcome_weights)
+
+    def _add_lone_pseudoexons(
+        self, rows: Ints, pairs: Pairs, ranked: RankedOutcomes, texts: list[str]
+    ) -> RankedOutcomes:
+        """Returns the outcomes that are left for the long way."""
+        found = lone_pseudoexons(pairs, ranked, self.mrna)
+        lone = ranked.take(found.row)
+        lengths, probabilities = lone.end - lone.start, lone.share * rows["probability"][lone.pair]
+        fields = {"outcome": lone.kind, "length_change": lengths, "frame": found.frame, "decay": found.decay}
+        for name, values in (fields | {"outcomes": len(texts) + np.arange(len(lengths))}).items():
+            rows[name][lone.pair] = values
+        frames = np.array([*FRAMES, None], object)[found.frame].tolist()
+        texts += map(partial(outcome_text, "pseudoexon"), lengths.tolist(), frames, probabilities.tolist())
+        return ranked.take(~is_among(found.row, len(ranked.pair)))
 
     def _add_altered_outcomes(self, rows: Ints, altered: dict[int, list[AlteredProduct]], texts: list[str]) -> None:
         values = []
@@ -152,7 +181,7 @@ class Predictor:
                     *range(len(texts), len(texts) + 3),
                 )
             )
-            names = [product.hgvs_r, product.hgvs_p or ""] if self._names_products else ["", ""]
+            names = [product.hgvs_r, product.hgvs_p or ""] if self._is_in_full else ["", ""]
             texts += [outcomes_text(products, probability), *names]
         fields = (
             "outcome",
