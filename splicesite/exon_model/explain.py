@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from splicesite.exon_model.decoding.reading import Posterior
+from splicesite.exon_model.decoding.site_evidence import chain_bits, site_probabilities
 from splicesite.exon_model.explanation import PlacedExon, PlacedSite, SiteExplanation
 from splicesite.exon_model.kinds import EXON_EVIDENCE, KINDS, SITE_EVIDENCE
-from splicesite.exon_model.reading import Posterior
-from splicesite.exon_model.site_evidence import chain_bits, site_probabilities
 from splicesite.exon_model.weights import ExonWeights
 from splicesite.features.window import CORES
 from splicesite.site_model.explain import list_terms

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from splicesite.exon_model.decoding.reading import TILE, read_tile
 from splicesite.exon_model.explain import Explainer
 from splicesite.exon_model.explanation import SiteExplanation
 from splicesite.exon_model.loading import AnyModel, as_model
 from splicesite.exon_model.model import ExonModel
-from splicesite.exon_model.reading import TILE, read_tile
 from splicesite.features.alphabet import decode
 from splicesite.features.window import CORES
 from splicesite.formats.files.text import StrPath

@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.changes import Position
-from splicesite.reference.differences import mirrored
+from splicesite.reference.genes.differences import mirrored
 
 
 class NoSuchPosition(ValueError):

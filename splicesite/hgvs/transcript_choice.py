@@ -4,9 +4,9 @@ import re
 
 from splicesite.formats.genome.contigs import plain_name
 from splicesite.hgvs.changes import Unplaced
-from splicesite.reference.mane import mane_accessions
+from splicesite.reference.genes.mane import mane_accessions
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.reference import Reference
-from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.errors import quote
 
 _MOST_REFERENCES = 4

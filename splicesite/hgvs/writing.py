@@ -10,7 +10,7 @@ from itertools import pairwise
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.edits import ContigStrand, Edit, indel_name, other_strand, span_name
 from splicesite.hgvs.numbering import Numbering
-from splicesite.reference.differences import as_spliced
+from splicesite.reference.genes.differences import as_spliced
 from splicesite.reference.reference import Reference
 
 # A longer insertion is given by its length alone.

@@ -8,9 +8,9 @@ from splicesite.formats.pieces import replaced
 from splicesite.formats.spans import Spans, expand_ranges
 from splicesite.hgvs.edits import LETTERS
 from splicesite.hgvs.writing import SEPARATION, hgvs_name
+from splicesite.reference.genes.strand_exons import StrandExons
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.reference import Reference
-from splicesite.reference.strand_exons import StrandExons
-from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Bools, Ints, Texts
 
 _MOST_NEW_BASES = 32

@@ -3,8 +3,8 @@
 import numpy as np
 
 from splicesite.reference.coordinates import Coordinates
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.intervals import Intervals
-from splicesite.reference.transcripts import TranscriptTable
 
 
 class GeneSpans(Intervals):

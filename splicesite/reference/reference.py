@@ -25,14 +25,14 @@ from splicesite.reference.assemblies import assembly_of_length
 from splicesite.reference.cache import cached_annotation
 from splicesite.reference.coordinates import Coordinates
 from splicesite.reference.defaults import MIN_INTRON
-from splicesite.reference.differences import as_spliced
-from splicesite.reference.doubts import Doubts
 from splicesite.reference.gene_spans import GeneSpans
+from splicesite.reference.genes.differences import as_spliced
+from splicesite.reference.genes.doubts import Doubts
+from splicesite.reference.genes.isoforms import Isoforms
+from splicesite.reference.genes.strand_exons import StrandExons
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.intervals import in_lanes
-from splicesite.reference.isoforms import Isoforms
-from splicesite.reference.strand_exons import StrandExons
 from splicesite.reference.strands import Genes, distinct_rows, genes_by_strand
-from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Codes, Ints
 from splicesite.support.errors import InputError
 

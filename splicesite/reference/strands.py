@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from splicesite.formats.annotation.transcript import merge_sorted
-from splicesite.reference.transcripts import TranscriptTable
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.support.arrays import Ints, distinct_order
 
 

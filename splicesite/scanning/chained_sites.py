@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from splicesite.exon_model.reading import MARGIN, TILE, Posterior, decode_strand, internal_exons
+from splicesite.exon_model.decoding.reading import MARGIN, TILE, Posterior, decode_strand, internal_exons
 from splicesite.exon_model.sites import GC
 from splicesite.exon_model.strand import PADDING, dinucleotide_at
 from splicesite.exon_model.weights import ExonWeights

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from splicesite.exon_model.decoding.reading import score_places
 from splicesite.exon_model.loading import AnyModel, as_model, as_site_model
 from splicesite.exon_model.model import ExonModel
-from splicesite.exon_model.reading import score_places
 from splicesite.exon_model.weights import SiteScale
 from splicesite.features.window import CORES, STANDARD_WINDOWS, Window
 from splicesite.formats.files.text import StrPath, display_name

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.exon_model.reading import decode_strand
+from splicesite.exon_model.decoding.reading import decode_strand
 from splicesite.features.alphabet import encode
 from tests.helpers import random_dna
 

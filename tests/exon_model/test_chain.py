@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.exon_model.chain import make_graph, open_end_weights, sum_chains
+from splicesite.exon_model.decoding.chain import make_graph, open_end_weights, sum_chains
+from splicesite.exon_model.decoding.listing import EXON
+from splicesite.exon_model.decoding.reading import decode_strand
 from splicesite.exon_model.kinds import BETWEEN_GENES, GAPS, SHORT_INTRON
-from splicesite.exon_model.listing import EXON
-from splicesite.exon_model.reading import decode_strand
 from splicesite.features.alphabet import encode
 from tests.helpers import random_dna
 

@@ -6,8 +6,8 @@ from math import log2
 import numpy as np
 import pytest
 
+from splicesite.exon_model.decoding.reading import internal_exons
 from splicesite.exon_model.kinds import EXON_EVIDENCE, KINDS, LENGTH_KNOTS, SITE_EVIDENCE, START_CONTEXT
-from splicesite.exon_model.reading import internal_exons
 from splicesite.exon_model.strand import PADDING
 from tests.naive import composition, padded
 

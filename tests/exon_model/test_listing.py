@@ -7,7 +7,7 @@ import pytest
 
 import splicesite
 from splicesite.exon_model import kinds
-from splicesite.exon_model.reading import decode_strand
+from splicesite.exon_model.decoding.reading import decode_strand
 from splicesite.features.alphabet import decode, encode, pack
 from tests.helpers import random_dna
 

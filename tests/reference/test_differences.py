@@ -19,7 +19,7 @@ from splicesite.hgvs.edits import LETTERS
 from splicesite.hgvs.numbering import NotInGenome, Numbering
 from splicesite.hgvs.writing import hgvs_name
 from splicesite.hgvs.writing_columns import HgvsColumns
-from splicesite.reference.transcripts import TranscriptTable
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.variants.prediction.mrna import Mrna
 from tests.hgvs import toy_reference
 from tests.hgvs.toy_reference import CONTIGS, LENGTH

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from splicesite.reference.name_index import NameIndex
+from splicesite.reference.genes.name_index import NameIndex
 
 NAMES = ["NM_1.2", "NM_12.1", "nm_1", "", "AT1G01010.1.2", "Straße.1", "NM_1.3_PAR_Y", ".5", "NM_1.2"]
 

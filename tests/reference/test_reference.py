@@ -5,9 +5,9 @@ import pytest
 
 from splicesite import InputError
 from splicesite.formats.annotation.transcript import Transcript, merged
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.reference import open_reference
 from splicesite.reference.strands import genes_by_strand
-from splicesite.reference.transcripts import TranscriptTable
 from tests.helpers import gtf
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 
 from splicesite.formats.annotation.transcript import Transcript
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.intervals import in_lanes
 from splicesite.reference.reference import open_reference
-from splicesite.reference.transcripts import TranscriptTable
 
 
 def row(name, gene="G", exons=((0, 10), (50, 90)), tags=(), contig="a", **more):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.exon_model.reading import TILE
+from splicesite.exon_model.decoding.reading import TILE
 from splicesite.features.alphabet import decode
 from splicesite.reference.reference import open_reference
 from tests.helpers import fasta, random_dna, reverse_complement

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from splicesite.exon_model.chain import Graph, make_graph, sum_chains
+from splicesite.exon_model.decoding.chain import Graph, make_graph, sum_chains
+from splicesite.exon_model.decoding.weighing import CandidateExons, weigh_exons
 from splicesite.exon_model.kinds import (
     EXON_EVIDENCE,
     INTERNAL_WITH_START,
@@ -23,7 +24,6 @@ from splicesite.exon_model.kinds import (
     LENGTH_KNOTS,
     LONGEST_EXON,
 )
-from splicesite.exon_model.weighing import CandidateExons, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, length_basis
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.support.parallel import ordered_map

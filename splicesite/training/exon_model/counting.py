@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.exon_model import kinds
+from splicesite.exon_model.decoding.listing import ATG, GC_REACH
 from splicesite.exon_model.kinds import KINDS, LENGTH_KNOTS, N_INTRON_GAPS, SHORT_INTRON, START_CONTEXT
-from splicesite.exon_model.listing import ATG, GC_REACH
 from splicesite.exon_model.strand import compositions, index_strand, word_at
 from splicesite.exon_model.weights import Codons, IntronLengths
 from splicesite.features.alphabet import pack

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from splicesite.exon_model.chain import make_graph, sum_chains
+from splicesite.exon_model.decoding.chain import make_graph, sum_chains
+from splicesite.exon_model.decoding.site_evidence import site_evidence, site_probabilities
+from splicesite.exon_model.decoding.weighing import CandidateExons, weigh_exons
 from splicesite.exon_model.kinds import EXON_EVIDENCE, KINDS, SITE_EVIDENCE
-from splicesite.exon_model.site_evidence import site_evidence, site_probabilities
 from splicesite.exon_model.sites import GC
 from splicesite.exon_model.strand import dinucleotide_at, index_strand
-from splicesite.exon_model.weighing import CandidateExons, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, SiteScale
 from splicesite.features.window import CORES
 from splicesite.lasso.metrics import best_threshold, rank

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from splicesite.exon_model.chain import make_graph, sum_chains
+from splicesite.exon_model.decoding.chain import make_graph, sum_chains
+from splicesite.exon_model.decoding.site_evidence import chain_bits, site_probabilities
+from splicesite.exon_model.decoding.weighing import CandidateExons, find_candidates, weigh_exons
 from splicesite.exon_model.kinds import CODING_INTERNAL, EXON_EVIDENCE
-from splicesite.exon_model.site_evidence import chain_bits, site_probabilities
 from splicesite.exon_model.site_tables import score_junctions, site_tables
 from splicesite.exon_model.sites import find_junctions
 from splicesite.exon_model.strand import IndexedStrand, compositions, dinucleotide_at, index_strand
-from splicesite.exon_model.weighing import CandidateExons, find_candidates, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, SiteWeights
 from splicesite.features.alphabet import encode, pack
 from splicesite.features.window import CORES, STANDARD_WINDOWS, Window

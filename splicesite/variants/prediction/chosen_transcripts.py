@@ -8,7 +8,7 @@ import numpy as np
 from splicesite.formats.files.text import StrPath, open_source
 from splicesite.formats.genome.contigs import some_names
 from splicesite.hgvs.transcript_choice import on_missing_contig
-from splicesite.reference.transcripts import TranscriptTable
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError, quote
 

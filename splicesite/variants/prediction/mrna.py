@@ -10,7 +10,7 @@ from splicesite.formats.annotation.transcript import Transcript
 from splicesite.hgvs.edits import LETTERS
 from splicesite.hgvs.numbering import Numbering
 from splicesite.hgvs.products import SELENOCYSTEINE, STOP, UNKNOWN_RESIDUE, translate
-from splicesite.reference.differences import as_spliced, with_differences
+from splicesite.reference.genes.differences import as_spliced, with_differences
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Codes
 

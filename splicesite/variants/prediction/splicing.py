@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from splicesite.formats.annotation.transcript import Difference
-from splicesite.reference.differences import with_differences
+from splicesite.reference.genes.differences import with_differences
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.variant_context import SHORTEST_INTRON, VariantContext
 from splicesite.variants.prediction.mrna import AllelePlace, Mrna, Spliced

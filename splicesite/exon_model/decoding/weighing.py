@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from splicesite.exon_model.decoding.listing import list_exons
 from splicesite.exon_model.kinds import EXON_EVIDENCE
-from splicesite.exon_model.listing import list_exons
 from splicesite.exon_model.sites import StrandSites, find_sites
 from splicesite.exon_model.strand import IndexedStrand, composition
 from splicesite.exon_model.weights import ChainWeights

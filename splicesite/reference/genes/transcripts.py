@@ -8,9 +8,9 @@ import numpy as np
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
 from splicesite.formats.spans import expand_ranges
+from splicesite.reference.genes.mane import mane_likeness
+from splicesite.reference.genes.transcript_names import TranscriptNames
 from splicesite.reference.intervals import Intervals, in_lanes
-from splicesite.reference.mane import mane_likeness
-from splicesite.reference.transcript_names import TranscriptNames
 from splicesite.support.arrays import Bools, Ints
 
 _MANE = {"MANE_Select", "MANE_Plus_Clinical"}

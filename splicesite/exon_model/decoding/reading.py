@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.exon_model.chain import make_graph, sum_chains
-from splicesite.exon_model.site_evidence import site_evidence
+from splicesite.exon_model.decoding.chain import make_graph, sum_chains
+from splicesite.exon_model.decoding.site_evidence import site_evidence
+from splicesite.exon_model.decoding.weighing import CandidateExons, find_candidates, weigh_exons
 from splicesite.exon_model.strand import PADDING, IndexedStrand, index_strand
-from splicesite.exon_model.weighing import CandidateExons, find_candidates, weigh_exons
 from splicesite.exon_model.weights import ChainWeights, ExonWeights, SiteScale
 from splicesite.features.alphabet import reverse_complement
 from splicesite.features.strand import STRANDS

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from splicesite.reference.genes.strand_exons import StrandExons
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.intervals import Intervals, in_lanes
-from splicesite.reference.strand_exons import StrandExons
-from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Ints
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from splicesite.formats.annotation.transcript import without_copy_number
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
-from splicesite.reference.name_index import NameIndex, unversioned
+from splicesite.reference.genes.name_index import NameIndex, unversioned
 from splicesite.support.arrays import Bools
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from splicesite.reference.differences import as_spliced, mirrored
+from splicesite.reference.genes.differences import as_spliced, mirrored
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.intervals import in_lanes
-from splicesite.reference.transcripts import TranscriptTable
 from splicesite.support.arrays import Bools, Ints
 
 

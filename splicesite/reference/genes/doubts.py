@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from splicesite.formats.annotation.transcript import Transcript
-from splicesite.reference.differences import as_spliced
-from splicesite.reference.transcripts import TranscriptTable
+from splicesite.reference.genes.differences import as_spliced
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.support.arrays import Bools, Ints
 from splicesite.support.errors import quote
 
