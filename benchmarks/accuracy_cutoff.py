@@ -30,7 +30,9 @@ def clinical(data: Path) -> str:
     ref, alt = (np.array([encode(row[key]) for row in rows])[~is_core] for key in ("ref9", "alt9"))
     model = splicesite.load_model("donor")
     drops = {
-        "MaxEntScan": np.subtract(*(maxentscan_scores(data / "maxentscan", "donor", own) for own in (ref, alt))),
+        "MaxEntScan": np.subtract(
+            *(maxentscan_scores(data / "maxentscan", "donor", sequences) for sequences in (ref, alt))
+        ),
         "`donor`": score_rows(model, ref) - score_rows(model, alt),
     }
     table = []
@@ -41,8 +43,8 @@ def clinical(data: Path) -> str:
         with_core = np.ones(len(rows))
         with_core[~is_core] = calls
         rates = [
-            f"{own[kind].mean():.3f} / {1 - own[~kind].mean():.3f}"
-            for own, kind in ((calls, affects), (with_core, everything))
+            f"{is_called[kind].mean():.3f} / {1 - is_called[~kind].mean():.3f}"
+            for is_called, kind in ((calls, affects), (with_core, everything))
         ]
         table.append([name, f"{roc_auc_score(affects, drop):.3f}", f"{youden_cutoff(affects, drop):.2f}", *rates])
     random = np.random.default_rng(0)

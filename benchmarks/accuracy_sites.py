@@ -38,15 +38,15 @@ def compare(data: Path, title: str, models: dict, sites, window, counts: Counts,
         [
             "",
             name,
-            f"{own['cor_max']:.3f}",
-            with_interval(own["average_precision"], own["intervals"]["average_precision"]),
+            f"{figures['cor_max']:.3f}",
+            with_interval(figures["average_precision"], figures["intervals"]["average_precision"]),
         ]
-        for name, own in zip(["MaxEntScan", *models], results, strict=True)
+        for name, figures in zip(["MaxEntScan", *models], results, strict=True)
     ]
     rows[0][0] = f"{title} ({sites.n_true:,} true)"
-    for row, model, own, result in zip(rows[1:], models.values(), scores, results[1:], strict=True):
+    for row, model, model_scores, result in zip(rows[1:], models.values(), scores, results[1:], strict=True):
         scale = model.scales[window.site] if isinstance(model, splicesite.ExonModel) else model
-        bins = [bin for bin in calibration(scale, own, counts, sites.decoy_weight) if bin["sites"] >= 100]
+        bins = [bin for bin in calibration(scale, model_scores, counts, sites.decoy_weight) if bin["sites"] >= 100]
         row.append(with_interval(*result["minus_first"]["average_precision"].values(), sign="+"))
         row.append(f"{max(abs(bin['predicted'] - bin['observed']) for bin in bins):.2f}")
     return rows

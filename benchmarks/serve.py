@@ -47,7 +47,7 @@ def load(address: str, server: subprocess.Popen, queries: list[str], seconds: in
         for _ in range(6):
             time.sleep(seconds / 6)
             memory.append(megabytes(server))
-        answers = [own for result in results for own in result]
+        answers = [answer for result in results for answer in result]
     median = statistics.median(filter(None, answers))
     print(f"{N_CLIENTS} clients: {len(answers)} requests, {answers.count(None)} errors, median {median:.2f} s")
     print("Memory on the way, in MB:", *memory)

@@ -35,7 +35,9 @@ def write_large_annotation(data, path, n_copies=N_COPIES):
         genes = defaultdict(list)
         for transcript in read_annotation(source):
             genes[transcript.gene_id].append(transcript)
-    template = "".join(row for number, own in enumerate(genes.values()) for row in _gene_rows(number, own)).encode()
+    template = "".join(
+        row for number, transcripts in enumerate(genes.values()) for row in _gene_rows(number, transcripts)
+    ).encode()
     with igzip.open(path, "wb") as stream:
         for copy in range(1, n_copies + 1):
             text = template.replace(b"<contig>", b"chr%d" % copy).replace(b"<copy>", b"%03d" % copy)
@@ -49,7 +51,10 @@ def _gene_rows(number, transcripts):
     gene_id, name = f'gene_id "ENSG<copy>{number:08}.12";', f"{transcripts[0].gene_name}<suffix>"
     gene = f'gene_type "protein_coding"; gene_name "{name}";'
     hgnc, havana = f'hgnc_id "HGNC:{number}";', f'havana_gene "OTTHUMG<copy>{number:08}.3";'
-    span = min(own.exons[0][0] for own in transcripts), max(own.exons[-1][1] for own in transcripts)
+    span = (
+        min(transcript.exons[0][0] for transcript in transcripts),
+        max(transcript.exons[-1][1] for transcript in transcripts),
+    )
     yield row("gene", *span, f"{gene_id} {gene} level 2; {hgnc} {havana}")
     for rank, transcript in enumerate(transcripts):
         digits, exons = f"<copy>{number:05}{rank:03}", transcript.exons

@@ -33,7 +33,7 @@ def main() -> None:
     for sites in (donors.train, donors.test):
         cells = pack(sites.windows[:, donors.window.free_indexes])
         decoys = random.choice(cells[~sites.is_true], round(sites.n_true * MEMSET_DECOYS_PER_TRUE), replace=False)
-        columns += [np.bincount(own, minlength=4**7) for own in (cells[sites.is_true], decoys)]
+        columns += [np.bincount(kind, minlength=4**7) for kind in (cells[sites.is_true], decoys)]
     rows = [
         [decode(kmer), *map(str, row)]
         for kmer, *row in zip(unpack(np.arange(4**7), 7), *columns, strict=True)
@@ -44,7 +44,7 @@ def main() -> None:
     (options.out / "example.tsv.gz").write_bytes(gzip.compress(text.encode(), mtime=0))
 
     names = [decode(pair) for pair in unpack(np.arange(16), 2)]
-    cores = {site: dict(zip(names, own.core_counts.tolist(), strict=True)) for site, own in datasets.items()}
+    cores = {site: dict(zip(names, dataset.core_counts.tolist(), strict=True)) for site, dataset in datasets.items()}
     about = "Cores of the distinct GENCODE introns on GRCh37 chromosome 20 below 44 Mb"
     (options.out / "cores.json").write_text(json.dumps({"about": about, **cores}, indent=1) + "\n")
 

@@ -22,7 +22,9 @@ def import_graph(package):
                 graph[name] |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
                 home = f"{name}.{node.module}" if node.level else node.module
-                graph[name] |= {f"{home}.{own.name}" if f"{home}.{own.name}" in graph else home for own in node.names}
+                graph[name] |= {
+                    f"{home}.{alias.name}" if f"{home}.{alias.name}" in graph else home for alias in node.names
+                }
     return graph
 
 

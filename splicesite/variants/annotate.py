@@ -22,7 +22,7 @@ from splicesite.variants.alleles.tables.rows import is_vcf
 from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 from splicesite.variants.job import Job, as_variants
 from splicesite.variants.model_choice import choose_models
-from splicesite.variants.outputs import TABLES, output_of, own_keys
+from splicesite.variants.outputs import TABLES, output_of, rewritten_keys
 from splicesite.variants.prediction.writing import LATER_COLUMNS, Prediction
 from splicesite.variants.site_effects.effects import Cutoffs
 from splicesite.variants.site_effects.rows import EFFECTS
@@ -239,7 +239,7 @@ class _Results:
                 raise UsageError("--keep-info adds columns to --format summary; a VCF keeps its own fields anyway")
             if job.keep_columns and format != "summary":
                 raise UsageError("--keep-columns adds columns to --format summary, which needs an annotation")
-            with open_output(path, (), TABLES.get(format)) as write, job.open(source, own_keys(format)) as opened:
+            with open_output(path, (), TABLES.get(format)) as write, job.open(source, rewritten_keys(format)) as opened:
                 self._counted, self._lacks_effects = opened.checks.counts, False
                 header, finish, has_predictions = output_of(job, opened, format)
                 for text in opened.results(finish, has_predictions):

@@ -83,15 +83,15 @@ class Job:
             yield source
 
     @contextmanager
-    def open(self, source: Source | None, own_keys: Sequence[bytes] = ()) -> Iterator["OpenJob"]:
-        """`own_keys` are the INFO keys that will be written afresh, if the output is a VCF."""
+    def open(self, source: Source | None, rewritten_keys: Sequence[bytes] = ()) -> Iterator["OpenJob"]:
+        """`rewritten_keys` are the INFO keys that will be written afresh, if the output is a VCF."""
         # A VCF's header is read first, so that a wrong file is reported before a genome is unpacked.
-        vcf = VcfReader(source, own_keys) if source and is_vcf(source.head) else None
+        vcf = VcfReader(source, rewritten_keys) if source and is_vcf(source.head) else None
         if vcf and self.keep_columns:
             raise UsageError("--keep-columns is for a list or a table; --keep-info carries a VCF's own fields")
         with open_reference(self.genome, self.annotation, self.min_intron, self.aliases) as reference:
             reference.check_introns(INTRONS_TO_CHECK)
-            yield OpenJob(self, reference, vcf or self._list_reader(source, reference, is_for_vcf=bool(own_keys)))
+            yield OpenJob(self, reference, vcf or self._list_reader(source, reference, is_for_vcf=bool(rewritten_keys)))
 
     def _list_reader(self, source: Source | None, reference: Reference, is_for_vcf: bool) -> ListReader:
         rows: Iterator[NamedVariant]

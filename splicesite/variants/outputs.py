@@ -36,7 +36,7 @@ class Output(NamedTuple):
     has_predictions: bool
 
 
-def own_keys(format: str) -> list[bytes]:
+def rewritten_keys(format: str) -> list[bytes]:
     """An earlier run's predictions are dropped even if there are no new ones, since they would pass for this run's."""
     return [INFO_KEY, PROBABILITY_KEY, TRANSCRIPTS_KEY] if format == "vcf" else []
 

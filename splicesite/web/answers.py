@@ -63,7 +63,8 @@ def _understood(query: Query, listed: list[NamedVariant]) -> str:
     models = [window_model(candidate) for candidate in query.candidates]
     sites = [model.site for model in models if model]
     n_searched = sum(
-        not model and not own.alt and len(own.bases) >= 9 for model, own in zip(models, query.candidates, strict=True)
+        not model and not candidate.alt and len(candidate.bases) >= 9
+        for model, candidate in zip(models, query.candidates, strict=True)
     )
     n_placed = sum(row.placed.status == "ok" for row in listed)
     n_headers = len(query.lines) - len({row.line for row in listed}) if listed else 0

@@ -49,10 +49,10 @@ FILES = {
 
 
 @pytest.mark.parametrize("text", FILES.values(), ids=FILES)
-@pytest.mark.parametrize("own", ["LG1", "NC_900001.2", "chrI", "NC_900001"])
-def test_alias_files(put, text, own):
-    match = contig_matcher([own], put("aliases", text))
-    assert {match(name) for name in ("LG1", "NC_900001.2", "NC_900001", "chrI", "I")} == {own}
+@pytest.mark.parametrize("contig", ["LG1", "NC_900001.2", "chrI", "NC_900001"])
+def test_alias_files(put, text, contig):
+    match = contig_matcher([contig], put("aliases", text))
+    assert {match(name) for name in ("LG1", "NC_900001.2", "NC_900001", "chrI", "I")} == {contig}
     others = ("LG2", "NC_900002.2", "NC_900001.1", "s7", "na", "refseq", "placed", "400")
     assert {match(name) for name in others} == {None}
 

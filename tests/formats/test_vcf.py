@@ -17,8 +17,8 @@ HEADER = "##contig=<ID=c>\n" + "".join(
 )
 
 
-def read(text, own_keys=()):
-    reader = VcfReader(Source(io.BytesIO(text.encode()), "f"), own_keys)
+def read(text, rewritten_keys=()):
+    reader = VcfReader(Source(io.BytesIO(text.encode()), "f"), rewritten_keys)
     (variants,) = reader.batches()
     return reader, variants
 
@@ -37,8 +37,8 @@ def test_keys_are_dropped_and_added_as_a_plain_loop_would(seed, monkeypatch):
         parts = [Spans.of([text.encode() for text in texts]), pieces.repeated(b"|x", len(records))]
         additions.append(InfoEntries(key.encode(), records, parts))
         for record in set(records):
-            own = [f"{text}|x" for text, owner in zip(texts, records, strict=True) if owner == record]
-            expected[record].append(f"{key}={','.join(own)}")
+            entries = [f"{text}|x" for text, owner in zip(texts, records, strict=True) if owner == record]
+            expected[record].append(f"{key}={','.join(entries)}")
     lines = vcf([("c", 1, "A", "C,G", ";".join(info)) for info in expected]).splitlines()[2:]
     assert with_info(variants, additions).decode().splitlines() == lines
 

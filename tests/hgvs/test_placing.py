@@ -261,7 +261,11 @@ def test_the_names_of_the_clinical_set(shared):
     with open_reference(shared / "genes/genes.fa.gz", shared / "genes/genes.gtf.gz") as reference:
         found = [place(row["hgvs"], reference) for row in rows]
     wanted = [(row["chrom"], int(row["pos"]), row["ref"], row["alt"]) for row in rows]
-    missed = [(own.name[:9], own.status) for own, allele in zip(found, wanted, strict=True) if own[1:5] != allele]
+    missed = [
+        (placed_name.name[:9], placed_name.status)
+        for placed_name, allele in zip(found, wanted, strict=True)
+        if placed_name[1:5] != allele
+    ]
     assert len(rows) == 1066
     assert sorted(missed) == [("NM_170707", status) for status in ["exon_mismatch", "ok", *["ref_mismatch"] * 4]]
 

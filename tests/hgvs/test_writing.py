@@ -138,9 +138,9 @@ def ferro(put, tmp_path):
 @pytest.mark.parametrize("accession", ["NM_000001.2", "NR_000002.1"])
 def test_another_library_agrees(reference, ferro, accession):
     """It keeps our name, or prefers a repeat's, which we must read as the same allele. It would split a delins."""
-    generator, own = random.Random(4), transcript(reference, accession)
-    edits = [random_edit(generator, CONTIGS[own.contig], margin=160) for _ in range(600)]
-    names = [f"{accession}:{hgvs_name(reference, own, *edit)}" for edit in edits]
+    generator, chosen = random.Random(4), transcript(reference, accession)
+    edits = [random_edit(generator, CONTIGS[chosen.contig], margin=160) for _ in range(600)]
+    names = [f"{accession}:{hgvs_name(reference, chosen, *edit)}" for edit in edits]
     pairs = [(name, ferro.normalize(name)) for name in names if "delins" not in name and "[" not in name]
     repeats = [(ours, theirs) for ours, theirs in pairs if theirs.endswith("]")]
     assert len(pairs) > 400 and 10 < len(repeats) < 80

@@ -44,12 +44,12 @@ def test_genes_by_strand_against_a_plain_count():
     found = genes_by_strand(TranscriptTable.of(rows, ["c", "empty", "a", "b"]), 20)
     assert list(found) == [(contig, strand) for contig in "cab" for strand in "+-"]
     for key, genes in found.items():
-        own = [row for row in rows if (row.contig, row.strand) == key]
-        assert genes.names == list(dict.fromkeys(row.gene_name for row in own))
-        introns = {(a[1], b[0], genes.names.index(row.gene_name)) for row in own for a, b in pairwise(row.exons)}
+        on_strand = [row for row in rows if (row.contig, row.strand) == key]
+        assert genes.names == list(dict.fromkeys(row.gene_name for row in on_strand))
+        introns = {(a[1], b[0], genes.names.index(row.gene_name)) for row in on_strand for a, b in pairwise(row.exons)}
         assert genes.introns.tolist() == sorted(list(intron) for intron in introns if intron[1] - intron[0] >= 20)
-        spliced = merged((row.exons[0][0], row.exons[-1][1]) for row in own if len(row.exons) > 1)
+        spliced = merged((row.exons[0][0], row.exons[-1][1]) for row in on_strand if len(row.exons) > 1)
         assert list(map(tuple, genes.spliced.tolist())) == spliced
         for name, span in zip(genes.names, genes.spans.tolist(), strict=True):
-            edges = [edge for row in own if row.gene_name == name for exon in row.exons for edge in exon]
+            edges = [edge for row in on_strand if row.gene_name == name for exon in row.exons for edge in exon]
             assert span == [min(edges), max(edges)]

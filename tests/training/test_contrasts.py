@@ -42,11 +42,11 @@ def test_the_fit_is_optimal_for_explicit_contrasts():
     X = np.hstack(blocks)
     coef = np.linalg.solve(X.T @ X, X.T @ (predictor - predictor.mean()))
     n_active = 0
-    for block, own in zip(blocks, np.split(coef, np.cumsum([b.shape[1] for b in blocks])[:-1]), strict=True):
-        pull = block.T @ (labels - expit(predictor)) / len(labels) / (stage.strength * len(own) ** 0.5)
-        if np.linalg.norm(own) > 1e-7:
+    for block, part in zip(blocks, np.split(coef, np.cumsum([b.shape[1] for b in blocks])[:-1]), strict=True):
+        pull = block.T @ (labels - expit(predictor)) / len(labels) / (stage.strength * len(part) ** 0.5)
+        if np.linalg.norm(part) > 1e-7:
             n_active += 1
-            np.testing.assert_allclose(pull, own / np.linalg.norm(own), atol=0.01)
+            np.testing.assert_allclose(pull, part / np.linalg.norm(part), atol=0.01)
         else:
             assert np.linalg.norm(pull) < 1.01
     assert n_active > 7

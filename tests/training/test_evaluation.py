@@ -15,7 +15,7 @@ def test_assess_reports_each_model_and_its_gain_over_the_first():
     labels = (np.arange(600) < 100).astype(float)
     scores = [gap * labels + random.normal(size=600) for gap in (1, 2.5, 0)]
     results = assess(scores, Counts(np.empty((600, 0), np.uint8), labels, 1 - labels), 4.0, seed=0)
-    expected = [average_precision_score(labels, own, sample_weight=4 - 3 * labels) for own in scores]
+    expected = [average_precision_score(labels, column, sample_weight=4 - 3 * labels) for column in scores]
     assert [result["average_precision"] for result in results] == pytest.approx(expected)
     assert "minus_first" not in results[0]
     better, worse = (result["minus_first"]["average_precision"] for result in results[1:])

@@ -67,11 +67,11 @@ def test_the_results_count_each_test_decoy_by_its_weight(sampled):
     predicted = run.model.probability(scores, prior=labels.sum() / weight.sum())
     bins = method["calibration"]
     edges = [0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1]
-    assert [own["sites"] for own in bins] == [
+    assert [group["sites"] for group in bins] == [
         size for size in np.histogram(predicted, edges, weights=weight)[0] if size
     ]
-    assert sum(own["sites"] * own["observed"] for own in bins) == pytest.approx(labels.sum())
-    assert sum(own["sites"] * own["predicted"] for own in bins) == pytest.approx(weight @ predicted)
+    assert sum(group["sites"] * group["observed"] for group in bins) == pytest.approx(labels.sum())
+    assert sum(group["sites"] * group["predicted"] for group in bins) == pytest.approx(weight @ predicted)
 
 
 def test_percentiles_and_backgrounds_are_the_training_sites(sampled):

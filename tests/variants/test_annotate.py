@@ -117,7 +117,7 @@ def test_equals_a_naive_reference_however_alleles_are_spelt(judge, annotated, mo
         expected = []
         for model, strand in [(model, strand) for model in loaded for strand in "+-"]:
             starts_intron = (model.site == "donor") == (strand == "+")
-            own = [
+            annotated_sites = [
                 (
                     name,
                     exons[0][0],
@@ -130,7 +130,7 @@ def test_equals_a_naive_reference_however_alleles_are_spelt(judge, annotated, mo
             changed = text[:start] + alt + text[start + len(ref) :]
             expected += [
                 (model.site, strand, *row)
-                for row in naive.effects(text, changed, model, strand, own if annotated else None, 1.5, 1.0)
+                for row in naive.effects(text, changed, model, strand, annotated_sites if annotated else None, 1.5, 1.0)
             ]
         assert sorted(found[record[1:]], key=lambda row: row[:6]) == sorted(expected, key=lambda row: row[:6]), record
     assert (

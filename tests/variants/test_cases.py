@@ -69,7 +69,7 @@ def test_two_alleles_that_could_act_together_are_flagged():
 
 def test_neighbours_are_found_however_they_are_spelt_and_never_in_one_record(put):
     def together(*records):
-        rows = splicesite.predict(put("v.vcf", vcf([("chr1", *own) for own in records])), **TOY)
+        rows = splicesite.predict(put("v.vcf", vcf([("chr1", *cells) for cells in records])), **TOY)
         return [row.probability_together for row in rows]
 
     (both,) = splicesite.predict(["chr1:g.104_105delinsC"], **TOY)

@@ -24,8 +24,8 @@ def described(gene, request, tmp_path_factory):
         for name in ("_LEAST_SHARE", "_LEAST_LISTED_SHARE"):  # rare outcomes too
             patch.setattr(altered, name, 0)
         assert main(["variant", *names, *files, "--json", "-o", str(output)]) == 0
-    found = [own["transcripts"][0] for own in json.loads(output.read_text())["variants"]]
-    return [(edit, own) for edit, own in zip(edits, found, strict=True) if own["status"] != "exon_duplicated"]
+    found = [entry["transcripts"][0] for entry in json.loads(output.read_text())["variants"]]
+    return [(edit, entry) for edit, entry in zip(edits, found, strict=True) if entry["status"] != "exon_duplicated"]
 
 
 def by_its_name(gene, name):
@@ -74,8 +74,8 @@ def by_its_exons(gene, edit, found, outcome):
 def check_protein_name(gene, mrna, name):
     """Against Biopython's translation."""
     old, new = (
-        str(Seq(own[LEADER:][: (len(own) - LEADER) // 3 * 3]).translate(to_stop=True)) + "*"
-        for own in (gene.mrna, mrna)
+        str(Seq(bases[LEADER:][: (len(bases) - LEADER) // 3 * 3]).translate(to_stop=True)) + "*"
+        for bases in (gene.mrna, mrna)
     )
     if name.endswith("=)"):
         assert old == new
@@ -143,8 +143,8 @@ def test_the_listed_outcomes_and_the_others_add_up_to_the_probability(described)
 
 def test_the_terms_add_up_to_the_probability(described):
     for _, found in described:
-        odds = [2 ** (own["baseline"] + sum(term["bits"] for term in own["terms"])) for own in found["evidence"]]
-        assert 1 - math.prod(1 / (1 + own) for own in odds) == pytest.approx(found["probability"], abs=0.002)
+        odds = [2 ** (entry["baseline"] + sum(term["bits"] for term in entry["terms"])) for entry in found["evidence"]]
+        assert 1 - math.prod(1 / (1 + entry) for entry in odds) == pytest.approx(found["probability"], abs=0.002)
 
 
 def test_sites_are_where_they_are_said_to_be_and_score_as_their_sequences_do(gene, described):

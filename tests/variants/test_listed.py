@@ -95,7 +95,9 @@ def test_commas_and_semicolons_in_names_are_not_delimiters(read):
 
 def test_every_row_gets_a_record(read):
     statuses = ["unsupported_name", SNV, "unreadable_name", SNV]
-    assert read("rs12\nPLUS:c.30+1G>A\noops\nchr1,231,G,A\n") == [(n, "", own) for n, own in enumerate(statuses, 1)]
+    assert read("rs12\nPLUS:c.30+1G>A\noops\nchr1,231,G,A\n") == [
+        (n, "", status) for n, status in enumerate(statuses, 1)
+    ]
     rows = read("id,chr,pos,ref,alt\na,chr1,?,G,A\nb,chr1,231\n#12,chr1,231,G,A\nd,chr1,231,C,A\n")
     assert rows == [(2, "a", "unreadable_name"), (3, "b", "unreadable_name"), (4, "#12", SNV), (5, "d", "ref_mismatch")]
     assert read("id,hgvs\na,\nb,junk\n") == [(2, "a", "unreadable_name"), (3, "b", "unreadable_name")]

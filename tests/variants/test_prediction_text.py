@@ -99,15 +99,15 @@ def test_regions_batches_and_jobs_add_up_to_the_whole(annotate, gene, variants, 
 
 
 def test_site_models_of_ones_own_give_the_rows_on_sites_alone(annotate, variants, tmp_path):
-    splicesite.load_model("donor").save(own := tmp_path / "own.json")
-    assert "SPLICESITE_" not in annotate(variants, "--model", own).out
-    assert "need an exon model" in annotate(variants, "--model", own, "--format", "summary").err
-    assert "SPLICESITE_P=" in annotate(variants, "--model", own, "--model", "human").out
+    splicesite.load_model("donor").save(saved := tmp_path / "own.json")
+    assert "SPLICESITE_" not in annotate(variants, "--model", saved).out
+    assert "need an exon model" in annotate(variants, "--model", saved, "--format", "summary").err
+    assert "SPLICESITE_P=" in annotate(variants, "--model", saved, "--model", "human").out
 
 
 def test_another_exon_model_works_with_a_warning(annotate, variants, tmp_path):
-    replace(splicesite.load_model("human"), name="worm").save(own := tmp_path / "worm.json")
-    done = annotate(variants, "--model", own)
+    replace(splicesite.load_model("human"), name="worm").save(saved := tmp_path / "worm.json")
+    done = annotate(variants, "--model", saved)
     assert "SPLICESITE_P=" in done.out and "|loss|" in done.out and "fitted to human assays" in done.err
     assert "human assays" not in annotate(variants).err
 

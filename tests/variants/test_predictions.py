@@ -37,7 +37,7 @@ def test_every_spelling_gets_one_answer_on_either_strand(gene, predict):
 
 def test_an_answer_does_not_depend_on_the_other_variants(gene, predict):
     records = [record(gene, edit) for edit in random_edits(gene, 1, 40)]
-    assert verdicts(predict(records)) == [verdicts(predict([own]))[0] for own in records]
+    assert verdicts(predict(records)) == [verdicts(predict([single]))[0] for single in records]
 
 
 def test_the_reading_frame_never_moves_a_probability(gene, predict, tmp_path):
@@ -136,7 +136,9 @@ def test_a_site_near_the_start_of_a_very_long_insertion_is_found(gene, predict):
 def test_distant_changes_in_cis_act_apart(gene):
     first, second = gene.exons[0][1] + 70, gene.exons[4][0] - 70
     names = [f"{place + 1}{gene.text[place]}>{'A' if gene.text[place] == 'C' else 'C'}" for place in (first, second)]
-    one, other, both = splicesite.predict([f"plus:g.{own}" for own in (*names, f"[{';'.join(names)}]")], **gene.files)
+    one, other, both = splicesite.predict(
+        [f"plus:g.{single}" for single in (*names, f"[{';'.join(names)}]")], **gene.files
+    )
     assert both.probability == pytest.approx(one.probability + other.probability, abs=0.002)
 
 
@@ -175,8 +177,8 @@ def test_a_new_donor_deep_in_an_intron_completes_a_pseudoexon(gene, put):
 def test_a_branch_point_counts_more_than_the_bases_beside_it(gene, predict):
     branch = gene.exons[3][0] - 25
     assert gene.text[branch - 5 : branch + 2] == "TACTAAC"
-    own, beside = predict([record(gene, (branch, branch + 1, "C")), record(gene, (branch - 4, branch - 3, "C"))])
-    assert own.probability > 2 * beside.probability
+    at_branch, beside = predict([record(gene, (branch, branch + 1, "C")), record(gene, (branch - 4, branch - 3, "C"))])
+    assert at_branch.probability > 2 * beside.probability
 
 
 def test_what_has_no_verdict_says_why(put):

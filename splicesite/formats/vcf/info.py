@@ -102,6 +102,6 @@ def with_info(records: VcfRecords, additions: Sequence[InfoEntries]) -> bytes:
 
     columns = in_one_buffer(columns)
     starts, ends = np.empty((2, n_pieces.sum()), np.int64)
-    for column, own_slots in zip(columns, slots, strict=True):
-        starts[own_slots], ends[own_slots] = column.starts, column.ends
+    for column, column_slots in zip(columns, slots, strict=True):
+        starts[column_slots], ends[column_slots] = column.starts, column.ends
     return concatenated(Spans(columns[0].buffer, starts, ends))

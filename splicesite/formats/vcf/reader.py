@@ -26,10 +26,10 @@ _UNKNOWN_LENGTHS = (0, 2**31 - 1)
 
 
 class VcfReader:
-    """Reads the header at once. `own_keys` are the INFO keys to be written afresh: their old values are dropped."""
+    """Reads the header at once. The old values of the INFO keys in `rewritten_keys` are dropped."""
 
-    def __init__(self, source: Source, own_keys: Sequence[bytes] = ()) -> None:
-        self.name, self._own_keys = source.name, own_keys
+    def __init__(self, source: Source, rewritten_keys: Sequence[bytes] = ()) -> None:
+        self.name, self._rewritten_keys = source.name, rewritten_keys
         if (kind := describe_format(source.head)) not in (None, "a VCF"):
             raise InputError(f"this is {kind}, not a VCF", source.name, 1)
         if source.head.startswith(b"BCF"):
@@ -75,7 +75,7 @@ class VcfReader:
 
     def header_with(self, definitions: Sequence[bytes]) -> bytes:
         """The header, with these lines in place of any earlier definitions of our own keys."""
-        kept = [line for line in self.header if _header_fields(line, b"INFO").get(b"id") not in self._own_keys]
+        kept = [line for line in self.header if _header_fields(line, b"INFO").get(b"id") not in self._rewritten_keys]
         return b"\n".join([*kept[:-1], *definitions, kept[-1], b""])
 
     def batches(self) -> Iterator[VcfRecords]:
@@ -83,8 +83,8 @@ class VcfReader:
         for first, text in self._texts():
             records = _parse_records(text, self.name, first)
             if records is not None:
-                has_own_keys = any(key in text for key in self._own_keys)
-                yield without_info(records, self._own_keys) if has_own_keys else records
+                has_rewritten_keys = any(key in text for key in self._rewritten_keys)
+                yield without_info(records, self._rewritten_keys) if has_rewritten_keys else records
 
     def _texts(self) -> Iterator[tuple[int, bytes]]:
         """A batch's worth of lines, and the number of the first."""

@@ -91,11 +91,13 @@ def _draw_title(axes: Axes, told: Told) -> None:
 
 def _drawn_outcomes(told: Told) -> list[dict[str, Any]]:
     """Splicing as usual is drawn only if nothing else is."""
-    return [own for own in told.found["outcomes"] if own["outcome"] != "normal"] or told.found["outcomes"]
+    return [outcome for outcome in told.found["outcomes"] if outcome["outcome"] != "normal"] or told.found["outcomes"]
 
 
 def _scored_sites(told: Told) -> list[dict[str, Any]]:
-    sites = [own for own in told.found["sites"] if _bits(own, "before") is not None or _bits(own, "after") is not None]
+    sites = [
+        site for site in told.found["sites"] if _bits(site, "before") is not None or _bits(site, "after") is not None
+    ]
     return sites[:_MOST_SITES]
 
 
@@ -180,7 +182,7 @@ def _lane_label(outcome: dict[str, Any], is_first: bool) -> str:
 def _draw_mrna(axes: Axes, lane: float, exons: list[tuple[float, float]], usual: list[tuple[float, float]]) -> None:
     """Bases that the usual mRNA lacks are coloured, and those that it has and this lacks are outlined."""
     rows = lane - _HALF_HEIGHT, 2 * _HALF_HEIGHT
-    shared = [(max(own[0], other[0]), min(own[1], other[1])) for own in exons for other in usual]
+    shared = [(max(exon[0], other[0]), min(exon[1], other[1])) for exon in exons for other in usual]
     axes.plot([0, 1], [lane, lane], color=_LOST, linewidth=0.7, zorder=0)
     for spans, fill, edge in ((usual, "white", _LOST), (exons, _ADDED, _ADDED), (shared, _EXON, _EXON)):
         boxes = [(start, end - start) for start, end in spans if start < end]

@@ -19,7 +19,7 @@ PARTS = {
 }
 
 
-class Comparison(NamedTuple):
+class Clause(NamedTuple):
     """What to say of a term whose value is above that of similar changes, or below it. "" says nothing.
 
     A term that measures a loss or a gain has `nothing`, for when there is none.
@@ -35,28 +35,28 @@ class Comparison(NamedTuple):
         return self.above if value > typical else self.below
 
 
-def _strength(what: str) -> Comparison:
-    return Comparison(f"{what} is relatively strong", f"{what} is relatively weak")
+def _strength(what: str) -> Clause:
+    return Clause(f"{what} is relatively strong", f"{what} is relatively weak")
 
 
-def _surroundings(what: str) -> Comparison:
-    return Comparison(f"{what} has more helpful motifs around it", f"{what} has fewer helpful motifs around it")
+def _surroundings(what: str) -> Clause:
+    return Clause(f"{what} has more helpful motifs around it", f"{what} has fewer helpful motifs around it")
 
 
-_FALL = Comparison(
+_FALL = Clause(
     "the site's score falls relatively far", "the site's score falls relatively little", "the site's score doesn't fall"
 )
-_HELP_LOST = Comparison(
+_HELP_LOST = Clause(
     "the change harms nearby motifs",
     "the change harms nearby motifs only a little",
     "the change does nearby motifs no harm",
 )
-_HELP_GAINED = Comparison("its motifs improve", "its motifs improve only a little", "its motifs don't improve")
-_DISTANCE = Comparison("the rival is further from the normal site", "the rival is closer to the normal site")
-_IN_INTRON = Comparison("the rival is in the intron", "the rival is in the exon")
-_CUT_SHORT = Comparison("the exon is cut short", "")
-_EXON_LIKE = Comparison("its sequence is more like an exon's", "its sequence is less like an exon's")
-_GAIN = Comparison("the pseudoexon gains more strength", "the pseudoexon gains less strength")
+_HELP_GAINED = Clause("its motifs improve", "its motifs improve only a little", "its motifs don't improve")
+_DISTANCE = Clause("the rival is further from the normal site", "the rival is closer to the normal site")
+_IN_INTRON = Clause("the rival is in the intron", "the rival is in the exon")
+_CUT_SHORT = Clause("the exon is cut short", "")
+_EXON_LIKE = Clause("its sequence is more like an exon's", "its sequence is less like an exon's")
+_GAIN = Clause("the pseudoexon gains more strength", "the pseudoexon gains less strength")
 # Terms with the same words are summed, and the first of them chooses which words are said.
 TERMS = {
     "drop in the signal, damped": _FALL,
@@ -76,17 +76,15 @@ TERMS = {
     "signal of the exon's donor": _strength("the exon's donor"),
     "context of the exon's acceptor": _surroundings("the exon's acceptor"),
     "context of the exon's donor": _surroundings("the exon's donor"),
-    "strongest rival's lead": Comparison(
-        "another site is better placed to take over", "no site is as ready to take over"
-    ),
-    "change is in the exon": Comparison("the change is in the exon", "the change is in the intron"),
-    "pyrimidines lost from the tract": Comparison("the tract loses pyrimidines", "", "the tract loses no pyrimidine"),
-    "bases lost from the tract's run of T": Comparison(
+    "strongest rival's lead": Clause("another site is better placed to take over", "no site is as ready to take over"),
+    "change is in the exon": Clause("the change is in the exon", "the change is in the intron"),
+    "pyrimidines lost from the tract": Clause("the tract loses pyrimidines", "", "the tract loses no pyrimidine"),
+    "bases lost from the tract's run of T": Clause(
         "the tract's run of T gets shorter", "", "the tract's run of T gets no shorter"
     ),
     "rival's signal": _strength("the rival"),
-    "its rise, damped": Comparison("the rival's score rises more", "the rival's score rises less"),
-    "rival is new": Comparison("the rival is new", "the rival was there before"),
+    "its rise, damped": Clause("the rival's score rises more", "the rival's score rises less"),
+    "rival is new": Clause("the rival is new", "the rival was there before"),
     "normal site's signal": _strength("the normal site"),
     "rival's context": _surroundings("the rival"),
     "normal site's context": _surroundings("the normal site"),
@@ -94,40 +92,40 @@ TERMS = {
     "distance, hundreds of bases": _DISTANCE,
     "rival is in the intron": _IN_INTRON,
     "distance into the intron, doublings": _IN_INTRON,
-    "exon would be under 50 bases, doublings": Comparison(
+    "exon would be under 50 bases, doublings": Clause(
         "the exon would be very short", "", "the exon would be long enough"
     ),
-    "motifs that the exon would gain": Comparison(
+    "motifs that the exon would gain": Clause(
         "the new exon would have better motifs", "the new exon would have poorer motifs"
     ),
-    "rival begins with GC": Comparison("the rival begins with GC", "the rival begins with GT"),
+    "rival begins with GC": Clause("the rival begins with GC", "the rival begins with GT"),
     "rival's branch points": _strength("the rival's branch point"),
-    "drop in the branch points' bits, damped": Comparison(
+    "drop in the branch points' bits, damped": Clause(
         "the branch point's score falls relatively far", "the branch point's score falls relatively little"
     ),
     "bits that are left": _strength("the branch point"),
-    "share of the branch points that lie before it": Comparison(
+    "share of the branch points that lie before it": Clause(
         "the AG more surely follows the branch point", "the AG may come before the branch point"
     ),
-    "distance from the acceptor, tens of bases": Comparison(
+    "distance from the acceptor, tens of bases": Clause(
         "the AG is further from the exon", "the AG is closer to the exon"
     ),
     "acceptor's signal": _strength("the acceptor"),
     "donor's signal": _strength("the donor"),
     "acceptor's context": _surroundings("the acceptor"),
     "donor's context": _surroundings("the donor"),
-    "exon's motifs, for each 10 bases": Comparison(
+    "exon's motifs, for each 10 bases": Clause(
         "the exon is richer in helpful motifs", "the exon is poorer in helpful motifs"
     ),
-    "exon's length, doublings": Comparison("the exon is longer", "the exon is shorter"),
+    "exon's length, doublings": Clause("the exon is longer", "the exon is shorter"),
     "exon is cut to under 60 bases, halvings": _CUT_SHORT,
     "exon is cut to under 40 bases, halvings": _CUT_SHORT,
     "its strength as an exon": _EXON_LIKE,
     "weight gained by all such exons, bits": _GAIN,
     "share of its weight that is new, bits": _GAIN,
-    "signal of its weaker site": Comparison("both of its sites score higher", "one of its sites scores lower"),
-    "rise in the donor's signal, damped": Comparison("its donor's score rises", "", "its donor's score doesn't rise"),
-    "rise in the acceptor's signal, damped": Comparison(
+    "signal of its weaker site": Clause("both of its sites score higher", "one of its sites scores lower"),
+    "rise in the donor's signal, damped": Clause("its donor's score rises", "", "its donor's score doesn't rise"),
+    "rise in the acceptor's signal, damped": Clause(
         "its acceptor's score rises", "", "its acceptor's score doesn't rise"
     ),
     "gain of exonic motifs": _HELP_GAINED,

@@ -70,16 +70,16 @@ def _motif(motif: NamedMotif) -> str:
 
 def _clauses(terms: list[dict[str, Any]]) -> tuple[list[str], list[str]]:
     """Those that raise the chance and those that lower it, the largest first. Terms with the same words are summed."""
-    groups: dict[phrases.Comparison, list[dict[str, Any]]] = defaultdict(list)
+    groups: dict[phrases.Clause, list[dict[str, Any]]] = defaultdict(list)
     by_name = {term["name"]: term for term in terms if not term["is_assumed"]}
     for name in filter(by_name.__contains__, phrases.TERMS):
         groups[phrases.TERMS[name]].append(by_name[name])
     weighed = []
-    for comparison, (leader, *others) in groups.items():
+    for clause, (leader, *others) in groups.items():
         bits = leader["bits"] + sum(term["bits"] for term in others)
         # The words describe the leading term, so they explain the sum only if it points the same way.
         if abs(bits) >= _LEAST_BITS and bits * leader["bits"] > 0:
-            weighed.append((bits, comparison.words(leader["value"], leader["typical"])))
+            weighed.append((bits, clause.words(leader["value"], leader["typical"])))
     weighed.sort(key=lambda pair: -abs(pair[0]))
     raising, lowering = ([words for bits, words in weighed if sign * bits > 0 and words] for sign in (1, -1))
     return raising[:_MOST_CLAUSES], lowering[:_MOST_CLAUSES]

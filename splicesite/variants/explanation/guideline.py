@@ -23,7 +23,7 @@ SPLICE_REGIONS = {"donor": (-3, 6), "acceptor": (-20, 1)}
 EARLY_STOP = 50
 
 
-class Region(NamedTuple):
+class SpliceRegion(NamedTuple):
     """A site's splice region that a change reaches. `junction` is a place of the reference's window."""
 
     site: str
@@ -37,14 +37,14 @@ def reaches(view: View, junction: int, extent: tuple[int, int]) -> bool:
     return junction + extent[0] < view.context.windows.ref_end[view.pair] and junction + extent[1] > FLANK
 
 
-def regions_reached(view: View) -> list[Region]:
+def regions_reached(view: View) -> list[SpliceRegion]:
     exons, regions = view.context.exons, []
     for row in view.exon_rows:
         ends = ("acceptor", exons.start, exons.intron_before), ("donor", exons.end, exons.intron_after)
         for site, junctions, introns in ends:
             junction = int(junctions[row])
             if introns[row] and reaches(view, junction, SPLICE_REGIONS[site]):
-                regions.append(Region(site, view.exon_number(row), junction, _changes_core(view, site, row)))
+                regions.append(SpliceRegion(site, view.exon_number(row), junction, _changes_core(view, site, row)))
     return regions
 
 
@@ -64,7 +64,7 @@ def describe_guideline(view: View, reference: Reference, row: int, altered: list
     }
 
 
-def _bp7(view: View, regions: list[Region], product: Product) -> dict[str, Any]:
+def _bp7(view: View, regions: list[SpliceRegion], product: Product) -> dict[str, Any]:
     """`product` is that of splicing as usual."""
     kind = None
     if not view.context.changes_exon[view.exon_rows].any():
@@ -75,7 +75,7 @@ def _bp7(view: View, regions: list[Region], product: Product) -> dict[str, Any]:
 
 
 def _pvs1(
-    view: View, reference: Reference, row: int, regions: list[Region], altered: list[AlteredProduct]
+    view: View, reference: Reference, row: int, regions: list[SpliceRegion], altered: list[AlteredProduct]
 ) -> dict[str, Any]:
     sums: dict[str | None, float] = defaultdict(float)
     for _, share, product in altered:

@@ -56,7 +56,9 @@ def test_a_flat_file_equals_fasta_with_gtf(toy, tmp_path, form):
     ],
 )
 def test_locations(put, caplog, location, expected, warning):
-    assert [(own.strand, own.exons) for own in read(put, genbank(("mRNA", location, "G")))] == expected
+    assert [
+        (transcript.strand, transcript.exons) for transcript in read(put, genbank(("mRNA", location, "G")))
+    ] == expected
     assert warning in caplog.text and bool(warning) == bool(caplog.text)
 
 
@@ -65,15 +67,15 @@ def test_locations(put, caplog, location, expected, warning):
 )
 def test_a_feature_across_the_origin_has_no_intron_there(put, caplog, location, phases):
     found = read(put, genbank(("CDS", location, "G"), topology="circular"))
-    assert [own.exons for own in found] == [[(0, 20)], [(350, 400)]] and not caplog.text
-    assert [own.cds_phase for own in found] == phases
+    assert [transcript.exons for transcript in found] == [[(0, 20)], [(350, 400)]] and not caplog.text
+    assert [transcript.cds_phase for transcript in found] == phases
 
 
 def test_a_cds_joins_the_rna_that_it_fits_and_is_hidden_by_none(put):
     features = [("precursor_RNA", "1..200", "G"), ("mRNA", JOIN, "G"), ("CDS", "join(21..50,101..130)", "G")]
     found = read(put, genbank(*features, ("CDS", "join(22..50,161..190)", "G")))
     expected = [([(0, 200)], None), (TWO, (20, 130)), ([(21, 50), (160, 190)], (21, 190))]
-    assert [(own.exons, own.cds) for own in found] == expected
+    assert [(transcript.exons, transcript.cds) for transcript in found] == expected
 
 
 def test_genes_that_share_a_name_are_separate(put):
@@ -82,7 +84,9 @@ def test_genes_that_share_a_name_are_separate(put):
 
 
 def test_exon_features_serve_a_gene_that_has_nothing_else(put):
-    assert [own.exons for own in read(put, genbank(("exon", "11..50", "G"), ("exon", "101..150", "G")))] == [TWO]
+    assert [
+        transcript.exons for transcript in read(put, genbank(("exon", "11..50", "G"), ("exon", "101..150", "G")))
+    ] == [TWO]
 
 
 @pytest.mark.parametrize(
@@ -97,7 +101,9 @@ def test_exon_features_serve_a_gene_that_has_nothing_else(put):
     ids=range(5),
 )
 def test_as_people_save_it(put, saved):
-    assert [(own.contig, own.exons) for own in read(put, saved(genbank(("CDS", JOIN, "G"))))] == [("c1", TWO)]
+    assert [(transcript.contig, transcript.exons) for transcript in read(put, saved(genbank(("CDS", JOIN, "G"))))] == [
+        ("c1", TWO)
+    ]
 
 
 def test_a_record_with_its_own_sequence_is_never_another_assembly(put):

@@ -134,7 +134,7 @@ def test_every_kind_of_part_makes_exons(kind):
 )
 def test_dialects(rows, expected):
     found, warnings, _ = parsed(*rows)
-    assert [(own.gene_name, own.exons) for own in found] == expected and not warnings
+    assert [(transcript.gene_name, transcript.exons) for transcript in found] == expected and not warnings
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,8 @@ def test_dialects(rows, expected):
 )
 def test_copies_that_share_an_id_are_separate(rows):
     found, _, genes = parsed(*rows)
-    assert [[b[0] - a[1] for a, b in pairwise(own.exons)] for own in found] == [[40], [40]] and genes == [0, 1]
+    assert [[b[0] - a[1] for a, b in pairwise(transcript.exons)] for transcript in found] == [[40], [40]]
+    assert genes == [0, 1]
 
 
 def test_a_gene_row_or_an_ensembl_id_holds_distant_transcripts_together():
@@ -181,7 +182,7 @@ def test_a_transcript_is_kept_whole():
 
 def test_of_two_proteins_on_one_transcript_the_longer_is_kept():
     rows = [*GENE, ("exon", 1, 90, "Parent=t"), ("CDS", 1, 9, "ID=a;Parent=t"), ("CDS", 31, 90, "ID=b;Parent=t")]
-    assert [(own.exons, own.cds) for own in parsed(*rows)[0]] == [([(0, 90)], (30, 90))]
+    assert [(transcript.exons, transcript.cds) for transcript in parsed(*rows)[0]] == [([(0, 90)], (30, 90))]
 
 
 FAULTS = [
@@ -215,7 +216,7 @@ def test_bad_annotation_names_its_line(row, message):
 )
 def test_one_odd_row_is_counted_and_refuses_nothing(row, message):
     found, warnings, _ = parsed(*GENE, row, *WHOLE[2:])
-    assert [own.exons for own in found] == [EXONS] and len(warnings) == 1 and message in warnings[0]
+    assert [transcript.exons for transcript in found] == [EXONS] and len(warnings) == 1 and message in warnings[0]
 
 
 def test_a_file_of_mostly_unreadable_rows_is_refused():
@@ -238,7 +239,10 @@ def test_neither_the_order_of_rows_nor_the_edges_of_blocks_matter(monkeypatch, i
             rows.append(contig + text_of([(kind, start + 1, end, ids)])[1:])
     for size in (1 << 20, 700, 1 << 20):
         monkeypatch.setattr(text_module, "CHUNK_SIZE", size)
-        assert {(own.contig, own.id, tuple(own.exons), own.cds) for own in parsed(*rows)[0]} == expected
+        assert {
+            (transcript.contig, transcript.id, tuple(transcript.exons), transcript.cds)
+            for transcript in parsed(*rows)[0]
+        } == expected
         generator.shuffle(rows)
 
 
@@ -254,7 +258,10 @@ def test_exons_and_coding_sequences_are_gffreads(shared, tool, name):
         edges = [int(edge) for edge in cds.replace(",", "-").split("-") if edge != "."]
         expected.append((exons, (edges[0] - 1, edges[-1]) if edges else ()))
     with open_source(path) as source:
-        found = [(",".join(f"{a + 1}-{b}" for a, b in own.exons), own.cds or ()) for own in read_annotation(source)]
+        found = [
+            (",".join(f"{a + 1}-{b}" for a, b in transcript.exons), transcript.cds or ())
+            for transcript in read_annotation(source)
+        ]
     assert len(found) > 3 and sorted(found) == sorted(expected)
 
 

@@ -58,5 +58,8 @@ def test_a_bad_row_is_counted_or_if_alone_refused(caplog, good, bad, message):
 def test_the_bed_of_gffread_equals_its_source(shared, tool):
     path = shared / "annotations/chr16_210kb.gtf"
     bed = subprocess.run([tool("gffread"), path, "--bed"], capture_output=True, text=True, check=True).stdout
-    from_bed, from_gtf = ({own.id: (own.strand, own.exons) for own in read(text)} for text in (bed, path.read_text()))
+    from_bed, from_gtf = (
+        {transcript.id: (transcript.strand, transcript.exons) for transcript in read(text)}
+        for text in (bed, path.read_text())
+    )
     assert len(from_bed) > 5 and from_bed == from_gtf
