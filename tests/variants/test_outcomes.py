@@ -75,7 +75,8 @@ def test_another_transcripts_donor_is_a_candidate_at_any_distance_and_is_named(a
 
 
 def test_a_long_exon_is_searched_beyond_the_alleles_surroundings(ask, monkeypatch):
-    monkeypatch.setattr("splicesite.variants.prediction.altered._LEAST_SHARE", 0)
+    monkeypatch.setattr("splicesite.variants.prediction.outcomes.ranking.LEAST_SHARE", 0)
+    monkeypatch.setattr("splicesite.variants.prediction.altered.LEAST_SHARE", 0)
     monkeypatch.setattr("splicesite.variants.prediction.altered._LEAST_LISTED_SHARE", 0)
     monkeypatch.setattr("splicesite.variants.prediction.altered._MOST_LISTED", 99)
     for far_donor, is_listed in (("CAGGTAAGT", True), ("CAGCTAAGA", False)):
