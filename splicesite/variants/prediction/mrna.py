@@ -96,12 +96,15 @@ class Mrna:
                 residues = residues[:stop] + residue + residues[stop + 1 :]
         return residues
 
+    @cached_property
+    def _landmarks(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Each inner stop with the bases before it, and with those after it."""
+        before = tuple(self.letters[max(index - _LANDMARK, 0) : index + 3] for index in self.inner_stops)
+        return before, tuple(self.letters[index : index + 3 + _LANDMARK] for index in self.inner_stops)
+
     def _is_read_through(self, letters: str, index: int) -> bool:
-        return any(
-            letters.endswith(self.letters[max(known - _LANDMARK, 0) : known + 3], 0, index + 3)
-            or letters.startswith(self.letters[known : known + 3 + _LANDMARK], index)
-            for known in self.inner_stops
-        )
+        before, after = self._landmarks
+        return letters.endswith(before, 0, index + 3) or letters.startswith(after, index)
 
 
 def as_letters(codes: bytes) -> str:
