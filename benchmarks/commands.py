@@ -1,5 +1,6 @@
 """Whole commands beside their yardsticks: median time and peak memory. Inputs are made in a temporary folder."""
 
+import gzip
 import shlex
 import sys
 from argparse import ArgumentParser
@@ -8,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from variant import N_COPIES, write_large_annotation, write_large_genome
+from variant import N_COPIES, write_large_genome
 from workbench import CHR20, Cost, Workbench, working_folder
 
 from splicesite import load_model
@@ -139,15 +140,21 @@ class Bench(Workbench):
         return command
 
     def genome(self) -> None:
-        """One person's variants, on copies of chromosome 20 as large as the human genome and GENCODE."""
+        """One person's variants, on as many copies of chromosome 20 and its RefSeq genes as make a human genome."""
         copies = self.sized(N_COPIES)
         count = 5_000_000 * copies // N_COPIES
         write_large_genome(self.folder / "data", self.folder / "large.fa.gz", copies)
-        write_large_annotation(self.folder / "data", self.folder / "large.gtf.gz", copies)
-        self.write_person("person.vcf", count, [f"chr{number + 1}" for number in range(copies)])
+        contigs = [f"chr{number + 1}" for number in range(copies)]
+        genes = gzip.decompress((self.folder / "data/chr20/refseq.gtf.gz").read_bytes()).decode().splitlines(True)
+        with open(self.folder / "large.gtf", "w") as gtf:
+            for contig in contigs:
+                gtf.writelines(
+                    contig + line[2:].replace('_id "', f'_id "{contig}-') for line in genes if line[0] != "#"
+                )
+        self.write_person("person.vcf", count, contigs)
         self._annotate_chr20()
         yardstick = self.measure("bcftools view", "bcftools view person.vcf -o viewed.vcf", 1)
-        command = f"{OURS} annotate person.vcf --genome large.fa.gz --annotation large.gtf.gz -o annotated.vcf"
+        command = f"{OURS} annotate person.vcf --genome large.fa.gz --annotation large.gtf -o annotated.vcf"
         alone = self.measure(f"annotate, {count:,} variants on {copies} × chr20, the first time", command, 1)
         print(f"== {alone / yardstick:.1f} times its time")
         self.measure("   again, with --jobs 2", f"{command} --jobs 2", 1)
