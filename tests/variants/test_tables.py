@@ -438,11 +438,12 @@ class TestKeptColumns:
     "lines",
     [
         [f"Gene|Variant ({OTHER})", "PLUS|n.5del"],
+        [f"Gene|cdna_{OTHER.lower()}", "PLUS|n.5del"],
         [f"Table 1. Variants of PLUS ({OTHER})", "Gene|cDNA", "PLUS|n.5del"],
         [f"# {OTHER}", "PLUS:n.5del"],
         ["Gene|NM|cDNA", *["PLUS||c.30+1G>A"] * 120, f"PLUS|{OTHER}|n.5del"],
     ],
-    ids=["header", "title", "list", "late column"],
+    ids=["header", "tidied header", "title", "list", "late column"],
 )
 def test_a_transcript_is_heeded_wherever_the_table_names_it(run, lines):
     (wanted,), found = run(f"{OTHER}:n.5del"), run(*lines)[-1]

@@ -85,5 +85,6 @@ def accessions_in(cell: str) -> tuple[str, ...]:
 
 def only_accession(text: str) -> str:
     """The transcript that a title or a header names, or "" if it names none or several."""
-    found = set(ACCESSION.findall(text))
+    # Programs that tidy headers write cDNA_NM_000022.4, or NM 000022.4.
+    found = set(ACCESSION.findall(re.sub(r"(?<![A-Z])([NX][MR])[ _.](?=\d{6})", r" \1_", text.upper())))
     return found.pop() if len(found) == 1 else ""
