@@ -81,13 +81,3 @@ class Spans(NamedTuple):
         if lengths.min() < width:
             byte_matrix(texts)[:] *= np.arange(width) < lengths[:, None]
         return texts
-
-
-def interleave(*streams: tuple[Ints, Ints]) -> bytes:
-    """Each stream is its bytes and one length a row. Row by row, take that much from each stream in turn."""
-    lengths = np.column_stack([row_lengths for _, row_lengths in streams])
-    source = np.repeat(np.tile(np.arange(len(streams), dtype=np.uint8), len(lengths)), lengths.ravel())
-    merged = np.empty(len(source), np.uint8)
-    for number, (data, _) in enumerate(streams):
-        merged[source == number] = data
-    return merged.tobytes()

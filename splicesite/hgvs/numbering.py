@@ -73,10 +73,6 @@ class Numbering:
             return Position(index - self._end + 1, offset, True)
         return Position(index - self._first + (index >= self._first), offset)
 
-    def place_of_index(self, index: int) -> int:
-        """A base that the genome lacks gets the place of the one before it."""
-        return self._locate(index)[0]
-
     def _locate(self, index: int) -> tuple[int, bool]:
         exon = self._exon_of(index)
         place = self._starts[exon] + index - self.bases_before[exon]

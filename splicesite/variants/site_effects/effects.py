@@ -11,7 +11,6 @@ from splicesite.site_model.duplex import core_number, intron_is_right
 from splicesite.site_model.model import Model
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.alleles.statuses import OK, STATUS
-from splicesite.variants.defaults import MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 from splicesite.variants.site_effects.rows import GAIN, LOSS, MISSING, NONE, SITES, WEAKENED, new_rows
 from splicesite.variants.site_effects.sites import HaplotypeSites, Side
 
@@ -39,9 +38,6 @@ class Cutoffs:
         effects[(alt_scores >= model.threshold) & (np.isnan(ref_scores) | (delta >= self.min_gain))] = GAIN
         effects[delta <= -self.min_drop] = WEAKENED
         return effects
-
-
-USUAL_CUTOFFS = Cutoffs(MIN_DROP, MIN_GAIN, MIN_PERCENTILE)
 
 
 class Comparison:
