@@ -14,8 +14,14 @@ from sklearn.utils import Bunch
 from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from splicesite.lasso.folds import cor_max_pools, cross_validation_folds, validation_fold
-from splicesite.lasso.groups import parse_groups
+from splicesite.lasso.folds import (
+    Rows,
+    column_centres,
+    cor_max_pools,
+    cross_validation_folds,
+    row_weights,
+    validation_fold,
+)
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.methods import Fitter, Method, Stage, find_shortcomings
 from splicesite.lasso.options import (
@@ -24,12 +30,12 @@ from splicesite.lasso.options import (
     check_options,
     number_in,
     one_of,
+    parse_groups,
     read_factors,
     read_grids,
     warn_unused,
     whole_from,
 )
-from splicesite.lasso.rows import Rows, column_centres, row_weights
 from splicesite.lasso.selection import Fold, Grid
 from splicesite.lasso.solver import SolverSettings
 from splicesite.support.arrays import Floats

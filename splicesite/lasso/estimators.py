@@ -12,9 +12,8 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from splicesite.lasso.estimator_base import PathEstimator
 from splicesite.lasso.losses import LogisticLoss, SquaredLoss
-from splicesite.lasso.methods import Method
+from splicesite.lasso.methods import GROUP_NORMS, OVERLAP_RULES, Method, WeightRule, adaptive_group_weights
 from splicesite.lasso.options import FLAG, Check, number_in, one_of, warn_unused, whole_from
-from splicesite.lasso.weights import GROUP_NORMS, OVERLAP_RULES, WeightRule, adaptive_group_weights
 from splicesite.support.arrays import Floats
 
 _USUAL_L1_RATIO = 0.95

@@ -1,18 +1,22 @@
-"""Tracing a path on held-out folds, and choosing a strength on it."""
+"""Tracing a path on held-out folds, and choosing a strength on it.
+
+The held-out score can stand still or fall for decades and then rise: after one effect that dwarfs the rest, or before
+a contrast of correlated columns. No rule can see that from above. So before a walk ends, a few folds may go on by
+themselves as scouts, in long, rough steps, until they have nothing left to fit.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed
 
 from splicesite.lasso.losses import Loss
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.metrics import rank
-from splicesite.lasso.scouting import Walk, better_strength
 from splicesite.lasso.solver import PathSolver, Solution
 from splicesite.support.arrays import Bools, Floats
+from splicesite.support.parallel import ordered_map
 
 # Higher is better.
 Judge = Callable[[Solution], float]
@@ -30,6 +34,15 @@ _RISING_SHARE = 1e-5
 _FOLDS_TO_STOP = 3
 _SPAN_TO_STOP = 1.5
 _ERRORS_TO_STOP = 3
+
+# Scouts are sent until they hold out this many rows between them, and halve the strength at each step.
+_ENOUGH_ROWS = 100
+_SCOUTS_STEP = 2.0
+_MOST_SCOUTING_STEPS = 100
+# A held-out loss that is lower by this share is worth the walk.
+_WORTHWHILE_SHARE = 0.02
+# A fit whose own loss is this share of the best held-out loss has learnt its rows by heart.
+_BY_HEART_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -129,6 +142,38 @@ class Trace:
         return int(np.argmax(mean >= mean[best] - self.standard_error[best])) if one_standard_error else best
 
 
+class Walk(NamedTuple):
+    """A fold's solver, the solutions it has given, and the rows that it hasn't seen."""
+
+    solver: PathSolver
+    path: Sequence[Solution]
+    held: Sample
+
+
+def better_strength(walks: Sequence[Walk], loss: Loss, strength: float) -> float | None:
+    """A strength below `strength`, where the walks stand, at which the held-out loss is clearly lower."""
+    n_rows = np.cumsum([np.count_nonzero(walk.held.weight) for walk in walks])
+    walks = walks[: int(np.searchsorted(n_rows, _ENOUGH_ROWS)) + 1]
+    held_weight = sum(walk.held.weight.sum() for walk in walks)
+
+    def held_loss(solutions: Sequence[Solution]) -> float:
+        total = 0.0
+        for solution, (_, _, held) in zip(solutions, walks, strict=True):
+            total += loss.evaluate(solution.predict(held.matrix), held.target, held.weight / held_weight)[0]
+        return total
+
+    best = min(map(held_loss, zip(*(walk.path for walk in walks), strict=True)))
+    scouts, found = [walk.solver.rough_copy() for walk in walks], None
+    for _ in range(_MOST_SCOUTING_STEPS):
+        if all(scout.latest_loss <= _BY_HEART_SHARE * best or scout.is_exhausted() for scout in scouts):
+            break
+        strength /= _SCOUTS_STEP
+        here = held_loss([scout.solve(strength) for scout in scouts])
+        if here < (1 - _WORTHWHILE_SHARE) * best:
+            best, found = here, strength
+    return found
+
+
 def trace_path(
     whole: PathSolver,
     solvers: Sequence[PathSolver],
@@ -153,16 +198,15 @@ def trace_path(
     shares /= shares.sum() if folds else 1.0
     strengths, scores = np.empty(0), np.empty((len(shares), 0))
     ending = _Ending(grid, shares, walks)
-    with Parallel(min(jobs, len(walkers)), backend="threading") as parallel:
-        while len(batch := grid.batch(whole.largest_strength, len(strengths))):
-            if ending.has_come(strengths, scores):
-                break
-            work = [(solver, judge, batch, path) for solver, judge, path in zip(walkers, judges, paths, strict=True)]
-            found = [_walk(*job) for job in work] if jobs == 1 else parallel(delayed(_walk)(*job) for job in work)
-            if pools:
-                found = [_pooled_cor_max([walks[number] for number in pool], len(batch)) for pool in pools]
-            scores = np.hstack([scores, np.reshape(found[: len(shares)], (len(shares), len(batch)))])
-            strengths = np.concatenate([strengths, batch])
+    while len(batch := grid.batch(whole.largest_strength, len(strengths))):
+        if ending.has_come(strengths, scores):
+            break
+        work = [(solver, judge, batch, path) for solver, judge, path in zip(walkers, judges, paths, strict=True)]
+        found = list(ordered_map(lambda job: _walk(*job), work, min(jobs, len(walkers))))
+        if pools:
+            found = [_pooled_cor_max([walks[number] for number in pool], len(batch)) for pool in pools]
+        scores = np.hstack([scores, np.reshape(found[: len(shares)], (len(shares), len(batch)))])
+        strengths = np.concatenate([strengths, batch])
     return Trace(strengths, paths[walkers.index(whole)], paths[: len(folds)], scores, shares, whole.largest_strength)
 
 

@@ -10,8 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from splicesite.lasso.names import METHOD_TITLES
-from splicesite.report.calibration import calibration_bins
-from splicesite.report.comparison import Standing, standings
+from splicesite.report.comparison import Standing, calibration_bins, standings
 from splicesite.report.style import METHOD_STYLES, MUTED, WIDTH, Drawing, canvas
 
 _SMALL = 3.9

@@ -1,8 +1,9 @@
-"""The methods side by side, so that a reader can judge the paper's claim: the same accuracy from a smaller model.
+"""The numbers in a report's tables: the methods side by side, and whether their probabilities came true.
 
 Runs of earlier releases lack the entries "over_splits" and "smallest", and are shown from what they do hold.
 """
 
+import math
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ FIXED_MARGIN = 0.01
 
 Method = dict[str, Any]
 Point = dict[str, Any]
+_LEAST_SITES = 10
+_NORMAL_95 = 1.96
 
 
 class Standing(NamedTuple):
@@ -69,3 +72,41 @@ def group_counts(methods: dict[str, Method]) -> dict[str, list[int]]:
     counts = [method["over_splits"]["group_counts"] for method in methods.values() if "over_splits" in method]
     rows = {group: [of_method[group] for of_method in counts] for group in (counts[0] if counts else ())}
     return dict(sorted(rows.items(), key=lambda row: (-row[1][0], -sum(row[1]))))
+
+
+class CalibrationBin(NamedTuple):
+    """Sites of similar probability. `low` and `high` are the 95% interval of the observed share of true ones."""
+
+    sites: float
+    predicted: float
+    observed: float
+    low: float
+    high: float
+
+    @property
+    def is_beyond_noise(self) -> bool:
+        return not self.low <= self.predicted <= self.high
+
+
+def calibration_bins(method: dict[str, Any], decoy_weight: float) -> list[CalibrationBin]:
+    """The bins that hold enough sites to show, from the lowest probability up."""
+    return [
+        CalibrationBin(
+            entry["sites"],
+            entry["predicted"],
+            entry["observed"],
+            *_share_interval(entry["sites"], entry["observed"], decoy_weight),
+        )
+        for entry in method["calibration"]
+        if entry["sites"] >= _LEAST_SITES
+    ]
+
+
+def _share_interval(sites: float, observed: float, decoy_weight: float) -> tuple[float, float]:
+    """Wilson's interval among the sites that were sampled, with the decoys then weighted up again."""
+    true, decoys = sites * observed, max(sites * (1 - observed), 0) / decoy_weight
+    square = _NORMAL_95**2
+    reach = _NORMAL_95 * math.sqrt(true * decoys / (true + decoys) + square / 4)
+    low, high = ((true + square / 2 + side * reach) / (true + decoys + square) for side in (-1, 1))
+    low, high = (share / (share + (1 - share) * decoy_weight) for share in (low, high))
+    return max(min(low, observed), 0.0), min(max(high, observed), 1.0)

@@ -7,8 +7,8 @@ import numpy as np
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases
 from splicesite.lasso.names import METHOD_TITLES
-from splicesite.report.comparison import SIZES, Standing, standings
-from splicesite.site_model.effects import effect_size, position_effects
+from splicesite.report.comparison import SIZES, CalibrationBin, Standing, standings
+from splicesite.site_model.explain import effect_size, position_effects
 from splicesite.site_model.model import Model
 
 _STRONGEST = 12
@@ -99,3 +99,39 @@ def strongest_terms(model: Model) -> list[dict[str, Any]]:
             row[name] = str(Bases(positions, bases)), float(table.flat[flat])
         rows.append(row)
     return rows
+
+
+def calibration_advice(bins: list[CalibrationBin]) -> list[str]:
+    """On the highest probabilities, which are the ones acted on, and on the worst miss among the rest."""
+    if not bins:
+        return ["The test set is too small to check the probabilities."]
+    *lower, top = bins
+    sentences = [f"The highest bin of test sites was given {_outcome(top)}."]
+    if not top.is_beyond_noise:
+        sentences.append("That agrees within noise.")
+    else:
+        verdict = "too sure of its best candidates" if top.predicted > top.observed else "too cautious there"
+        sentences.append(
+            f"So the model is {verdict}: of 100 candidates like these, expect about {100 * top.observed:.0f} "
+            f"to be true, not {100 * top.predicted:.0f}."
+        )
+    if missed := [entry for entry in lower if entry.is_beyond_noise]:
+        worst = max(missed, key=lambda entry: abs(entry.predicted - entry.observed))
+        sentences.append(
+            f"Of the {len(lower)} other bins, {len(missed)} missed by more than noise, which one in twenty does by "
+            f"chance. The widest such miss was given {_outcome(worst)}."
+        )
+    if top.is_beyond_noise or len(missed) > 1:
+        sentences.append(
+            "Use the probabilities to rank candidates, and read the chance that one is true from the figure. "
+            "A score in bits errs in the same direction. Calls are not affected, since their threshold goes by rank."
+        )
+    return sentences
+
+
+def _outcome(entry: CalibrationBin) -> str:
+    digits = 2 if 0.05 <= entry.predicted <= 0.99 else 4
+    return (
+        f"a mean probability of {entry.predicted:.{digits}f}, and a share of {entry.observed:.{digits}f} were true "
+        f"(95% interval {entry.low:.{digits}f} to {entry.high:.{digits}f})"
+    )

@@ -20,7 +20,7 @@ from splicesite.report.style import (
     label_positions,
     signed,
 )
-from splicesite.site_model.effects import effect_size, position_effects
+from splicesite.site_model.explain import effect_size, position_effects
 from splicesite.site_model.model import Model
 from splicesite.support.arrays import Floats
 

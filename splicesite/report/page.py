@@ -14,7 +14,7 @@ from splicesite.exon_model.model import ExonModel
 from splicesite.formats.files import run_folder
 from splicesite.formats.files.text import StrPath, display_name
 from splicesite.lasso.names import METHOD_TITLES, METRIC_TITLES
-from splicesite.report import accuracy_figures, calibration, comparison, exon_figures, findings, model_figures
+from splicesite.report import accuracy_figures, comparison, exon_figures, findings, model_figures
 from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style, name_data
 from splicesite.report.templating import templates
 from splicesite.site_model.model import Model
@@ -75,7 +75,7 @@ def _drawings(results: dict[str, Any], model: Model) -> Iterator[tuple[str, Draw
 
 def _html(results: dict[str, Any], model: Model, images: dict[str, str]) -> str:
     methods, test = results["methods"], results["data"]["test"]
-    bins = calibration.calibration_bins(methods[results["main_method"]], test["decoy_weight"])
+    bins = comparison.calibration_bins(methods[results["main_method"]], test["decoy_weight"])
     return (
         templates()
         .get_template("report.html.jinja")
@@ -93,7 +93,7 @@ def _html(results: dict[str, Any], model: Model, images: dict[str, str]) -> str:
             smallest={name: comparison.smallest_models(method) for name, method in methods.items()},
             fixed_margin=None if comparison.has_measured_noise(methods) else comparison.FIXED_MARGIN,
             group_counts=comparison.group_counts(methods),
-            calibration_advice=calibration.advice(bins),
+            calibration_advice=findings.calibration_advice(bins),
             strongest=findings.strongest_terms(model),
             titles=METHOD_TITLES,
             metrics=METRIC_TITLES,

@@ -10,12 +10,12 @@ import numpy as np
 from splicesite.features.alphabet import encode, pack
 from splicesite.features.design import Design
 from splicesite.features.terms import Bases
-from splicesite.lasso.calibration import platt_line
+from splicesite.lasso.losses import LogisticLoss
 from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.metrics import best_threshold
 from splicesite.site_model.linear import score_rows
 from splicesite.site_model.model import Model
-from splicesite.site_model.scale import N_QUANTILES
+from splicesite.site_model.scale import N_QUANTILES, true_site_quantiles
 from splicesite.support.arrays import Codes, Floats
 from splicesite.training.datasets.example import human_core_counts
 from splicesite.training.datasets.sites import Dataset
@@ -68,9 +68,7 @@ class Finisher:
             provenance=provenance,
         )
         scores = score_rows(model, self.dataset.train.windows[self.dataset.train.is_true])
-        quantiles = np.quantile(scores, np.arange(1, N_QUANTILES + 1) / N_QUANTILES, method="inverted_cdf")
-        # Rounded down, so that a site counts the true sites that it ties with.
-        return replace(model, quantiles=np.floor(quantiles * 1e4 - 1e-6) / 1e4)
+        return replace(model, quantiles=true_site_quantiles(scores))
 
     @cached_property
     def _core_offsets(self) -> Floats:
@@ -92,3 +90,28 @@ class Finisher:
 def base_shares(windows: Codes) -> Floats:
     """Indexes × ACGT."""
     return np.array([np.bincount(column, minlength=4) for column in windows.T]) / len(windows)
+
+
+def platt_line(predictor: Floats, positive: Floats, negative: Floats) -> tuple[float, float]:
+    """The slope and intercept that turn a predictor into log odds.
+
+    The slope is positive, so ranks are kept; Platt's softened labels keep it finite.
+    """
+    weight, loss = positive + negative, LogisticLoss()
+    n_positive, n_negative = positive.sum(), negative.sum()
+    target = (positive * (n_positive + 1) / (n_positive + 2) + negative / (n_negative + 2)) / weight
+    weight = weight / weight.sum()
+    centred = predictor - weight @ predictor
+    columns = np.array([centred, np.ones(len(predictor))])
+    flat = line = np.array([0.0, loss.null_intercept(weight @ target)])
+    for _ in range(100):
+        value, derivative = loss.evaluate(line @ columns, target, weight)
+        hessian = columns * loss.curvature(line @ columns, weight) @ columns.T
+        step = np.linalg.lstsq(hessian, columns @ derivative, rcond=1e-12)[0]
+        while loss.evaluate((line - step) @ columns, target, weight)[0] > value and np.abs(step).max() > 1e-9:
+            step /= 2
+        line = line - step
+        if np.abs(step).max() <= 1e-8:
+            break
+    slope, level = line if line[0] > 1e-6 else (1e-3, flat[1])  # a predictor of no use says next to nothing
+    return float(slope), float(level - slope * (weight @ predictor))

@@ -1,8 +1,8 @@
 """Fitting the methods on one split of the training sites, and describing the points of their paths."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +10,13 @@ import numpy as np
 from splicesite.features.design import Design
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import METHODS, Fitter, Stage, shortcomings
-from splicesite.lasso.metrics import rank
+from splicesite.lasso.metrics import correlation_influences, rank
 from splicesite.lasso.solver import Solution
 from splicesite.support.arrays import Bools, Floats
 from splicesite.training.contrasts import CONTRAST_METHODS, ContrastFitter, contrast_mix
 from splicesite.training.datasets.sites import Dataset
 from splicesite.training.finishing import held_out_classes, held_out_predictor
 from splicesite.training.protocols import PROTOCOLS
-from splicesite.training.smallest import HeldOut, smallest_as_good
 
 # One penalty on a path, as `results.json` holds it: the test and validation cor_max, and the model's size.
 Point = dict[str, Any]
@@ -47,6 +46,23 @@ class MethodFit(NamedTuple):
     smallest: dict[str, int]  # by variables and by groups, the place of the smallest model as good as the best
     solution: Solution  # the chosen one
     warnings: list[str]
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """Each held-out row's weight of true sites, which count once each, and of decoys, which may stand for several."""
+
+    true: Floats
+    decoys: Floats
+    decoy_squares: Floats  # the sum of the squared weights of a row's decoys
+
+    def influences(self, scores: Floats) -> Floats:
+        """(True sites, decoys) × rows."""
+        return np.array(correlation_influences(scores, self.true, self.decoys))
+
+    def standard_error(self, influences: Floats) -> float:
+        """By the delta method. The difference of two models' influences gives the error of their difference."""
+        return float(np.sqrt(self.true @ influences[0] ** 2 + self.decoy_squares @ influences[1] ** 2))
 
 
 @dataclass(frozen=True)
@@ -134,6 +150,30 @@ class Experiment:
         if max_variables is not None and n_variables > max_variables:
             return False
         return max_groups is None or n_groups <= max_groups
+
+
+def smallest_as_good(
+    cor_max: Floats, sizes: Mapping[str, Sequence[int]], scores_at: Callable[[int], Floats], held_out: HeldOut
+) -> dict[str, int]:
+    """For each measure of size, the place of the smallest model as good as the best. Ties go to the higher cor_max.
+
+    This is the one-standard-error rule, applied to the difference in cor_max. Two models on one path make mostly the
+    same mistakes, so their difference is known far better than either's cor_max, and the rule is that much stricter.
+    `cor_max` is each place's on the held-out rows, or minus infinity if it may not be chosen.
+    """
+    best = int(cor_max.argmax())
+    gaps = cor_max[best] - cor_max
+    best_influences = held_out.influences(scores_at(best))
+    near = np.flatnonzero(gaps <= held_out.standard_error(best_influences)).tolist()
+
+    @cache
+    def is_as_good(place: int) -> bool:
+        return bool(gaps[place] <= held_out.standard_error(best_influences - held_out.influences(scores_at(place))))
+
+    def smallest(size: Sequence[int]) -> int:
+        return next(filter(is_as_good, sorted(near, key=lambda place: (size[place], gaps[place]))))
+
+    return {name: smallest(size) for name, size in sizes.items()}
 
 
 def finite_or_none(value: float) -> float | None:

@@ -2,12 +2,13 @@
 
 import json
 import logging
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from statistics import fmean, stdev
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
 
 from splicesite.exon_model import document as exon_document
 from splicesite.exon_model.loading import AnyModel
@@ -15,6 +16,7 @@ from splicesite.exon_model.model import ExonModel
 from splicesite.features.design import Design
 from splicesite.formats.files import run_folder
 from splicesite.formats.files.text import StrPath
+from splicesite.lasso.intervals import Bootstrap, bootstrap
 from splicesite.lasso.methods import Stage
 from splicesite.lasso.names import METHOD_TITLES
 from splicesite.site_model.document import to_json
@@ -27,11 +29,10 @@ from splicesite.support.signals import starting_workers
 from splicesite.support.version import __version__
 from splicesite.training.contrasts import CONTRAST_METHODS
 from splicesite.training.datasets.sites import Counts, Dataset
-from splicesite.training.evaluation import assess, calibration, curves
+from splicesite.training.evaluation import assess, calibration, curves, with_intervals
 from splicesite.training.finishing import Finisher, base_shares
-from splicesite.training.fitting import Experiment, MethodFit, Settings, finite_or_none
+from splicesite.training.fitting import Experiment, MethodFit, Point, Settings, finite_or_none
 from splicesite.training.protocols import as_sample
-from splicesite.training.repeats import over_splits
 
 log = logging.getLogger(__name__)
 
@@ -119,7 +120,9 @@ def fit_run(dataset: Dataset, design: Design, settings: Settings, jobs: int, pro
 def _further_splits(experiment: Experiment, jobs: int) -> Iterable[dict[str, MethodFit]]:
     numbers = range(1, experiment.settings.repeats)
     if not numbers:
-        return []  # without starting any workers
+        return []  # without loading joblib, or starting any workers
+    from joblib import Parallel, delayed
+
     with starting_workers():
         return Parallel(jobs, return_as="generator")(delayed(experiment.repeat)(number) for number in numbers)
 
@@ -198,3 +201,40 @@ def _results(experiment: Experiment, split_sizes: dict[str, Any], methods: dict[
     }
     # Through JSON and back, so that `Run.results` is just what reading the file gives.
     return json.loads(json.dumps(results))
+
+
+def over_splits(experiment: Experiment, fits: dict[str, list[MethodFit]], test: Counts) -> dict[str, dict[str, Any]]:
+    """For each method, from its fit on each split, the entry "over_splits" of `results.json`."""
+    n_splits = experiment.settings.repeats
+    scores = [fit.solution.predict(experiment.test.matrix) for splits in fits.values() for fit in splits]
+    # Every split is tested on the same sites, so averaging leaves their noise in. Shared resamples keep it there.
+    resampled = bootstrap(
+        scores, test.true, test.decoys, experiment.dataset.test.decoy_weight, experiment.settings.seed
+    )
+    means = [Bootstrap.mean_of(resampled[start : start + n_splits]) for start in range(0, len(scores), n_splits)]
+    return {
+        name: {"test": accuracy, "group_counts": _group_counts(experiment, splits), "path": _mean_path(splits)}
+        for (name, splits), accuracy in zip(fits.items(), with_intervals(means), strict=True)
+    }
+
+
+def _group_counts(experiment: Experiment, splits: list[MethodFit]) -> dict[str, int]:
+    """In how many splits the chosen model uses each group, in the design's order."""
+    terms = experiment.design.terms
+    counts = Counter(group for fit in splits for group in {terms[column].group for column in fit.solution.columns})
+    return {term.group: counts[term.group] for term in terms}
+
+
+def _mean_path(splits: list[MethodFit]) -> list[Point]:
+    """At each step down the grid of penalties, as far as every split went."""
+    return [_mean_point(points) for points in zip(*(fit.path for fit in splits), strict=False)]
+
+
+def _mean_point(points: tuple[Point, ...]) -> Point:
+    test = [point["test"]["cor_max"] for point in points]
+    return {
+        "test": {"cor_max": fmean(test), "deviation": stdev(test)},
+        "validation": {"cor_max": fmean(point["validation"]["cor_max"] for point in points)},
+        "n_variables": fmean(point["n_variables"] for point in points),
+        "n_groups": fmean(point["n_groups"] for point in points),
+    }

@@ -4,8 +4,8 @@ from scipy.special import expit
 from sklearn.metrics import average_precision_score, matthews_corrcoef, roc_auc_score
 
 from splicesite import cor_max
-from splicesite.lasso.calibration import platt_line
 from splicesite.lasso.metrics import best_threshold, correlation_influences, rank, ranking_levels
+from splicesite.training.finishing import platt_line
 
 
 @pytest.mark.filterwarnings("ignore:A single label")

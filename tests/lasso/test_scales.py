@@ -11,10 +11,10 @@ from sklearn.model_selection import KFold
 
 from splicesite import CoadaptiveLassoRegressor, GroupLassoRegressor, LassoClassifier, LassoRegressor
 from splicesite.lasso.active_set import ActiveSetModel
+from splicesite.lasso.folds import column_centres
 from splicesite.lasso.losses import LogisticLoss, SquaredLoss
 from splicesite.lasso.matrices import Sample, SparseMatrix
 from splicesite.lasso.penalties import lasso_penalty
-from splicesite.lasso.rows import column_centres
 from splicesite.lasso.solver import PathSolver, SolverSettings
 from splicesite.lasso.sparse_descent import SparseDescentModel
 

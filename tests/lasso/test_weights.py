@@ -2,7 +2,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from splicesite.lasso.weights import WeightRule, adaptive_group_weights, latent_parts
+from splicesite.lasso.methods import WeightRule, adaptive_group_weights, latent_parts
 
 CHAIN = [np.array([0, 1]), np.array([1, 2]), np.array([2, 3])]
 

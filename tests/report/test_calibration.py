@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from splicesite.report.calibration import advice, calibration_bins
+from splicesite.report.comparison import calibration_bins
+from splicesite.report.findings import calibration_advice as advice
 
 
 def bins(*rows, decoy_weight=1.0):

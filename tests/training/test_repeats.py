@@ -5,7 +5,7 @@ import pytest
 
 import splicesite
 from splicesite.training.fitting import MethodFit
-from splicesite.training.repeats import _mean_path
+from splicesite.training.run import _mean_path
 
 
 def test_means_and_counts_agree_with_the_splits(example_run):

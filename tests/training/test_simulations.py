@@ -3,8 +3,8 @@
 import pytest
 
 import splicesite
-from splicesite.lasso.simulation import SCENARIOS
 from splicesite.training import simulations
+from splicesite.training.simulations import SCENARIOS
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 
 import splicesite
 from splicesite.lasso.metrics import rank
-from splicesite.training.smallest import HeldOut, smallest_as_good
+from splicesite.training.fitting import HeldOut, smallest_as_good
 
 
 def held_out_sites(random, n_true, n_decoys, decoy_weight=1.0):
