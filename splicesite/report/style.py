@@ -23,7 +23,6 @@ from splicesite.features.window import Window
 from splicesite.formats.columns import safe_cell
 from splicesite.formats.files.output import replacing
 from splicesite.formats.files.text import StrPath
-from splicesite.report.png import encode_png
 from splicesite.support.arrays import Floats
 from splicesite.support.errors import UsageError
 
@@ -96,14 +95,13 @@ def canvas(
 def encode_figure(figure: Figure, kind: str) -> bytes:
     """With no date in it, so that the same run gives the same bytes."""
     options: dict[str, dict[str, Any]] = {
+        "png": {"dpi": 200, "pil_kwargs": {"compress_level": 1}},  # the default level takes a quarter longer
         "svg": {"metadata": {"Date": None}},
         "pdf": {"metadata": {"CreationDate": None}},
     }
     stream = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # from a name in another script
-        if kind == "png":
-            return encode_png(figure)
         figure.savefig(stream, format=kind, **options[kind])
     return stream.getvalue()
 
