@@ -1,8 +1,10 @@
 """Reading, dropping and adding the keys of a VCF's INFO column, a batch at a time."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 from string import ascii_letters
 from typing import NamedTuple
 
@@ -14,6 +16,8 @@ from splicesite.formats.vcf.records import VcfRecords, percent_encoded
 from splicesite.support.arrays import Ints
 
 _SPECIAL = re.compile(r'[%:;=,|"\s\x00-\x1f\x7f]')
+_FORMAT = re.compile(rb'##INFO=<ID=([^,]+),.*Format: ?([^"]*)"')
+_VEP_KEYS = (b"CSQ", b"vep")
 
 
 class InfoEntries(NamedTuple):
@@ -65,6 +69,110 @@ def info_values(records: VcfRecords, key: bytes, number: str) -> list[bytes | No
         listed = value.split(b",")[1:] if number == "R" else value.split(b",")
         values += listed if len(listed) == n_alts else [None] * n_alts
     return [None if value in (b".", b"") else value for value in values]
+
+
+@dataclass(frozen=True)
+class EntryKey:
+    """A key such as VEP's CSQ or SpliceAI, whose entries are fields joined by |. Each names its allele."""
+
+    key: bytes
+    fields: tuple[str, ...] = ("Allele",)
+    is_vep: bool = False
+
+    def by_allele(self, info: bytes, ref: bytes, alts: Sequence[bytes]) -> list[list[bytes]]:
+        """The entries of each ALT of one record. One that might be another allele's is given to none."""
+        value = info_value(info, self.key)
+        if not value or value == b".":
+            return [[] for _ in alts]
+        entries = value.split(b",")
+        ref, alts = ref.upper(), [alt.upper() for alt in alts]
+        if len(alts) == 1 and (self._allele_field is None or not alts[0].isalpha()):  # VEP calls a <DEL> "deletion"
+            return [entries]
+        names = fields_at(entries, self._allele_field)
+        if len(alts) == len(ref) == len(alts[0]) == 1:  # most records, and so worth a short way
+            return _grouped(entries, names, alts)
+        ways = list(self._spellings(ref, alts))
+        if all(numbers := fields_at(entries, self._number_field)):
+            spellings = {b"%d" % number: own for number, own in enumerate(zip(*ways, strict=True), 1)}
+            if all(_may_mean(name, spellings.get(number, ())) for name, number in zip(names, numbers, strict=True)):
+                return _grouped(entries, numbers, list(spellings))
+        else:
+            for way in ways:
+                if set(names) <= set(way):
+                    return _grouped(entries, names, [name if way.count(name) == 1 else None for name in way])
+        # The record was split after it was annotated, and an indel may since have taken another's spelling.
+        return _grouped(entries, names, [alt if len(alt) == len(ref) else None for alt in alts])
+
+    def values(self, records: VcfRecords) -> list[bytes | None]:
+        """As `info_values`."""
+        found = (self.by_allele(info, ref, alts) for info, ref, alts in info_and_alleles(records))
+        return [b",".join(entries) or None for by_allele in found for entries in by_allele]
+
+    @cached_property
+    def _allele_field(self) -> int | None:
+        return next((place for place, name in enumerate(self.fields) if name.upper() == "ALLELE"), None)
+
+    @cached_property
+    def _number_field(self) -> int | None:
+        return self.fields.index("ALLELE_NUM") if "ALLELE_NUM" in self.fields else None
+
+    def _spellings(self, ref: bytes, alts: list[bytes]) -> Iterator[list[bytes]]:
+        """The ways in which the entries may name the ALTs, the likeliest first."""
+        if not self.is_vep:
+            yield alts
+            return
+        if "MINIMISED" not in self.fields:
+            # In a record with an indel, VEP drops the first base if all alleles share it.
+            bases = [alt for alt in alts if alt.isalpha()]
+            if any(len(alt) != len(ref) for alt in bases) and all(alt[:1] == ref[:1] for alt in bases):
+                yield [(alt[1:] or b"-") if alt.isalpha() else alt for alt in alts]
+            yield alts
+        yield [_minimal(ref, alt) for alt in alts]
+
+
+def entry_keys(header: Sequence[bytes]) -> dict[bytes, EntryKey]:
+    """Those that the header describes. CSQ and SpliceAI are known without that."""
+    keys = {b"CSQ": EntryKey(b"CSQ", is_vep=True), b"SpliceAI": EntryKey(b"SpliceAI")}
+    for found in filter(None, map(_FORMAT.match, header)):
+        fields = tuple(name.strip(" '") for name in found[2].decode(errors="replace").split("|"))
+        is_vep = found[1] in _VEP_KEYS or b"Ensembl VEP" in found[0]
+        if is_vep or fields[0].upper() == "ALLELE":
+            keys[found[1]] = EntryKey(found[1], fields, is_vep)
+    return keys
+
+
+def fields_at(entries: Sequence[bytes], place: int | None) -> list[bytes]:
+    """One field of each entry. It is empty where an entry lacks it."""
+    if place is None:
+        return [b""] * len(entries)
+    return [fields[place] if len(fields := entry.split(b"|", place + 1)) > place else b"" for entry in entries]
+
+
+def info_and_alleles(records: VcfRecords) -> Iterator[tuple[bytes, bytes, list[bytes]]]:
+    """Each record's INFO, REF and ALTs."""
+    firsts, alts = records.first_alleles(), records.alt.listed()
+    own_alts = (alts[first:end] for first, end in pairwise(firsts.tolist()))
+    return zip(records.info.listed(), records.ref.take(firsts[:-1]).listed(), own_alts, strict=True)
+
+
+def _grouped(entries: list[bytes], labels: list[bytes], wanted: Sequence[bytes | None]) -> list[list[bytes]]:
+    return [[entry for entry, label in zip(entries, labels, strict=True) if label == own] for own in wanted]
+
+
+def _may_mean(name: bytes, spellings: Sequence[bytes]) -> bool:
+    """An entry need not name its allele, and VEP has its own words for a symbolic one."""
+    return any(name in (b"", spelling) or not spelling.replace(b"-", b"N").isalpha() for spelling in spellings)
+
+
+def _minimal(ref: bytes, alt: bytes) -> bytes:
+    """As VEP's --minimal writes an ALT: without the bases that it shares with REF, first at the start."""
+    if not alt.isalpha():
+        return alt
+    while ref and ref[:1] == alt[:1]:
+        ref, alt = ref[1:], alt[1:]
+    while ref and ref[-1:] == alt[-1:]:
+        ref, alt = ref[:-1], alt[:-1]
+    return alt or b"-"
 
 
 def without_info(records: VcfRecords, keys: Sequence[bytes]) -> VcfRecords:
