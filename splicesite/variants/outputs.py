@@ -1,11 +1,16 @@
 """The formats of `annotate`: each one's header, the engines that it needs, and what it makes of a batch."""
 
+import os
+import shlex
 from collections import Counter
+from dataclasses import asdict
 from typing import NamedTuple
 
+from splicesite.formats.files.text import StrPath, display_name
 from splicesite.formats.pieces import concatenated
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf.info import escape, with_info
+from splicesite.reference.assemblies import assembly_of_genome
 from splicesite.support.version import __version__
 from splicesite.variants.alleles.batch import AS_WRITTEN, Batch
 from splicesite.variants.alleles.checker import CheckedAlleles
@@ -27,6 +32,7 @@ from splicesite.variants.site_effects.writing import (
 )
 
 TABLES = {"tsv": EFFECTS_TABLE, "summary": SUMMARY_TABLE}
+_PROVENANCE = (b"##splicesiteVersion=", b"##splicesiteCommand=", b"##splicesiteReference=")
 _Written = tuple[bytes, Counter[str]]
 
 
@@ -85,7 +91,33 @@ def _vcf(job: Job, opened: OpenJob) -> Output:
             counts += predicted.count_calls()
         return _placed_only(with_info(alleles.batch.records, additions), alleles.batch), counts
 
-    return Output(opened.reader.header_with(definitions), finish, opened.can_predict)
+    *lines, columns = opened.reader.header_with(definitions).splitlines()
+    lines = [line for line in lines if not line.startswith(_PROVENANCE)]
+    header = b"\n".join([*lines, *_provenance(job, opened), columns, b""])
+    return Output(header, finish, opened.can_predict)
+
+
+def _provenance(job: Job, opened: OpenJob) -> list[bytes]:
+    """The command has only what decides the annotations: no input, output, region, number of cores, folder or date.
+
+    So a second pass gives the same bytes, and so do the parts of a split run.
+    """
+    command = ["splicesite", "annotate", "--genome", _file_name(job.genome)]
+    files = [("--annotation", job.annotation), ("--aliases", job.aliases), ("--transcripts", job.transcripts)]
+    for flag, path in [*files, *(("--junctions", path) for path in job.junctions)]:
+        command += [] if path is None else [flag, _file_name(path)]
+    for model in filter(None, [*job.models.sites, job.models.exons]):
+        command += ["--model", model.name]
+    for name, value in {**asdict(job.cutoffs), "min_intron": job.min_intron}.items():
+        command += [f"--{name.replace('_', '-')}", f"{value:.15g}"]
+    lengths = opened.reference.genome.lengths
+    reference = f"{assembly_of_genome(lengths) or 'An unnamed assembly'}, {sum(lengths.values())} bases"
+    texts = (" ".join(text.split()) for text in (__version__, shlex.join(command), reference))
+    return [key + text.encode(errors="replace") for key, text in zip(_PROVENANCE, texts, strict=True)]
+
+
+def _file_name(path: StrPath) -> str:
+    return display_name(os.path.basename(path))
 
 
 def _placed_only(text: bytes, batch: Batch) -> bytes:

@@ -236,7 +236,7 @@ def test_everything_else_passes_through_and_a_second_run_replaces_the_field(cli,
 
 
 def without_our_field(text):
-    text = re.sub(rb"##INFO=<ID=SPLICESITE.*\n|;SPLICESITE=[^\t\n]*", b"", text)
+    text = re.sub(rb"##(INFO=<ID=SPLICESITE|splicesite).*\n|;SPLICESITE=[^\t\n]*", b"", text)
     return re.sub(rb"\tSPLICESITE=[^\t\n]*", b"\t.", text)
 
 
