@@ -4,13 +4,17 @@ import logging
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import intrinsic, register_jitable
+
+try:
+    from numba.core.caching import FunctionCache
+except ImportError:  # a private part, whose loss `cached` reports
+    FunctionCache = object
 
 log = logging.getLogger(__name__)
 
@@ -36,8 +40,27 @@ def cached(function: Function, fastmath: bool | set[str]) -> Function:
     compiled = numba.njit(**options)(function)
     if _has_cache_folder(function.__code__.co_filename):
         with suppress(RuntimeError):  # neither place can be written
-            compiled._cache = _OptionalCache(function)  # as cache=True would set it
+            if not _give_our_cache(compiled):
+                _warn_of_changed_numba()
+                compiled = numba.njit(cache=True, **options)(function)
     return compiled
+
+
+def _give_our_cache(compiled: Any) -> bool:
+    """As cache=True would set Numba's own. False if the private parts that this takes have changed."""
+    if not hasattr(compiled, "_cache"):
+        return False
+    try:
+        compiled._cache = _OptionalCache(compiled.py_func)
+    except (AttributeError, TypeError):
+        return False
+    return True
+
+
+@cache
+def _warn_of_changed_numba() -> None:
+    change = f"Numba {numba.__version__} keeps compiled code in a way that this release doesn't know"
+    log.warning("%s, so commands start more slowly. Results are the same. Upgrade splicesite.", change)
 
 
 def _has_cache_folder(source: str) -> bool:
@@ -56,14 +79,24 @@ class _OptionalCache(FunctionCache):
 
     has_warned = False
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._index = self._cache_file._index_path
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba's own first imports all that compiling needs, which takes half a second. Loading needs its runtime."""
-        try:
+        with suppress(Exception):
+            from numba.core.runtime import rtsys
+
             rtsys.initialize(context)
             return self._load_overload(signature, context)
+        try:
+            loaded = super().load_overload(signature, context)
         except Exception:  # a damaged pickle can raise anything
             self._forget()
             return None
+        _warn_of_changed_numba()  # its own way works, so the fault was in ours
+        return loaded
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:
@@ -77,7 +110,7 @@ class _OptionalCache(FunctionCache):
 
     def _forget(self) -> None:
         with suppress(OSError):
-            os.unlink(self._cache_file._index_path)
+            os.unlink(self._index)
 
 
 class _CompileNotice(event.Listener):
@@ -88,7 +121,7 @@ class _CompileNotice(event.Listener):
         if self.said or not str(compiled.py_func.__module__).startswith("splicesite."):
             return
         self.said = True
-        if isinstance(compiled._cache, _OptionalCache):
+        if compiled.stats.cache_path:
             log.info("Compiling code for this machine. It takes some seconds, and is kept for later runs.")
         else:
             log.info(
