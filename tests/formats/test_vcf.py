@@ -4,9 +4,11 @@ import subprocess
 import numpy as np
 import pytest
 
+from splicesite import InputError
 from splicesite.formats import pieces
 from splicesite.formats.files.text import Source
 from splicesite.formats.spans import Spans
+from splicesite.formats.vcf import reader as reader_module
 from splicesite.formats.vcf.info import InfoEntries, info_definition, info_values, with_info
 from splicesite.formats.vcf.reader import VcfReader
 from tests.helpers import vcf
@@ -64,3 +66,18 @@ def test_a_flag_and_a_list_that_does_not_fit():
     _, variants = read(vcf([("c", 1, "A", "C,G", "AF=0.5;DB"), ("c", 1, "A", "C", "XDB;AF=0.5  ")]))
     assert info_values(variants, b"DB", "0") == [b"1", b"1", None]
     assert info_values(variants, b"AF", "A") == [None, None, b"0.5"]
+
+
+@pytest.mark.parametrize(("limit", "line"), [("BYTES", "##long=" + "x" * 300), ("LINES", "##"), ("LINES", "")])
+def test_a_header_has_a_limit(monkeypatch, limit, line):
+    monkeypatch.setattr(reader_module, f"MAX_HEADER_{limit}", 1000)
+    read(vcf([("c", 1, "A", "C")], f"{line}\n" * 2))
+    with pytest.raises(InputError, match=r"f, line \d+: the header is longer than the limit"):
+        read(vcf([("c", 1, "A", "C")], f"{line}\n" * 1000))
+
+
+@pytest.mark.parametrize("alt", ["C", ""])
+def test_a_record_has_a_limit_on_its_alts(alt):
+    assert len(read(vcf([("c", 1, "A", ",".join([alt] * 10_000))]))[1].pos) == 10_000
+    with pytest.raises(InputError, match="line 4: the record has 10,001 ALT alleles, and the limit is 10,000"):
+        read(vcf([("c", 1, "A", "C"), ("c", 1, "A", ",".join([alt] * 10_001))]))

@@ -18,6 +18,7 @@ from splicesite.support.errors import InputError
 
 log = logging.getLogger(__name__)
 
+MAX_COMMENTS = 64 << 20
 _ROWS_TO_JUDGE_BY = 20
 _BIG_BED = (b"\xeb\xf2\x89\x87", b"\x87\x89\xf2\xeb")
 
@@ -38,7 +39,10 @@ def parse_annotation(source: Source) -> tuple[TranscriptColumns, list[str]]:
     for block in blocks:
         opening.append(block)
         rows += islice((line for _, line in numbered_lines([block]) if not is_comment(line)), _ROWS_TO_JUDGE_BY)
-        if len(rows) >= _ROWS_TO_JUDGE_BY:
+        is_long = sum(len(text) for _, text in opening) > MAX_COMMENTS
+        if is_long and not rows:
+            raise InputError(f"it opens with more than the limit of {MAX_COMMENTS >> 20} MB of comments", source.name)
+        if is_long or len(rows) >= _ROWS_TO_JUDGE_BY:
             break
     blocks = chain(opening, blocks)
     if read_row := _table_reader(rows):

@@ -15,6 +15,8 @@ from splicesite.formats.vcf.records import VcfRecords
 from splicesite.support.arrays import Ints
 from splicesite.support.errors import InputError, quote
 
+# Far above real files: a human header has a few thousand lines, and a biobank's record a few hundred ALTs.
+MAX_HEADER_BYTES, MAX_HEADER_LINES, MAX_ALTS = 128 << 20, 2_000_000, 10_000
 _BATCH_BYTES = 1 << 20
 _MAX_DIGITS = 12
 _MAX_CONTIG_NAME = 255
@@ -36,6 +38,7 @@ class VcfReader:
             raise InputError("this is BCF; pipe it through bcftools view", source.name)
         self._blocks = source.blocks(keep_bytes=True)
         self.header: list[bytes] = []
+        size = 0
         for first, block in self._blocks:
             start, number = 0, first
             while start < len(block):
@@ -45,6 +48,10 @@ class VcfReader:
                     self.header.append(line)
                 elif line.strip():
                     raise InputError(f"{quote(line)} comes before any #CHROM header line", source.name, number)
+                size += end + 1 - start
+                if size > MAX_HEADER_BYTES or number > MAX_HEADER_LINES:
+                    limit = f"{MAX_HEADER_BYTES >> 20} MB or {MAX_HEADER_LINES:,} lines"
+                    raise InputError(f"the header is longer than the limit of {limit}", source.name, number)
                 start, number = end + 1, number + 1
                 if line.upper().startswith(b"#CHROM"):
                     self._n_tabs = line.rstrip().count(b"\t")
@@ -146,6 +153,8 @@ def _checked_lines(text: bytes, name: str, first_line: int) -> Iterator[tuple[in
             raise InputError(f"POS is {quote(row[_POS])}, not a position", name, number)
         if len(row[0]) > _MAX_CONTIG_NAME:
             raise InputError(f"CHROM is longer than the limit of {_MAX_CONTIG_NAME} characters", name, number)
+        if (n_alts := row[_ALT].count(b",") + 1) > MAX_ALTS:
+            raise InputError(f"the record has {n_alts:,} ALT alleles, and the limit is {MAX_ALTS:,}", name, number)
         yield number, line + b"\n"
 
 
@@ -168,8 +177,11 @@ def _parse_regular(text: bytes, first_line: int) -> VcfRecords | None:
     positions = _whole_numbers(column(_POS))
     if positions is None or (buffer[line_starts] == ord("#")).any() or chrom.lengths.max() > _MAX_CONTIG_NAME:
         return None
+    alts = column(_ALT)
+    if any(alts.text(row).count(b",") >= MAX_ALTS for row in np.flatnonzero(alts.lengths >= MAX_ALTS).tolist()):
+        return None
     contigs, contig = _distinct(chrom)
-    record, alt = _split_at_commas(column(_ALT))
+    record, alt = _split_at_commas(alts)
     info = column(_INFO)
     is_dot = (info.lengths == 1) & (buffer[info.starts] == ord("."))
     return VcfRecords(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from splicesite import InputError
-from splicesite.formats.annotation import gff
+from splicesite.formats.annotation import gff, reading
 from splicesite.formats.annotation.reading import parse_annotation, read_annotation
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.formats.files import text as text_module
@@ -292,3 +292,11 @@ def test_the_shortcut_through_gtf_changes_nothing(monkeypatch, seed):
     quick = parsed(*rows)
     monkeypatch.setattr(gff, "read_regular_rows", lambda block, rows, features, owners: np.zeros(len(owners), bool))
     assert quick == parsed(*rows) and len(quick[0]) > 60
+
+
+def test_opening_comments_have_a_limit(monkeypatch):
+    monkeypatch.setattr(text_module, "CHUNK_SIZE", 100)
+    monkeypatch.setattr(reading, "MAX_COMMENTS", 1000)
+    assert len(transcripts("# note\n" * 100, *both("exon", "Parent=t"), "# note\n" * 1000)) == 1
+    with pytest.raises(InputError, match=r"limit of .* comments"):
+        parsed("# note\n" * 1000, *both("exon", "Parent=t"))
