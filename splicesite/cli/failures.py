@@ -1,6 +1,5 @@
 """Turning signals and expected failures into one line and an exit code."""
 
-import errno
 import os
 import signal
 import sys
@@ -10,10 +9,9 @@ import warnings
 from types import FrameType
 
 from splicesite.formats.files.output import STANDARD_OUTPUT
-from splicesite.support.errors import InputError, UsageError
+from splicesite.support.errors import NO_ROOM, InputError, UsageError
 from splicesite.support.signals import STOP_SIGNALS, signals_blocked
 
-_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 # A closing terminal sends its signal twice, and the second must not cut the clean-up short.
 _SECONDS_TO_CLEAN_UP = 2
 
@@ -85,7 +83,7 @@ def describe(error: BaseException) -> tuple[str, int] | None:
     if isinstance(error, OSError):
         return _describe_os_error(error), 1
     # joblib hands large arrays to its workers in files, and keeps only the text of an error in writing them.
-    if any(f"[Errno {number}]" in str(error.__cause__) for number in _NO_ROOM):
+    if any(f"[Errno {number}]" in str(error.__cause__) for number in NO_ROOM):
         return "no room for the workers' temporary files; set JOBLIB_TEMP_FOLDER to another folder, or use --jobs 1", 1
     return None
 
@@ -108,7 +106,7 @@ def _describe_os_error(error: OSError) -> str:
     cause = (error.strerror or str(error)).lower()
     if error.filename is not None:
         return f"{error.filename}: {cause}"
-    if error.errno in _NO_ROOM:  # every output names itself in its errors, so this was a temporary file
+    if error.errno in NO_ROOM:  # every output names itself in its errors, so this was a temporary file
         folder = tempfile.tempdir or os.environ.get("TMPDIR") or "the temporary folder"
         return f"no room for a temporary file in {folder} ({cause}); set TMPDIR to another folder"
     return error.strerror or str(error)

@@ -81,7 +81,7 @@ def _remembered(options: Namespace) -> "Remembered | None":
     if not hasattr(options, "remembered"):
         options.remembered = recall()
         if options.remembered:
-            options.remembered.check_present()
+            options.remembered.check_files()
             log.info("The reference is %s, as setup remembers.", options.remembered.title)
     return options.remembered
 

@@ -39,7 +39,7 @@ def run(options: Namespace) -> None:
         _show(install(origins, common.progress(options)))
     elif remembered := recall():
         _show(remembered)
-        remembered.check_present()
+        remembered.check_files()
     else:
         common.show("No reference is remembered. To get the human one, run: splicesite setup GRCh38\n")
         return

@@ -1,6 +1,11 @@
 """The errors that a user can cause and mend."""
 
+import errno
+
 from splicesite.support.public import public
+
+# What the system reports for a full disk, a limit on a file's size and a used-up quota.
+NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 @public

@@ -19,8 +19,9 @@ from filelock import FileLock
 
 from splicesite.formats.annotation import reading
 from splicesite.formats.genome import opening
-from splicesite.reference.setup import download, remembered
+from splicesite.reference.setup import install, remembered
 from splicesite.reference.setup.catalogue import ASSEMBLIES, Origin, Origins
+from splicesite.support.download import Limits
 from tests.cli.test_failures import LIMITED_PROGRAM, run_limited
 from tests.helpers import rows_of
 
@@ -46,6 +47,8 @@ FILES = {"/g.fna.gz": as_at_ncbi(FASTA), "/g.gtf.gz": as_at_ncbi(GTF), "/report.
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server, path = self.server, self.path.partition("?")[0]
+        if path == "/raw":
+            return self.wfile.write(server.raw)
         if path not in server.files:
             return self.send_error(404)
         body = server.files[path]
@@ -72,7 +75,7 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture(autouse=True)
 def data(tmp_path, monkeypatch):
     monkeypatch.setenv("SPLICESITE_DATA", str(tmp_path / "data"))
-    monkeypatch.setattr(download, "PAUSES", (0, 0))
+    monkeypatch.setattr(install, "LIMITS", Limits(30.0, pauses=(0, 0)))
     return tmp_path / "data"
 
 
@@ -266,6 +269,7 @@ def test_each_version_of_the_record_is_read(data, version):
         "/data/e94fd62e54a6/genome.2bit",
         "/data/genes.gtf",
         None,
+        None if version == 1 else ("/data/genome.fa", 5620, 1767225600000000000),
     )
 
 
@@ -280,3 +284,31 @@ def test_a_genbank_file_can_be_both(cli, tmp_path):
     SeqIO.write(record, path := tmp_path / "locus.gb", "genbank")
     assert cli("setup", "--genome", path, "--annotation", path).code == 0
     assert cli("variant", "chr2-796-A-G").out == cli("variant", "chr2-796-A-G", "--genome", path).out != ""
+
+
+@pytest.mark.parametrize("location", [b"http://[", b"http://127.0.0.1:port/", b"/\xff\xfe", b"gopher://x", b"/raw"])
+def test_a_malformed_redirect_gets_one_line(cli, server, location):
+    server.raw = b"HTTP/1.0 302 Found\r\nLocation: %s\r\n\r\n" % location
+    done = cli("setup", "--genome", FASTA, "--annotation", f"{server.home}/raw", "--quiet")
+    assert done.code == 1 and done.err.count("\n") == 1 and "/raw: this address, or one that it redirects" in done.err
+
+
+@pytest.mark.parametrize("header", [b"Server: x", b"Content-Length: many", b"Transfer-Encoding: chunked"])
+def test_a_download_of_unknown_length_gets_a_warning(cli, server, header):
+    body, is_chunked = GTF.read_bytes(), b"chunked" in header
+    sent = b"%x\r\n%s\r\n0\r\n\r\n" % (len(body), body) if is_chunked else body
+    server.raw = b"HTTP/1.1 200 OK\r\n%s\r\n\r\n%s" % (header, sent)
+    done = cli("setup", "--genome", FASTA, "--annotation", f"{server.home}/raw")
+    assert done.code == 0 and is_ready(cli) and ("gave no length" in done.err) != is_chunked
+
+
+def test_a_genome_that_changes_after_it_was_copied_gets_a_warning(cli, put):
+    genome = put("genome.fa", FASTA.read_bytes())
+    setup = "setup", "--genome", genome, "--annotation", GTF
+    assert cli(*setup).code == 0 and "changed" not in cli("variant", NAME).err
+    put("genome.fa", FASTA.read_bytes().replace(b"A", b"C", 1))
+    os.utime(genome, (1, 1))
+    assert f"{genome} has changed" in cli("variant", NAME).err and "has changed" in cli("setup").err
+    assert cli(*setup).code == 0 and "changed" not in cli("variant", NAME).err
+    genome.unlink()
+    assert is_ready(cli) and "changed" not in cli("variant", NAME).err

@@ -1,6 +1,5 @@
 """From addresses or paths to a reference that opens at once. A failure leaves what was remembered before."""
 
-import errno
 import hashlib
 import logging
 import os
@@ -24,15 +23,15 @@ from splicesite.reference.cache import cached_annotation, is_cached
 from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.reference.reference import open_reference
 from splicesite.reference.setup.catalogue import Origin, Origins
-from splicesite.reference.setup.download import download, shown_address
-from splicesite.reference.setup.remembered import Remembered, remember
-from splicesite.support.errors import InputError, UsageError, quote
+from splicesite.reference.setup.remembered import Original, Remembered, remember
+from splicesite.support.download import Limits, download, shown_address
+from splicesite.support.errors import NO_ROOM, InputError, UsageError, quote
 from splicesite.support.folders import data_folder
 from splicesite.support.progress import Advance, Progress, silent
 
 log = logging.getLogger(__name__)
 
-_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+LIMITS = Limits(timeout=30.0, pauses=(1.0, 5.0, 15.0))
 
 
 def install(origins: Origins, progress: Progress = silent) -> Remembered:
@@ -43,7 +42,10 @@ def install(origins: Origins, progress: Progress = silent) -> Remembered:
         # The small files come first, so that a fault in one shows before the genome is fetched.
         aliases = installer.aliases(origins.aliases) if origins.aliases else None
         annotation = installer.annotation(origins.annotation)
+        original = None if _is_address(origins.genome.location) else Original.of(origins.genome.location)
         genome = installer.genome(origins.genome)
+        if original and original.path == genome:
+            original = None  # it is read where it lies, so it can't go stale
         with open_reference(genome, annotation, aliases=aliases) as reference:
             canonical, total = reference.check_introns(INTRONS_TO_CHECK)
         if not total:
@@ -51,7 +53,7 @@ def install(origins: Origins, progress: Progress = silent) -> Remembered:
         log.info("The genes fit the genome: %s of the %s introns checked are GT..AG.", f"{canonical:,}", f"{total:,}")
         if not is_cached(annotation):
             log.warning("The parsed genes could not be kept, so each run will parse them. Set SPLICESITE_CACHE.")
-        remembered = Remembered(origins.title, genome, annotation, aliases)
+        remembered = Remembered(origins.title, genome, annotation, aliases, original)
         remember(remembered, folder)
     return remembered
 
@@ -92,7 +94,7 @@ def _locked_data_folder() -> Iterator[Path]:
         raise InputError("another splicesite setup is at work here; wait for it to end", folder) from None
     except OSError as error:
         cause = error.strerror or str(error)
-        if error.errno in _NO_ROOM:
+        if error.errno in NO_ROOM:
             advice = "Make room and run the same command, which goes on from here, or set SPLICESITE_DATA"
             raise InputError(f"the disk is full ({cause}). {advice} to another folder", folder) from None
         raise InputError(f"{cause.lower()}; SPLICESITE_DATA moves setup's folder", error.filename or folder) from None
@@ -160,7 +162,7 @@ class _Installer:
         if is_new:
             log.info("Downloading %s", shown_address(origin.location))
             target.parent.mkdir(exist_ok=True)
-            download(origin.location, target, origin.checksum, self._progress)
+            download(origin.location, target, origin.checksum, LIMITS, self._progress)
         try:
             yield str(target)
         except InputError as error:

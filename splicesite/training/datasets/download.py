@@ -1,15 +1,15 @@
 """MEMset's archive: from the cache, or downloaded and checked."""
 
 import hashlib
-import http.client
 import logging
 import os
-import time
-import urllib.request
+import tempfile
 from pathlib import Path
-from urllib.error import HTTPError
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 from splicesite.formats.files.output import replacing
+from splicesite.support.download import DownloadError, Limits, download
 from splicesite.support.errors import InputError
 from splicesite.support.folders import cache_folder
 from splicesite.support.progress import Progress, silent
@@ -23,9 +23,8 @@ ADDRESSES = (
     HOME + "MEMset.tar.gz",
     "https://raw.githubusercontent.com/mkomod/p3/b0d3b85d13b95c601d7b5e3e2d47fdb9d391b351/data/memset/MEMset.tar.gz",
 )
-# Seconds of silence before giving up on an address, and the slowest download worth waiting for, in bytes a second.
-TIMEOUT = 5.0
-_SLOWEST = 10_000
+# The archive is small and has a second address, so a slow server is soon given up.
+LIMITS = Limits(timeout=5.0, most_bytes=SIZE, least_bytes_a_second=10_000)
 
 
 class UnavailableError(InputError):
@@ -47,17 +46,24 @@ def cache_path() -> Path | None:
 def fetch_memset(progress: Progress = silent) -> bytes:
     """The archive's bytes. Only a checked archive enters the cache, in one rename, so runs can share it."""
     path = cache_path()
-    if path and os.path.isfile(path) and path.stat().st_size == SIZE and _is_memset(cached := path.read_bytes()):
+    if path and (cached := _read_if_memset(path)):
         return cached
-    override = os.environ.get("SPLICESITE_MEMSET_URL")
+    override = os.environ.get("SPLICESITE_MEMSET_URL", "")
+    if override.startswith("file:"):
+        if archive := _read_if_memset(Path(url2pathname(urlsplit(override).path))):
+            _keep(archive, path)
+            return archive
+        raise UnavailableError([f"{override}: the archive is not there"])
     reasons = []
     for address in [override] if override else ADDRESSES:
-        try:
-            archive = _download(address, progress)
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            cause = f"HTTP {error.code}" if isinstance(error, HTTPError) else getattr(error, "reason", error)
-            reasons.append(f"{address}: {' '.join(str(cause).split())[:200]}")
-            continue
+        with tempfile.TemporaryDirectory() as folder:
+            target = Path(folder, "MEMset.tar.gz")
+            try:
+                download(address, target, f"sha256:{SHA256}", LIMITS, progress)
+            except DownloadError as error:
+                reasons.append(error.reason)
+                continue
+            archive = target.read_bytes()
         _keep(archive, path)
         return archive
     raise UnavailableError(reasons)
@@ -77,23 +83,8 @@ def _keep(archive: bytes, path: Path | None) -> None:
         )
 
 
-def _is_memset(archive: bytes | bytearray) -> bool:
-    return hashlib.sha256(archive).hexdigest() == SHA256
-
-
-def _download(address: str, progress: Progress) -> bytes:
-    archive = bytearray()
-    with urllib.request.urlopen(address, timeout=TIMEOUT) as response, progress("Downloading MEMset", SIZE) as advance:
-        started = time.monotonic()
-        while len(archive) <= SIZE and (chunk := response.read1(1 << 16)):
-            archive += chunk
-            advance(len(chunk))
-            if time.monotonic() - started > TIMEOUT + len(archive) / _SLOWEST:
-                raise TimeoutError("timed out, as the data came too slowly")
-    if archive.lstrip().startswith(b"<"):
-        raise ValueError("it sent a web page, not the archive")
-    if len(archive) < SIZE:
-        raise ValueError(f"the download was cut short at {len(archive):,} of {SIZE:,} bytes")
-    if not _is_memset(archive):
-        raise ValueError("the download has the wrong SHA-256")
-    return bytes(archive)
+def _read_if_memset(path: Path) -> bytes | None:
+    if not os.path.isfile(path) or path.stat().st_size != SIZE:
+        return None
+    archive = path.read_bytes()
+    return archive if hashlib.sha256(archive).hexdigest() == SHA256 else None

@@ -1,9 +1,12 @@
 import hashlib
 import io
+import itertools
 import json
 import tarfile
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -37,8 +40,9 @@ def server(monkeypatch, tmp_path):
         server.requests, server.finished = [], threading.Event()
         server.address = f"http://127.0.0.1:{server.server_port}"
         server.offer = lambda path: monkeypatch.setenv("SPLICESITE_MEMSET_URL", server.address + path)
-        for name, value in {"SHA256": hashlib.sha256(BODY).hexdigest(), "SIZE": len(BODY), "TIMEOUT": 1.0}.items():
+        for name, value in {"SHA256": hashlib.sha256(BODY).hexdigest(), "SIZE": len(BODY)}.items():
             monkeypatch.setattr(download, name, value)
+        monkeypatch.setattr(download, "LIMITS", replace(download.LIMITS, timeout=1.0, most_bytes=len(BODY)))
         monkeypatch.setenv("SPLICESITE_CACHE", str(tmp_path / "cache"))
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
@@ -57,11 +61,11 @@ def test_a_redirect_is_followed_and_the_cache_is_used_and_mended(server):
     ("path", "reason"),
     [
         ("/missing", "HTTP 404"),
-        ("/cut", "cut short"),
+        ("/cut", "was cut"),
         ("/stall", "timed out"),
         ("/page", "web page"),
-        ("/wrong", "SHA-256"),
-        ("/long", "SHA-256"),
+        ("/wrong", "it has sha256:"),
+        ("/long", "longer than"),
     ],
 )
 def test_a_bad_download_never_enters_the_cache(server, cli, tmp_path, path, reason):
@@ -69,6 +73,21 @@ def test_a_bad_download_never_enters_the_cache(server, cli, tmp_path, path, reas
     done = cli("train", "--data", "memset", "--out", tmp_path / "run")
     assert done.code == 1 and reason in done.err and "--data PATH" in done.err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_slow_server_is_given_up(server, monkeypatch):
+    server.offer("/good")
+    monkeypatch.setattr(time, "monotonic", itertools.count(step=100).__next__)
+    with pytest.raises(InputError, match="too slowly"):
+        download.fetch_memset()
+
+
+def test_the_address_may_be_a_file(server, monkeypatch, put):
+    monkeypatch.setenv("SPLICESITE_MEMSET_URL", put("other file", BODY[::-1]).as_uri())
+    with pytest.raises(InputError, match="not there"):
+        download.fetch_memset()
+    monkeypatch.setenv("SPLICESITE_MEMSET_URL", put("the archive", BODY).as_uri())
+    assert download.fetch_memset() == BODY
 
 
 def test_the_second_address_is_tried(server, monkeypatch):

@@ -1,14 +1,15 @@
-"""A large file over HTTP, taken up again where a break left it."""
+"""A file over HTTP, taken up again where a break left it."""
 
 import errno
 import hashlib
 import logging
+import math
 import os
 import re
 import shutil
 import time
+from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import requests
 import urllib3
@@ -19,11 +20,25 @@ from splicesite.support.version import __version__
 
 log = logging.getLogger(__name__)
 
-# Seconds of silence that count as a break, and the pauses before each try that follows one with no gain.
-TIMEOUT = 30.0
-PAUSES = (1.0, 5.0, 15.0)
 _CHUNK_SIZE = 1 << 20
 _PASSING_FAULTS = (408, 429, 500, 502, 503, 504)
+
+
+@dataclass(frozen=True)
+class Limits:
+    # Seconds of silence that count as a break, and the pauses before each try that follows one with no gain.
+    timeout: float
+    pauses: tuple[float, ...] = ()
+    most_bytes: float = math.inf
+    least_bytes_a_second: float = 0.0
+
+
+class DownloadError(InputError):
+    """`reason` is the message without the advice, for a caller that has advice of its own."""
+
+    def __init__(self, address: str, cause: str, advice: str = "") -> None:
+        self.reason = f"{shown_address(address)}: {cause}"
+        super().__init__(f"{self.reason}; {advice}" if advice else self.reason)
 
 
 class _Break(Exception):
@@ -32,49 +47,53 @@ class _Break(Exception):
 
 def shown_address(address: str) -> str:
     """Without a password or a signed query, which must not reach a log."""
-    parts = urlsplit(address)
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+    return re.sub(r"(?<=://)[^/?#]*@|[?#].*", "", address)
 
 
-def download(address: str, target: Path, checksum: str | None, progress: Progress) -> None:
+def download(address: str, target: Path, checksum: str | None, limits: Limits, progress: Progress) -> None:
     """`target` appears only when it is whole and has the checksum, if there is one."""
-    transfer = _Transfer(address, target, is_checked=checksum is not None)
-    pauses, furthest = list(PAUSES), transfer.size()
+    transfer = _Transfer(address, target, limits, is_checked=checksum is not None)
+    pauses, furthest = list(limits.pauses), transfer.size()
     while True:
         try:
             transfer.run(progress)
             break
-        except _Break as cause:
+        except _Break as broken:
             if transfer.size() > furthest:
-                pauses, furthest = list(PAUSES), transfer.size()
+                pauses, furthest = list(limits.pauses), transfer.size()
             if not pauses:
                 kept = f"{transfer.size():,} bytes are kept, and the same command goes on from there"
                 advice = kept if transfer.size() else "check the address, the network and any proxy (https_proxy)"
-                raise InputError(f"{cause}; {advice}", shown_address(address)) from None
-            log.info("%s: %s. Trying again.", target.name, cause)
+                raise DownloadError(address, str(broken), advice) from None
+            log.info("%s: %s. Trying again.", target.name, broken)
             time.sleep(pauses.pop(0))
-    if checksum is not None and (found := _checksum(transfer.partial, checksum.partition(":")[0])) != checksum:
+    if checksum is not None and (fault := _fault_of(transfer.partial, checksum)):
         transfer.discard()
-        raise InputError(
-            f"this is not the file that was expected, so it was deleted: it has {found}, not {checksum}. If that "
-            "happens again, the publisher has changed it; give the addresses with --genome and --annotation",
-            shown_address(address),
-        )
+        cause = f"this is not the file that was expected, so it was deleted: {fault}"
+        advice = "if that happens again, the publisher has changed it, so give --genome and --annotation"
+        raise DownloadError(address, cause, advice)
     os.replace(transfer.partial, target)
     transfer.discard()
 
 
-def _checksum(path: Path, algorithm: str) -> str:
+def _fault_of(path: Path, checksum: str) -> str:
+    """Nothing, if the file has the checksum."""
+    algorithm = checksum.partition(":")[0]
     with open(path, "rb") as stream:
+        is_page = stream.read(100).lstrip().startswith(b"<")
+        stream.seek(0)
         digest = hashlib.file_digest(stream, lambda: hashlib.new(algorithm, usedforsecurity=False))
-    return f"{algorithm}:{digest.hexdigest()}"
+    found = f"{algorithm}:{digest.hexdigest()}"
+    if found == checksum:
+        return ""
+    return "it is a web page" if is_page else f"it has {found}, not {checksum}"
 
 
 class _Transfer:
     """The bytes so far, and the server's mark of the version that they are from."""
 
-    def __init__(self, address: str, target: Path, is_checked: bool) -> None:
-        self._address, self._name, self._is_checked = address, target.name, is_checked
+    def __init__(self, address: str, target: Path, limits: Limits, is_checked: bool) -> None:
+        self._address, self._name, self._limits, self._is_checked = address, target.name, limits, is_checked
         self.partial, self._version_file = (Path(f"{target}.{ending}") for ending in ("partial", "version"))
 
     def size(self) -> int:
@@ -85,19 +104,25 @@ class _Transfer:
         self._version_file.unlink(missing_ok=True)
 
     def run(self, progress: Progress) -> None:
-        try:
-            with requests.get(self._address, headers=self._headers(), stream=True, timeout=TIMEOUT) as response:
+        with self._request() as response:
+            try:
                 self._receive(response, self._first_byte(response), progress)
+            except urllib3.exceptions.TimeoutError:
+                raise _Break("the connection timed out") from None
+            except urllib3.exceptions.HTTPError:
+                raise _Break("the connection was cut") from None
+
+    def _request(self) -> requests.Response:
+        try:
+            return requests.get(self._address, headers=self._headers(), stream=True, timeout=self._limits.timeout)
         except requests.exceptions.SSLError:
-            cause = "no secure connection could be made; behind a proxy, REQUESTS_CA_BUNDLE names its certificate"
-            raise InputError(cause, shown_address(self._address)) from None
+            advice = "behind a proxy, REQUESTS_CA_BUNDLE names its certificate"
+            raise DownloadError(self._address, "no secure connection could be made", advice) from None
         except (requests.ConnectionError, requests.Timeout):
             raise _Break("the server did not answer") from None
-        except (requests.RequestException, urllib3.exceptions.LocationValueError) as error:
-            cause = f"this address can't be fetched ({type(error).__name__})"
-            raise InputError(cause, shown_address(self._address)) from None
-        except urllib3.exceptions.HTTPError:
-            raise _Break("the connection was cut") from None
+        except (requests.RequestException, urllib3.exceptions.HTTPError, ValueError) as error:
+            cause = f"this address, or one that it redirects to, can't be fetched ({type(error).__name__})"
+            raise DownloadError(self._address, cause) from None
 
     def _headers(self) -> dict[str, str]:
         headers = {"Accept-Encoding": "identity", "User-Agent": f"splicesite/{__version__}"}
@@ -121,7 +146,7 @@ class _Transfer:
             raise _Break("the server could not go on from where it stopped")
         if status in _PASSING_FAULTS:
             raise _Break(f"the server answered HTTP {status}")
-        raise InputError(f"the server answered HTTP {status}", shown_address(self._address))
+        raise DownloadError(self._address, f"the server answered HTTP {status}")
 
     def _continues(self, response: requests.Response) -> bool:
         """Whether it has all the rest of the same file. Some servers ignore If-Range."""
@@ -130,10 +155,9 @@ class _Transfer:
         return is_rest and response.request.headers.get("If-Range") in (None, _version(response))
 
     def _receive(self, response: requests.Response, first_byte: int, progress: Progress) -> None:
-        length = response.headers.get("Content-Length", "")
-        total = first_byte + int(length) if length.isdecimal() else None
+        total, started = _total_size(response), time.monotonic()
         if total is not None and total - self.size() > shutil.disk_usage(self.partial.parent).free:
-            raise OSError(errno.ENOSPC, f"{self._name} needs {(total - self.size()) / 1e6:,.0f} MB more")
+            raise OSError(errno.ENOSPC, f"{self._name} needs {(total - self.size()) // 10**6:,} MB more")
         with open(self.partial, "ab" if first_byte else "wb") as stream, progress("Downloading", total) as advance:
             self._version_file.write_text(_version(response), "latin-1")
             advance(first_byte)
@@ -141,10 +165,28 @@ class _Transfer:
             while chunk := response.raw.read1(_CHUNK_SIZE, decode_content=False):
                 stream.write(chunk)
                 advance(len(chunk))
+                self._check_limits(stream.tell(), time.monotonic() - started)
             stream.flush()
             os.fsync(stream.fileno())
         if total is not None and self.size() != total:
             raise _Break("the connection was cut")
+        # A body in chunks ends with a mark. Any other just stops, whether it is whole or not.
+        if total is None and not response.raw.chunked and not self._is_checked:
+            doubt = "the server gave no length, so the download could not be checked and may be cut short"
+            log.warning("%s: %s. It has %s bytes.", shown_address(self._address), doubt, f"{self.size():,}")
+
+    def _check_limits(self, n_bytes: int, seconds: float) -> None:
+        if n_bytes > self._limits.most_bytes:
+            raise DownloadError(self._address, f"it is longer than the {self._limits.most_bytes:,} bytes expected")
+        if n_bytes < (seconds - self._limits.timeout) * self._limits.least_bytes_a_second:
+            raise _Break("the connection timed out, as the data came too slowly")
+
+
+def _total_size(response: requests.Response) -> int | None:
+    """Of the whole file, if the server tells."""
+    header = "Content-Range" if response.status_code == 206 else "Content-Length"
+    size = response.headers.get(header, "").rpartition("/")[2].strip()
+    return int(size) if re.fullmatch(r"[0-9]{1,18}", size) else None
 
 
 def _version(response: requests.Response) -> str:
