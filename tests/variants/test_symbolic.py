@@ -3,7 +3,7 @@ import pytest
 
 from splicesite import InputError
 from splicesite.variants.alleles import symbolic
-from tests.helpers import fasta, reverse_complement, rows_of, simulated_genome, vcf
+from tests.helpers import fasta, random_dna, reverse_complement, rows_of, simulated_genome, vcf
 from tests.variants.coding_gene import record
 from tests.variants.toy_gene import EXONS, GENE
 
@@ -73,10 +73,19 @@ def test_one_that_is_not_judged_still_names_every_gene_that_it_covers(judge):
     ]
 
 
-@pytest.mark.parametrize("info", ["IMPRECISE;END=80", "END=80;SVLEN=-3"])
+@pytest.mark.parametrize(
+    "info",
+    [
+        "IMPRECISE;END=80",
+        "END=80;SVLEN=-3",
+        "END=80;SVINSLEN=9",
+        "END=80;SVINSLEN=9;SVINSSEQ=AC",
+        "END=80;SVINSSEQ=A,C",
+    ],
+)
 def test_uncertain_ends_are_used_with_a_warning(judge, caplog, info):
     assert [row.effect for row in judge([("c", 55, "N", "<DEL>", info)])] == ["loss"]
-    assert "1 deletions, duplications or inversions are IMPRECISE" in caplog.text
+    assert "1 symbolic alleles are IMPRECISE" in caplog.text
 
 
 def test_a_gvcf_passes_strict(cli, put):
@@ -177,3 +186,28 @@ def test_strict_passes_a_duplicated_exon_and_stops_at_an_allele_that_is_not_read
     assert row.status == "exon_duplicated"
     with pytest.raises(InputError, match="symbolic_allele"):
         predict([symbolic_record(gene, "plus", *span, "<CNV>")], strict=True)
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+def test_bases_inserted_in_info_equal_their_spelt_out_forms(gene, predict, caplog, contig):
+    random, short, spelt = np.random.default_rng(2), [], []
+    text = gene.text if contig == "plus" else reverse_complement(gene.text)
+    for alt in ["<DEL>", "<DUP>", "<INS>"] * 12:
+        start = gene.exons[1][1] + int(random.integers(-6, 6))
+        end, inserted = start + (alt != "<INS>") * int(random.integers(1, 40)), random_dna(random, 12)
+        key = random.choice(["SVINSLEN=12;SVINSSEQ", "INSSEQ", *["SVLEN=12;SEQ"] * (alt == "<INS>")])
+        short.append(symbolic_record(gene, contig, start, end, alt, f"{key}={inserted}"))
+        _, pos, base, *_ = short[-1]
+        covered = text[pos : pos + end - start]
+        new = covered + inserted + covered if alt == "<DUP>" else inserted
+        spelt.append((contig, pos, base + covered, base + new))
+    rows = predict(short)
+    assert verdicts(rows) == verdicts(predict(spelt)) and {"likely", "unlikely"} <= {row.call for row in rows}
+    assert "IMPRECISE" not in caplog.text
+
+
+@pytest.mark.parametrize("info", ["LEFT_SVINSSEQ=ACC", "SVINSSEQ=ACNNT", "SVLEN=300;SEQ=ACC", "SVINSSEQ=."])
+def test_an_insertion_whose_bases_are_given_in_part_is_not_spelt_out(gene, predict, info):
+    at = gene.exons[1][1] + 90
+    [row] = predict([symbolic_record(gene, "plus", at, at, "<INS>", info)])
+    assert (row.status, row.distance) == ("symbolic_allele", 91)

@@ -101,8 +101,8 @@ class RunChecks:
             log.warning("%s: most REF alleles differ from the genome; %s", self._name, _ASSEMBLY_HINT)
         if self._n_imprecise:
             log.warning(
-                "%s: %s deletions, duplications or inversions are IMPRECISE, or their END and SVLEN disagree. Each is "
-                "judged at its stated ends, so what is said of sites near those is uncertain.",
+                "%s: %s symbolic alleles are IMPRECISE, or their END, SVLEN and inserted bases don't give one allele. "
+                "Each is judged at its stated ends, so what is said of sites near those is uncertain.",
                 self._name,
                 f"{self._n_imprecise:,}",
             )

@@ -13,12 +13,12 @@ from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Ints
 from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.statuses import OK, STATUS
-from splicesite.variants.alleles.symbolic import PLACEHOLDERS, SPELT_KINDS, UnspeltAlleles, find_extents, spell_out
+from splicesite.variants.alleles.symbolic import PLACEHOLDERS, UnspeltAlleles, find_extents, spell_out
 from splicesite.variants.defaults import MAX_ALLELE
 
 
 class EncodedAlleles(NamedTuple):
-    """Each array has one entry an allele, spelt as it was written. A <DEL>, <DUP> or <INV> is spelt out."""
+    """Each array has one entry an allele, spelt as it was written. A symbolic one is spelt out, if it can be."""
 
     # The contig's number in `Coordinates`, or −1.
     contig: Ints
@@ -50,7 +50,7 @@ def encode_alleles(batch: Batch, reference: Reference) -> EncodedAlleles:
     spelt: dict[int, tuple[bytes, bytes]] = {}
     refused: dict[int, str] = {}
     for allele, extent in extents.items():
-        if extent.kind not in (*SPELT_KINDS, "COPY") or contig[allele] < 0:
+        if not (extent.can_be_spelt or extent.kind == "COPY") or contig[allele] < 0:
             continue
         if extent.kind == "COPY" and not is_outside[allele]:
             refused[allele] = "unplaced_copy"

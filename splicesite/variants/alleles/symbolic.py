@@ -1,4 +1,4 @@
-"""Symbolic alleles: how far each reaches, and the bases that a <DEL>, a <DUP> or an <INV> stands for."""
+"""Symbolic alleles: how far each reaches, and the bases that it stands for, where the record tells them."""
 
 import re
 from collections.abc import Iterator
@@ -23,18 +23,25 @@ _WHOLE_NUMBER = re.compile(rb"[-+]?[0-9]{1,12}")
 _SPELT_BASES_AT_ONCE = 1 << 23
 _LETTERS = b"ACGT".ljust(256, b"N")
 _COMPLEMENTS = bytes.maketrans(b"ACGT", b"TGCA")
-# The kinds of allele whose bases can be told.
-SPELT_KINDS = ("DEL", "DUP", "INV")
+# Where callers put the bases that are inserted at a junction. SEQ is an insertion's alone, as a deletion's is its own.
+_INSERTED_KEYS = (b"SVINSSEQ", b"INSSEQ")
+_BASES = re.compile(rb"[ACGTacgt]+")
 
 
 class Extent(NamedTuple):
     """A symbolic allele covers the `length` bases after POS."""
 
-    # One of SPELT_KINDS; "INS"; "COPY" for a duplication whose place is not known; or None for any other allele.
+    # "DEL", "DUP", "INV" or "INS"; "COPY" for a duplication whose place is not known; or None for any other allele.
     kind: str | None
     length: int
-    # False if the record is marked IMPRECISE, or its END and SVLEN disagree.
+    # False if the record is marked IMPRECISE, its END and SVLEN disagree, or its inserted bases can't be used.
     is_exact: bool
+    # The bases of an insertion, or those at the new junction of a deletion or a duplication.
+    inserted: bytes = b""
+
+    @property
+    def can_be_spelt(self) -> bool:
+        return self.kind in ("DEL", "DUP", "INV") or bool(self.inserted)
 
 
 class UnspeltAlleles(NamedTuple):
@@ -76,14 +83,27 @@ def find_extents(records: VcfRecords) -> dict[int, Extent]:
 
 def _extent(alt: bytes, info: bytes, pos: int, rank: int, n_alts: int) -> Extent | None:
     """For the ALT at `rank` among the record's `n_alts`."""
+
+    def own_value(key: bytes) -> bytes:
+        """Empty if it is missing, and "?" if the list doesn't fit the ALTs."""
+        values = (info_value(info, key) or b".").split(b",")
+        value = values[rank] if len(values) == n_alts else b"." if values == [b"."] else b"?"
+        return b"" if value == b"." else value
+
     is_exact = info_value(info, b"IMPRECISE") is None
-    if _INSERTION.fullmatch(alt):  # its SVLEN covers no reference
+    is_insertion = bool(_INSERTION.fullmatch(alt))
+    keys = (*_INSERTED_KEYS, b"SEQ") if is_insertion else _INSERTED_KEYS
+    given = next(filter(None, map(own_value, keys)), b"")
+    n_inserted = _whole_number(own_value(b"SVINSLEN") or (own_value(b"SVLEN") if is_insertion else b""))
+    inserted = given if _BASES.fullmatch(given) and n_inserted in (0, len(given)) else b""
+    by_end = max(_whole_number(info_value(info, b"END")) - pos, 0)
+    if inserted and is_insertion:  # some callers mean by a later END that bases are replaced, and others don't
+        return Extent("INS", 0, is_exact and not by_end, inserted)
+    if is_insertion:  # its SVLEN covers no reference
         intervals = (info_value(info, b"CIPOS") or b"").split(b",")
         return Extent("INS", 0, is_exact and not any(map(_whole_number, intervals)))
-    by_end = max(_whole_number(info_value(info, b"END")) - pos, 0)
-    lengths = (info_value(info, b"SVLEN") or b"").split(b",")
     # Until VCF 4.4, a deletion's SVLEN was negative.
-    by_length = abs(_whole_number(lengths[rank])) if len(lengths) == n_alts else 0
+    by_length = abs(_whole_number(own_value(b"SVLEN")))
     if n_alts > 1:  # END is that of the longest
         length = by_length or by_end
     else:
@@ -92,7 +112,10 @@ def _extent(alt: bytes, info: bytes, pos: int, rank: int, n_alts: int) -> Extent
     if not length:
         return None
     claims = (info_value(info, b"SVCLAIM") or b"").split(b",")
-    return Extent(_kind(alt, claims[rank if len(claims) == n_alts else 0]), length, is_exact)
+    kind = _kind(alt, claims[rank if len(claims) == n_alts else 0])
+    if inserted and kind in ("DEL", "DUP"):  # an inversion has two junctions, and the record doesn't say which
+        return Extent(kind, length, is_exact, inserted)
+    return Extent(kind, length, is_exact and not given and not n_inserted)
 
 
 def _kind(alt: bytes, claim: bytes) -> str | None:
@@ -118,13 +141,13 @@ def spell_out(extent: Extent, stated_ref: bytes, bases: Codes) -> tuple[bytes, b
     if stated_ref.upper() != b"N":
         letters = stated_ref + letters[len(stated_ref) :]
     end = 1 + extent.length
-    if extent.kind == "DEL":
-        return letters, letters[:1] + letters[end:]
+    if extent.kind in ("DEL", "INS"):
+        return letters, letters[:1] + extent.inserted + letters[end:]
     if extent.kind == "INV":
         inverted = letters[1:end].upper().translate(_COMPLEMENTS)[::-1]
         return letters, letters[:1] + inverted + letters[end:]
     ref = letters[: max(len(stated_ref), 1)]
-    return ref, letters[:end] + ref[1:]
+    return ref, letters[:end] + extent.inserted + ref[1:]
 
 
 def small_when_spelt_out(batch: Batch) -> Iterator[Batch]:
