@@ -5,7 +5,7 @@ import re
 from splicesite.formats.genome.contigs import plain_name
 from splicesite.hgvs.changes import Unplaced
 from splicesite.reference.genes.mane import mane_accessions
-from splicesite.reference.genes.transcripts import TranscriptTable
+from splicesite.reference.genes.transcripts import PLUS_CLINICAL, TranscriptTable
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import quote
 
@@ -122,7 +122,8 @@ def _best(rows: list[int], table: TranscriptTable, name: str, is_gene: bool) -> 
     n_places = len(set(table.gene[rows].tolist()))
     rows = [row for row, rank in zip(rows, ranks, strict=True) if rank == min(ranks)]
     defaults = [row for row in rows if table.is_default[row]] or rows
-    chosen = [row for row in defaults if "MANE_Select" in table[row].tags] or defaults
+    main = [row for row in defaults if PLUS_CLINICAL.isdisjoint(table[row].tags)] or defaults
+    chosen = [row for row in defaults if "MANE_Select" in table[row].tags] or main
     first = table[chosen[0]]
     if len({(table[row].id or str(row)).partition(".")[0] for row in chosen}) > 1 and is_gene:
         cause = f"{len(chosen)} genes of the annotation are called {name}"
@@ -141,11 +142,14 @@ def _mane_elsewhere(symbol: str, row: int, table: TranscriptTable) -> list[str]:
     """Where the chromosome has an error, MANE's transcript lies on the patch that mends it."""
     if table.is_mane[row]:
         return []
-    mane = next((other for other in table.left_out(symbol) if "MANE_Select" in other.tags), None)
-    if mane is None:
+    in_genome = [table[other] for other in table.named(symbol) if table.is_mane[other]]
+    left_out = [other for other in table.left_out(symbol) if table.counts_as_mane(other)]
+    if not in_genome and not left_out:
         return []
-    where = f"lies on {quote(mane.contig, 60)}, which the genome lacks"
-    return [f"Its MANE transcript {quote(mane.id)} {where}, so {quote(table[row].id)} was used."]
+    mane = min(in_genome or left_out, key=lambda other: "MANE_Select" not in other.tags)
+    where = quote(mane.contig, 60) + ("" if in_genome else ", which the genome lacks")
+    advice = " To read the name on MANE's, give that accession." if in_genome else ""
+    return [f"Its MANE transcript {quote(mane.id)} lies on {where}, so {quote(table[row].id)} was used.{advice}"]
 
 
 def _other_version(word: str, known_ids: list[str]) -> list[str]:

@@ -250,3 +250,83 @@ def test_real_genes(shared):
     with open_reference(shared / "genes/genes.fa.gz", shared / "genes/genes.gtf.gz") as reference:
         assert "fits 'NM_001128425.2'" in place("MUTYH:c.934-2A>G", reference).message
         assert "differ" in place("NM_015120.4:c.8383C>T", reference).warning
+
+
+def gff(gene="gene", rna="mRNA", on_gene="", on_rna="", on_cds="", cds=CDS):
+    """One gene G. With no `rna`, its exons are the gene's own."""
+    rows = [(gene, 150, 750, f"ID=g;Name=G;{on_gene}")]
+    rows += [(rna, 150, 750, f"ID=t;Parent=g;{on_rna}")] if rna else []
+    parent = "Parent=t" if rna else "Parent=g"
+    rows += [("exon", *exon, parent) for exon in EXONS]
+    rows += [("CDS", max(start, cds[0]), min(end, cds[1]), f"ID=p;{parent};{on_cds}") for start, end in EXONS]
+    return "".join(f"chr6\tt\t{kind}\t{start + 1}\t{end}\t.\t+\t0\t{keys}\n" for kind, start, end, keys in rows)
+
+
+def notes(files, genes):
+    """Of one variant, by its name and by its position."""
+    return [row.note for row in splicesite.predict(["G:c.30+1G>A", "chr6-231-G-A"], **files(genes))]
+
+
+@pytest.mark.parametrize("key", ["source_transcript", "Alias"])
+def test_a_lifted_transcript_is_found_by_the_accession_of_its_source(placed, key):
+    genes = gff(on_rna=f"transcript_id=CHM13_T01;{key}=ENST00000558518.6")
+    found = placed(genes, "ENST00000558518.6:c.30+1G>A")
+    assert (found.status, found.pos, found.warning) == ("ok", 231, "")
+    assert "not version 5" in placed(genes, "ENST00000558518.5:c.30+1G>A").warning
+
+
+@pytest.mark.parametrize("series", ["MANE", "RefSeq"])
+def test_a_plus_clinical_transcript_is_judged_beside_the_main_one(files, placed, series):
+    plus = gtf("NM_000002.1", exons=[EXONS[0], (290, 390), EXONS[2]], more=f'tag "{series} Plus Clinical";')
+    genes = plus + gtf("NM_000001.1", more=f'tag "{series} Select";') + gtf("NM_000003.1", cds=(197, 601))
+    assert [row.transcript for row in splicesite.predict(["chr6-231-G-A"], **files(genes))] == [
+        "NM_000002.1",
+        "NM_000001.1",
+    ]
+    assert "read on 'NM_000001.1'" in placed(genes, "G:c.30+1G>A").warning
+
+
+@pytest.mark.parametrize("contig", ["chr6_ssto_hap7", "chr6_absent_fix"])
+@pytest.mark.parametrize(("name", "tag"), [("NM_000002.1", 'tag "MANE Select";'), ("NM_007294.4", "")])
+def test_a_mane_transcript_on_a_patch_is_named(placed, contig, name, tag):
+    warning = placed(gtf("XM_000009.1") + gtf(name, contig, more=tag), "G:c.30+1G>A").warning
+    assert f"MANE transcript '{name}' lies on '{contig}'" in warning and "'XM_000009.1' was used" in warning
+    assert ("the genome lacks" in warning) == (contig not in GENOME)
+
+
+PSEUDOGENES = {
+    "type": gff("pseudogene", rna=None),
+    "type of transcript": gff(rna="pseudogenic_transcript"),
+    "NCBI": gff(on_gene="pseudo=true", cds=(200, 600)),
+    "Ensembl": gff(on_gene="biotype=unprocessed_pseudogene"),
+    "GENCODE": gtf("ENST00000000001.1", more='gene_type "transcribed_unitary_pseudogene";'),
+    "NCBI's GTF": gtf("T", more='gene_biotype "transcribed_pseudogene";'),
+}
+
+
+@pytest.mark.parametrize("style", PSEUDOGENES)
+def test_a_pseudogene_gets_a_note(files, style):
+    note = "'G' is annotated as a pseudogene, so a change in its splicing may not matter."
+    assert notes(files, PSEUDOGENES[style]) == [note, note]
+
+
+SAME_AS_THE_GENOME = {
+    "a V segment": gff(rna="V_gene_segment", on_cds="exception=rearrangement required for product", cds=(200, 750)),
+    "a slipping ribosome": gff(on_cds="exception=ribosomal slippage", cds=(200, 600)),
+    "a stop that poly(A) completes": gff(on_cds="transl_except=(pos:749..750%2Caa:TERM)", cds=(200, 750)),
+    "the same in GTF": gtf("T", cds=(200, 750)),
+    "a gene named like a pseudogene": gff(on_gene="description=near a pseudogene;gene_biotype=protein_coding"),
+}
+
+
+@pytest.mark.parametrize("kind", SAME_AS_THE_GENOME)
+def test_an_unusual_gene_is_not_said_to_differ_from_the_genome(files, kind):
+    assert notes(files, SAME_AS_THE_GENOME[kind]) == [None, None]
+
+
+@pytest.mark.parametrize(
+    "genes",
+    [gtf("NM_000001.1", cds=(200, 750)), gff(on_cds="exception=ribosomal slippage,RNA editing")],
+)
+def test_an_unusual_gene_may_still_differ(files, genes):
+    assert all("differ" in note for note in notes(files, genes))

@@ -6,7 +6,9 @@ from functools import lru_cache
 # Keys are compared in lower case. Only these are kept.
 _SINGLE = {"id", "parent", "name", "gene", "gene_name", "gene_id", "geneid", "locus", "locus_tag", "exception"}
 _SINGLE |= {"transcript_id", "transcript", "cds", "transcript_version", "version", "note"}
-TWIN_KEYS = ("mane_refseq", "mane_ensembl", "db_xref", "dbxref")
+_SINGLE |= {"gene_biotype", "gene_type", "biotype", "pseudo"}
+# The keys that give a transcript's accessions in other databases, or in the annotation that it was lifted from.
+TWIN_KEYS = ("mane_refseq", "mane_ensembl", "db_xref", "dbxref", "source_transcript", "alias")
 _LISTED = {"tag", "gene_synonym", *TWIN_KEYS}
 
 _IS_GFF3 = re.compile(r'(?:[\s;]*|[^\s=;"]+;)[^\s=;"]+\s*=')
@@ -46,7 +48,7 @@ def _gtf_values(text: str) -> dict[str, str]:
         text = re.sub(r'\\"(?!;|$)', "'", text)
     # Odd pieces are inside quotes, where a semicolon means nothing.
     pieces = text.split('"')
-    unquoted, places = gtf_layout('"'.join(pieces[::2]), len(pieces) // 2)
+    unquoted, places = _gtf_layout('"'.join(pieces[::2]), len(pieces) // 2)
     values = unquoted.copy()
     for key, place in places:
         values[key] = f"{values[key]},{pieces[place]}" if key in values else pieces[place].strip()
@@ -54,7 +56,7 @@ def _gtf_values(text: str) -> dict[str, str]:
 
 
 @lru_cache(4096)
-def gtf_layout(outside_quotes: str, n_quoted: int) -> tuple[dict[str, str], list[tuple[str, int]]]:
+def _gtf_layout(outside_quotes: str, n_quoted: int) -> tuple[dict[str, str], list[tuple[str, int]]]:
     """The values that have no quotes, and which piece holds each of the others. Most rows of a file share a layout."""
     unquoted: dict[str, str] = {}
     places: list[tuple[str, int]] = []

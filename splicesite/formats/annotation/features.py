@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from splicesite.formats.annotation.attributes import TWIN_KEYS, parse_attributes
 from splicesite.formats.annotation.kinds import CDS, GENE, PROTEIN, REGION, RNA, UNKNOWN
 from splicesite.formats.annotation.rows import GffRows
-from splicesite.formats.annotation.transcript import exception_text
+from splicesite.formats.annotation.transcript import PSEUDOGENE, exception_text
 from splicesite.support.arrays import Ints
 
 NOBODY = -1
@@ -51,6 +51,7 @@ class Feature:
     # A gene, or a transcript of several genes: its CDS rows need not be of one protein.
     holds_genes: bool = False
     is_trans_spliced: bool = False
+    is_pseudogenic: bool = False
     # It stands for exons that have an ID and no parent.
     is_orphan: bool = False
 
@@ -105,7 +106,7 @@ class Features:
         is_cds = (rows.kind == CDS).tolist()
         firsts, answers = [], []
         sign, enough, contig = b"", _UNREACHED, -1
-        for row, agreed in enumerate(agreements(block, rows).tolist()):
+        for row, agreed in enumerate(_agreements(block, rows).tolist()):
             if agreed >= enough or (contigs[row] == contig and block.find(sign, tabs[row], ends[row]) >= 0):
                 continue
             contig = contigs[row]
@@ -187,10 +188,12 @@ class Features:
         takes_version = feature.is_gtf or transcript_id.startswith("ENS")
         if version and takes_version and not transcript_id.endswith(f".{version}"):
             transcript_id = f"{transcript_id}.{version}"
-        feature.transcript_id, feature.tags = transcript_id, tag_set(get("tag", ""))
+        feature.transcript_id, feature.tags = transcript_id, _tag_set(get("tag", ""))
         if not values.keys().isdisjoint(TWIN_KEYS):
-            feature.other_ids = other_ids(",".join(filter(None, map(get, TWIN_KEYS))), transcript_id)
+            feature.other_ids = _other_ids(",".join(filter(None, map(get, TWIN_KEYS))), transcript_id)
         feature.is_trans_spliced = "trans-splicing" in get("exception", "")
+        biotype = get("gene_type") or get("gene_biotype") or get("biotype", "")
+        feature.is_pseudogenic = "pseudogene" in biotype or get("pseudo") == "true"
         if "gene_synonym" in values:
             feature.gene_synonyms = unquote(values["gene_synonym"])
 
@@ -219,6 +222,11 @@ class Features:
                 result.setdefault(without_gene[key[:2]], [number])
         return result
 
+    def tags_of(self, feature: Feature) -> str:
+        """With PSEUDOGENE, if the file says that of the transcript or of its gene."""
+        parent = self.listed[self.numbers[feature.parent]] if feature.parent in self.numbers else feature
+        return f"{feature.tags} {PSEUDOGENE}" if feature.is_pseudogenic or parent.is_pseudogenic else feature.tags
+
     def gene_of(self, feature: Feature) -> Gene:
         if not feature.is_gtf or feature.parent is None:
             return self._gene_of(feature)
@@ -244,7 +252,7 @@ class Features:
         return gene, name or gene, synonyms, n_rows == 1
 
 
-def agreements(block: bytes, rows: GffRows) -> Ints:
+def _agreements(block: bytes, rows: GffRows) -> Ints:
     """For how many bytes from its tab each row is as the one before, in steps of 8. It is 0 on another contig."""
     buffer = np.frombuffer(block, np.uint8)
     agreed = np.zeros(len(rows.tab), np.int64)
@@ -266,7 +274,7 @@ def _gtf_key(values: dict[str, str], contig: int) -> Key:
     return contig, transcript_id, gene
 
 
-def other_ids(references: str, transcript_id: str) -> str:
+def _other_ids(references: str, transcript_id: str) -> str:
     return " ".join(dict.fromkeys(twin for twin in _TRANSCRIPT_ACCESSION.findall(references) if twin != transcript_id))
 
 
@@ -276,7 +284,7 @@ def _plain_id(name: str) -> str:
 
 
 @lru_cache(4096)
-def tag_set(listed: str) -> str:
+def _tag_set(listed: str) -> str:
     return " ".join(sorted({"_".join(unquote(tag).split()) for tag in listed.split(",")} - {""}))
 
 

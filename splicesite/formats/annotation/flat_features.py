@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from splicesite.formats.annotation.notes import TRANS_SPLICED, Notes
-from splicesite.formats.annotation.transcript import MAX_POSITION, Transcript, exception_text, merged
+from splicesite.formats.annotation.transcript import MAX_POSITION, PSEUDOGENE, Transcript, exception_text, merged
 
 _RNAS = ("mRNA", "ncRNA", "misc_RNA", "precursor_RNA", "prim_transcript")
 # The spliceosome does not remove their introns.
@@ -62,6 +62,7 @@ def _read_feature(feature: Any, record: Any, notes: Notes, where: str) -> Iterat
         transcript_id = value("transcript_id", "protein_id") or f"{feature.type}_{exons[0][0] + 1}"
         transcript = Transcript(record.id, strand, value("locus_tag", "gene"), name, exons, transcript_id)
         transcript = transcript._replace(
+            tags=frozenset([PSEUDOGENE] if {"pseudo", "pseudogene"} & feature.qualifiers.keys() else []),
             exception=exception_text(value("exception"), value("note")),
             gene_synonyms=",".join(feature.qualifiers.get("gene_synonym", [])).replace("; ", ","),
         )

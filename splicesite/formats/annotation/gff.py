@@ -11,7 +11,6 @@ from splicesite.formats.annotation.copies import LONGEST_INTRON, Part, separate
 from splicesite.formats.annotation.features import NOBODY, Feature, Features
 from splicesite.formats.annotation.kinds import ALIGNMENT, CDS, EXON, GENE, RNA, STOP, UNKNOWN
 from splicesite.formats.annotation.notes import NO_STRAND, TRANS_SPLICED, Notes
-from splicesite.formats.annotation.regular_gtf import read_regular_rows
 from splicesite.formats.annotation.rows import UNSTRANDED, GffRows, RowReader
 from splicesite.formats.annotation.shapes import Parts, shapes_of
 from splicesite.formats.annotation.transcript import without_copy_number
@@ -76,7 +75,7 @@ def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptCol
     starts, ends = shapes.exon_starts[shapes.exon_offsets[:-1]], shapes.exon_ends[shapes.exon_offsets[1:] - 1]
     genes = list(map(features.gene_of, listed))
     gene, gene_ids, gene_names, gene_synonyms = number_genes(genes, 2 * contig + is_minus, starts, ends)
-    tag_set, tag_sets = number_texts([feature.tags for feature in listed])
+    tag_set, tag_sets = number_texts(list(map(features.tags_of, listed)))
     columns = TranscriptColumns(
         contig=contig,
         is_minus=is_minus,
@@ -111,19 +110,19 @@ def _align(columns: TranscriptColumns, alignments: Alignments, starts: Ints, end
 def _find_owners(block: bytes, rows: GffRows, features: Features, notes: Notes, number_exons: bool) -> _Owned:
     owner, label = np.empty(len(rows.kind), np.int32), np.zeros(len(rows.kind), np.int32)
     is_part = rows.kind <= STOP
-    is_unsettled = ~read_regular_rows(block, rows, features, owner)
-    declaring = is_unsettled & ~is_part
-    columns = (column[declaring].tolist() for column in (rows.tab, rows.newline, rows.contig, rows.kind))
-    owner[declaring] = [
+    columns = (column[~is_part].tolist() for column in (rows.tab, rows.newline, rows.contig, rows.kind))
+    owner[~is_part] = [
         features.declare(block[tab:end].decode(), contig, kind) for tab, end, contig, kind in zip(*columns, strict=True)
     ]
     # In GFF3 a CDS has an ID that matters, so it cannot take its answer from an exon.
     is_apart = (rows.kind == CDS) & (not block.startswith(b'\tgene_id "', rows.tab[0]))
-    for chosen in map(np.flatnonzero, (is_part & ~is_apart & is_unsettled, is_apart & is_unsettled)):
+    for chosen in map(np.flatnonzero, (is_part & ~is_apart, is_apart)):
         if len(chosen):
             owner[chosen], label[chosen] = features.owners(block, rows.take(chosen))
     if not block.startswith(b'\tgene_id "ENS', rows.tab[0]):  # Ensembl has none, and its files are long to search
         features.find_exceptions(block, rows, owner)
+    for number in owner[rows.is_pseudogenic & (owner != NOBODY)].tolist():
+        features.listed[number].is_pseudogenic = True
     if number_exons and b"exon_number " in block:  # with no transcript rows, only these tell copies apart
         for row in np.flatnonzero(rows.kind == EXON).tolist():
             if found := _EXON_NUMBER.search(block, rows.tab[row], rows.newline[row]):

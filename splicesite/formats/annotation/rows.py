@@ -11,7 +11,7 @@ from splicesite.formats.annotation.kinds import IGNORED, STOP, kind_of
 from splicesite.formats.annotation.notes import Notes, is_comment
 from splicesite.formats.annotation.transcript import MAX_POSITION
 from splicesite.formats.spans import Spans
-from splicesite.support.arrays import Ints
+from splicesite.support.arrays import Bools, Ints
 from splicesite.support.errors import quote
 
 PLUS, MINUS, UNSTRANDED, _NOT_A_STRAND = range(4)
@@ -30,6 +30,8 @@ class GffRows(NamedTuple):
     line: Ints
     contig: Ints
     kind: Ints
+    # Whether its type says so, as "pseudogene" and "pseudogenic_exon" do.
+    is_pseudogenic: Bools
     start: Ints
     end: Ints
     strand: Ints
@@ -83,7 +85,8 @@ class RowReader:
         self._notes = notes
         self.contigs: dict[str, int] = {}
         self._contigs = _Meanings(lambda name: self.contigs.setdefault(unquote(name.strip(' "')), len(self.contigs)))
-        self._kinds = _Meanings(kind_of)
+        # Twice the kind, plus 1 for a pseudogene or a part of one.
+        self._types = _Meanings(lambda name: 2 * kind_of(name) + ("pseudogen" in name.lower()))
         self._in_fasta = False
 
     def read(self, first_line: int, block: bytes) -> GffRows | None:
@@ -99,10 +102,12 @@ class RowReader:
             return Spans(buffer, edges[number] + 1, edges[number + 1])
 
         strands = np.where(column(6).lengths == 1, _STRANDS[buffer[column(6).starts]], _NOT_A_STRAND)
+        kinds, is_pseudogenic = np.divmod(self._types.of(column(2)).astype(np.int8), 2)
         rows = GffRows(
             line=first_line + lines,
             contig=self._contigs.of(column(0)),
-            kind=self._kinds.of(column(2)).astype(np.int8),
+            kind=kinds,
+            is_pseudogenic=is_pseudogenic > 0,
             start=_whole_numbers(column(3)) - 1,
             end=_whole_numbers(column(4)),
             strand=strands,

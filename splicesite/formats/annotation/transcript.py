@@ -9,6 +9,8 @@ import numpy as np
 from splicesite.support.arrays import Ints
 
 MAX_POSITION = 10**12
+# The tag that a reader gives to a pseudogene's transcripts, however the file marks them.
+PSEUDOGENE = "pseudogene"
 _COPY = re.compile(r"([NX][MR]_\d+(?:\.\d+)?)(?:_|_dup|-)\d+")
 _COMPARISON = re.compile(r"The RefSeq (?:transcript|protein) (?:has )?(.{1,200}?) compared to this genomic sequence")
 

@@ -1,11 +1,11 @@
-"""Signs that a transcript's own sequence is not the genome's, so that its official numbering may not be ours."""
+"""What to warn of a transcript: that it is a pseudogene's, or that its official numbering may not be ours."""
 
 import re
 from functools import cached_property
 
 import numpy as np
 
-from splicesite.formats.annotation.transcript import Transcript
+from splicesite.formats.annotation.transcript import PSEUDOGENE, Transcript
 from splicesite.reference.genes.differences import as_spliced
 from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.support.arrays import Bools, Ints
@@ -15,6 +15,8 @@ from splicesite.support.errors import quote
 _READ_OFF_THE_GENOME = re.compile(r"ENS[A-Z]*\d+(\.\d+)?(_PAR_Y)?")
 _REFSEQ = re.compile("[NX][MR]_")
 _ONLY_SUBSTITUTIONS = re.compile(r"\d+ substitutions?")
+# These exceptions tell how a gene is expressed. Its bases are the genome's, though its CDS may not be whole codons.
+_SAME_BASES = {"rearrangement required for product", "ribosomal slippage", "nonconsensus splice site"}
 
 
 class Doubts:
@@ -25,23 +27,25 @@ class Doubts:
     def about(self, row: int) -> str:
         """A warning, or none."""
         if row not in self._warnings:
-            self._warnings[row] = self._warning(row)
+            transcript = self._table[row]
+            warnings = _of_pseudogene(transcript), self._of_numbering(row, transcript)
+            self._warnings[row] = " ".join(filter(None, warnings))
         return self._warnings[row]
 
     def among(self, rows: Ints) -> Bools:
         """Which of many rows have a warning."""
-        doubted = [row for row in np.unique(rows[self._may_differ[rows]]).tolist() if self.about(row)]
+        doubted = [row for row in np.unique(rows[self._may_have_warning[rows]]).tolist() if self.about(row)]
         return np.isin(rows, doubted)
 
-    def _warning(self, row: int) -> str:
-        transcript = self._table[row]
+    def _of_numbering(self, row: int, transcript: Transcript) -> str:
+        """The signs that its own sequence is not the genome's."""
         if _READ_OFF_THE_GENOME.fullmatch(transcript.id):
             return ""
         transcript = as_spliced(transcript, self._min_intron)
         subject = f"{quote(transcript.id or transcript.gene_name)} and the genome"
         if _REFSEQ.match(transcript.id):
             subject = f"RefSeq's {subject}"
-        said = "" if transcript.alignment else transcript.exception
+        said = "" if transcript.alignment or _has_same_bases(transcript) else transcript.exception
         is_harmless = bool(_ONLY_SUBSTITUTIONS.fullmatch(said))
         if said and not is_harmless:
             cause = f"differ: the annotation says {quote(said, 120)}"
@@ -55,7 +59,7 @@ class Doubts:
         if transcript.differences and not transcript.alignment:
             start, end, _ = transcript.differences[0]
             return f"an exon has a {end - start}-base gap at {transcript.contig}:{start + 1}"
-        if transcript.cds is None:
+        if transcript.cds is None or PSEUDOGENE in transcript.tags or _has_same_bases(transcript):
             return ""
         (first, last), edges = transcript.cds, (transcript.exons[0][0], transcript.exons[-1][1])
         five_prime = 0 if transcript.strand == "+" else 1
@@ -68,7 +72,9 @@ class Doubts:
             return "the start of its coding sequence is missing"
         n_bases = sum(max(min(end, last) - max(start, first), 0) for start, end in transcript.exons)
         n_bases += sum(size - (end - start) for start, end, size in transcript.differences if first < start < last)
-        if n_bases % 3:
+        # A CDS may stop short at the transcript's end: the model is cut, or poly(A) completes a mitochondrial stop.
+        is_open_ended = transcript.cds[1 - five_prime] == edges[1 - five_prime]
+        if n_bases % 3 and (_REFSEQ.match(transcript.id) or not is_open_ended):
             return "its coding sequence is not whole codons"
         is_known_to_match = self._table.lists_exceptions or (self._is_grch38 and self._table.is_mane[row])
         if not is_known_to_match and (twin := self._twin(row, transcript)):
@@ -98,13 +104,23 @@ class Doubts:
         return (counts[shape] > 1) & (self._table.cds_start >= 0)
 
     @cached_property
-    def _may_differ(self) -> Bools:
+    def _may_have_warning(self) -> Bools:
         """Spares most rows a look of their own."""
         table = self._table
         rows, starts, ends = table.introns(np.arange(len(table)), 0)
-        may_differ = (table.coding_lengths % 3 > 0) | table.is_aligned | table.is_remarked_on | self._shares_shape
-        may_differ[rows[ends - starts < self._min_intron]] = True
-        return may_differ
+        is_odd = (table.coding_lengths % 3 > 0) | table.is_aligned | table.is_remarked_on | self._shares_shape
+        is_odd[rows[ends - starts < self._min_intron]] = True
+        return is_odd | table.is_tagged({PSEUDOGENE})
+
+
+def _of_pseudogene(transcript: Transcript) -> str:
+    if PSEUDOGENE not in transcript.tags:
+        return ""
+    return f"{quote(transcript.gene_name)} is annotated as a pseudogene, so a change in its splicing may not matter."
+
+
+def _has_same_bases(transcript: Transcript) -> bool:
+    return all(exception.strip() in _SAME_BASES for exception in transcript.exception.split(","))
 
 
 def _shape(transcript: Transcript) -> tuple[object, ...]:

@@ -15,6 +15,8 @@ from splicesite.support.arrays import Bools, Ints
 
 _MANE = {"MANE_Select", "MANE_Plus_Clinical"}
 _CANONICAL = {"Ensembl_canonical", "RefSeq_Select"}
+# These hold pathogenic variants that a gene's main transcript lacks. RefSeq uses the second tag on GRCh37.
+PLUS_CLINICAL = {"MANE_Plus_Clinical", "RefSeq_Plus_Clinical"}
 
 
 class TranscriptTable:
@@ -135,28 +137,39 @@ class TranscriptTable:
 
     @cached_property
     def is_mane(self) -> Bools:
-        return self._is_tagged(_MANE) | (self._mane_likeness > 0)
+        return self.is_tagged(_MANE) | (self._mane_likeness > 0)
+
+    def counts_as_mane(self, transcript: Transcript) -> bool:
+        """As `is_mane`, for a transcript that has no row."""
+        return not _MANE.isdisjoint(transcript.tags) if self._has_mane_tags else mane_likeness(transcript.id) > 0
+
+    @cached_property
+    def _has_mane_tags(self) -> bool:
+        return any(not _MANE.isdisjoint(listed.split()) for listed in self._columns.tag_sets)
 
     @cached_property
     def _mane_likeness(self) -> Ints:
         """By accession, if the annotation has no MANE tags. Only a human one can have those accessions."""
-        if any(not _MANE.isdisjoint(listed.split()) for listed in self._columns.tag_sets):
+        if self._has_mane_tags:
             return np.zeros(len(self), np.int64)
         return np.fromiter(map(mane_likeness, self.ids), np.int64, len(self))
 
     @cached_property
     def is_default(self) -> Bools:
-        """Each gene's MANE transcripts or, failing those, its canonical, its longest coding or its longest one."""
+        """Each gene's MANE transcripts or, failing those, its canonical, its longest coding or its longest one.
+
+        Its Plus Clinical transcripts come on top of those.
+        """
         if not len(self):
             return np.zeros(0, bool)
         lengths = np.add.reduceat(self.exon_ends - self.exon_starts, self.exon_offsets[:-1])
-        chosen, is_canonical = self._is_tagged(_MANE), self._is_tagged(_CANONICAL)
+        chosen, is_canonical = self.is_tagged(_MANE), self.is_tagged(_CANONICAL)
         # The last key counts most, and the first row wins a tie.
         order = np.lexsort((-lengths, -self.coding_lengths, ~is_canonical, -self._mane_likeness, ~chosen, self.gene))
         chosen[order[np.diff(self.gene[order], prepend=-1) > 0]] = True
-        return chosen
+        return chosen | self.is_tagged(PLUS_CLINICAL)
 
-    def _is_tagged(self, tags: set[str]) -> Bools:
+    def is_tagged(self, tags: set[str]) -> Bools:
         has_one = np.array([not tags.isdisjoint(listed.split()) for listed in self._columns.tag_sets], bool)
         return has_one[self._columns.tag_set[self._source]]
 

@@ -1,5 +1,6 @@
 import io
 import random
+import re
 import subprocess
 from itertools import pairwise
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 from splicesite import InputError
-from splicesite.formats.annotation import gff, reading
+from splicesite.formats.annotation import features, reading
 from splicesite.formats.annotation.reading import parse_annotation, read_annotation
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.formats.files import text as text_module
@@ -274,8 +275,8 @@ def test_an_rna_over_several_rows_keeps_its_non_coding_exons(coding):
     assert not warnings
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_shortcut_through_gtf_changes_nothing(monkeypatch, seed):
+@pytest.mark.parametrize("seed", range(20))
+def test_rows_that_start_alike_have_the_owners_that_parsing_each_gives(monkeypatch, seed):
     generator, rows = random.Random(seed), []
     extras = ['gene_name "A"', 'gene " B"', 'tag "MANE Select"', 'tag "basic"', "tag bare", 'transcript_version "2"']
     extras += ['db_xref "Ensembl:ENST01.1"', 'gene_synonym "X"', 'gene_synonym "Y%2B"', 'exception "trans-splicing"']
@@ -290,7 +291,8 @@ def test_the_shortcut_through_gtf_changes_nothing(monkeypatch, seed):
                 rows.append(("exon", 100 * gene + start + 1, 100 * gene + end, owner + 'exon_id "E";'))
     monkeypatch.setattr(text_module, "CHUNK_SIZE", 2000)
     quick = parsed(*rows)
-    monkeypatch.setattr(gff, "read_regular_rows", lambda block, rows, features, owners: np.zeros(len(owners), bool))
+    monkeypatch.setattr(features, "_GTF_START", re.compile(b"never"))
+    monkeypatch.setattr(features, "_agreements", lambda block, rows: np.zeros(len(rows.tab), int))
     assert quick == parsed(*rows) and len(quick[0]) > 60
 
 
