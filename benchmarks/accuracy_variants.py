@@ -9,20 +9,19 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from tabulate import tabulate
 
 import splicesite
-from splicesite.training.variant_model.assays import N_FOLDS, open_assays
-from splicesite.training.variant_model.calibration import LEAST_COUNTED, SUSPECTED, UNSELECTED, counted_ratio
-from splicesite.training.variant_model.model import (
+from data_scripts.variant_model.assays import N_FOLDS, open_assays
+from data_scripts.variant_model.calibration import LEAST_COUNTED, SUSPECTED, UNSELECTED, counted_ratio
+from data_scripts.variant_model.model import (
     ASSAYS,
     Training,
     is_new_intronic_donor,
     observed_without_and_with_counts,
     with_evidence,
 )
-from splicesite.training.variant_model.outcomes import Observed, fit_outcomes
+from data_scripts.variant_model.outcomes import Observed, fit_outcomes
 from splicesite.variants.prediction.model import shipped_variant_model
 from splicesite.variants.prediction.outcomes.ranking import shares_within_sets
-from splicesite.variants.prediction.strengths import CLAIMS, STRENGTHS
-from splicesite.variants.prediction.verdicts import OUTCOMES, REGIONS
+from splicesite.variants.prediction.verdicts import CLAIMS, OUTCOMES, REGIONS, STRENGTHS
 
 DRAWS = 1000
 METRICS = {"ROC AUC": roc_auc_score, "average precision": average_precision_score}

@@ -39,7 +39,7 @@ def numbers(pattern, text):
 def checks(told):
     """Each claim that the sentences make, with whether it holds."""
     yield "no placeholder is left", not re.search(r"\bNone\b|\bnan\b|[{}]| [.,] ", as_text(told))
-    if told.found.get("call"):
+    if told.finding.to_json().get("call"):
         for check in (_place, _verdict, _reasons, _sites, _outcomes, _codes):
             yield from check(told)
 
@@ -50,7 +50,7 @@ def _shown_probability(told):
 
 def _place(told):
     """Against the offsets of the c. name, which another part of the program writes."""
-    name = re.fullmatch(r"[cn]\.(\d+)([+-]\d+)?[ACGT]>[ACGT]", told.found["hgvs_c"])
+    name = re.fullmatch(r"[cn]\.(\d+)([+-]\d+)?[ACGT]>[ACGT]", told.finding.to_json()["hgvs_c"])
     span = numbers(r"\([cn]\.(\d+) to [cn]\.(\d+)\)", told.where)
     if not name or not span:
         return
@@ -66,8 +66,11 @@ def _place(told):
 
 
 def _verdict(told):
-    yield "the probability is the JSON's", abs(_shown_probability(told) - told.found["probability"]) <= 0.00501
-    if band := told.found["likelihood_ratio"]["band"]:
+    yield (
+        "the probability is the JSON's",
+        abs(_shown_probability(told) - told.finding.to_json()["probability"]) <= 0.00501,
+    )
+    if band := told.finding.to_json()["likelihood_ratio"]["band"]:
         is_rough = "under" in told.verdict or "over" in told.verdict
         yield "the probability lies in its band", is_rough or band[0] <= _shown_probability(told) < band[1]
     if claim := re.search(r"(\w+) evidence (for|against)", told.strength):
@@ -101,7 +104,7 @@ def _reasons(told):
             wanted = f"The new {claim[2]} " if "new" in claim[1] else f"The cryptic {claim[2]} rises"
             yield "a reason's verb fits its site", any(site.startswith(wanted) for site in told.sites)
             is_in_intron = bool(re.search(r"\d[+-]\d", claim[2]))
-            if "rival is in the exon" in reason and told.found["length_change"] == 0:
+            if "rival is in the exon" in reason and told.finding.to_json()["length_change"] == 0:
                 yield "a rival is where it is said to be", not is_in_intron
             yield (
                 "a rival is as new as it is said to be",
@@ -109,7 +112,7 @@ def _reasons(told):
             )
         if motif := re.search(r"It (removes|makes) ([ACGT]+),", reason):
             side = "ref" if motif[1] == "removes" else "alt"
-            bases = "".join(column[side] for column in told.found["sequence"]["columns"]).replace("-", "")
+            bases = "".join(column[side] for column in told.finding.to_json()["sequence"]["columns"]).replace("-", "")
             yield "a named motif is in the drawn sequence", motif[2] in bases
 
 
@@ -126,7 +129,7 @@ def _outcomes(told):
         "the shares fall, and don't pass the whole",
         shares == sorted(shares, reverse=True) and sum(shares) <= 100 + len(shares) / 2,
     )
-    for (text, names), outcome in zip(told.outcomes, told.found["outcomes"], strict=False):
+    for (text, names), outcome in zip(told.outcomes, told.finding.to_json()["outcomes"], strict=False):
         if names and not outcome["lost_end"]:
             yield "an outcome's length is the JSON's", _signed("he mRNA", "bases?", text) == outcome["length_change"]
     for text, names in (*told.outcomes, *told.if_normal):
@@ -177,10 +180,13 @@ def _codes(told):
             slack = 0.005 * (len(parts) + 1) + 1e-9
             yield "the consequences add up to the probability", abs(sum(parts) - _shown_probability(told)) <= slack
             if decay := numbers(r"nonsense-mediated decay \(#\)", facts):
-                yield "decay has the summary's probability", abs(decay[0] - told.found["probability_decay"]) <= 0.0051
+                yield (
+                    "decay has the summary's probability",
+                    abs(decay[0] - told.finding.to_json()["probability_decay"]) <= 0.0051,
+                )
         if code == "BP7" and "is silent" in facts and told.if_normal:
             yield "a silent change has a silent name", told.if_normal[0].names[-1].endswith("=)")
-        if code == "BP7" and (offset := numbers(r"\d([+-]\d+)[ACGT]>", told.found["hgvs_c"])):
+        if code == "BP7" and (offset := numbers(r"\d([+-]\d+)[ACGT]>", told.finding.to_json()["hgvs_c"])):
             yield "the splice region fits the name", ("lies outside" in facts) == (not -20 <= offset[0] <= 6)
         if code == "PS1" and (pair := numbers(": # against #", facts)):
             yield "ours is as strong as its number says", ("weaker" in facts) == (pair[1] - pair[0] > 0.024)

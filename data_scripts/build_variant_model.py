@@ -4,16 +4,16 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 import splicesite
-from splicesite.support.blas import one_blas_thread
-from splicesite.training.variant_model.assays import open_assays
-from splicesite.training.variant_model.model import (
+from data_scripts.variant_model.assays import open_assays
+from data_scripts.variant_model.model import (
     ASSAYS,
     fit_tables,
     fit_variant_model,
     read_training_genes,
     with_test_ratios,
 )
-from splicesite.training.variant_model.tables import fit_minor_donors, read_genes
+from data_scripts.variant_model.tables import fit_minor_donors, read_genes
+from splicesite.support.blas import one_blas_thread
 from splicesite.variants import minor_introns
 from splicesite.variants.prediction import model as variant_model
 from splicesite.variants.prediction.model import shipped_variant_model

@@ -74,7 +74,7 @@ def run(options: Namespace) -> None:
         setting = describer.setting()
     listed = [told for variant in variants for told in tell(variant, setting)]
     text = (
-        json.dumps({**setting, "variants": variants}, indent=2) + "\n"
+        json.dumps(vars(setting) | {"variants": [variant.to_json() for variant in variants]}, indent=2) + "\n"
         if options.json
         else "\n\n".join(map(as_text, listed)) + f"\nMade by {made_by(setting)}.\n"
     )

@@ -9,6 +9,8 @@ Ints: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 Bools: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 # Bases as the small numbers of `features.alphabet`.
 Codes: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+# Python's own objects, one a row.
+Objects: TypeAlias = np.ndarray[Any, np.dtype[np.object_]]
 # UTF-8 strings of NumPy's fixed-width kind "S".
 Texts: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 

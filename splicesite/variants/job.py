@@ -128,8 +128,8 @@ class OpenJob:
     def comparer(self) -> SiteComparer:
         return SiteComparer(self.reference, self._job.models, self._job.cutoffs)
 
-    def predictor(self, is_in_full: bool = True) -> "Predictor":
-        return make_predictor(self.reference, self._job.models, self._job.transcripts, self._job.junctions, is_in_full)
+    def predictor(self) -> "Predictor":
+        return make_predictor(self.reference, self._job.models, self._job.transcripts, self._job.junctions)
 
     def prediction_writer(self) -> PredictionWriter:
         titles = self.reader.kept_titles if isinstance(self.reader, ListReader) else ()
@@ -160,18 +160,19 @@ def make_predictor(
     models: Models,
     transcripts: StrPath,
     junctions: Sequence[StrPath] = (),
-    is_in_full: bool = True,
 ) -> "Predictor":
     if reference.transcripts is None:
         raise UsageError("predictions need the genes: give --annotation, or set SPLICESITE_ANNOTATION")
     if models.exons is None:
         raise UsageError("predictions need an exon model: add --model human, or one from train --exons")
     # These load Numba, which rows on sites alone don't need.
+    from splicesite.variants.prediction.judge import Judge
     from splicesite.variants.prediction.predictor import Predictor
 
     models.warn_unless_human()
-    rows = None if transcripts == "all" else choose_transcripts(reference.transcripts, transcripts)
-    return Predictor(reference, rows, models, load_junctions(junctions, reference), is_in_full)
+    rows, counts = choose_transcripts(reference.transcripts, transcripts), load_junctions(junctions, reference)
+    judge = Judge(reference, rows, models.exons.chain, counts, is_calibrated=models.is_human)
+    return Predictor(judge, follows_names=transcripts != "all")
 
 
 def as_variants(variants: StrPath | Iterable[str]) -> StrPath | list[str]:

@@ -79,7 +79,7 @@ def _vcf(job: Job, opened: OpenJob) -> Output:
     definitions = [effects_definition(f"splicesite {__version__}, models {names}")]
     if opened.can_predict:
         assert job.models.exons is not None
-        predictor, prediction_writer = opened.predictor(is_in_full=False), PredictionWriter(opened.reference, {})
+        predictor, prediction_writer = opened.predictor(), PredictionWriter(opened.reference, {})
         definitions += prediction_definitions(f"splicesite {__version__}, model {escape(job.models.exons.name)}")
 
     def finish(alleles: CheckedAlleles) -> _Written:

@@ -66,7 +66,11 @@ def is_own_host(header: str, listening_on: str, public_host: str | None = None) 
 
 def _loaded_reference(describer: Describer) -> dict[str, str | None]:
     setting = describer.setting()
-    return {"assembly": setting["assembly"]} | {key: os.path.basename(setting[key]) for key in ("genome", "annotation")}
+    return {
+        "assembly": setting.assembly,
+        "genome": os.path.basename(setting.genome),
+        "annotation": os.path.basename(setting.annotation or ""),
+    }
 
 
 def create_app(describer: Describer | None, host: str = "127.0.0.1", public_url: str = "") -> Flask:

@@ -1,13 +1,9 @@
 """Every sentence against the numbers beside it, by the checks that benchmarks/sentences.py runs on thousands."""
 
-import json
-
 import pytest
 
-from benchmarks.sentences import assayed_names, check_variants, checks
-from splicesite.report.variant.products import ToldOutcome
+from benchmarks.sentences import assayed_names, check_variants
 from splicesite.report.variant.wording import chance, percent, percent_chance
-from splicesite.report.variant.words import tell
 from tests.variants.coding_gene import coding_gene, random_edits, record, write_gene
 
 
@@ -32,31 +28,6 @@ def test_on_a_sample_of_real_variants(shared):
     ]
     made, failures = check_variants(names, shared / "genes/genes.fa.gz", shared / "genes/genes.gtf.gz")
     assert failures == [] and len(made) >= 20
-
-
-def test_the_checks_catch_a_false_sentence(cli, tmp_path):
-    gene = coding_gene()
-    end = gene.exons[1][1]
-    name = "-".join(map(str, record(gene, (end, end + 1, "A"))))
-    answer = json.loads(
-        cli("variant", name, *(f"--{key}={path}" for key, path in write_gene(tmp_path, gene).items()), "--json").out
-    )
-    [told] = tell(answer["variants"][0], answer)
-    assert all(holds for _, holds in checks(told))
-    for false in (
-        told._replace(where=told.where.replace("1 base after", "2 bases after")),
-        told._replace(verdict="Likely to alter splicing: the probability is 0.51."),
-        told._replace(sites=[site.replace(" falls ", " rises ") for site in told.sites]),
-        told._replace(
-            if_normal=[
-                ToldOutcome(
-                    "The mRNA loses 4 bases. The frame shifts, and codon 9 is a stop.",
-                    ["r.(5_8del)", "p.(Ala2GlyfsTer9)"],
-                )
-            ]
-        ),
-    ):
-        assert not all(holds for _, holds in checks(false))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,13 @@ from pathlib import Path
 import pytest
 
 import splicesite
+from splicesite.hgvs import placing
+from splicesite.reference.reference import open_reference
 from splicesite.report.variant import sequence
+from splicesite.report.variant.words import tell
+from splicesite.variants.explanation.describer import Describer
+from splicesite.variants.job import make_predictor
+from splicesite.variants.model_choice import choose_models
 from tests.helpers import vcf
 from tests.variants.coding_gene import coding_gene, random_edits, record, write_gene
 
@@ -22,7 +28,14 @@ def describe(cli, tmp_path, request):
         done = cli("variant", *names, *(f"--{key}={path}" for key, path in files.items()), "--json", *options)
         return [variant["transcripts"][0] for variant in json.loads(done.out)["variants"]]
 
-    entries.contig, entries.files = request.param, files
+    def layout(edit):
+        with open_reference(**files) as reference:
+            models = choose_models([])
+            describer = Describer(reference, models, make_predictor(reference, models, "mane"))
+            answer = describer.describe(placing.place("-".join(map(str, record(GENE, edit, request.param))), reference))
+            return sequence.lay_out(tell(answer, describer.setting())[0])
+
+    entries.contig, entries.files, entries.layout = request.param, files, layout
     return entries
 
 
@@ -50,7 +63,7 @@ def test_the_rows_spell_the_gene_before_and_after_and_no_labels_collide(describe
             assert column["exon"] == next(
                 (n for n, (left, right) in enumerate(GENE.exons, 1) if left <= place < right), None
             )
-        layout = sequence.lay_out(found)
+        layout = describe.layout((start, end, new))
         assert len(columns) == 3 * sequence.BLOCK
         for mark in (mark for lane in layout.lanes for mark in lane if mark.label.startswith("new ")):
             n_new_sites += 1
@@ -67,7 +80,7 @@ def test_the_rows_spell_the_gene_before_and_after_and_no_labels_collide(describe
 def test_the_planted_branch_point_and_tract_are_marked(describe):
     start = GENE.exons[1][0]
     [found] = describe([(start - 1, start, "T")])
-    marks = {mark.label: mark for lane in sequence.lay_out(found).lanes for mark in lane}
+    marks = {mark.label: mark for lane in describe.layout((start - 1, start, "T")).lanes for mark in lane}
     bases = "".join(column["ref"] for column in found["sequence"]["columns"])
     assert bases[marks["branch point"].start - 5 : marks["branch point"].end + 1] == "TACTAAC"
     assert bases[marks["pyrimidine tract"].start : marks["pyrimidine tract"].end] == GENE.text[start - 24 : start - 3]

@@ -10,7 +10,7 @@ from Bio.SeqUtils import seq1
 
 from splicesite import load_model
 from splicesite.cli.main import main
-from splicesite.variants.prediction import altered
+from splicesite.variants.prediction import product, splicing
 from splicesite.variants.prediction.outcomes import ranking
 from tests.variants.coding_gene import CODONS, LEADER, first_stop, random_edits, record
 
@@ -22,7 +22,7 @@ def described(gene, request, tmp_path_factory):
     names = ["-".join(map(str, record(gene, edit, request.param))) for edit in edits]
     files = [f"--{key}={path}" for key, path in gene.files.items()]
     with pytest.MonkeyPatch.context() as patch:
-        for module, name in ((ranking, "LEAST_SHARE"), (altered, "LEAST_SHARE"), (altered, "_LEAST_LISTED_SHARE")):
+        for module, name in ((ranking, "LEAST_SHARE"), (splicing, "LEAST_SHARE"), (product, "_LEAST_LISTED_SHARE")):
             patch.setattr(module, name, 0)  # rare outcomes too
         assert main(["variant", *names, *files, "--json", "-o", str(output)]) == 0
     found = [entry["transcripts"][0] for entry in json.loads(output.read_text())["variants"]]

@@ -32,8 +32,10 @@ def events(request, tmp_path):
             _, valid = normalised(reference, [(contig, pos - 1, pos - 1 + len(ref), alt)], FLANK)
             (pairs,) = Pairer(reference, np.arange(2), splicesite.load_model("human").chain).contexts(valid)
         return {
-            name: [{term: values[row] for term, (_, values) in found.terms.items()} for row in range(len(found.pair))]
-            for name, found in Assessment.of(pairs.context, shipped_variant_model()).evidence.items()
+            submodel.name: [
+                {term.name: values[row] for term, values in found.terms.items()} for row in range(len(found.pair))
+            ]
+            for submodel, found in Assessment.of(pairs, shipped_variant_model()).evidence.items()
         }
 
     return run

@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.variants.prediction.strengths import CLAIMS
-from splicesite.variants.prediction.verdicts import REGIONS
+from splicesite.variants.prediction.verdicts import CLAIMS, REGIONS
 from tests.helpers import fasta, random_dna, reverse_complement
 from tests.variants.coding_gene import random_edits, record
 from tests.variants.made_up import transcript_rows
@@ -76,9 +75,9 @@ def test_another_transcripts_donor_is_a_candidate_at_any_distance_and_is_named(a
 
 def test_a_long_exon_is_searched_beyond_the_alleles_surroundings(ask, monkeypatch):
     monkeypatch.setattr("splicesite.variants.prediction.outcomes.ranking.LEAST_SHARE", 0)
-    monkeypatch.setattr("splicesite.variants.prediction.altered.LEAST_SHARE", 0)
-    monkeypatch.setattr("splicesite.variants.prediction.altered._LEAST_LISTED_SHARE", 0)
-    monkeypatch.setattr("splicesite.variants.prediction.altered._MOST_LISTED", 99)
+    monkeypatch.setattr("splicesite.variants.prediction.splicing.LEAST_SHARE", 0)
+    monkeypatch.setattr("splicesite.variants.prediction.product._LEAST_LISTED_SHARE", 0)
+    monkeypatch.setattr("splicesite.variants.prediction.product._MOST_LISTED", 99)
     for far_donor, is_listed in (("CAGGTAAGT", True), ("CAGCTAAGA", False)):
         text, exons = long_exon(far_donor)
         assert (120 - LENGTH in changes(ask(text, [exons], (exons[1][1], exons[1][1] + 1, "A")))) == is_listed

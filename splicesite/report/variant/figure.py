@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 from string import ascii_uppercase
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +18,12 @@ from splicesite.report.variant.sequence import lay_out
 from splicesite.report.variant.sequence_figure import EXON_COLOUR, ROW_HEIGHT, draw_sequence, n_rows
 from splicesite.report.variant.wording import outcome_label, percent, site_label
 from splicesite.report.variant.words import Told
+from splicesite.variants.explanation.facts import (
+    Explanation,
+    ListedOutcome,
+    Location,
+    Site,
+)
 
 # In inches. The page's figure is narrow, so that it can be read on a phone.
 _WIDTH, _WIDTH_ON_A_PAGE, _MARGIN = 8.0, 4.9, 0.1
@@ -35,7 +41,7 @@ Scale = Callable[[float], float]
 
 
 def can_draw(told: Told) -> bool:
-    return "sites" in told.found
+    return told.finding is not None and told.finding.explanation is not None
 
 
 class _Panel(NamedTuple):
@@ -50,7 +56,7 @@ class _Panel(NamedTuple):
 def draw_variants(listed: Sequence[Told], made_by: str) -> Figure:
     panels = []
     for told in listed:
-        layout = lay_out(told.found)
+        layout = lay_out(told)
         sequence = _Panel(partial(draw_sequence, layout=layout), ROW_HEIGHT * n_rows(layout), _LEFT_OF_SEQUENCE, 0.4)
         panels += [_Panel(partial(_draw_title, told=told), _TITLE), *_splicing_panels(told), sequence]
     figure = _stacked(panels, _WIDTH)
@@ -89,71 +95,65 @@ def _draw_title(axes: Axes, told: Told) -> None:
     axes.set_axis_off()
 
 
-def _drawn_outcomes(told: Told) -> list[dict[str, Any]]:
+def _drawn_outcomes(told: Told) -> list[ListedOutcome]:
     """Splicing as usual is drawn only if nothing else is."""
-    return [outcome for outcome in told.found["outcomes"] if outcome["outcome"] != "normal"] or told.found["outcomes"]
+    return told.found.altered or told.found.outcomes
 
 
-def _scored_sites(told: Told) -> list[dict[str, Any]]:
-    sites = [
-        site for site in told.found["sites"] if _bits(site, "before") is not None or _bits(site, "after") is not None
-    ]
+def _scored_sites(told: Told) -> list[Site]:
+    sites = [site for site in told.found.sites if site.bits_before is not None or site.bits_after is not None]
     return sites[:_MOST_SITES]
 
 
-def _bits(site: dict[str, Any], side: str) -> float | None:
-    return site[side] and site[side]["bits"]
-
-
-def _along(found: dict[str, Any], span: Sequence[int]) -> tuple[float, float]:
+def _along(location: Location, span: Sequence[int]) -> tuple[float, float]:
     """A span's two edges, on an axis that rises along the transcript."""
-    sign = 1 if found["strand"] == "+" else -1
+    sign = 1 if location.strand == "+" else -1
     return sign * span[0] - 0.5, sign * span[1] + 0.5
 
 
-def _junction(found: dict[str, Any], site: dict[str, Any]) -> float:
-    return _along(found, [site["position"]] * 2)[site["site"] == "acceptor"]
+def _junction(location: Location, site: Site) -> float:
+    return _along(location, [site.position] * 2)[site.site == "acceptor"]
 
 
-def _scale(found: dict[str, Any]) -> Scale:
+def _scale(location: Location, found: Explanation) -> Scale:
     """Each stretch between two landmarks gets the root of its length, so that 3 bases and 3,000 both show."""
-    spans = [found["changed"], *(exon["span"] for exon in found["exons"])]
-    spans += [span for outcome in found["outcomes"] for span in outcome["exons"]]
-    edges = [edge for span in spans for edge in _along(found, span)]
-    marks = np.unique([*edges, *(_junction(found, site) for site in found["sites"])])
+    spans = [location.changed, *(exon.span for exon in location.exons)]
+    spans += [span for outcome in found.outcomes for span in outcome.exons]
+    edges = [edge for span in spans for edge in _along(location, span)]
+    marks = np.unique([*edges, *(_junction(location, site) for site in found.sites)])
     drawn = np.cumsum(np.append(0, np.sqrt(np.minimum(np.diff(marks), _LONGEST_DRAWN))))
     return lambda place: float(np.interp(place, marks, drawn / drawn[-1]))
 
 
 def _draw_lanes(axes: Axes, told: Told) -> None:
-    found, scale = told.found, _scale(told.found)
+    location, scale = told.location, _scale(told.location, told.found)
 
     def placed(span: Sequence[int]) -> tuple[float, float]:
-        start, end = _along(found, span)
+        start, end = _along(location, span)
         return scale(start), scale(end)
 
-    usual = [placed(exon["span"]) for exon in found["exons"]]
+    usual = [placed(exon.span) for exon in location.exons]
     _draw_mrna(axes, 0, usual, usual)
-    for exon, (start, end) in zip(found["exons"], usual, strict=True):
+    for exon, (start, end) in zip(location.exons, usual, strict=True):
         if len(usual) <= _MOST_NUMBERED and end - start > 0.03:
-            name = f"Exon {exon['number']}" if end - start > 0.125 else str(exon["number"])
+            name = f"Exon {exon.number}" if end - start > 0.125 else str(exon.number)
             axes.text(
                 (start + end) / 2, 0, name, color="white", ha="center", va="center_baseline", fontsize=8, zorder=6
             )
     free_from = -1.0
     for letter, site in zip(ascii_uppercase, _scored_sites(told), strict=False):
-        place, colour = scale(_junction(found, site)), SITE_STYLES[site["site"]]["color"]
+        place, colour = scale(_junction(location, site)), SITE_STYLES[site.site]["color"]
         free_from = max(place, free_from + 0.03)
         axes.plot([place, free_from], [_HALF_HEIGHT, 0.24], color=colour, linewidth=0.9)
         axes.text(free_from, 0.25, letter, color=colour, ha="center", va="top", fontsize=8, weight="bold")
 
     labels, outcomes = {0.0: "Reference, not to scale"}, _drawn_outcomes(told)
     for number, outcome in enumerate(outcomes, 1):
-        _draw_mrna(axes, number + _FIRST_GAP, list(map(placed, outcome["exons"])), usual)
+        _draw_mrna(axes, number + _FIRST_GAP, list(map(placed, outcome.exons)), usual)
         labels[number + _FIRST_GAP] = _lane_label(outcome, is_first=number == 1)
     for lane, label in labels.items():
         axes.text(0, lane - 0.57, label, va="center", fontsize=9, zorder=6)
-    start, end = placed(found["changed"])
+    start, end = placed(location.changed)
     lanes = list(labels)
     axes.bar(
         start, 0.5, max(end - start, 0.005), np.array(lanes) - 0.3, align="edge", color=RAISES, alpha=0.35, zorder=5
@@ -169,14 +169,12 @@ def _draw_lanes(axes: Axes, told: Told) -> None:
     axes.set_axis_off()
 
 
-def _lane_label(outcome: dict[str, Any], is_first: bool) -> str:
-    change = f"{outcome['length_change']:+,} nt".replace("-", "−") if outcome["length_change"] else "same length"
-    name = "A pseudoexon" if outcome["outcome"] == "pseudoexon" else outcome_label(outcome)
-    if outcome["outcome"] != "normal":
-        name += (
-            " (if altered)" if outcome["share"] == 1 else f" ({percent(outcome['share'])}{' if altered' * is_first})"
-        )
-    return f"{name}: {change}{_FRAMES[outcome['frame']]}"
+def _lane_label(outcome: ListedOutcome, is_first: bool) -> str:
+    change = f"{outcome.length_change:+,} nt".replace("-", "−") if outcome.length_change else "same length"
+    name = "A pseudoexon" if outcome.outcome == "pseudoexon" else outcome_label(outcome)
+    if outcome.outcome != "normal":
+        name += " (if altered)" if outcome.share == 1 else f" ({percent(outcome.share or 0)}{' if altered' * is_first})"
+    return f"{name}: {change}{_FRAMES[outcome.frame]}"
 
 
 def _draw_mrna(axes: Axes, lane: float, exons: list[tuple[float, float]], usual: list[tuple[float, float]]) -> None:
@@ -194,21 +192,21 @@ def _draw_mrna(axes: Axes, lane: float, exons: list[tuple[float, float]], usual:
         axes.plot(x, y, color=MUTED if is_usual else RAISES, linewidth=0.9 if is_usual else 1.7)
 
 
-def _draw_sites(axes: Axes, sites: list[dict[str, Any]]) -> None:
+def _draw_sites(axes: Axes, sites: list[Site]) -> None:
     labels, values = [], [0.0]
     for row, site in enumerate(sites):
-        colour, before, after = SITE_STYLES[site["site"]]["color"], _bits(site, "before"), _bits(site, "after")
+        colour, before, after = SITE_STYLES[site.site]["color"], site.bits_before, site.bits_after
         if before is not None and after is not None:
             axes.plot([before, after], [row, row], color=colour, linewidth=1.2)
         for bits, fill, size in ((before, "white", 9), (after, colour, 5.5)):
             if bits is not None:
                 axes.plot(bits, row, "o", color=colour, markerfacecolor=fill, markersize=size)
                 values.append(bits)
-        remark = "deleted" if site["after"] is None else "new" if site["before"] is None else ""
+        remark = "deleted" if site.after is None else "new" if site.before is None else ""
         axes.annotate(
             remark, (values[-1], row), (9, 0), textcoords="offset points", va="center", fontsize=8, color=MUTED
         )
-        labels.append(f"{ascii_uppercase[row]}: {site_label(site)}, {site['hgvs']}")
+        labels.append(f"{ascii_uppercase[row]}: {site_label(site)}, {site.hgvs}")
     axes.set_yticks(range(len(sites)), labels, fontsize=8.5)
     axes.set(ylim=(len(sites) - 0.3, -0.7), xlim=(min(values) - 1, max(values) + 2), xlabel="Site's score (bits)")
     axes.tick_params(labelsize=8.5)

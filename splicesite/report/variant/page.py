@@ -14,13 +14,17 @@ from splicesite.report.variant import phrases as variant_phrases
 from splicesite.report.variant import sequence
 from splicesite.report.variant.figure import can_draw, draw_splicing
 from splicesite.report.variant.words import HEADINGS, Told, made_by, tell
+from splicesite.variants.explanation.facts import (
+    Answer,
+    Setting,
+)
 
 # Matplotlib's settings belong to the whole process, so threads take turns to draw.
 _DRAWING = threading.Lock()
 
 
 class Section(NamedTuple):
-    variant: dict[str, Any]
+    variant: Answer
     told: Told
     # A data address, or "" if there is nothing to draw.
     image: str
@@ -34,7 +38,7 @@ def embedded(draw: Callable[[], Figure]) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(content).decode()
 
 
-def page_values(variants: list[dict[str, Any]], setting: dict[str, Any], most_figures: int = 200) -> dict[str, Any]:
+def page_values(variants: list[Answer], setting: Setting, most_figures: int = 200) -> dict[str, Any]:
     """What variant_sections.jinja needs."""
     listed = [(variant, told) for variant in variants for told in tell(variant, setting)]
     sections = [
@@ -56,6 +60,6 @@ def _image(told: Told) -> str:
     return embedded(lambda: draw_splicing(told))
 
 
-def variant_page(variants: list[dict[str, Any]], setting: dict[str, Any]) -> bytes:
+def variant_page(variants: list[Answer], setting: Setting) -> bytes:
     page = templates().get_template("variant.html.jinja").render(page_values(variants, setting))
     return page.encode(errors="replace")

@@ -3,11 +3,16 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from math import ceil
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from splicesite.report.variant.motifs import leading_motif, word_at_change
 from splicesite.report.variant.reasons import told_events
 from splicesite.report.variant.wording import chance, site_label
+from splicesite.report.variant.words import Told
+from splicesite.variants.explanation.facts import (
+    Column,
+    Site,
+)
 
 # On a narrow page, the columns break into blocks of this many. No label crosses from one block to the next.
 BLOCK = 20
@@ -31,19 +36,19 @@ class Mark(NamedTuple):
 class Layout(NamedTuple):
     """`lanes` hold marks that don't collide. `ticks` and `parts` are the positions' names, and the gene's parts."""
 
-    columns: list[dict[str, Any]]
+    columns: list[Column]
     ticks: list[Mark]
     parts: list[Mark]
     lanes: list[list[Mark]]
 
     @property
     def has_map(self) -> bool:
-        return "substitutions" in self.columns[0]
+        return self.columns[0].substitutions is not None
 
     @property
     def is_substitution(self) -> bool:
         """Whether the variant itself is a cell of the map."""
-        return sum(column["ref"] != column["alt"] for column in self.columns) == 1
+        return sum(column.ref != column.alt for column in self.columns) == 1
 
 
 def shade(probability: float) -> int:
@@ -57,23 +62,21 @@ def shade_labels() -> list[str]:
     return [f"under {starts[1]:.2f}", *between, f"{starts[-1]:.2f} or more"]
 
 
-def substitution_label(column: dict[str, Any], base: str) -> str:
-    return f"{column['hgvs']}{column['ref']}>{base}: {chance(column['substitutions'][base])}"
+def substitution_label(column: Column, base: str) -> str:
+    return f"{column.hgvs}{column.ref}>{base}: {chance((column.substitutions or {})[base])}"
 
 
-def lay_out(found: dict[str, Any]) -> Layout:
-    columns, sign = found["sequence"]["columns"], 1 if found["strand"] == "+" else -1
-    marked = [
-        ("landmark", landmark["name"], _within(columns, landmark["span"]))
-        for landmark in found["sequence"]["landmarks"]
-    ]
-    for site in found["sites"]:
-        core = site["position"], site["position"] + (sign if site["site"] == "donor" else -sign)
+def lay_out(told: Told) -> Layout:
+    found = told.found
+    columns, sign = found.sequence.columns, 1 if told.location.strand == "+" else -1
+    marked = [("landmark", landmark.name, _within(columns, landmark.span)) for landmark in found.sequence.landmarks]
+    for site in found.sites:
+        core = site.position, site.position + (sign if site.site == "donor" else -sign)
         marked.append(
             (
-                site["site"],
+                site.site,
                 site_label(site),
-                _new_core(columns, site) if site["role"] == "new" else _within(columns, core),
+                _new_core(columns, site) if site.role == "new" else _within(columns, core),
             )
         )
     lanes: list[list[Mark]] = []
@@ -87,14 +90,14 @@ def lay_out(found: dict[str, Any]) -> Layout:
     return Layout(columns, _ticks(columns), _parts(columns), lanes)
 
 
-def _within(columns: list[dict[str, Any]], span: Sequence[int]) -> list[int]:
-    return [at for at, column in enumerate(columns) if min(span) <= (column["position"] or -1) <= max(span)]
+def _within(columns: list[Column], span: Sequence[int]) -> list[int]:
+    return [at for at, column in enumerate(columns) if min(span) <= (column.position or -1) <= max(span)]
 
 
-def _new_core(columns: list[dict[str, Any]], site: dict[str, Any]) -> list[int]:
+def _new_core(columns: list[Column], site: Site) -> list[int]:
     """A new site may lie in inserted bases, which have no position, so it is found by its bases and 3 on each side."""
-    before, _, after = (site["after"]["sequence"] or "|").partition("|")
-    word = before[-3:] + after[:5] if site["site"] == "donor" else before[-5:] + after[:3]
+    before, _, after = ((site.after and site.after.sequence) or "|").partition("|")
+    word = before[-3:] + after[:5] if site.site == "donor" else before[-5:] + after[:3]
     return word_at_change(columns, word, "alt")[3:5] if word else []
 
 
@@ -117,20 +120,20 @@ def _add_to_lanes(lanes: list[list[Mark]], mark: Mark) -> None:
     lanes.append([mark])
 
 
-def _ticks(columns: list[dict[str, Any]]) -> list[Mark]:
+def _ticks(columns: list[Column]) -> list[Mark]:
     ticks = []
     for first in range(0, len(columns), _TICK_EVERY):
-        named = [at for at in range(first, first + _TICK_EVERY // 3) if columns[at]["hgvs"]]
-        ticks += [_mark("tick", columns[at]["hgvs"], at, at + 1) for at in named[:1]]
+        named = [at for at in range(first, first + _TICK_EVERY // 3) if columns[at].hgvs]
+        ticks += [_mark("tick", str(columns[at].hgvs), at, at + 1) for at in named[:1]]
     return ticks
 
 
-def _parts(columns: list[dict[str, Any]]) -> list[Mark]:
+def _parts(columns: list[Column]) -> list[Mark]:
     """A column that has no position goes with the one before it. A short part has no room for its name."""
     starts: dict[int, int | None] = {}
     for at, column in enumerate(columns):
-        if column["position"] is not None and (not starts or column["exon"] != starts[max(starts)]):
-            starts[at] = column["exon"]
+        if column.position is not None and (not starts or column.exon != starts[max(starts)]):
+            starts[at] = column.exon
     parts = []
     for (start, exon), end in zip(starts.items(), [*list(starts)[1:], len(columns)], strict=True):
         part = _mark("exon" if exon else "intron", f"exon {exon}" if exon else "", start, end)

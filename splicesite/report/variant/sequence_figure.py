@@ -32,15 +32,15 @@ def draw_sequence(axes: Axes, layout: Layout) -> None:
         )
         axes.text(part.label_start + 0.3, 1.5, part.label, color="white", fontsize=7.5, va="center_baseline")
     for at, column in enumerate(layout.columns):
-        is_changed = column["ref"] != column["alt"] or column["position"] is None
+        is_changed = column.ref != column.alt or column.position is None
         if is_changed:
             axes.add_patch(Rectangle((at, 2), 1, 2, color=RAISES, alpha=0.18, linewidth=0))
         colour, weight = (RAISES, "bold") if is_changed else ("black", "normal")
-        for row, side in ((2.5, "ref"), (3.5, "alt")):
+        for row, base in ((2.5, column.ref), (3.5, column.alt)):
             axes.text(
                 at + 0.5,
                 row,
-                column[side],
+                base,
                 color=colour,
                 weight=weight,
                 family="monospace",
@@ -68,10 +68,11 @@ def _draw_map(axes: Axes, layout: Layout, top: float) -> dict[float, str]:
     """Returns the labels of its rows."""
     shades = np.full((len(BASES), len(layout.columns)), np.nan)
     for at, column in enumerate(layout.columns):
-        for base, probability in column["substitutions"].items():
+        substitutions = column.substitutions or {}
+        for base, probability in substitutions.items():
             shades[BASES.index(base), at] = shade(probability)
-        if column["alt"] in column["substitutions"] and layout.is_substitution:
-            axes.add_patch(Rectangle((at, top + BASES.index(column["alt"])), 1, 1, fill=False, linewidth=1.2, zorder=3))
+        if column.alt in substitutions and layout.is_substitution:
+            axes.add_patch(Rectangle((at, top + BASES.index(column.alt)), 1, 1, fill=False, linewidth=1.2, zorder=3))
     colours = [colour for _, colour in SHADES]
     edges = np.arange(len(layout.columns) + 1), top + np.arange(len(BASES) + 1)
     axes.pcolormesh(

@@ -1,7 +1,12 @@
 """Numbers and names as every sentence and figure shows them."""
 
 from collections.abc import Sequence
-from typing import Any
+
+from splicesite.variants.explanation.facts import (
+    Site,
+    SiteOfExon,
+    SplicedAs,
+)
 
 _MOST_NAMED = 3
 
@@ -43,23 +48,21 @@ def some_of(names: Sequence[str]) -> str:
     return in_a_row(names if n_more < 2 else [*names[:_MOST_NAMED], f"{n_more:,} more"])
 
 
-def site_label(site: dict[str, Any]) -> str:
-    if site["exon"]:
-        return f"{site['site']} of exon {site['exon']}"
-    return f"{'new' if site['role'] == 'new' else 'cryptic'} {site['site']}"
+def site_label(site: Site | SiteOfExon) -> str:
+    if site.exon:
+        return f"{site.site} of exon {site.exon}"
+    return f"{'new' if isinstance(site, Site) and site.role == 'new' else 'cryptic'} {site.site}"
 
 
-def outcome_label(outcome: dict[str, Any]) -> str:
-    exon, ends, lost = outcome["exon"], outcome["new_ends"], outcome["skipped_exons"]
-    if outcome["lost_end"] and outcome["outcome"] == "exon_skipped" and len(lost) == 1:
+def outcome_label(outcome: SplicedAs) -> str:
+    exon, ends, lost = outcome.exon, outcome.new_ends, outcome.skipped_exons
+    if outcome.lost_end and outcome.outcome == "exon_skipped" and len(lost) == 1:
         return f"Exon {exon} is lost"
     return {
         "normal": "Splicing as usual",
         "exon_skipped": f"Exons {lost[0]} to {lost[-1]} are left out" if len(lost) > 1 else f"Exon {exon} is skipped",
-        "intron_retained": f"Intron {exon} is kept"
-        if outcome["length_change"] > 0
-        else f"Exon {exon} runs into the next",
+        "intron_retained": f"Intron {exon} is kept" if outcome.length_change > 0 else f"Exon {exon} runs into the next",
         "cryptic_donor": f"Exon {exon} ends at {ends.get('donor')}",
         "cryptic_acceptor": f"Exon {exon} starts at {ends.get('acceptor')}",
         "pseudoexon": f"A pseudoexon from {ends.get('acceptor')} to {ends.get('donor')} is included",
-    }[outcome["outcome"]]
+    }[outcome.outcome]

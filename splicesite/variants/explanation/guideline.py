@@ -4,18 +4,22 @@ docs/how-to/acmg-codes.md has the rules and their sources.
 """
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from splicesite.exon_model.sites import GC, GT
-from splicesite.reference.reference import Reference
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.variants.defaults import FLANK
+from splicesite.variants.explanation.facts import (
+    Bp4Facts,
+    Bp7Facts,
+    Guideline,
+    Pvs1Facts,
+    SiteOfExon,
+)
 from splicesite.variants.explanation.view import View
-from splicesite.variants.prediction.altered import AlteredProduct
-from splicesite.variants.prediction.outcomes.outcome import NORMAL
-from splicesite.variants.prediction.product import CONSEQUENCES, Product, product_of
-from splicesite.variants.prediction.splicing import splice
+from splicesite.variants.prediction.product import CONSEQUENCES, AlteredProduct, Product
 
 # The recommendations' splice regions, counted from each junction with the end left out.
 SPLICE_REGIONS = {"donor": (-3, 6), "acceptor": (-20, 1)}
@@ -53,55 +57,48 @@ def _changes_core(view: View, site: str, exon: int) -> bool:
     return bool((known.alt_core != known.ref_core)[known.exon == exon].any())
 
 
-def describe_guideline(view: View, reference: Reference, row: int, altered: list[AlteredProduct]) -> dict[str, Any]:
-    """`row` is the transcript's in the reference's table."""
-    regions, as_usual = regions_reached(view), product_of(view.mrna, splice(view.mrna, view.context, view.pair, NORMAL))
+def describe_guideline(view: View, table: TranscriptTable, altered: list[AlteredProduct]) -> Guideline:
+    regions, as_usual = regions_reached(view), view.usual_product()
     reaches_codons = as_usual.reach not in ("nothing", "non-coding")
-    return {
-        "bp4": {"changes_protein": reaches_codons and as_usual.consequence != "protein_unchanged"},
-        "bp7": _bp7(view, regions, as_usual),
-        "pvs1": _pvs1(view, reference, row, regions, altered),
-    }
+    return Guideline(
+        Bp4Facts(changes_protein=reaches_codons and as_usual.consequence != "protein_unchanged"),
+        _bp7(view, regions, as_usual),
+        _pvs1(view, table, regions, altered),
+    )
 
 
-def _bp7(view: View, regions: list[SpliceRegion], product: Product) -> dict[str, Any]:
+def _bp7(view: View, regions: list[SpliceRegion], product: Product) -> Bp7Facts:
     """`product` is that of splicing as usual."""
     kind = None
     if not view.context.changes_exon[view.exon_rows].any():
         kind = "intronic"
     elif product.consequence == "protein_unchanged" and product.reach != "non-coding" and not product.length_change:
         kind = "silent"
-    return {"kind": kind, "splice_regions": [{"site": region.site, "exon": region.exon} for region in regions]}
+    return Bp7Facts(kind, [SiteOfExon(region.site, region.exon) for region in regions])
 
 
-def _pvs1(
-    view: View, reference: Reference, row: int, regions: list[SpliceRegion], altered: list[AlteredProduct]
-) -> dict[str, Any]:
+def _pvs1(view: View, table: TranscriptTable, regions: list[SpliceRegion], altered: list[AlteredProduct]) -> Pvs1Facts:
     sums: dict[str | None, float] = defaultdict(float)
-    for _, share, product in altered:
-        sums[product.consequence] += share * view.probability
+    for one in altered:
+        sums[one.product.consequence] += one.share * view.probability
     # The rarest outcomes get no mRNA.
     if (rest := view.probability - sum(sums.values())) >= 5e-5:
         sums[None] += rest
     cores = [region for region in regions if region.is_in_core]
     exon = cores[0].exon if cores else view.exon_number(view.context.nearest_exons[0][view.pair])
-    return {
-        "is_in_core": bool(cores),
-        "consequences": {name or "unknown": round(sums[name], 4) for name in (*CONSEQUENCES, None) if name in sums},
-        "exon": exon,
-        **_other_transcripts(view, reference, row, exon),
-        "cautions": _cautions(view, altered[0].product if altered else None),
-    }
-
-
-def _other_transcripts(view: View, reference: Reference, row: int, exon: int) -> dict[str, Any]:
-    """A transcript lacks the exon if it has none of its bases."""
-    table, numbering = reference.transcripts, view.mrna.numbering
-    assert table is not None
+    row, numbering = view.transcript_row, view.mrna.numbering
     start, end = numbering.along(*numbering.exons[exon - 1])
     others = [table[other] for other in np.flatnonzero(table.gene == table.gene[row]).tolist() if other != row]
+    # A transcript lacks the exon if it has none of its bases.
     lacking = [other.id for other in others if not any(first < end and start < last for first, last in other.exons)]
-    return {"n_other_transcripts": len(others), "transcripts_without_exon": sorted(lacking)}
+    return Pvs1Facts(
+        is_in_core=bool(cores),
+        consequences={name or "unknown": round(sums[name], 4) for name in (*CONSEQUENCES, None) if name in sums},
+        exon=exon,
+        n_other_transcripts=len(others),
+        transcripts_without_exon=sorted(lacking),
+        cautions=_cautions(view, altered[0].product if altered else None),
+    )
 
 
 def _cautions(view: View, likeliest: Product | None) -> list[str]:

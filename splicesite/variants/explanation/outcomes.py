@@ -1,48 +1,61 @@
-"""An outcome in full: its exons, its HGVS r. description, and what becomes of the protein."""
+"""An outcome in full: its exons and names, its protein, and the other transcripts and reads that speak for it."""
 
-from typing import Any
+from collections import Counter
+from itertools import pairwise
 
+import numpy as np
+
+from splicesite.variants.explanation.facts import ListedOutcome, Protein, Span, SplicedAs
 from splicesite.variants.explanation.view import View
-from splicesite.variants.prediction.mrna import Spliced
-from splicesite.variants.prediction.outcomes.outcome import Outcome
-from splicesite.variants.prediction.product import Product, product_of
-from splicesite.variants.prediction.splicing import splice
+from splicesite.variants.prediction.judge import Judge
+from splicesite.variants.prediction.mrna import NORMAL, Outcome, Spliced
+from splicesite.variants.prediction.outcomes.stand_ins import without_allele
+from splicesite.variants.prediction.product import AlteredProduct, Product, listed, rounded_parts
 
 
-def describe_outcome(view: View, outcome: Outcome, probability: float) -> dict[str, Any]:
-    spliced = splice(view.mrna, view.context, view.pair, outcome)
-    product = product_of(view.mrna, spliced)
+def describe_outcome(view: View, outcome: Outcome, product: Product, probability: float) -> SplicedAs:
     ends = {"acceptor": outcome.start, "donor": None if outcome.end is None else outcome.end - 1}
-    return {
-        "outcome": outcome.kind,
-        "probability": round(probability, 4),
-        "exon": None if outcome.exon < 0 else view.exon_number(outcome.exon),
-        "new_ends": {
-            site: view.name(view.position(view.on_reference(place)))
-            for site, place in ends.items()
-            if place is not None
-        },
-        "length_change": product.length_change,
-        "frame": product.frame,
-        "lost_end": spliced.lost_end,
-        "hgvs_r": product.hgvs_r,
-        "protein": _protein(product),
-        "exons": _spans(view, spliced),
-        "skipped_exons": [view.exon_number(row) for row in view.exon_rows if _is_left_out(view, row, spliced)],
-    }
+    places = {site: place for site, place in ends.items() if place is not None}
+    return SplicedAs(
+        outcome=outcome.kind,
+        probability=round(probability, 4),
+        exon=None if outcome.exon < 0 else view.exon_number(outcome.exon),
+        new_ends={site: view.name(view.position(view.on_reference(place))) for site, place in places.items()},
+        length_change=product.length_change,
+        frame=product.frame,
+        lost_end=product.spliced.lost_end,
+        hgvs_r=product.hgvs_r,
+        protein=_protein(product),
+        exons=_spans(view, product.spliced),
+        skipped_exons=[view.exon_number(row) for row in view.exon_rows if _is_left_out(view, row, product.spliced)],
+    )
 
 
-def _protein(product: Product) -> dict[str, Any]:
-    return {
-        "reach": product.reach,
-        "hgvs_p": product.hgvs_p,
-        "first_codon": product.first_codon,
-        "new_stop_codon": product.new_stop_codon,
-        "residue_change": product.residue_change,
-        "decay": product.decay,
-        "protein_lost": None if product.protein_lost is None else round(product.protein_lost, 4),
-        "consequence": product.consequence,
-    }
+def list_outcomes(view: View, altered: list[AlteredProduct], judge: Judge) -> list[ListedOutcome]:
+    """The altered ones that are worth telling, and then splicing as usual."""
+    shown, outcomes, context = listed(altered), [], view.context
+    for one, probability in zip(shown, rounded_parts(shown, view.probability, 4), strict=True):
+        described = describe_outcome(view, one.outcome, one.product, probability)
+        isoforms, reads = _support(view, one, judge)
+        outcomes.append(ListedOutcome(**vars(described), isoforms=isoforms, reads=reads, share=round(one.share, 4)))
+    # With a site deleted, there is no splicing as usual.
+    if not (context.is_deleted["donor"] | context.is_deleted["acceptor"])[view.exon_rows].any() or not shown:
+        usual = describe_outcome(view, NORMAL, view.usual_product(), 1 - view.probability)
+        outcomes.append(ListedOutcome(**vars(usual), isoforms=[], reads=None, share=None))
+    return outcomes
+
+
+def _protein(product: Product) -> Protein:
+    return Protein(
+        reach=product.reach,
+        hgvs_p=product.hgvs_p,
+        first_codon=product.first_codon,
+        new_stop_codon=product.new_stop_codon,
+        residue_change=product.residue_change,
+        decay=product.decay,
+        protein_lost=None if product.protein_lost is None else round(product.protein_lost, 4),
+        consequence=product.consequence,
+    )
 
 
 def _is_left_out(view: View, row: int, spliced: Spliced) -> bool:
@@ -50,7 +63,7 @@ def _is_left_out(view: View, row: int, spliced: Spliced) -> bool:
     return start >= end or not any(first < end and start < last for first, last in spliced.pieces)
 
 
-def _spans(view: View, spliced: Spliced) -> list[list[int]]:
+def _spans(view: View, spliced: Spliced) -> list[Span]:
     """The new mRNA's exons near the variant, on the reference. A kept intron joins two into one."""
     exons, (alt_starts, alt_ends), rows = view.context.exons, view.context.alt_exons, view.exon_rows
     starts = {
@@ -67,3 +80,34 @@ def _spans(view: View, spliced: Spliced) -> list[list[int]]:
         (starts.get(start, view.on_reference(start)), ends.get(end, view.on_reference(end))) for start, end in joined
     )
     return [view.span(start, max(end, start + 1)) for start, end in placed]
+
+
+def _support(view: View, altered: AlteredProduct, judge: Judge) -> tuple[list[str], int | None]:
+    """The isoforms that have every junction that an outcome makes, and the reads of its least seen one."""
+    introns = _new_introns(view, altered.spliced)
+    if not introns:
+        return _keeping_intron(view, altered.outcome, judge), None
+    exons = np.full(len(introns), altered.outcome.exon)
+    donors, acceptors = (without_allele(view.context, exons, places) for places in np.array(introns).T)
+    _, rows = judge.reference.isoforms.with_intron(np.full(len(introns), view.transcript_row), donors, acceptors)
+    isoforms = [judge.table.ids[row] for row, count in Counter(rows.tolist()).items() if count == len(introns)]
+    strands = np.full(len(introns), view.context.windows.strand[view.pair])
+    return isoforms, None if judge.junctions is None else int(judge.junctions.reads(strands, donors, acceptors).min())
+
+
+def _new_introns(view: View, spliced: Spliced) -> list[tuple[int, int]]:
+    """As places of the allele's window."""
+    starts, ends = (edges[view.exon_rows].tolist() for edges in view.context.alt_exons)
+    introns = [(left[1], right[0]) for left, right in pairwise(spliced.pieces) if left[1] < right[0]]
+    return [intron for intron in introns if intron not in zip(ends, starts[1:], strict=False)]
+
+
+def _keeping_intron(view: View, outcome: Outcome, judge: Judge) -> list[str]:
+    if outcome.kind != "intron_retained":
+        return []
+    isoforms, exons = judge.reference.isoforms, view.context.exons
+    start = view.context.windows.origin[view.pair] + exons.end[[outcome.exon]]
+    end = start + exons.intron_after[outcome.exon]
+    _, found = isoforms.overlapping(np.array([view.transcript_row]), start, end)
+    found = found[(isoforms.exons.starts[found] < start) & (isoforms.exons.ends[found] > end)]
+    return [judge.table.ids[row] for row in isoforms.exons.transcript[found].tolist()]

@@ -8,6 +8,12 @@ from splicesite.hgvs.placing import Placed
 from splicesite.hgvs.writing import hgvs_name
 from splicesite.reference.reference import Reference
 from splicesite.variants.defaults import FLANK
+from splicesite.variants.explanation.facts import (
+    ComparedVariant,
+    Explanation,
+    Ps1Facts,
+    SplicedAs,
+)
 from splicesite.variants.explanation.guideline import SPLICE_REGIONS, reaches, regions_reached
 from splicesite.variants.explanation.known_variants import KnownVariant, KnownVariants
 from splicesite.variants.explanation.view import View
@@ -25,19 +31,20 @@ class Compared(NamedTuple):
 
     number: int
     view: View
-    outcome: dict[str, Any] | None
+    outcome: SplicedAs | None
 
 
 def describe_same_site(
     view: View,
-    found: dict[str, Any],
+    hgvs_c: str | None,
+    explanation: Explanation,
     reference: Reference,
     known: KnownVariants,
     compare: Callable[[Sequence[Placed]], Iterator[Compared]],
-) -> dict[str, Any]:
-    """`found` is our variant's entry so far."""
-    contig, sites = view.transcript.contig, _our_sites(view, found)
-    positions = [*found["changed"]]
+) -> Ps1Facts:
+    """The first three are our variant's."""
+    contig, sites = view.transcript.contig, _our_sites(view, explanation)
+    positions = [*view.changed_bases()]
     positions += [view.position(junction + offset) for site, junction in sites for offset in SPLICE_REGIONS[site]]
     first, last = min(positions), max(positions)
     near = known.near(contig, first - _LONGEST_SLIDE, last + 1)
@@ -45,42 +52,38 @@ def describe_same_site(
         variant for variant in near if len(variant.ref) != len(variant.alt) or variant.pos + len(variant.ref) > first
     ]
     fitting = [variant for variant in near if _fits(reference, contig, variant)]
-    ours = next((outcome for outcome in found["outcomes"] if outcome["outcome"] != "normal"), None)
+    ours = next(iter(explanation.altered), None)
     listed = []
     for number, other, outcome in compare([Placed("", contig, *variant[:3]) for variant in fitting]):
         variant = fitting[number]
         start = variant.pos - 1
         name = hgvs_name(reference, view.transcript, start, start + len(variant.ref), variant.alt)
-        if relation := "same_variant" if name == found["hgvs_c"] else _relation(view, other, sites):
+        if relation := "same_variant" if name == hgvs_c else _relation(view, other, sites):
             listed.append(
-                {
+                ComparedVariant(
                     **variant._asdict(),
-                    "hgvs_c": name,
-                    "relation": relation,
-                    "probability": other.probability,
-                    "outcome": outcome,
-                    "is_same_outcome": _event(ours) == _event(outcome) if ours and outcome else None,
+                    hgvs_c=name,
+                    relation=relation,
+                    probability=other.probability,
+                    outcome=outcome,
+                    is_same_outcome=_event(ours) == _event(outcome) if ours and outcome else None,
                     # In hundredths, as the two are shown.
-                    "is_ours_as_strong": _hundredths(found["probability"]) >= _hundredths(other.probability) - _SIMILAR,
-                }
+                    is_ours_as_strong=_hundredths(view.probability) >= _hundredths(other.probability) - _SIMILAR,
+                )
             )
     listed.sort(
-        key=lambda entry: (
-            entry["relation"] != "same_variant",
-            not _is_pathogenic(entry),
-            RELATIONS.index(entry["relation"]),
-        )
+        key=lambda one: (one.relation != "same_variant", not _is_pathogenic(one), RELATIONS.index(one.relation))
     )
-    return {"file": known.name, "variants": listed, "n_ref_mismatches": len(near) - len(fitting)}
+    return Ps1Facts(known.name, listed, len(near) - len(fitting))
 
 
 def _hundredths(probability: float) -> int:
     return round(100 * round(probability, 2))
 
 
-def _is_pathogenic(entry: dict[str, Any]) -> bool:
+def _is_pathogenic(entry: ComparedVariant) -> bool:
     """Only for the order. Conflicting classifications "of pathogenicity" don't count."""
-    return "pathogenic" in entry["classification"].lower().replace("pathogenicity", "")
+    return "pathogenic" in entry.classification.lower().replace("pathogenicity", "")
 
 
 def _fits(reference: Reference, contig: str, variant: KnownVariant) -> bool:
@@ -88,13 +91,13 @@ def _fits(reference: Reference, contig: str, variant: KnownVariant) -> bool:
     return ContigStrand(reference, contig).read(start, start + len(variant.ref)) == variant.ref
 
 
-def _our_sites(view: View, found: dict[str, Any]) -> list[tuple[str, int]]:
+def _our_sites(view: View, explanation: Explanation) -> list[tuple[str, int]]:
     """The sites in whose splice regions our change lies, be they annotated, cryptic or new, with their junctions."""
     sites = [(region.site, region.junction) for region in regions_reached(view)]
-    for site in found["sites"]:
-        junction = view.place(site["position"]) + (site["site"] == "acceptor")
-        if site["exon"] is None and reaches(view, junction, SPLICE_REGIONS[site["site"]]):
-            sites.append((site["site"], junction))
+    for site in explanation.sites:
+        junction = view.place(site.position) + (site.site == "acceptor")
+        if site.exon is None and reaches(view, junction, SPLICE_REGIONS[site.site]):
+            sites.append((site.site, junction))
     return sites
 
 
@@ -112,5 +115,5 @@ def _relation(view: View, other: View, sites: list[tuple[str, int]]) -> str | No
     )
 
 
-def _event(outcome: dict[str, Any]) -> tuple[Any, ...]:
-    return outcome["outcome"], outcome["exon"], outcome["new_ends"], outcome["skipped_exons"]
+def _event(outcome: SplicedAs) -> tuple[Any, ...]:
+    return outcome.outcome, outcome.exon, outcome.new_ends, outcome.skipped_exons

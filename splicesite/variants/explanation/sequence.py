@@ -1,13 +1,12 @@
 """The bases around a variant, with the landmarks among them, and what every substitution there would do."""
 
-from typing import Any
-
 import numpy as np
 
 from splicesite.features.alphabet import BASES, decode
 from splicesite.hgvs.edits import other_strand
 from splicesite.hgvs.placing import Placed
 from splicesite.variants.defaults import FLANK
+from splicesite.variants.explanation.facts import Bases, Column, Landmark
 from splicesite.variants.explanation.view import View
 from splicesite.variants.prediction.mechanisms.tables import BRANCH_PLACES
 
@@ -19,8 +18,8 @@ _SITE_EXTENTS = {"donor": (-12, 12), "acceptor": (-45, 6)}
 _SHORTEST_TRACT, _COST_OF_A_PURINE = 6, 1.5
 
 
-def describe_sequence(view: View) -> dict[str, Any]:
-    """Along the transcript. A column is a base of the reference, an inserted base, or the middle of a long change."""
+def describe_sequence(view: View) -> Bases:
+    """Along the transcript."""
     windows = view.context.windows
     ref_end, alt_end = int(windows.ref_end[view.pair]), int(windows.alt_end[view.pair])
     ref = decode(windows.codes[windows.ref_at[view.pair] :][: ref_end + FLANK])
@@ -28,24 +27,18 @@ def describe_sequence(view: View) -> dict[str, Any]:
     start = int(windows.prefix_end[view.pair])
     added = decode(windows.codes[windows.alt_at[view.pair] :][start:alt_end])
 
-    def column(place: int | None, alt: str) -> dict[str, Any]:
+    def column(place: int | None, alt: str) -> Column:
         if place is None:
-            return {"position": None, "hgvs": None, "exon": None, "ref": "-", "alt": alt}
+            return Column(None, None, None, "-", alt)
         position = view.position(place)
-        return {
-            "position": position,
-            "hgvs": view.name(position),
-            "exon": _exon_at(view, place),
-            "ref": ref[place],
-            "alt": alt,
-        }
+        return Column(position, view.name(position), _exon_at(view, place), ref[place], alt)
 
-    def changed(step: int) -> dict[str, Any]:
+    def changed(step: int) -> Column:
         return column(start + step if start + step < ref_end else None, added[step : step + 1] or "-")
 
     length, kept = max(ref_end - start, len(added)), _END_OF_LONG_CHANGE
     if length > 2 * kept + 1:
-        gap = column(None, "…") | {"ref": "…"}
+        gap = Column(None, None, None, "…", "…")
         change = [*map(changed, range(kept)), gap, *map(changed, range(length - kept, length))]
     else:
         change = list(map(changed, range(length)))
@@ -56,7 +49,7 @@ def describe_sequence(view: View) -> dict[str, Any]:
         *change,
         *(column(place, ref[place]) for place in after),
     ]
-    return {"columns": columns, "landmarks": _landmarks(view, ref)}
+    return Bases(columns, _landmarks(view, ref))
 
 
 def _exon_at(view: View, place: int) -> int | None:
@@ -79,7 +72,7 @@ def _n_before(view: View, start: int, n_around: int) -> int:
     return min(max(n_before, _LEAST_MARGIN), n_around - _LEAST_MARGIN)
 
 
-def _landmarks(view: View, ref: str) -> list[dict[str, Any]]:
+def _landmarks(view: View, ref: str) -> list[Landmark]:
     """The likeliest branch point of each annotated acceptor nearby, and the tract that follows it, on the reference."""
     known, windows, landmarks = view.context.known["acceptor"], view.context.windows, []
     for junction in known.ref_place[(known.pair == view.pair) & ~known.is_minor].tolist():
@@ -87,10 +80,10 @@ def _landmarks(view: View, ref: str) -> list[dict[str, Any]]:
             windows, np.array([windows.ref_at[view.pair] + junction])
         )
         branch = junction + int(BRANCH_PLACES[bits[0].argmax()])
-        landmarks.append({"name": "branch point", "span": view.span(branch, branch + 1)})
+        landmarks.append(Landmark("branch point", view.span(branch, branch + 1)))
         first, end = _richest_in_pyrimidines(ref[branch + 1 : junction - 3])
         if end - first >= _SHORTEST_TRACT:
-            landmarks.append({"name": "pyrimidine tract", "span": view.span(branch + 1 + first, branch + 1 + end)})
+            landmarks.append(Landmark("pyrimidine tract", view.span(branch + 1 + first, branch + 1 + end)))
     return landmarks
 
 
@@ -101,16 +94,12 @@ def _richest_in_pyrimidines(bases: str) -> tuple[int, int]:
     return int(sums[: end + 1].argmin()), end
 
 
-def substitutions(view: View, columns: list[dict[str, Any]]) -> list[tuple[dict[str, Any], str, Placed]]:
+def substitutions(view: View, columns: list[Column]) -> list[tuple[Column, str, Placed]]:
     """Every one of the reference's bases in view: its column, its new base along the transcript, and the variant."""
     on_contig = str if view.transcript.strand == "+" else other_strand
     return [
-        (
-            column,
-            base,
-            Placed("", view.transcript.contig, column["position"], on_contig(column["ref"]), on_contig(base)),
-        )
+        (column, base, Placed("", view.transcript.contig, column.position, on_contig(column.ref), on_contig(base)))
         for column in columns
         for base in BASES
-        if column["ref"] in BASES and base != column["ref"]
+        if column.ref in BASES and base != column.ref
     ]

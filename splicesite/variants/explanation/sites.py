@@ -1,7 +1,6 @@
 """The sites that matter to a variant, with their scores before and after it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -10,44 +9,51 @@ from splicesite.features.window import CORES
 from splicesite.site_model.linear import score_rows
 from splicesite.site_model.model import Model
 from splicesite.support.arrays import Codes
+from splicesite.variants.explanation.facts import (
+    Score,
+    Site,
+)
 from splicesite.variants.explanation.view import View
 from splicesite.variants.prediction.assessment import Event
 from splicesite.variants.prediction.context.known_sites import DELETED
 from splicesite.variants.prediction.context.other_sites import NO_SITE_BITS
-from splicesite.variants.prediction.outcomes.outcome import Outcome
+from splicesite.variants.prediction.mrna import Outcome
 
 # Only the leading events bring their sites into the list.
 _MOST_EVENTS, _LEAST_PROBABILITY = 3, 0.02
 
 
-def describe_sites(view: View, events: list[Event], outcomes: list[Outcome]) -> list[dict[str, Any]]:
+def describe_sites(view: View, events: list[Event], outcomes: list[Outcome]) -> list[Site]:
     """In the transcript's order. The scores are the exon model's signals, on which the evidence rests."""
     events = [event for event in events[:_MOST_EVENTS] if event.probability >= _LEAST_PROBABILITY]
     exons = {view.context.nearest_exons[0][view.pair]}
-    exons |= {view.assessment.evidence[event.submodel].exon[event.row] for event in events}
+    exons |= {event.exon for event in events}
     sites = []
     for model in (view.context.weights.site(site).signal for site in CORES):
         sites += [*_annotated(view, model, exons), *_others(view, model, events, outcomes)]
-    return sorted(sites, key=lambda site: site["position"], reverse=view.transcript.strand == "-")
+    return sorted(sites, key=lambda site: site.position, reverse=view.transcript.strand == "-")
 
 
-def _annotated(view: View, model: Model, exons: set[int]) -> Iterator[dict[str, Any]]:
+def _annotated(view: View, model: Model, exons: set[int]) -> Iterator[Site]:
     known = view.context.known[model.site]
     for row in np.flatnonzero(known.pair == view.pair).tolist():
         if (known.exon[row] in exons or known.is_touched[row]) and not view.context.is_gone[known.exon[row]]:
             ref_place, alt_place = int(known.ref_place[row]), int(known.alt_place[row])
-            yield {
-                **_placed(view, model.site, ref_place),
-                "role": "minor" if known.is_minor[row] else "annotated",
-                "exon": view.exon_number(known.exon[row]),
-                "before": _scored(view, model, "ref", ref_place, known.is_minor[row]),
-                "after": None if alt_place == DELETED else _scored(view, model, "alt", alt_place, known.is_minor[row]),
-            }
+            position, is_minor = _position(view, model.site, ref_place), known.is_minor[row]
+            yield Site(
+                model.site,
+                position,
+                view.name(position),
+                role="minor" if is_minor else "annotated",
+                exon=view.exon_number(known.exon[row]),
+                before=_scored(view, model, "ref", ref_place, is_minor),
+                after=None if alt_place == DELETED else _scored(view, model, "alt", alt_place, is_minor),
+            )
 
 
-def _others(view: View, model: Model, events: list[Event], outcomes: list[Outcome]) -> Iterator[dict[str, Any]]:
+def _others(view: View, model: Model, events: list[Event], outcomes: list[Outcome]) -> Iterator[Site]:
     others, is_donor = view.context.others[model.site], model.site == "donor"
-    used = {view.assessment.evidence[event.submodel].uses[event.row, int(is_donor)] for event in events}
+    used = {event.evidence.uses[event.row, int(is_donor)] for event in events}
     places = {outcome.end if is_donor else outcome.start for outcome in outcomes}
     for row in np.flatnonzero(others.pair == view.pair).tolist():
         place = int(others.alt_place[row])
@@ -55,18 +61,21 @@ def _others(view: View, model: Model, events: list[Event], outcomes: list[Outcom
             continue
         is_new = others.ref_signal[row] == NO_SITE_BITS
         former = _former_place(view, model.site, row)
-        yield {
-            **_placed(view, model.site, former),
-            "role": "new" if is_new else "cryptic",
-            "exon": None,
-            "before": None if is_new else _scored(view, model, "ref", former),
-            "after": _scored(view, model, "alt", place),
-        }
+        position = _position(view, model.site, former)
+        yield Site(
+            model.site,
+            position,
+            view.name(position),
+            role="new" if is_new else "cryptic",
+            exon=None,
+            before=None if is_new else _scored(view, model, "ref", former),
+            after=_scored(view, model, "alt", place),
+        )
 
 
 def other_site_name(view: View, site: str, row: int) -> str:
     """As in c.88+12, for a row of the context's other sites."""
-    return _placed(view, site, _former_place(view, site, row))["hgvs"]
+    return view.name(_position(view, site, _former_place(view, site, row)))
 
 
 def _former_place(view: View, site: str, row: int) -> int:
@@ -83,9 +92,9 @@ def _former_place(view: View, site: str, row: int) -> int:
     return min((view.on_reference(place), place, place - int(view.context.windows.growth[view.pair])), key=gap)
 
 
-def _placed(view: View, site: str, ref_place: int) -> dict[str, Any]:
-    position = view.position(ref_place if site == "donor" else ref_place - 1)
-    return {"site": site, "position": position, "hgvs": view.name(position)}
+def _position(view: View, site: str, ref_place: int) -> int:
+    """Of the G of its core."""
+    return view.position(ref_place if site == "donor" else ref_place - 1)
 
 
 def _window(view: View, model: Model, side: str, place: int) -> Codes | None:
@@ -96,13 +105,13 @@ def _window(view: View, model: Model, side: str, place: int) -> Codes | None:
     return codes if len(codes) == model.window.length and codes.max() < 4 else None
 
 
-def _scored(view: View, model: Model, side: str, place: int, is_minor: bool = False) -> dict[str, Any]:
+def _scored(view: View, model: Model, side: str, place: int, is_minor: bool = False) -> Score:
     codes = _window(view, model, side, place)
     if codes is None:
-        return {"sequence": None, "bits": None, "percentile": None}
+        return Score()
     text, junction = decode(codes), model.window.junction
     sequence = f"{text[:junction]}|{text[junction:]}"
     if is_minor:
-        return {"sequence": sequence, "bits": None, "percentile": None}
+        return Score(sequence)
     bits = float(score_rows(model, codes[None])[0])
-    return {"sequence": sequence, "bits": round(bits, 4), "percentile": float(model.percentile(bits))}
+    return Score(sequence, round(bits, 4), float(model.percentile(bits)))

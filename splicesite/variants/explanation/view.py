@@ -1,15 +1,21 @@
 """One pair of an assessment, with its places turned into the genome's and the transcript's."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.variants.defaults import FLANK
+from splicesite.variants.explanation.facts import (
+    Exon,
+    Location,
+    Span,
+)
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.variant_context import VariantContext
-from splicesite.variants.prediction.mrna import Mrna
+from splicesite.variants.prediction.mrna import NORMAL, Mrna
+from splicesite.variants.prediction.product import Product, product_of
+from splicesite.variants.prediction.splicing import Splicer
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,10 @@ class View:
     @property
     def transcript(self) -> Transcript:
         return self.mrna.transcript
+
+    @property
+    def transcript_row(self) -> int:
+        return int(self.assessment.pairs.transcript[self.pair])
 
     @property
     def probability(self) -> float:
@@ -59,18 +69,20 @@ class View:
         ref_end, alt_end = int(self.context.windows.ref_end[self.pair]), int(self.context.windows.alt_end[self.pair])
         return alt_place - alt_end + ref_end if alt_place >= alt_end else min(alt_place, ref_end)
 
-    def span(self, ref_start: int, ref_end: int) -> list[int]:
-        return [self.position(ref_start), self.position(ref_end - 1)]
+    def span(self, ref_start: int, ref_end: int) -> Span:
+        return Span(self.position(ref_start), self.position(ref_end - 1))
 
-    def changed_bases(self) -> list[int]:
+    def changed_bases(self) -> Span:
         """All that the change can slide over. An insertion that can't slide has the bases on each side."""
         end = int(self.context.windows.ref_end[self.pair])
         return self.span(FLANK, end) if end > FLANK else self.span(FLANK - 1, end + 1)
 
-    def shown_exons(self) -> list[dict[str, Any]]:
+    def location(self) -> Location:
         exons = self.context.exons
         spans = {row: self.span(exons.start[row], exons.end[row]) for row in self.exon_rows}
-        return [
-            {"number": self.exon_number(row), "span": span, "hgvs": list(map(self.name, span))}
-            for row, span in spans.items()
-        ]
+        nearby = [Exon(self.exon_number(row), span, list(map(self.name, span))) for row, span in spans.items()]
+        return Location(self.transcript.strand, len(self.transcript.exons), self.changed_bases(), nearby)
+
+    def usual_product(self) -> Product:
+        """That of splicing as usual."""
+        return product_of(self.mrna, Splicer(self.mrna, self.context, self.pair)(NORMAL))

@@ -18,7 +18,9 @@ _MOST_EXPLAINED = 20
 
 
 def choose_transcripts(table: TranscriptTable, choice: StrPath) -> Ints:
-    """Rising rows of the table. `choice` is "mane", one name, or a file of transcripts' ids and genes' names."""
+    """Rising rows of the table. `choice` is "mane", "all", one name, or a file of ids and genes' names."""
+    if choice == "all":
+        return np.arange(len(table))
     if choice == "mane":
         return np.flatnonzero(table.is_default)
     if isinstance(choice, str) and not os.path.exists(choice):

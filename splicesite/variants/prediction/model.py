@@ -13,11 +13,19 @@ from splicesite.features.alphabet import BASES
 from splicesite.formats.files.documents import readable_json
 from splicesite.support.arrays import Floats
 from splicesite.variants.prediction.mechanisms.evidence import Evidence
-from splicesite.variants.prediction.mechanisms.exon_strength import SITE_TERMS, ZONE_WORD, ZONES, ExonStrength
-from splicesite.variants.prediction.mechanisms.tables import BASES_BEFORE_BRANCH, BRANCH_PLACES, BranchPoints, Tables
-from splicesite.variants.prediction.mechanisms.words import WORD
-from splicesite.variants.prediction.outcomes.outcome import OUTCOME_TERMS
-from splicesite.variants.prediction.strengths import Band
+from splicesite.variants.prediction.mechanisms.tables import (
+    BASES_BEFORE_BRANCH,
+    BRANCH_PLACES,
+    SITE_TERMS,
+    WORD,
+    ZONE_WORD,
+    ZONES,
+    BranchPoints,
+    ExonStrength,
+    Tables,
+)
+from splicesite.variants.prediction.outcomes.ranking import OUTCOME_TERMS
+from splicesite.variants.prediction.verdicts import Band
 
 FORMAT, FORMAT_VERSION = "splicesite-variant-model", 2
 SHIPPED_PATH = os.path.join(os.path.dirname(__file__), "variant-model.json")
@@ -46,11 +54,11 @@ class VariantModel:
     exon_strength: dict[str, dict[str, float]]
     exonic_words: dict[str, float]
 
-    def chances(self, submodel: str, evidence: Evidence) -> Floats:
-        weights = self.submodels[submodel]
+    def chances(self, evidence: Evidence) -> Floats:
+        weights = self.submodels[evidence.submodel.name]
         bits = np.full(len(evidence.pair), weights[CONSTANT])
-        for name, (_, values) in evidence.terms.items():
-            bits += weights[name] * values
+        for term, values in evidence.terms.items():
+            bits += weights[term.name] * values
         return 1 / (1 + np.exp2(-np.maximum(bits, -200)))
 
     @cached_property
@@ -81,14 +89,6 @@ def fold_branch_terms(terms: dict[str, float]) -> BranchPoints:
             words[tuple(levels.get(axis, slice(None)) for axis in range(8))] += bits
     places = np.array([terms[f"at {place}"] for place in BRANCH_PLACES])
     return BranchPoints(words.ravel(), places, float(np.log2(np.exp2(words).mean())))
-
-
-def any_of(chances: dict[str, Floats], evidence: dict[str, Evidence], n_pairs: int) -> Floats:
-    """For each pair, the probability that at least one of its events comes about: 1 − Π(1 − p)."""
-    log_none = np.zeros(n_pairs)
-    for submodel, probabilities in chances.items():
-        log_none += np.bincount(evidence[submodel].pair, np.log1p(-np.minimum(probabilities, 1 - 1e-12)), n_pairs)
-    return 0.0 - np.expm1(log_none)
 
 
 @cache

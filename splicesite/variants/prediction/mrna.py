@@ -111,6 +111,21 @@ def as_letters(codes: bytes) -> str:
     return codes.translate(_LETTERS).decode()
 
 
+class Outcome(NamedTuple):
+    """`exon` is a row of the context's exons: the one that changes, or the one before a pseudoexon or a kept intron.
+
+    `start` and `end` are the places, with the allele, of the new acceptor and donor, where there is one.
+    """
+
+    kind: str
+    exon: int = -1
+    start: int | None = None
+    end: int | None = None
+
+
+NORMAL = Outcome("normal")
+
+
 class AllelePlace(NamedTuple):
     """An allele's new bases lie from `start` to `end` of its window, whose place 0 is `origin` along the strand."""
 

@@ -16,7 +16,7 @@ from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.known_sites import DELETED, follow, has_broken_core
 from splicesite.variants.prediction.context.variant_context import VariantContext
-from splicesite.variants.prediction.mechanisms.branch_point import new_ag_places
+from splicesite.variants.prediction.mechanisms.branch_point import NEW_AG, new_ag_places
 
 # For each kind of site: how far after its junction the core lies, and the usual one.
 _CORES = {"donor": (0, GT), "acceptor": (-2, AG)}
@@ -27,13 +27,11 @@ _LOST_ENDS = {
 _Notes = Iterator[tuple[int, str]]
 
 
-def notes_of(assessment: Assessment, reference: Reference, transcripts: Ints) -> dict[int, list[str]]:
-    """By pair. `transcripts` has each pair's row of the table."""
-    context, notes = assessment.context, defaultdict(list)
+def notes_of(assessment: Assessment, reference: Reference) -> _Notes:
+    """Each note, after its pair."""
+    context = assessment.context
     kinds = _whole_exons(context), _shifted_sites(context), _new_ags(assessment), _minor_sites(context)
-    for pair, note in chain(*kinds, _lost_by_isoforms(context, reference, transcripts)):
-        notes[pair].append(note)
-    return notes
+    return chain(*kinds, _lost_by_isoforms(context, reference, assessment.pairs.transcript))
 
 
 def _whole_exons(context: VariantContext) -> _Notes:
@@ -77,7 +75,7 @@ def _shifted_sites(context: VariantContext) -> _Notes:
 
 def _new_ags(assessment: Assessment) -> _Notes:
     context, windows = assessment.context, assessment.context.windows
-    known = context.known["acceptor"].take(context.known_row("acceptor", assessment.evidence["new AG"].exon))
+    known = context.known["acceptor"].take(context.known_row("acceptor", assessment.evidence[NEW_AG].exon))
     ref_at, alt_at = windows.ref_at[known.pair] + known.ref_place, windows.alt_at[known.pair] + known.alt_place
     for pair, place in zip(known.pair.tolist(), new_ag_places(context, ref_at, alt_at).tolist(), strict=True):
         yield pair, f"A new AG ends {-place - 1} bases before the exon."

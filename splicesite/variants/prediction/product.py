@@ -5,7 +5,7 @@ from functools import cached_property
 
 from splicesite.hgvs.edits import Edit, n_alike, span_name
 from splicesite.hgvs.products import STOP, as_rna, predicted, protein_change, rna_change, rna_edits
-from splicesite.variants.prediction.mrna import Mrna, Spliced, as_letters
+from splicesite.variants.prediction.mrna import Mrna, Outcome, Spliced, as_letters
 
 # The classes of product that PVS1 tells apart. "no_stop" is a frame that runs off the mRNA's end.
 CONSEQUENCES = ("decay", "escapes_decay", "no_stop", "start_lost", "in_frame", "extension", "protein_unchanged")
@@ -13,6 +13,8 @@ CONSEQUENCES = ("decay", "escapes_decay", "no_stop", "start_lost", "in_frame", "
 DECAY_DISTANCE = 50
 # An insertion of this many bases, or more, is named by where they lie in the gene.
 _LEAST_FOR_A_RANGE = 12
+# The outputs list so many altered products, and any but the likeliest only with this share.
+_MOST_LISTED, _LEAST_LISTED_SHARE = 4, 0.05
 
 
 @dataclass
@@ -81,6 +83,34 @@ class Product:
             )
         changes = [change for change in changes if not change.endswith("=")] or changes[:1]
         return "p.?" if "?" in changes else predicted("p", changes)
+
+
+@dataclass
+class AlteredProduct:
+    """`share` is its probability given that splicing is altered. Its product is read only if it is asked for."""
+
+    outcome: Outcome
+    share: float
+    mrna: Mrna
+    spliced: Spliced
+
+    @cached_property
+    def product(self) -> Product:
+        return product_of(self.mrna, self.spliced)
+
+
+def listed(products: list[AlteredProduct]) -> list[AlteredProduct]:
+    return products[:1] + [altered for altered in products[1:_MOST_LISTED] if altered.share >= _LEAST_LISTED_SHARE]
+
+
+def rounded_parts(products: list[AlteredProduct], probability: float, digits: int) -> list[float]:
+    """Each product's probability. If rounding makes their sum pass the whole, those that gained most round down."""
+    exact = [altered.share * probability for altered in products]
+    parts, step = [round(part, digits) for part in exact], 10.0**-digits
+    while sum(parts) > round(probability, digits) + step / 2:
+        rank = max(reversed(range(len(parts))), key=lambda rank: parts[rank] - exact[rank])
+        parts[rank] = round(parts[rank] - step, digits)
+    return parts
 
 
 def product_of(mrna: Mrna, spliced: Spliced) -> Product:

@@ -1,4 +1,4 @@
-"""The mRNA that an outcome makes."""
+"""The mRNA that an outcome makes, and the different mRNAs that a pair's outcomes make."""
 
 from collections.abc import Iterator
 from itertools import accumulate
@@ -8,8 +8,9 @@ from splicesite.formats.annotation.transcript import Difference
 from splicesite.reference.genes.differences import with_differences
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.variant_context import SHORTEST_INTRON, VariantContext
-from splicesite.variants.prediction.mrna import AllelePlace, Mrna, Spliced
-from splicesite.variants.prediction.outcomes.outcome import NORMAL, Outcome
+from splicesite.variants.prediction.mrna import NORMAL, AllelePlace, Mrna, Outcome, Spliced
+from splicesite.variants.prediction.outcomes.ranking import LEAST_SHARE
+from splicesite.variants.prediction.product import AlteredProduct
 
 
 class _ExonRow(NamedTuple):
@@ -32,7 +33,7 @@ class Splicer:
     """Builds the mRNAs of one pair. Its exons are read out of the context's arrays once, for all its outcomes."""
 
     def __init__(self, mrna: Mrna, context: VariantContext, pair: int) -> None:
-        self._mrna, self._context, self._pair, windows = mrna, context, pair, context.windows
+        self.mrna, self._context, self._pair, windows = mrna, context, pair, context.windows
         first, end = context.exon_rows[pair : pair + 2].tolist()
         self._exons = list(map(_ExonRow._make, context.exon_table[first:end].tolist()))
         alt_end = int(windows.alt_end[pair])
@@ -41,7 +42,7 @@ class Splicer:
         self._window = windows.codes[windows.alt_at[pair] :][: alt_end + FLANK].tobytes()
 
     def __call__(self, outcome: Outcome) -> Spliced:
-        mrna, exons, is_normal = self._mrna, self._exons, outcome == NORMAL
+        mrna, exons, is_normal = self.mrna, self._exons, outcome == NORMAL
         pieces: list[tuple[int, int]] = []
         parts: list[bytes] = []
         # The exons that run on into the next, and those that they run into.
@@ -78,7 +79,7 @@ class Splicer:
 
     def _with_allele(self, start: int, end: int) -> bytes:
         """The bases between two places of the allele's window, either of which may lie outside it."""
-        mrna, (origin, _, _, growth), length = self._mrna, self._allele, len(self._window)
+        mrna, (origin, _, _, growth), length = self.mrna, self._allele, len(self._window)
         bases = self._window[max(start, 0) : max(end, 0)]
         if start < 0:
             bases = mrna.fetch(origin + start, origin + min(end, 0)).tobytes() + bases
@@ -89,8 +90,14 @@ class Splicer:
         return with_differences(bases, start, _differences(mrna, self._context, self._pair))
 
 
-def splice(mrna: Mrna, context: VariantContext, pair: int, outcome: Outcome) -> Spliced:
-    return Splicer(mrna, context, pair)(outcome)
+def altered_products(splicer: Splicer, ranked: list[tuple[Outcome, float]]) -> list[AlteredProduct]:
+    """The likeliest first. Outcomes that make one mRNA are one product, and the likeliest stands for them all."""
+    by_bases: dict[bytes, AlteredProduct] = {}
+    for outcome, share in ranked:
+        spliced = splicer(outcome)
+        by_bases.setdefault(spliced.bases, AlteredProduct(outcome, 0.0, splicer.mrna, spliced)).share += share
+    first, *others = sorted(by_bases.values(), key=lambda altered: -altered.share)
+    return [first, *(altered for altered in others if altered.share >= LEAST_SHARE)]
 
 
 def _differences(mrna: Mrna, context: VariantContext, pair: int) -> Iterator[Difference]:

@@ -1,21 +1,19 @@
 """Rows for structural variants whose bases are not known, and for transcripts that are inverted whole."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from splicesite.features.alphabet import encode, reverse_complement
 from splicesite.formats.spans import Spans
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.intervals import in_lanes
-from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints
 from splicesite.variants.alleles.checker import CheckedAlleles
 from splicesite.variants.alleles.normalising import ValidAlleles, normalise_edits
-from splicesite.variants.alleles.statuses import OK, STATUS
+from splicesite.variants.alleles.statuses import STATUS
 from splicesite.variants.alleles.symbolic import UnspeltAlleles
 from splicesite.variants.defaults import FLANK
-from splicesite.variants.prediction.rows import prediction_rows
-from splicesite.variants.prediction.verdicts import CALLS, MECHANISMS
+from splicesite.variants.prediction.judge import Judge
+from splicesite.variants.prediction.verdicts import LIKELY, MECHANISMS, Verdicts
 
 # It has no GT and no AG on either strand, even if its ends are joined.
 _FILLER = "ATCCGGCATGGATTCGCAATGCCGATCGGCATTGGATCCATGCGA"
@@ -24,8 +22,6 @@ _STAND_INS = Spans.of([encode((2 * _FILLER)[_FILLER.index(base) :][: len(_FILLER
 # An insertion further from a junction than this leaves the site's own bases together.
 _SITE_REACH = 20
 _LOSSES = [MECHANISMS.index("donor_loss"), MECHANISMS.index("acceptor_loss")]
-# What depends on the inserted bases, or their number, is left out of a verdict.
-_VERDICT = ("probability", "call", "mechanism", "outcome", "status", "region", "evidence", "likelihood_ratio")
 _NOTES = {
     "insertion": "The inserted bases are not given, so there is no verdict.",
     "broken": "The inserted bases are not given. Each stand-in for them breaks the site, and the mildest is shown.",
@@ -34,46 +30,35 @@ _NOTES = {
     "inverted": "The whole transcript is inverted, which leaves its exons and introns as they were.",
 }
 
-# The rows of some alleles, each in the one transcript that is given for it.
-Judge = Callable[[ValidAlleles, Ints], Ints]
 
+class UnspeltJudge:
+    """Gives an allele with no bases a row for each chosen transcript that it lies in."""
 
-class StructuralVariants:
-    def __init__(self, reference: Reference, transcripts: Ints, judge: Judge) -> None:
-        assert reference.transcripts is not None
-        self._reference, self._table, self._judge = reference, reference.transcripts, judge
-        self._transcripts, self._spans = transcripts, self._table.spans(transcripts)
+    def __init__(self, judge: Judge) -> None:
+        self._judge, self._reference, self._table = judge, judge.reference, judge.table
+        self._spans = judge.table.spans(judge.transcripts)
 
-    def unspelt_rows(self, alleles: CheckedAlleles, texts: list[str]) -> Ints:
-        """One for each chosen transcript that such an allele lies in. Their notes are added to `texts`."""
+    def __call__(self, alleles: CheckedAlleles) -> Verdicts:
         unspelt = alleles.unspelt
         ranks, found = self._spans.overlapping(
             in_lanes(unspelt.contig, unspelt.start), in_lanes(unspelt.contig, unspelt.end)
         )
         if not len(ranks):
-            return prediction_rows(ranks)
-        paired, transcripts = unspelt.take(ranks), self._transcripts[found]
-        exons, distances = self._nearest_exons(paired, transcripts)
-        status, notes = alleles.status[paired.number], _added_notes(texts)
-        rows = prediction_rows(
-            paired.number,
-            gene=self._table.gene[transcripts],
-            transcript=transcripts,
-            exon=exons,
-            distance=distances,
-            status=status,
-            note=np.select(
-                [paired.is_insertion, status == STATUS["unplaced_copy"]],
-                [notes["insertion"], notes["copy"]],
-                notes["span"],
-            ),
-        )
-        near = np.flatnonzero(paired.is_insertion & paired.is_exact & (np.abs(distances) <= _SITE_REACH))
-        for pair, verdict in self._verdicts(paired.take(near), transcripts[near]).items():
-            for field in _VERDICT:
-                rows[field][near[pair]] = verdict[field]
-            rows["note"][near[pair]] = notes["broken"]
-        return rows
+            return Verdicts.blank(ranks)
+        paired, transcripts = unspelt.take(ranks), self._judge.transcripts[found]
+        verdicts = Verdicts.blank(paired.number)
+        verdicts.gene, verdicts.transcript = self._table.gene[transcripts], transcripts
+        verdicts.exon, verdicts.distance = self._nearest_exons(paired, transcripts)
+        verdicts.status = alleles.status[paired.number]
+        verdicts.note[:] = _NOTES["span"]
+        verdicts.note[verdicts.status == STATUS["unplaced_copy"]] = _NOTES["copy"]
+        verdicts.note[paired.is_insertion] = _NOTES["insertion"]
+
+        near = np.flatnonzero(paired.is_insertion & paired.is_exact & (np.abs(verdicts.distance) <= _SITE_REACH))
+        if len(near):
+            mildest = self._mildest_stand_ins(paired.take(near), transcripts[near])
+            _copy_verdicts(mildest, verdicts, near[mildest.allele])
+        return verdicts
 
     def _nearest_exons(self, alleles: UnspeltAlleles, transcripts: Ints) -> tuple[Ints, Ints]:
         """Each one's number and distance, as `VariantContext.nearest_exons` has them for an allele with bases."""
@@ -87,38 +72,44 @@ class StructuralVariants:
         nearer = np.maximum(distances, 0).argmin(axis=0), np.arange(len(transcripts))
         return rivals[nearer] - exons.first[transcripts] + 1, distances[nearer]
 
-    def _verdicts(self, insertions: UnspeltAlleles, transcripts: Ints) -> dict[int, np.void]:
-        """By rank, for those that break a site with every stand-in: the row with the lowest probability."""
-        if not len(transcripts):
-            return {}
+    def _mildest_stand_ins(self, insertions: UnspeltAlleles, transcripts: Ints) -> Verdicts:
+        """Of each insertion that breaks a site with every stand-in. A row's `allele` is the insertion's rank."""
         ranks, kinds = np.divmod(np.arange(4 * len(transcripts)), 4)
         contig, start = insertions.contig[ranks], insertions.start[ranks]
         stand_ins = normalise_edits(self._reference, contig, start, start, _STAND_INS.take(kinds), FLANK)
         # One that can slide is as much an insertion at another place. At least two of the four can't.
         stand_ins = stand_ins.take(stand_ins.slide == 0)
-        rows = self._judge(stand_ins, transcripts[ranks[stand_ins.number]])
-        is_lost = (rows["status"] == OK) & (rows["call"] == CALLS.index("likely")) & np.isin(rows["mechanism"], _LOSSES)
-        spared = set(ranks[rows["allele"][~is_lost]].tolist())
-        falling = rows[np.argsort(-rows["probability"], kind="stable")]
-        return {rank: row for row in falling if (rank := int(ranks[row["allele"]])) not in spared}
-
-    def without_inverted(self, rows: Ints, alleles: ValidAlleles, texts: list[str]) -> Ints:
-        """A transcript that lies inside an inversion has lost no site, and gets no verdict."""
-        ranks, transcripts = np.searchsorted(alleles.number, rows["allele"]), rows["transcript"]
-        start, end = alleles.start[ranks], alleles.end[ranks]
-        covers = (start <= self._table.start[transcripts]) & (self._table.end[transcripts] <= end)
-        for at in np.flatnonzero(covers & (alleles.alt.lengths[ranks] == end - start)).tolist():
-            ref, alt = (
-                np.frombuffer(bases.take(ranks[[at]]).listed()[0], np.uint8) for bases in (alleles.ref, alleles.alt)
-            )
-            if np.array_equal(reverse_complement(ref), alt):
-                kept = {field: rows[field][at] for field in ("gene", "transcript", "exon", "distance")}
-                note, status = _added_notes(texts)["inverted"], STATUS["transcript_inverted"]
-                rows[at] = prediction_rows(rows["allele"][[at]], **kept, status=status, note=note)[0]
-        return rows
+        assessments = self._judge.assess(stand_ins, transcripts[ranks[stand_ins.number]])
+        tried = Verdicts.joined(list(map(self._judge.verdicts, assessments)))
+        tried.allele = ranks[tried.allele]
+        is_lost = (tried.call == LIKELY) & np.isin(tried.mechanism, _LOSSES)
+        tried = tried.take(~np.isin(tried.allele, tried.allele[~is_lost]))
+        order = np.lexsort((-tried.probability, tried.allele))
+        return tried.take(order[np.diff(tried.allele[order], append=-1) != 0])
 
 
-def _added_notes(texts: list[str]) -> dict[str, int]:
-    """Each note's place among the texts."""
-    texts += _NOTES.values()
-    return {name: place for place, name in enumerate(_NOTES, len(texts) - len(_NOTES))}
+def _copy_verdicts(stand_ins: Verdicts, verdicts: Verdicts, rows: Ints) -> None:
+    """What depends on the inserted bases, or their number, is left out."""
+    verdicts.status[rows], verdicts.region[rows] = stand_ins.status, stand_ins.region
+    verdicts.probability[rows], verdicts.call[rows] = stand_ins.probability, stand_ins.call
+    verdicts.evidence[rows], verdicts.likelihood_ratio[rows] = stand_ins.evidence, stand_ins.likelihood_ratio
+    verdicts.mechanism[rows], verdicts.outcome[rows] = stand_ins.mechanism, stand_ins.outcome
+    verdicts.note[rows] = _NOTES["broken"]
+
+
+def without_inverted(verdicts: Verdicts, alleles: ValidAlleles, table: TranscriptTable) -> Verdicts:
+    """A transcript that lies inside an inversion has lost no site, and gets no verdict."""
+    ranks = np.searchsorted(alleles.number, verdicts.allele)
+    start, end = alleles.start[ranks], alleles.end[ranks]
+    covers = (start <= table.start[verdicts.transcript]) & (table.end[verdicts.transcript] <= end)
+    is_inverted = covers & (alleles.alt.lengths[ranks] == end - start)
+    for row in np.flatnonzero(is_inverted).tolist():
+        ref, alt = (np.frombuffer(bases.text(ranks[row]), np.uint8) for bases in (alleles.ref, alleles.alt))
+        is_inverted[row] = np.array_equal(reverse_complement(ref), alt)
+    if not is_inverted.any():
+        return verdicts
+    judged, inverted = verdicts.take(is_inverted), Verdicts.blank(verdicts.allele[is_inverted])
+    inverted.gene, inverted.transcript = judged.gene, judged.transcript
+    inverted.exon, inverted.distance = judged.exon, judged.distance
+    inverted.status[:], inverted.note[:] = STATUS["transcript_inverted"], _NOTES["inverted"]
+    return Verdicts.joined([verdicts.take(~is_inverted), inverted])

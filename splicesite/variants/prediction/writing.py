@@ -32,9 +32,18 @@ from splicesite.support.arrays import Ints
 from splicesite.support.public import public
 from splicesite.variants.allele_columns import allele_columns, as_info_entries, kept_columns, kept_titles
 from splicesite.variants.alleles.statuses import STATUSES
-from splicesite.variants.prediction.rows import NO_NUMBER, Predicted
-from splicesite.variants.prediction.strengths import STRENGTHS
-from splicesite.variants.prediction.verdicts import CALLS, FRAMES, MECHANISMS, MODEL_VERSION, OUTCOMES, REGIONS
+from splicesite.variants.prediction.verdicts import (
+    CALLS,
+    FRAMES,
+    MECHANISMS,
+    MODEL_VERSION,
+    NO_NUMBER,
+    OUTCOMES,
+    REGIONS,
+    STRENGTHS,
+    Predicted,
+    Products,
+)
 
 PROBABILITY_KEY, TRANSCRIPTS_KEY = b"SPLICESITE_P", b"SPLICESITE_TX"
 # In a name that we write, only ; and = mean something to any format.
@@ -223,77 +232,74 @@ class PredictionWriter:
         return row
 
     def summary(self, predicted: Predicted) -> bytes:
-        return as_lines(self._summary_columns(predicted), len(predicted.rows), IN_TSV)
+        return as_lines(self._summary_columns(predicted), len(predicted.verdicts), IN_TSV)
 
     def values(self, predicted: Predicted) -> list[tuple[Any, ...]]:
         """Plain tuples, which a worker can send back. `row` gives one its names."""
         return list(as_rows(self._summary_columns(predicted)))
 
     def info(self, predicted: Predicted) -> list[InfoEntries]:
-        records, rows = predicted.alleles.batch.records, predicted.rows[predicted.rows["transcript"] >= 0]
+        records, verdicts = predicted.alleles.batch.records, predicted.verdicts.take(predicted.verdicts.transcript >= 0)
         highest = np.full(len(records.pos), np.nan)
-        np.fmax.at(highest, rows["allele"], rows["probability"])
+        np.fmax.at(highest, verdicts.allele, verdicts.probability)
         has_one = np.bincount(records.record, ~np.isnan(highest), records.n_records)[records.record] > 0
         probabilities = Spans.of_lines(join_rows([decimal(highest[has_one], 4, b".")], int(has_one.sum())))
-        consequences = np.where(rows["outcome"] < 0, len(OUTCOMES) + rows["status"], rows["outcome"])
-        by_name = self._columns(predicted._replace(rows=rows))
+        consequences = np.where(verdicts.outcome < 0, len(OUTCOMES) + verdicts.status, verdicts.outcome)
+        by_name = self._columns_of_info(predicted._replace(verdicts=verdicts), Products(verdicts))
         columns = [WordColumn((*OUTCOMES, *STATUSES), consequences), *(by_name[name] for name in _IN_INFO[2:])]
         return [
             InfoEntries(PROBABILITY_KEY, records.record[has_one], [probabilities]),
-            as_info_entries(TRANSCRIPTS_KEY, records, rows["allele"], columns, ""),
+            as_info_entries(TRANSCRIPTS_KEY, records, verdicts.allele, columns, ""),
         ]
 
     def _summary_columns(self, predicted: Predicted) -> list[Column]:
-        batch, alleles = predicted.alleles.batch, predicted.rows["allele"]
-        columns = allele_columns(batch, alleles, blank_unplaced=True) | self._columns(predicted)
-        kept = [_info_column(batch.records, key, number, alleles) for key, number in self._kept.items()]
-        columns["line"] = IntegerColumn(batch.line[alleles], np.zeros(len(alleles), bool))
+        batch, verdicts, products = predicted.alleles.batch, predicted.verdicts, Products(predicted.verdicts)
+        columns: dict[str, Column] = {
+            **allele_columns(batch, verdicts.allele, blank_unplaced=True),
+            **self._columns_of_info(predicted, products),
+            "line": IntegerColumn(batch.line[verdicts.allele], np.zeros(len(verdicts), bool)),
+            "likelihood_ratio": DecimalColumn(verdicts.likelihood_ratio, 2),
+            "hgvs_r": TextColumn.unless_empty(products.hgvs_r()),
+            "hgvs_p": TextColumn.unless_empty(products.hgvs_p()),
+            "protein_lost": DecimalColumn(products.protein_lost()),
+            "probability_decay": DecimalColumn(products.probability_decay()),
+            "variant_model": WordColumn([MODEL_VERSION], np.zeros(len(verdicts), np.int64)),
+        }
+        kept = [_info_column(batch.records, key, number, verdicts.allele) for key, number in self._kept.items()]
         ours = [*(columns[name] for name in Prediction._fields), *kept, *(columns[name] for name in self._later)]
-        return ours + kept_columns(batch, alleles)
+        return ours + kept_columns(batch, verdicts.allele)
 
-    def _columns(self, predicted: Predicted) -> dict[str, Column]:
-        """From `gene` on."""
-        rows, texts = predicted.rows, Spans.of_texts([*predicted.texts, ""])
-
-        def number(name: str) -> IntegerColumn:
-            return IntegerColumn(rows[name], rows[name] == NO_NUMBER)
-
+    def _columns_of_info(self, predicted: Predicted, products: Products) -> dict[str, Column]:
+        """Those that a VCF has too."""
+        verdicts = predicted.verdicts
         return {
-            "region": WordColumn(REGIONS, rows["region"]),
-            "evidence": WordColumn(STRENGTHS, rows["evidence"]),
-            "likelihood_ratio": DecimalColumn(rows["likelihood_ratio"], 2),
-            "hgvs_r": TextColumn.unless_empty(texts.take(rows["hgvs_r"])),
-            "hgvs_p": TextColumn.unless_empty(texts.take(rows["hgvs_p"])),
-            "decay": FlagColumn(rows["decay"]),
-            "protein_lost": DecimalColumn(rows["protein_lost"]),
-            "probability_decay": DecimalColumn(rows["probability_decay"]),
-            "variant_model": WordColumn([MODEL_VERSION], np.zeros(len(rows), np.int64)),
-            "gene": WordColumn(self._table.gene_names, rows["gene"]),
-            "transcript": WordColumn(self._table.ids, rows["transcript"]),
+            "gene": WordColumn(self._table.gene_names, verdicts.gene),
+            "transcript": WordColumn(self._table.ids, verdicts.transcript),
             "hgvs_c": TextColumn.unless_empty(self._hgvs_names(predicted), _IN_NAMES),
-            "exon": number("exon"),
-            "distance": number("distance"),
-            "probability": DecimalColumn(rows["probability"]),
-            "call": WordColumn(CALLS, rows["call"]),
-            "mechanism": WordColumn(MECHANISMS, rows["mechanism"]),
-            "outcome": WordColumn(OUTCOMES, rows["outcome"]),
-            "length_change": number("length_change"),
-            "frame": WordColumn(FRAMES, rows["frame"]),
-            "status": WordColumn(STATUSES, rows["status"]),
-            "outcomes": TextColumn.unless_empty(texts.take(rows["outcomes"])),
+            "exon": IntegerColumn(verdicts.exon, verdicts.exon == NO_NUMBER),
+            "distance": IntegerColumn(verdicts.distance, verdicts.distance == NO_NUMBER),
+            "probability": DecimalColumn(verdicts.probability),
+            "call": WordColumn(CALLS, verdicts.call),
+            "mechanism": WordColumn(MECHANISMS, verdicts.mechanism),
+            "outcome": WordColumn(OUTCOMES, verdicts.outcome),
+            "length_change": IntegerColumn(verdicts.length_change, verdicts.length_change == NO_NUMBER),
+            "frame": WordColumn(FRAMES, verdicts.frame),
+            "status": WordColumn(STATUSES, verdicts.status),
+            "outcomes": TextColumn.unless_empty(products.outcomes()),
             "nearby": TextColumn.unless_empty(_neighbour_names(predicted), _IN_NAMES),
-            "probability_together": DecimalColumn(rows["probability_together"]),
-            "note": TextColumn.unless_empty(
-                _in_turn(predicted.alleles.batch.remarks.take(rows["allele"]), texts.take(rows["note"]))
-            ),
+            "probability_together": DecimalColumn(verdicts.probability_together),
+            "note": TextColumn.unless_empty(_notes(predicted)),
+            "region": WordColumn(REGIONS, verdicts.region),
+            "evidence": WordColumn(STRENGTHS, verdicts.evidence),
+            "decay": FlagColumn(products.decay()),
         }
 
     def _hgvs_names(self, predicted: Predicted) -> Spans:
-        rows, valid = predicted.rows, predicted.alleles.valid
-        named = np.flatnonzero((rows["transcript"] >= 0) & predicted.alleles.is_valid[rows["allele"]])
-        alleles = valid.take(np.searchsorted(valid.number, rows["allele"][named]))
-        names = self._hgvs.names(rows["transcript"][named], alleles.start, alleles.ref, alleles.alt, alleles.slide)
-        return replaced(repeated(b"", len(rows)), named, names)
+        verdicts, valid = predicted.verdicts, predicted.alleles.valid
+        named = np.flatnonzero((verdicts.transcript >= 0) & predicted.alleles.is_valid[verdicts.allele])
+        alleles = valid.take(np.searchsorted(valid.number, verdicts.allele[named]))
+        names = self._hgvs.names(verdicts.transcript[named], alleles.start, alleles.ref, alleles.alt, alleles.slide)
+        return replaced(repeated(b"", len(verdicts)), named, names)
 
 
 def _info_column(records: VcfRecords, key: str, number: str, alleles: Ints) -> TextColumn:
@@ -302,14 +308,17 @@ def _info_column(records: VcfRecords, key: str, number: str, alleles: Ints) -> T
     return TextColumn.unless_empty(texts.take(alleles))
 
 
-def _in_turn(first: Spans, second: Spans) -> Spans:
-    """With a space between them where both say something."""
+def _notes(predicted: Predicted) -> Spans:
+    """What was said of the allele as it was read, and then the verdict's own note."""
+    verdicts, noted = predicted.verdicts, np.flatnonzero(predicted.verdicts.note)
+    first = predicted.alleles.batch.remarks.take(verdicts.allele)
+    second = replaced(repeated(b"", len(verdicts)), noted, Spans.of_texts(verdicts.note[noted].tolist()))
     space = Spans.of([b"", b" "]).take(((first.lengths > 0) & (second.lengths > 0)).astype(np.intp))
     return glued(first, space, second) if first.lengths.any() else second
 
 
 def _neighbour_names(predicted: Predicted) -> Spans:
-    nearby = predicted.rows["nearby"]
+    nearby = predicted.verdicts.nearby
     return replaced(
         repeated(b"", len(nearby)), np.flatnonzero(nearby >= 0), predicted.neighbours.take(nearby[nearby >= 0])
     )

@@ -1,38 +1,71 @@
 """What every mechanism gives: events in which splicing goes wrong, each with its named evidence."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from splicesite.support.arrays import Bools, Floats, Ints
+from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
 
 # Biology fixes which way most evidence points, and the fit is held to that.
 RAISES, LOWERS, EITHER = 1, -1, 0
+# Where a pseudoexon's two sites lie in `Evidence.uses`.
+ACCEPTOR_USED, DONOR_USED = 0, 1
+
+
+class Submodel(NamedTuple):
+    """A small logistic model of one kind of event. `rule` says when a variant has such an event."""
+
+    name: str
+    mechanism: str
+    # The site of its exon that it puts in doubt, if it is one site.
+    site: str | None
+    rule: str
+
+
+class Term(NamedTuple):
+    """One number that a submodel weighs. `name` is its key in the model's file and in `variant --json`."""
+
+    name: str
+    sign: int
+    meaning: str
+    # A value beyond these limits counts as the limit. They are set by hand, where training variants become scarce.
+    clip: tuple[float, float] = (-np.inf, np.inf)
+    # The value that stands in for a site that is absent, out of reach or minor.
+    assumed: float | None = None
 
 
 class Evidence(NamedTuple):
     """One row an event, such as one weakened donor or one new rival. A pair may have any number of them."""
 
+    submodel: Submodel
     pair: Ints
     # The row of the nearby exon that it concerns, or −1.
     exon: Ints
-    # For each term: the way that it points, and its values.
-    terms: dict[str, tuple[int, Floats]]
+    terms: dict[Term, Floats]
     # Rows × 2: the rows of the acceptor and the donor among the context's other sites that it would use, or −1.
     uses: Ints
 
+    @classmethod
+    def of(
+        cls, submodel: Submodel, pair: Ints, exon: Ints, terms: Mapping[Term, ArrayLike], uses: Ints | None = None
+    ) -> "Evidence":
+        clipped = {term: np.asarray(values, float).clip(*term.clip) for term, values in terms.items()}
+        return cls(submodel, pair, exon, clipped, np.full((len(pair), 2), -1) if uses is None else uses)
+
     def take(self, rows: Bools) -> "Evidence":
-        terms = {name: (sign, values[rows]) for name, (sign, values) in self.terms.items()}
-        return Evidence(self.pair[rows], self.exon[rows], terms, self.uses[rows])
-
-    @property
-    def matrix(self) -> Floats:
-        """Rows × (a constant, then the terms)."""
-        return np.column_stack([np.ones(len(self.pair)), *(values for _, values in self.terms.values())])
+        terms = {term: values[rows] for term, values in self.terms.items()}
+        return Evidence(self.submodel, self.pair[rows], self.exon[rows], terms, self.uses[rows])
 
 
-def at_known_sites(pair: Ints, exon: Ints, terms: dict[str, tuple[int, Floats]]) -> Evidence:
-    return Evidence(pair, exon, terms, np.full((len(pair), 2), -1))
+def signal_term(name: str, sign: int, site: str, clip: tuple[float, float] = (-np.inf, np.inf)) -> Term:
+    return Term(name, sign, f"The bits of {site}", clip, TYPICAL_SIGNAL)
+
+
+def context_term(name: str, sign: int, site: str) -> Term:
+    return Term(name, sign, f"The bits of the motifs around {site}", assumed=TYPICAL_CONTEXT)
 
 
 def damped(bits: Floats) -> Floats:

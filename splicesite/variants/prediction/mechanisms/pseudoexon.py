@@ -7,32 +7,67 @@ takes from some pairs counts against what it gives to others.
 import numpy as np
 
 from splicesite.exon_model.kinds import NON_CODING_INTERNAL
+from splicesite.features.window import CORES
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.context.other_sites import LEAST_SIGNAL, OtherSites
 from splicesite.variants.prediction.context.variant_context import VariantContext
-from splicesite.variants.prediction.mechanisms.evidence import RAISES, Evidence, damped
-from splicesite.variants.prediction.mechanisms.tables import Tables
-from splicesite.variants.prediction.mechanisms.words import word_gain
+from splicesite.variants.prediction.mechanisms.evidence import (
+    ACCEPTOR_USED,
+    DONOR_USED,
+    RAISES,
+    Evidence,
+    Submodel,
+    Term,
+    damped,
+)
+from splicesite.variants.prediction.mechanisms.tables import Tables, word_gain
 
+# Nearly all the pseudoexons that have been reported are of these lengths.
 _SHORTEST, _LONGEST = 20, 400
 # The introns left on each side must be long enough to splice.
 _LEAST_INTRON = 60
+# A rise beyond this many bits is that of a site that was not there at all.
 _MOST_RISE = 10.0
-# The latent submodel's terms, each with its ceiling. About one training pair in twenty passes one, and a real exon of
-# another transcript lies far beyond them all, where a straight line would make any change to it look harmful.
-_LATENT_TERMS = {
-    "its strength as an exon": -29.0,
-    "donor's context": 4.5,
-    "acceptor's context": 5.0,
-    "gain of exonic motifs": np.inf,
-}
+# An exon gains if this share of its weight is new.
 _LEAST_GAIN = 2.0**-8
 # One training pair in a hundred loses more. An allele that does has broken a real exon, and wakes no weaker one there.
 _MOST_LOSS = 2.0**4.5
 # Any change to a strong exon may matter, so this share of its weight counts as a gain when the best is chosen.
 _SHARE_OF_WEIGHT = 1 / 64
+
+PSEUDOEXON = Submodel("pseudoexon", "pseudoexon", None, "Pairs of an acceptor and a donor in an intron gain weight.")
+LATENT = Submodel("latent pseudoexon", "pseudoexon", None, "The change touches such a pair, whether or not it gains.")
+
+NEW_SHARE = Term(
+    "share of its weight that is new, bits",
+    RAISES,
+    "log2 of the share of the best pair's weight that is new",
+    (np.log2(_LEAST_GAIN), 0),
+)
+GAIN = Term(
+    "weight gained by all such exons, bits", RAISES, "log2 of the weight that all pairs gain together", (-16, np.inf)
+)
+STRENGTH = Term("its strength as an exon", RAISES, "How much the pair and its motifs resemble an exon, in bits")
+WEAKER_SITE = Term("signal of its weaker site", RAISES, "The bits of the weaker of its two sites")
+CONTEXTS = {site: Term(f"{site}'s context", RAISES, f"The bits of the motifs around its {site}") for site in CORES}
+RISES = {
+    site: Term(
+        f"rise in the {site}'s signal, damped",
+        RAISES,
+        f"The bits that its {site} gains, damped",
+        (0, np.log2(1 + _MOST_RISE)),
+    )
+    for site in CORES
+}
+CONTEXT_RISE = Term("rise in the contexts", RAISES, "The bits that the motifs around its sites gain", (-3, 3))
+MOTIF_GAIN = Term(
+    "gain of exonic motifs", RAISES, "The bits of enhancers gained and of silencers lost inside it", (-5, 5)
+)
+# About one training pair in twenty passes one of these ceilings. A real exon of another transcript lies far beyond
+# them all, where a straight line would make any change to it look harmful.
+_LATENT_CEILINGS = {STRENGTH: -29.0, CONTEXTS["donor"]: 4.5, CONTEXTS["acceptor"]: 5.0, MOTIF_GAIN: 5.0}
 
 
 def pseudoexons(context: VariantContext, tables: Tables) -> tuple[Evidence, Evidence]:
@@ -49,33 +84,30 @@ def pseudoexons(context: VariantContext, tables: Tables) -> tuple[Evidence, Evid
     is_found = uses[:, 0] >= 0
     exon, uses, pair, gains = (column[is_found] for column in (exon, uses, rooms[0], gains))
 
-    acceptor, donor = acceptors.take(uses[:, 0]), donors.take(uses[:, 1])
-    donor_rise, acceptor_rise = (
-        np.clip(site.alt_signal - site.ref_signal, 0, _MOST_RISE) for site in (donor, acceptor)
-    )
+    acceptor, donor = acceptors.take(uses[:, ACCEPTOR_USED]), donors.take(uses[:, DONOR_USED])
     context_rise = donor.alt_context - donor.ref_context + acceptor.alt_context - acceptor.ref_context
     is_inside = (acceptor.alt_place < windows.alt_end[pair]) & (donor.alt_place > FLANK)
     site_bits = acceptor.alt_signal, donor.alt_signal, acceptor.alt_context, donor.alt_context
     start_at, end_at = windows.alt_at[pair] + acceptor.alt_place, windows.alt_at[pair] + donor.alt_place
     weight = np.exp2(np.sum(site_bits, axis=0)) * length_weights[end_at - start_at]
+    gained = np.maximum(gains, np.finfo(float).tiny)
     terms = {
-        "share of its weight that is new, bits": (RAISES, np.log2(np.clip(gains / weight, _LEAST_GAIN, 1))),
-        "weight gained by all such exons, bits": (RAISES, np.log2(np.maximum(gains, 2.0**-16))),
-        "its strength as an exon": (
-            RAISES,
-            tables.exon_strength.bits(windows.words, windows.known, start_at, end_at, site_bits),
-        ),
-        "signal of its weaker site": (RAISES, np.minimum(donor.alt_signal, acceptor.alt_signal)),
-        "donor's context": (RAISES, donor.alt_context),
-        "acceptor's context": (RAISES, acceptor.alt_context),
-        "rise in the donor's signal, damped": (RAISES, damped(donor_rise)),
-        "rise in the acceptor's signal, damped": (RAISES, damped(acceptor_rise)),
-        "rise in the contexts": (RAISES, np.clip(context_rise, -3, 3)),
-        "gain of exonic motifs": (RAISES, np.clip(word_gain(windows, tables.words, pair), -5, 5) * is_inside),
+        NEW_SHARE: np.log2(gained / weight),
+        GAIN: np.log2(gained),
+        STRENGTH: tables.exon_strength.bits(windows.words, windows.known, start_at, end_at, site_bits),
+        WEAKER_SITE: np.minimum(donor.alt_signal, acceptor.alt_signal),
+        CONTEXTS["donor"]: donor.alt_context,
+        CONTEXTS["acceptor"]: acceptor.alt_context,
+        RISES["donor"]: damped(donor.alt_signal - donor.ref_signal),
+        RISES["acceptor"]: damped(acceptor.alt_signal - acceptor.ref_signal),
+        CONTEXT_RISE: context_rise,
+        MOTIF_GAIN: word_gain(windows, tables.words, pair) * is_inside,
     }
-    gaining = Evidence(pair, exon, terms, uses).take(gains > _LEAST_GAIN * weight)
-    latent = {name: (RAISES, np.minimum(terms[name][1], ceiling)) for name, ceiling in _LATENT_TERMS.items()}
-    return gaining, Evidence(pair, exon, latent, uses).take(gains > -_MOST_LOSS)
+    latent = {term._replace(clip=(term.clip[0], ceiling)): terms[term] for term, ceiling in _LATENT_CEILINGS.items()}
+    return (
+        Evidence.of(PSEUDOEXON, pair, exon, terms, uses).take(gains > _LEAST_GAIN * weight),
+        Evidence.of(LATENT, pair, exon, latent, uses).take(gains > -_MOST_LOSS),
+    )
 
 
 def _before_changed_introns(context: VariantContext) -> Ints:

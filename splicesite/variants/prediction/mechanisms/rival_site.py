@@ -1,28 +1,59 @@
 """The allele makes or strengthens a site that competes with one of the transcript's. A strong, close rival wins."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from splicesite.exon_model.sites import GC
 from splicesite.exon_model.strand import dinucleotide_at
+from splicesite.features.window import CORES
 from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
 from splicesite.variants.prediction.context.other_sites import LEAST_SIGNAL, NO_SITE_BITS
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import (
+    ACCEPTOR_USED,
+    DONOR_USED,
     EITHER,
     LOWERS,
     RAISES,
     Evidence,
+    Submodel,
+    Term,
+    context_term,
     damped,
     looked_up,
     shortness,
+    signal_term,
 )
-from splicesite.variants.prediction.mechanisms.tables import Tables
-from splicesite.variants.prediction.mechanisms.words import words_gained
+from splicesite.variants.prediction.mechanisms.tables import Tables, words_gained
 
-_LEAST_RISE = 0.05
-_MOST_RISE = 10.0
+# A smaller rise, in bits, is rounding. One beyond the second is that of a site that was not there at all.
+_LEAST_RISE, _MOST_RISE = 0.05, 10.0
 # A site further than this into the intron needs a partner of its own, and so is a pseudoexon's.
 _FURTHEST_IN_INTRON = 300
+
+RIVALS = {
+    site: Submodel(f"rival {site}", f"{site}_gain", site, f"Another {site}, the rival, is made or gets stronger.")
+    for site in CORES
+}
+
+RIVAL_SIGNAL = Term("rival's signal", RAISES, "The rival's bits with the variant")
+RISE = Term("its rise, damped", RAISES, "The bits that the rival gains, damped", (0, np.log2(1 + _MOST_RISE)))
+NORMAL_SIGNAL = signal_term("normal site's signal", LOWERS, "the normal site with the variant", (LEAST_SIGNAL, np.inf))
+RIVAL_CONTEXT = Term("rival's context", RAISES, "The bits of the motifs around the rival")
+NORMAL_CONTEXT = context_term("normal site's context", LOWERS, "the normal site")
+DISTANCE = Term("distance, doublings", LOWERS, "log2 of 8 more than the bases between the two sites")
+IN_INTRON = Term("rival is in the intron", EITHER, "1 if the rival is in the intron")
+SHORT_EXON = Term(
+    "exon would be under 50 bases, doublings", LOWERS, "How far the rival cuts the exon below 50 bases, in halvings"
+)
+FAR = Term("distance, hundreds of bases", LOWERS, "The bases between the two sites, in hundreds", (0, 10))
+FAR_IN_INTRON = Term(
+    "distance into the intron, doublings", LOWERS, "How far the rival is into the intron, in doublings from 8 bases"
+)
+MOTIFS_GAINED = Term("motifs that the exon would gain", RAISES, "The bits of exonic motifs that using the rival adds")
+IS_NEW = Term("rival is new", RAISES, "1 if the variant makes the rival's GT or AG")
+BRANCH_POINTS = Term("rival's branch points", RAISES, "The bits of the branch points before the rival")
+IS_GC = Term("rival begins with GC", LOWERS, "1 if the rival has GC in place of GT")
 
 
 def rival_site(context: VariantContext, tables: Tables, site: str) -> Evidence:
@@ -35,30 +66,28 @@ def rival_site(context: VariantContext, tables: Tables, site: str) -> Evidence:
     rows, exon, into_intron = rows[is_rival], exon[is_rival], into_intron[is_rival]
 
     rival, normal = others.take(rows), context.known_row(site, exon)
-    normal_signal = np.maximum(looked_up(known.alt_signal, normal, TYPICAL_SIGNAL), -3)
-    normal_context = looked_up(known.alt_context, normal, TYPICAL_CONTEXT)
     new_length = ends[exon] - starts[exon] + into_intron
     normal_place = (ends if site == "donor" else starts)[exon]
     gained = words_gained(context.windows, tables.words, rival.pair, normal_place, rival.alt_place, site)
-    terms = {
-        "rival's signal": (RAISES, rival.alt_signal),
-        "its rise, damped": (RAISES, damped(np.minimum(rival.alt_signal - rival.ref_signal, _MOST_RISE))),
-        "normal site's signal": (LOWERS, normal_signal),
-        "rival's context": (RAISES, rival.alt_context),
-        "normal site's context": (LOWERS, normal_context),
-        "distance, doublings": (LOWERS, np.log2(8 + np.abs(into_intron))),
-        "rival is in the intron": (EITHER, into_intron > 0),
-        "exon would be under 50 bases, doublings": (LOWERS, shortness(new_length, 50)),
-        "distance, hundreds of bases": (LOWERS, np.minimum(np.abs(into_intron), 1000) / 100),
-        "distance into the intron, doublings": (LOWERS, np.log2(1 + np.maximum(into_intron, 0) / 8)),
-        "motifs that the exon would gain": (RAISES, gained),
-        "rival is new": (RAISES, rival.ref_signal == NO_SITE_BITS),
+    terms: dict[Term, ArrayLike] = {
+        RIVAL_SIGNAL: rival.alt_signal,
+        RISE: damped(rival.alt_signal - rival.ref_signal),
+        NORMAL_SIGNAL: looked_up(known.alt_signal, normal, TYPICAL_SIGNAL),
+        RIVAL_CONTEXT: rival.alt_context,
+        NORMAL_CONTEXT: looked_up(known.alt_context, normal, TYPICAL_CONTEXT),
+        DISTANCE: np.log2(8 + np.abs(into_intron)),
+        IN_INTRON: into_intron > 0,
+        SHORT_EXON: shortness(new_length, 50),
+        FAR: np.abs(into_intron) / 100,
+        FAR_IN_INTRON: np.log2(1 + np.maximum(into_intron, 0) / 8),
+        MOTIFS_GAINED: gained,
+        IS_NEW: rival.ref_signal == NO_SITE_BITS,
     }
     at = context.windows.alt_at[rival.pair] + rival.alt_place
     if site == "acceptor":
-        terms["rival's branch points"] = RAISES, tables.branch_points.summed_bits(context.windows, at)
+        terms[BRANCH_POINTS] = tables.branch_points.summed_bits(context.windows, at)
     else:
-        terms["rival begins with GC"] = LOWERS, dinucleotide_at(context.windows.words, at) == GC
+        terms[IS_GC] = dinucleotide_at(context.windows.words, at) == GC
     uses = np.full((len(rows), 2), -1)
-    uses[:, int(site == "donor")] = rows
-    return Evidence(rival.pair, exon, terms, uses)
+    uses[:, DONOR_USED if site == "donor" else ACCEPTOR_USED] = rows
+    return Evidence.of(RIVALS[site], rival.pair, exon, terms, uses)

@@ -16,10 +16,9 @@ from splicesite.variants.prediction.context.known_sites import TYPICAL_SIGNAL
 from splicesite.variants.prediction.context.other_sites import LEAST_SIGNAL
 from splicesite.variants.prediction.context.variant_context import PARTNER, SHORTEST_INTRON, VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import damped, length_doublings, looked_up, shortness
-from splicesite.variants.prediction.mechanisms.submodels import SUBMODELS
-from splicesite.variants.prediction.mechanisms.tables import Tables
-from splicesite.variants.prediction.mechanisms.words import words_gained
-from splicesite.variants.prediction.outcomes.outcome import Outcome, OutcomeCandidates
+from splicesite.variants.prediction.mechanisms.tables import Tables, words_gained
+from splicesite.variants.prediction.mrna import Outcome
+from splicesite.variants.prediction.outcomes.ranking import OutcomeCandidates
 from splicesite.variants.prediction.outcomes.stand_ins import StandInFinder, StandIns, with_allele, without_allele
 
 # An event with less than this share of the leading one's is passed over.
@@ -52,9 +51,9 @@ class CandidateLister:
         self._reference, self._tables, self._junctions = reference, tables, junctions
         self._stand_ins = StandInFinder(reference, weights, junctions)
 
-    def __call__(self, assessment: Assessment, transcripts: Ints, is_wanted: Bools) -> OutcomeCandidates:
-        """The last two have an entry for each pair."""
-        context, events = assessment.context, _events(assessment, is_wanted)
+    def __call__(self, assessment: Assessment, is_wanted: Bools) -> OutcomeCandidates:
+        """`is_wanted` has an entry for each pair."""
+        context, transcripts, events = assessment.context, assessment.pairs.transcript, _events(assessment, is_wanted)
         pseudoexons, events = events.take(events.is_pseudoexon), events.take(~events.is_pseudoexon)
         settled, is_settled = _settled(context, events)
         parts = [settled, self._pseudoexons(context, transcripts, pseudoexons)]
@@ -204,12 +203,12 @@ class CandidateLister:
 
 def _events(assessment: Assessment, is_wanted: Bools) -> _Events:
     parts, sites = [], list(CORES)
-    for name, evidence in assessment.evidence.items():
-        rows, site = np.flatnonzero(is_wanted[evidence.pair]), SUBMODELS[name].site
-        hazards = -np.log1p(-np.minimum(assessment.chances[name][rows], 1 - 1e-9))
+    for submodel, evidence in assessment.evidence.items():
+        rows, site = np.flatnonzero(is_wanted[evidence.pair]), submodel.site
+        hazards = -np.log1p(-np.minimum(assessment.chances[submodel][rows], 1 - 1e-9))
         kinds = (
             np.full(len(rows), sites.index(site) if site else -1),
-            np.full(len(rows), SUBMODELS[name].mechanism == "pseudoexon"),
+            np.full(len(rows), submodel.mechanism == "pseudoexon"),
         )
         parts.append(_Events(hazards, evidence.exon[rows], *kinds, evidence.uses[rows]))
     events = _Events(*map(np.concatenate, zip(*parts, strict=True)))

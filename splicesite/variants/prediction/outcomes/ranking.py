@@ -1,39 +1,81 @@
-"""From candidates to each pair's outcomes, the likeliest first."""
+"""The candidate outcomes of many pairs as arrays, and from them each pair's outcomes, the likeliest first."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from splicesite.support.arrays import Bools, Floats, Ints, distinct_order
 from splicesite.variants.prediction.context.variant_context import VariantContext
-from splicesite.variants.prediction.outcomes.outcome import NO_PLACE, Outcome, OutcomeCandidates
+from splicesite.variants.prediction.mrna import Outcome
 from splicesite.variants.prediction.verdicts import OUTCOMES
 
-# Outcomes with less than this share get no mRNA.
-LEAST_SHARE = 0.02
+OUTCOME_TERMS = (
+    "skipping: the site is an acceptor",
+    "skipping: exon's length, doublings",
+    "skipping: signal of the exon's other site",
+    "retention: constant",
+    "retention: intron's length, doublings",
+    "cryptic site: constant",
+    "cryptic site: signal",
+    "cryptic site: context",
+    "cryptic site: begins with GC",
+    "cryptic site: distance, doublings",
+    "cryptic site: distance, hundreds of bases",
+    "cryptic site: in the intron",
+    "cryptic site: distance into the intron, doublings",
+    "cryptic site: distance into the intron, hundreds of bases",
+    "cryptic site: intron would be under 100 bases, doublings",
+    "cryptic site: rise in its signal, damped",
+    "cryptic site: its own share as a rival",
+    "cryptic site: exon would be under 50 bases, doublings",
+    "cryptic site: exon would be over 200 bases, doublings",
+    "cryptic site: motifs that the exon would gain",
+    "cryptic site: another transcript uses it",
+    "cryptic donor: within 6 bases",
+    "cryptic acceptor: signal",
+    "cryptic acceptor: distance, doublings",
+    "cryptic acceptor: in the intron",
+    "RNA-seq: share of the reads, doublings up to 1%",
+    "RNA-seq: share of the reads, doublings beyond 10%",
+)
+NO_PLACE = np.iinfo(np.int64).min
 
 
-class RankedOutcomes(NamedTuple):
-    """One row an outcome, by pair and then the likeliest first. `share` is its probability if splicing is altered."""
+class OutcomeCandidates(NamedTuple):
+    """One row an outcome. Those of one `outcome_set` divide its `share` of their pair's probability among them."""
 
-    pair: Ints
+    outcome_set: Ints
     share: Floats
-    # As in `OutcomeCandidates`.
+    # As in `Outcome`, with a kind as its place in OUTCOMES, and NO_PLACE for None.
     kind: Ints
     exon: Ints
     start: Ints
     end: Ints
+    # Rows × OUTCOME_TERMS.
+    terms: Floats
 
-    def take(self, rows: Ints | Bools) -> "RankedOutcomes":
-        return RankedOutcomes(*(column[rows] for column in self))
+    @classmethod
+    def of(
+        cls, sets: Ints, shares: Floats, kind: str, exons: Ints, terms: Mapping[str, Any], **places: Ints
+    ) -> "OutcomeCandidates":
+        matrix = np.zeros((len(sets), len(OUTCOME_TERMS)))
+        for name, values in terms.items():
+            matrix[:, OUTCOME_TERMS.index(name)] = values
+        start, end = (places.get(name, np.full(len(sets), NO_PLACE)) for name in ("start", "end"))
+        return cls(sets, shares, np.full(len(sets), OUTCOMES.index(kind)), exons, start, end, matrix)
 
-    def by_pair(self) -> dict[int, list[tuple[Outcome, float]]]:
-        ranked = defaultdict(list)
-        for pair, share, kind, exon, start, end in zip(*(column.tolist() for column in self), strict=True):
-            places = None if start == NO_PLACE else start, None if end == NO_PLACE else end
-            ranked[pair].append((Outcome(OUTCOMES[kind], exon, *places), share))
-        return ranked
+    @classmethod
+    def joined(cls, parts: Sequence["OutcomeCandidates"]) -> "OutcomeCandidates":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def take(self, rows: Ints | Bools) -> "OutcomeCandidates":
+        return OutcomeCandidates(*(column[rows] for column in self))
+
+
+# Outcomes with less than this share get no mRNA.
+LEAST_SHARE = 0.02
 
 
 def shares_within_sets(candidates: OutcomeCandidates, weights: Floats) -> Floats:
@@ -42,8 +84,10 @@ def shares_within_sets(candidates: OutcomeCandidates, weights: Floats) -> Floats
     return odds / np.bincount(candidates.outcome_set, odds)[candidates.outcome_set]
 
 
-def rank_outcomes(context: VariantContext, candidates: OutcomeCandidates, weights: Floats) -> RankedOutcomes:
-    """Each pair's first is always there, and the others if they are not too rare."""
+def rank_outcomes(
+    context: VariantContext, candidates: OutcomeCandidates, weights: Floats
+) -> dict[int, list[tuple[Outcome, float]]]:
+    """By pair, each with its share of the probability: the likeliest, and then all that are not too rare."""
     # Losing several sites can lead to one mRNA in many ways, each with a small share.
     is_lost = context.is_lost
     n_lost = np.bincount(context.exons.pair, is_lost["donor"].astype(int) + is_lost["acceptor"], len(context))
@@ -56,4 +100,9 @@ def rank_outcomes(context: VariantContext, candidates: OutcomeCandidates, weight
     shares = shares / np.bincount(pairs, shares)[pairs]
     order = np.lexsort((-shares, pairs))
     order = order[(np.diff(pairs[order], prepend=-1) > 0) | (shares[order] >= least_shares[pairs[order]])]
-    return RankedOutcomes(pairs[order], shares[order], *(key[rows[order]] for key in keys))
+    columns = pairs[order], shares[order], *(key[rows[order]] for key in keys)
+    ranked = defaultdict(list)
+    for pair, share, kind, exon, start, end in zip(*(column.tolist() for column in columns), strict=True):
+        places = None if start == NO_PLACE else start, None if end == NO_PLACE else end
+        ranked[pair].append((Outcome(OUTCOMES[kind], exon, *places), share))
+    return ranked

@@ -20,8 +20,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, logit
 
 from splicesite.support.arrays import Bools, Floats
-from splicesite.variants.prediction.strengths import CLAIMS, STRENGTHS, Band, call_cutoffs
-from splicesite.variants.prediction.verdicts import REGIONS
+from splicesite.variants.prediction.verdicts import CLAIMS, REGIONS, STRENGTHS, Band, call_cutoffs
 
 # The sets of variants that someone suspected, which count as one study, and those that nobody chose for their splicing.
 SUSPECTED = ("spip", "barbosa", "riepe", "branch_point")

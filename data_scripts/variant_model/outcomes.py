@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
+from data_scripts.variant_model.assays import Assays
 from splicesite.reference.junction_counts import JunctionCounts
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Floats, Ints
-from splicesite.training.variant_model.assays import Assays
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.model import VariantModel
 from splicesite.variants.prediction.outcomes.candidates import CandidateLister
-from splicesite.variants.prediction.outcomes.outcome import OUTCOME_TERMS, OutcomeCandidates
-from splicesite.variants.prediction.outcomes.ranking import shares_within_sets
+from splicesite.variants.prediction.outcomes.ranking import OUTCOME_TERMS, OutcomeCandidates, shares_within_sets
 from splicesite.variants.prediction.outcomes.stand_ins import without_allele
 from splicesite.variants.prediction.verdicts import OUTCOMES
 
@@ -71,7 +70,7 @@ def observed_outcomes(assays: Assays, model: VariantModel, junctions: pd.DataFra
         context, rows = pairs.context, table.loc[pairs.allele]
         counts = _junction_counts(junctions[junctions["genome"] == rows["genome"].iloc[0]], reference)
         lister = CandidateLister(reference, context.weights, model.tables, counts)
-        candidates = lister(Assessment.of(context, model), pairs.transcript, seen[pairs.allele].notna().to_numpy())
+        candidates = lister(Assessment.of(pairs, model), seen[pairs.allele].notna().to_numpy())
         variants = pairs.allele[context.exons.pair[candidates.exon]]
         is_donor_study = (table["set"] == "cryptic_donors").to_numpy()[variants]
         candidates.terms[np.ix_(~is_donor_study, _OF_RNA_SEQ)] = 0

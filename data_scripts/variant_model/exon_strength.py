@@ -14,7 +14,7 @@ from splicesite.exon_model.weights import ChainWeights
 from splicesite.formats.spans import expand_ranges
 from splicesite.lasso.estimators import CoadaptiveLassoRegressor
 from splicesite.support.arrays import Codes, Ints
-from splicesite.variants.prediction.mechanisms.exon_strength import (
+from splicesite.variants.prediction.mechanisms.tables import (
     SITE_TERMS,
     ZONE_WORD,
     ZONES,

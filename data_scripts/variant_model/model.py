@@ -9,22 +9,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from data_scripts.variant_model.assays import MINIGENES, N_FOLDS, Assays, genome_files
+from data_scripts.variant_model.calibration import SUSPECTED, fit_bands, measured_ratios
+from data_scripts.variant_model.exon_strength import fit_exon_strength
+from data_scripts.variant_model.outcomes import Observed, fit_outcomes, observed_outcomes
+from data_scripts.variant_model.submodels import Fitted, fit_submodels, join_evidence
+from data_scripts.variant_model.tables import GeneSequences, fit_branch_points, read_genes, read_transcripts
+from data_scripts.variant_model.words import centred, count_words, fit_random_exons
 from splicesite.exon_model.weights import ChainWeights
 from splicesite.support.arrays import Floats
-from splicesite.training.variant_model.assays import MINIGENES, N_FOLDS, Assays, genome_files
-from splicesite.training.variant_model.calibration import SUSPECTED, fit_bands, measured_ratios
-from splicesite.training.variant_model.exon_strength import fit_exon_strength
-from splicesite.training.variant_model.outcomes import Observed, fit_outcomes, observed_outcomes
-from splicesite.training.variant_model.submodels import Fitted, fit_submodels, join_evidence
-from splicesite.training.variant_model.tables import GeneSequences, fit_branch_points, read_genes, read_transcripts
-from splicesite.training.variant_model.words import centred, count_words, fit_random_exons
-from splicesite.variants.prediction.assessment import Assessment
-from splicesite.variants.prediction.mechanisms.exon_strength import SITE_TERMS, ZONES, ExonStrength
-from splicesite.variants.prediction.mechanisms.submodels import gather_evidence
-from splicesite.variants.prediction.mechanisms.tables import Tables
+from splicesite.variants.prediction.assessment import Assessment, gather_evidence
+from splicesite.variants.prediction.mechanisms.tables import SITE_TERMS, ZONES, ExonStrength, Tables
 from splicesite.variants.prediction.model import WORDS, ZONE_WORDS, VariantModel
-from splicesite.variants.prediction.strengths import STRENGTHS, Band, grade
-from splicesite.variants.prediction.verdicts import CALLS, MODEL_VERSION, REGIONS
+from splicesite.variants.prediction.verdicts import CALLS, MODEL_VERSION, REGIONS, STRENGTHS, Band, grade
 
 ASSAYS = ("training", "editing", "cryptic_donors", "tumours", *MINIGENES)
 # What each variant of a set counts for. The others are held out: they calibrate, or only check.
@@ -141,6 +138,6 @@ def with_test_ratios(model: VariantModel, test: Assays) -> VariantModel:
     """They are only reported to the user, and move no probability or call."""
     table = test.table.assign(probability=0.0)
     for pairs, _ in test.batches:
-        table.loc[pairs.allele, "probability"] = Assessment.of(pairs.context, model).probabilities
+        table.loc[pairs.allele, "probability"] = Assessment.of(pairs, model).probabilities
     ratios = measured_ratios(with_evidence(table, model.region_bands))
     return replace(model, measured_ratios={**model.measured_ratios, "test": ratios})

@@ -12,7 +12,7 @@ from splicesite.exon_model.strand import index_strand, word_at
 from splicesite.features.alphabet import AMBIGUOUS, encode, pack, unpack
 from splicesite.lasso.estimators import CoadaptiveLassoRegressor
 from splicesite.support.arrays import Codes, Floats
-from splicesite.variants.prediction.mechanisms.words import WORD
+from splicesite.variants.prediction.mechanisms.tables import WORD
 
 _N_WORDS = 4**WORD
 # The reporter's exon has these on each side of its random bases.

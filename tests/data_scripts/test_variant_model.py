@@ -6,24 +6,23 @@ import pytest
 from scipy.special import expit
 
 import splicesite
-from splicesite.features.alphabet import encode, pack
-from splicesite.training.variant_model.assays import open_assays
-from splicesite.training.variant_model.calibration import Curve, choose_bands, counted_ratio
-from splicesite.training.variant_model.model import (
+from data_scripts.variant_model.assays import open_assays
+from data_scripts.variant_model.calibration import Curve, choose_bands, counted_ratio
+from data_scripts.variant_model.model import (
     ASSAYS,
     fit_variant_model,
     read_training_genes,
     with_evidence,
 )
-from splicesite.training.variant_model.outcomes import ASSUMED, Observed, fit_outcomes
-from splicesite.training.variant_model.submodels import SubmodelRows, fit_submodels
-from splicesite.training.variant_model.tables import read_genes
-from splicesite.training.variant_model.words import fit_random_exons
+from data_scripts.variant_model.outcomes import ASSUMED, Observed, fit_outcomes
+from data_scripts.variant_model.submodels import SubmodelRows, fit_submodels
+from data_scripts.variant_model.tables import read_genes
+from data_scripts.variant_model.words import fit_random_exons
+from splicesite.features.alphabet import encode, pack
 from splicesite.variants.minor_introns import shipped_minor_donors
 from splicesite.variants.prediction.model import shipped_variant_model
-from splicesite.variants.prediction.outcomes.outcome import OUTCOME_TERMS, OutcomeCandidates
-from splicesite.variants.prediction.strengths import CLAIMS, call_cutoffs
-from splicesite.variants.prediction.verdicts import REGIONS
+from splicesite.variants.prediction.outcomes.ranking import OUTCOME_TERMS, OutcomeCandidates
+from splicesite.variants.prediction.verdicts import CLAIMS, REGIONS, call_cutoffs
 from tests.helpers import random_dna
 
 
@@ -103,8 +102,8 @@ def test_a_counted_ratio_by_hand():
 
 
 def test_the_words_of_random_exons_are_recovered(monkeypatch):
-    monkeypatch.setattr("splicesite.training.variant_model.words.WORD", 3)
-    monkeypatch.setattr("splicesite.training.variant_model.words._N_WORDS", 64)
+    monkeypatch.setattr("data_scripts.variant_model.words.WORD", 3)
+    monkeypatch.setattr("data_scripts.variant_model.words._N_WORDS", 64)
     random = np.random.default_rng(0)
     exons = [random_dna(random, 40) for _ in range(1500)]
     odds = np.exp2([2 * exon.count("GAA") - 2 * exon.count("TAG") for exon in exons])

@@ -42,17 +42,17 @@ class Fitted(NamedTuple):
         return -np.expm1(-hazard)
 
 
-def join_evidence(batches: list[tuple[Ints, dict[str, Evidence]]]) -> dict[str, SubmodelRows]:
+def join_evidence(batches: list[tuple[Ints, list[Evidence]]]) -> dict[str, SubmodelRows]:
     """Each batch has its pairs' variants, and its evidence."""
-    return {
-        submodel: SubmodelRows(
-            np.concatenate([variants[evidence[submodel].pair] for variants, evidence in batches]),
-            np.concatenate([evidence[submodel].matrix[:, 1:] for _, evidence in batches]),
-            list(first.terms),
-            [sign for sign, _ in first.terms.values()],
-        )
-        for submodel, first in batches[0][1].items()
-    }
+    joined = {}
+    for rank, first in enumerate(batches[0][1]):
+        variants = np.concatenate([variants[evidence[rank].pair] for variants, evidence in batches])
+        values = np.empty((len(variants), len(first.terms)))
+        for column, term in enumerate(first.terms):
+            values[:, column] = np.concatenate([evidence[rank].terms[term] for _, evidence in batches])
+        names, signs = [term.name for term in first.terms], [term.sign for term in first.terms]
+        joined[first.submodel.name] = SubmodelRows(variants, values, names, signs)
+    return joined
 
 
 def fit_submodels(rows: dict[str, SubmodelRows], labels: Bools, weights: Floats, shifts: Bools) -> Fitted:

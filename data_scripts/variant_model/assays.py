@@ -19,8 +19,8 @@ from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.arrays import Ints
 from splicesite.variants.alleles.normalising import normalise
 from splicesite.variants.defaults import FLANK
+from splicesite.variants.prediction.assessment import regions_of
 from splicesite.variants.prediction.context.pairing import Pairer, Pairs
-from splicesite.variants.prediction.regions import regions_of
 from splicesite.variants.prediction.verdicts import REGIONS
 
 N_FOLDS = 5
