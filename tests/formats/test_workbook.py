@@ -7,7 +7,7 @@ from openpyxl import Workbook
 
 from splicesite import TableOptions
 from splicesite.formats.files.text import Source
-from splicesite.formats.tables.workbook import sheet_rows
+from splicesite.formats.tables.workbook import workbook_as_text
 from tests.helpers import rows_of
 
 
@@ -46,7 +46,8 @@ def table(name):
 
 
 def rows(packed):
-    return list(sheet_rows(Source(io.BytesIO(packed), "f")))
+    lines = workbook_as_text(Source(io.BytesIO(packed), "f")).lines()
+    return [(number, line.split("\t")) for number, line in lines if line]
 
 
 SHEETS = workbook(hidden=["old"], old=table("a"), blank=[], Data=table("b"), **{"1": table("c")})

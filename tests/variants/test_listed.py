@@ -84,7 +84,7 @@ def test_a_workbook(read):
         book.active.append(row)
     book.create_sheet("more").append(["PLUS:c.30+2_30+3insCC"])
     book.save(packed)
-    assert read(packed.getvalue()) == [(4, "a\nb", SNV), (5, "7", DELETION)]
+    assert read(packed.getvalue()) == [(4, "a b", SNV), (5, "7", DELETION)]
     assert read(packed.getvalue(), sheet="more") == [(1, "", INSERTION)]
 
 
@@ -112,7 +112,7 @@ def test_each_allele_of_a_row(read, alts):
 
 def test_what_is_passed_over_is_counted(read, caplog):
     assert len(read("Title\nchr,pos,ref,alt\nchr1,231,G,A\n#chr1,231,G,C\nchr,pos,ref,alt\nchr1,231,G,T\n")) == 2
-    assert "passed over 3 " in caplog.text
+    assert "passed over 2 " in caplog.text and "the variant '231 G C' on line 4" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ def test_what_is_passed_over_is_counted(read, caplog):
         ("mother,father\nPLUS:c.5del,PLUS:c.9del\n", "columns 'mother' and 'father' could each hold the variants"),
         ("PLUS:c.5del\tPLUS:c.9del\n", "columns 1 and 2"),
         ("chr,pos,A1,A2\n1,231,G,A\n", "none is headed REF or ALT"),
-        ("chr1\t230\t231\n", "a table needs names"),
+        ("chr1\t230\t231\n", "--column variant=HEADER or with --column chrom=HEADER"),
         ('chr,pos,ref,alt,note\n1,231,G,A,"x\n1,231,G,C,y\n', "line 2: a quotation mark is never closed"),
         ('chr,pos,ref,alt,note\n1,231,G,A,"x\n1,231,G,C,y"\n', "line 2: a quotation mark opens here"),
         ("\n \n", "empty"),

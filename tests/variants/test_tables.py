@@ -279,7 +279,7 @@ def test_a_transcript_that_is_not_used_is_told(run):
 def test_the_columns_are_told_once(cli, files, table):
     path = table("Gene|NM number|cDNA", *[f"PLUS|{CODING}|c.30+1G>A"] * 3)
     done = cli("annotate", path, "--genome", files["genome"], "--annotation", files["annotation"])
-    assert done.err.count("took the name from 'cDNA'; transcript from 'NM number'; gene from 'Gene'.") == 1
+    assert done.err.count("took the variant from 'cDNA'; transcript from 'NM number'; gene from 'Gene'.") == 1
 
 
 @pytest.mark.parametrize(
@@ -441,7 +441,7 @@ class TestKeptColumns:
         [f"Gene|cdna_{OTHER.lower()}", "PLUS|n.5del"],
         [f"Table 1. Variants of PLUS ({OTHER})", "Gene|cDNA", "PLUS|n.5del"],
         [f"# {OTHER}", "PLUS:n.5del"],
-        ["Gene|NM|cDNA", *["PLUS||c.30+1G>A"] * 120, f"PLUS|{OTHER}|n.5del"],
+        ["Gene|NM|cDNA", *["PLUS||c.30+1G>A"] * 220, f"PLUS|{OTHER}|n.5del"],
     ],
     ids=["header", "tidied header", "title", "list", "late column"],
 )

@@ -1,37 +1,182 @@
-"""What all delimited tables share, whatever they hold: cells, comments, quotation marks and headers."""
+"""The one way that a list, delimited text or a workbook is cut into rows of cells, whatever it holds."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, cached_property
+from itertools import chain, islice, pairwise
+from typing import NamedTuple
 
-# The delimiter of a table whose cells are set apart by any run of spaces.
-BLANKS = "blanks"
+from splicesite.formats.files.text import Source
+from splicesite.formats.tables.workbook import is_workbook, workbook_as_text
+from splicesite.support.errors import InputError
+
+# The delimiter of a table whose cells are set apart by any run of spaces, and that of a plain list.
+BLANKS, NO_DELIMITER = " ", "\n"
+MAX_COMMENT_LINES, MAX_COMMENT_BYTES = 100_000, 16 << 20
+_HEAD_ROWS, _MAX_HEAD_BYTES, _MOST_LINES_IN_A_CELL = 200, 32 << 20, 1000
+# Ids such as #12, and a spreadsheet's #N/A, start rows and not comments.
+_COMMENT = r"[ \t]*#(?!\d+[\t,;]|(?:N/A|[A-Z/0]+[!?])(?:[\t,;]|$))"
+_IN_QUOTES = r'(?:[^"]|"")*+'
+
+Blocks = Iterator[tuple[int, bytes]]
+Lines = Iterator[tuple[int, str]]
+CellTest = Callable[[str], object]
 
 
-def split_line(line: str, delimiter: str | None) -> list[str]:
-    if delimiter == BLANKS:
-        return line.split()
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter or "\0", skipinitialspace=True))
-    except csv.Error:
-        cells = [line]
-    return [cell.strip() for cell in cells] or [""]
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    is_comment: bool = False
 
 
-def n_cut_alike(rows: Iterable[list[str]]) -> int:
-    """The most rows that have the same number of cells, above one. The right delimiter makes it high."""
-    return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+class Contents(NamedTuple):
+    """How to tell, from a line's cells, that it was cut in the right places."""
+
+    holds_data: Callable[[list[str]], bool]
+    n_headers: Callable[[list[str]], int]
+    # The line without the commas and semicolons that are no delimiters.
+    without_inner_marks: Callable[[str], str] = str
+
+
+class TextTable:
+    """`first_lines` and `head` look ahead, and `blocks` then gives the whole text, once."""
+
+    def __init__(self, source: Source, sheet: str | None, contents: Contents) -> None:
+        self.name, self._contents, self._is_workbook = source.name, contents, is_workbook(source)
+        self._unseen = _limiting_comments(workbook_as_text(source, sheet) if self._is_workbook else source)
+        self._seen: list[tuple[int, bytes]] = []
+
+    def _looking_ahead(self) -> Blocks:
+        yield from self._seen
+        for block in self._unseen:
+            self._seen.append(block)
+            yield block
+
+    def blocks(self, first_line: int = 1) -> Blocks:
+        for first, block in chain(self._seen, self._unseen):
+            yield max(first, first_line), block.split(b"\n", max(first_line - first, 0))[-1]
+
+    @cached_property
+    def first_lines(self) -> list[tuple[int, str]]:
+        """Enough to judge the layout by, however many comments there are. None is blank."""
+        lines, n_rows, size = [], 0, 0
+        for number, line in numbered_lines(self._looking_ahead()):
+            if line.strip():
+                lines.append((number, line))
+                n_rows, size = n_rows + (not is_comment(line)), size + len(line)
+                if n_rows == _HEAD_ROWS or size > _MAX_HEAD_BYTES:
+                    break
+        return lines
+
+    def head(self) -> list[Row]:
+        """The rows that start in the first lines, and hold anything."""
+        rows = (row for row in self.split(numbered_lines(self._looking_ahead())) if any(row.cells))
+        return list(islice(rows, len(self.first_lines)))
+
+    @cached_property
+    def delimiter(self) -> str:
+        lines = [line[:10_000] for _, line in self.first_lines]
+        if self._is_workbook and lines and "\t" in lines[0]:
+            return "\t"
+        # Only the last of several comments may be a header.
+        lines = [line for line, after in pairwise([*lines, ""]) if not (is_comment(line) and is_comment(after))]
+        return _find_delimiter(list(map(self._contents.without_inner_marks, lines)), self._contents)
+
+    def split(self, lines: Lines) -> Iterator[Row]:
+        """Blank rows too. It takes no line beyond the row that it gives."""
+        for number, line in lines:
+            if "#" in line and is_comment(line):
+                yield Row(number, split_line(line, self.delimiter), is_comment=True)
+                continue
+            cells = split_line(self._whole_row(number, line, lines) if '"' in line else line, self.delimiter)
+            # A spreadsheet puts a comment in quotation marks if it holds the delimiter.
+            yield Row(number, cells, "#" in line and is_comment(cells[0]) and not self._contents.holds_data(cells))
+
+    def _whole_row(self, number: int, first: str, lines: Lines) -> str:
+        """A line break in a quoted note is fine; a stray quotation mark that takes in other rows is not."""
+        if self.delimiter in (BLANKS, NO_DELIMITER) or not _open_row(self.delimiter).fullmatch(first):
+            return first
+        pieces = [first]
+        for _, line in islice(lines, _MOST_LINES_IN_A_CELL):
+            pieces.append(line)
+            if '"' in line and not _open_row(self.delimiter).fullmatch(" ".join(pieces)):
+                if sum(self._contents.holds_data(piece.replace('"', "").split(self.delimiter)) for piece in pieces) > 1:
+                    raise InputError("a quotation mark opens here and takes in the rows below", self.name, number)
+                return " ".join(pieces)
+        raise InputError("a quotation mark is never closed", self.name, number)
+
+
+def _limiting_comments(source: Source) -> Blocks:
+    n_lines = n_bytes = 0
+    for first, block in source.blocks():
+        comments = re.findall(rf"(?m)^{_COMMENT}.*".encode(), block) if b"#" in block else []
+        n_lines, n_bytes = n_lines + len(comments), n_bytes + sum(map(len, comments))
+        if n_lines > MAX_COMMENT_LINES or n_bytes > MAX_COMMENT_BYTES:
+            limit = f"{MAX_COMMENT_LINES:,} lines or {MAX_COMMENT_BYTES >> 20} MB"
+            raise InputError(f"its comments pass the limit of {limit}; take them out", source.name)
+        if not block.isspace():
+            yield first, block
+
+
+def numbered_lines(blocks: Iterable[tuple[int, bytes]]) -> Lines:
+    for first, block in blocks:
+        yield from enumerate(block.decode().split("\n")[:-1], first)
 
 
 def is_comment(line: str) -> bool:
-    """Ids such as #12, and a spreadsheet's #N/A, start rows and not comments."""
-    return line.lstrip().startswith("#") and not re.match(r"\s*#(\d+[\t,;]|(N/A|[A-Z/0]+[!?])([\t,;]|$))", line)
+    return bool(re.match(_COMMENT, line))
 
 
-def ends_inside_quotes(line: str, delimiters: str) -> bool:
-    """Whether its last quotation mark opens a cell, which then goes on in the next line."""
-    return line.count('"') % 2 == 1 and bool(re.search(f'(^|[{delimiters}]) *"[^"]*$', line))
+def split_line(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return (line.split() or [""]) if delimiter == BLANKS else [cell.strip() for cell in line.split(delimiter)]
+    if delimiter == BLANKS:  # as R writes it, with \" for a quotation mark in a cell
+        found = re.findall(r'"((?:\\"|""|[^"])*+)"(?!\S)|(\S+)', line)
+    else:
+        found = _cell(delimiter).findall(delimiter + line)
+    return [(bare or quoted.replace('""', '"')).strip() for quoted, bare in found]
+
+
+@cache
+def _cell(delimiter: str) -> re.Pattern[str]:
+    """A quoted cell or a bare one. In `"a" b` the marks are part of the text, which the csv module would drop."""
+    return re.compile(rf'{delimiter} *(?:"({_IN_QUOTES})" *(?![^{delimiter}])|((?:"{_IN_QUOTES}")?[^{delimiter}]*))')
+
+
+@cache
+def _open_row(delimiter: str) -> re.Pattern[str]:
+    """A row whose last cell is quoted, and goes on in the next line."""
+    return re.compile(rf'(?: *+(?:"{_IN_QUOTES}"|(?!"))[^{delimiter}]*+{delimiter})*+ *"{_IN_QUOTES}')
+
+
+def _find_delimiter(lines: list[str], contents: Contents) -> str:
+    """Of those that cut most rows: the one that gives a header, then sets the data apart, then cuts rows alike."""
+    rows = {mark: [split_line(line, mark) for line in lines] for mark in (*"\t;,", BLANKS, NO_DELIMITER)}
+    uncommented = {n for n, line in enumerate(lines) if not is_comment(line)}
+    holding = {mark: {n for n in uncommented if contents.holds_data(rows[mark][n])} for mark in rows}
+    data = set().union(*holding.values())
+    body = data or uncommented
+
+    def headers(mark: str) -> list[list[str]]:
+        return [cells for n, cells in enumerate(rows[mark]) if n not in data and len(cells) > 1]
+
+    def merit(mark: str) -> tuple[bool, int, int, int]:
+        widths = Counter(len(rows[mark][n]) for n in body if len(rows[mark][n]) > 1)
+        n_headers = max(map(contents.n_headers, headers(mark)), default=0) if widths else 0
+        cuts_most = 2 * widths.total() > len(body) and 2 * len(holding[mark]) >= len(holding[BLANKS])
+        return cuts_most or n_headers > 1, n_headers, len(holding[mark]), max(widths.values(), default=0)
+
+    best = max("\t;,", key=merit)
+    if merit(best)[0]:
+        return best
+    widths = {len(rows[BLANKS][n]) for n in body}
+    for cells in headers(BLANKS):
+        n_headers = 0 if contents.n_headers([" ".join(cells)]) else contents.n_headers(cells)
+        if n_headers >= 4 or (n_headers > 1 and widths == {len(cells)}):
+            return BLANKS
+    needing = [n for n in holding[BLANKS] if n not in holding[NO_DELIMITER] or re.search(r'^".*" | "\S*"$', lines[n])]
+    return BLANKS if 2 * len(needing) > len(body) else NO_DELIMITER
 
 
 def header_key(cell: str) -> str:
@@ -39,9 +184,15 @@ def header_key(cell: str) -> str:
     return re.sub(r"[\W_]", "", cell.casefold())
 
 
-def is_header_shifted(body: list[list[str]], columns: Iterable[int], belongs: Callable[[str], bool]) -> bool:
-    """For a header that is one cell short: whether one of these columns holds nothing of what its header promises.
+def with_row_names(header: list[str], body: list[list[str]], promised: Callable[[str], CellTest | None]) -> list[str]:
+    """R writes its row names with no header cell above them. Other programs leave the last column without one."""
+    longer = [cells for cells in body if len(cells) == len(header) + 1]
+    if not header or 2 * len(longer) <= len(body) or not any(cells[-1] for cells in longer):
+        return header
 
-    R writes its row names with no header cell above them. Other programs leave the last column without one.
-    """
-    return any(not any(belongs(row[column]) for row in body if column < len(row)) for column in columns)
+    def n_kept_promises(shift: int) -> int:
+        tests = enumerate(map(promised, header), shift)
+        return sum(any(test(cells[column]) for cells in longer) for column, test in tests if test)
+
+    are_counted = all(cells[0] == str(number) for number, cells in enumerate(longer, 1))
+    return ["", *header] if n_kept_promises(1) + are_counted > n_kept_promises(0) else header

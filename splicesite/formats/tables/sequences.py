@@ -1,36 +1,32 @@
 """Short sequences, with their ids and labels, from a list, FASTA, a delimited table or an Excel workbook."""
 
-import csv
 import logging
 import re
+from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import chain, islice
+from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from splicesite.formats.files.text import Source, describe_format
 from splicesite.formats.spans import Spans, places_of
-from splicesite.formats.tables.delimited import BLANKS, is_comment
+from splicesite.formats.tables.delimited import BLANKS, NO_DELIMITER, Blocks, Lines, TextTable, numbered_lines
 from splicesite.formats.tables.sequence_layout import (
+    SEQUENCES,
     SequenceLayout,
     TableOptions,
     find_layout,
     looks_like_sequence,
-    plain_label,
 )
-from splicesite.formats.tables.workbook import is_workbook, workbook_as_text
+from splicesite.formats.tables.workbook import is_workbook
 from splicesite.support.arrays import Ints, Texts
 from splicesite.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)
 
 MAX_CELL = 1 << 17
-_HEAD_LINES, _MAX_HEAD_BYTES = 200, 4 << 20
 _MAX_BATCH_BYTES = 8 << 20
-_END_MARK = "\0"
-
-Blocks = Iterator[tuple[int, bytes]]
 
 
 @dataclass(frozen=True)
@@ -46,52 +42,21 @@ def read_records(source: Source, options: TableOptions, labelled: bool = False) 
     kind = describe_format(source.head)
     if kind not in (None, "FASTA"):
         raise InputError(f"this is {kind}, not a list, table or FASTA file of sequences", source.name, 1)
-    if is_workbook(source):
-        source = workbook_as_text(source, options.sheet)
-    elif options.sheet is not None:
+    if options.sheet is not None and not is_workbook(source):
         log.warning("%s is not a workbook, so --sheet does not apply to it.", source.name)
-    blocks = source.blocks()
-    start, head = _opening(blocks)
-    if not start or start.isspace():
-        return
-    first = next((n for n, line in enumerate(head) if line.lstrip().startswith(">")), None)
-    if first is not None and _is_fasta(head, first):
-        reader, n_skipped = _Reader(source.name), first
-        reader.n_titles = sum(bool(_uncommented([line]).strip()) for line in head[:first])
-        parse = reader.fasta
-    else:
+    table = TextTable(source, options.sheet, SEQUENCES)
+    reader, lines = _Reader(table), [line[:10_000] for _, line in table.first_lines]
+    first = next((n for n, line in enumerate(lines) if line.lstrip().startswith(">")), None)
+    if first is not None and _is_fasta(lines, first):
+        reader.n_titles = sum(bool(_uncommented([line])) for line in lines[:first])
+        yield from reader.fasta(table.blocks(table.first_lines[first][0]))
+    elif head := table.head():
         layout = find_layout(head, source.name, options, labelled)
-        reader, n_skipped = _Reader(source.name, layout), layout.n_skipped
-        parse = reader.table
-    start = start.split(b"\n", n_skipped)[-1]
-    found = parse(chain([(n_skipped + 1, start)], blocks))
-    yield from map(_with_plain_labels, found) if labelled else found
+        reader.n_titles = layout.n_titles
+        yield from reader.table(layout)
     if reader.n_titles or reader.n_comments:
         passed = f"{reader.n_titles:,} title or header lines and {reader.n_comments:,} comment lines"
         log.warning("%s: passed over %s.", source.name, passed)
-
-
-def _with_plain_labels(records: Records) -> Records:
-    texts = records.ids if records.labels is None else records.labels
-    if texts is None or texts.itemsize == 1:
-        return records
-    distinct, which = np.unique(texts, return_inverse=True)
-    plain = np.array([plain_label(text.decode()).encode() for text in distinct.tolist()], "S")
-    return replace(records, labels=plain[which])
-
-
-def _opening(blocks: Blocks) -> tuple[bytes, list[str]]:
-    """Take enough blocks to tell the layout by. Returns their bytes, and their first lines, each cut short."""
-    start = b""
-    for _, block in blocks:
-        start += block
-        has_content = re.search(rb"(?m)^[ \t]*[^#\s]", start)
-        if has_content and (start.count(b"\n") > _HEAD_LINES or len(start) > _MAX_HEAD_BYTES):
-            break
-    comments = re.match(rb"(?:[ \t]*(?:#.*)?\n)*+", start)
-    n_lines = _HEAD_LINES + (comments[0].count(b"\n") if comments else 0)
-    lines = islice(re.finditer(rb"(.{0,10000}).*\n", start), n_lines)
-    return start, [line[1].decode(errors="ignore") for line in lines]
 
 
 def _is_fasta(head: list[str], first_header: int) -> bool:
@@ -121,12 +86,6 @@ def batches(name: str | None, lines: Ints, *columns: Spans | None) -> Iterator[R
         yield Records(lines[rows], cut[0], *cut[1:])
 
 
-def _keep_inner_quotes(line: str, delimiter: str) -> str:
-    """In a cell such as `"a" b` the marks are part of the text, but the csv module would drop them."""
-    pattern = rf'(?<![^{delimiter}])(?:"(?:[^"]|"")*+" *(?![^{delimiter}\n])|("[^"{delimiter}]*"[^{delimiter}\n]+))'
-    return re.sub(pattern, lambda cell: '"' + cell[1].replace('"', '""') + '"' if cell[1] else cell[0], line)
-
-
 def _has_none(block: bytes, characters: bytes) -> bool:
     return block.isascii() and not any(character in block for character in characters)
 
@@ -134,10 +93,9 @@ def _has_none(block: bytes, characters: bytes) -> bool:
 class _Reader:
     """Each format has a quick way for blocks with nothing unusual in them, and a careful way for the rest."""
 
-    def __init__(self, name: str, layout: SequenceLayout | None = None) -> None:
-        self.name, self._layout = name, layout
-        self.n_titles = layout.n_titles if layout else 0
-        self.n_comments = 0
+    def __init__(self, table: TextTable) -> None:
+        self.name, self._table = table.name, table
+        self.n_titles = self.n_comments = 0
 
     def fasta(self, blocks: Blocks) -> Iterator[Records]:
         number, pending = 0, b""
@@ -181,31 +139,20 @@ class _Reader:
                 parts[-1].append(line.encode())
         yield from batches(self.name, np.array(numbers), Spans.of([b"".join(p) for p in parts]), Spans.of(names))
 
-    def table(self, blocks: Blocks) -> Iterator[Records]:
-        assert self._layout is not None
-        number, pending = 0, b""
+    def table(self, layout: SequenceLayout) -> Iterator[Records]:
+        blocks = self._table.blocks(layout.first_line)
         for first, block in blocks:
-            if not pending:
-                number = first
-            block, pending = pending + block, b""
-            found = self._regular_block(self._layout, number, block)
-            if found is None:
-                found, n_whole_lines = self._careful_block(self._layout, number, block)
-                if n_whole_lines is not None:  # the rest is a quoted cell that goes on in the next block
-                    pending = block.split(b"\n", n_whole_lines)[-1]
-                    number += n_whole_lines
-            yield from batches(self.name, *found)
-        if pending:
-            raise InputError("a quotation mark is never closed", self.name, number)
+            found = self._regular_block(layout, first, block)
+            yield from batches(self.name, *(found or self._careful_block(layout, first, block, blocks)))
 
     def _regular_block(self, layout: SequenceLayout, first: int, block: bytes) -> tuple | None:
-        unusual = b'"# \t'.replace((layout.delimiter or "\0").encode(), b"")
-        if layout.delimiter == BLANKS or not block or not _has_none(block, unusual):
+        delimiter = self._table.delimiter
+        if delimiter == BLANKS or not block or not _has_none(block, b'"# \t'.replace(delimiter.encode(), b"")):
             return None
         buffer, starts, ends = Spans.of_lines(block)
         edges = np.empty((len(starts), 0), np.int64)
-        if layout.delimiter:
-            marks = places_of(buffer, layout.delimiter)
+        if delimiter != NO_DELIMITER:
+            marks = places_of(buffer, delimiter)
             if len(marks) != len(starts) * (layout.n_columns - 1) or not len(marks):
                 return None
             edges = marks.reshape(len(starts), -1)
@@ -218,52 +165,25 @@ class _Reader:
         spans = [None if column is None else Spans(buffer, cell_starts[column], cell_ends[column]) for column in wanted]
         return first + np.arange(len(starts)), *spans
 
-    def _careful_block(self, layout: SequenceLayout, first: int, block: bytes) -> tuple[tuple, int | None]:
-        """The block's rows and, if it ends inside a quoted cell, how many lines they took."""
-        lines = [line + "\n" for line in block.decode().split("\n")[:-1]]
-        taken, row_starts, finished = 0, 0, False
+    def _careful_block(self, layout: SequenceLayout, first: int, block: bytes, later: Blocks) -> tuple:
+        """The block's rows. If a quoted cell goes on in the next block, then that one's too."""
+        waiting = deque(numbered_lines([(first, block)]))
 
-        def feed() -> Iterator[str]:
-            nonlocal taken, row_starts
-            for line in lines:
-                taken += 1
-                if taken == row_starts + 1 and is_comment(line):
-                    self.n_comments += 1
-                    row_starts = taken
-                elif '"' in line and taken == row_starts + 1 and layout.delimiter != BLANKS:
-                    yield _keep_inner_quotes(line, layout.delimiter or "\x1f")
-                else:
-                    yield line
-            yield _END_MARK
+        def lines() -> Lines:
+            while waiting:
+                yield waiting.popleft()
+                if not waiting:
+                    waiting.extend(numbered_lines(islice(later, 1)))
 
-        parsed: Iterator[list[str]] = map(str.split, feed())
-        if layout.delimiter != BLANKS:
-            parsed = csv.reader(feed(), delimiter=layout.delimiter or "\x1f", skipinitialspace=True)
         wanted = (layout.sequence, layout.id, layout.label)
         numbers: list[int] = []
-        cells: list[list[bytes]] = [[], [], []]
-        try:
-            for row in parsed:
-                finished = row == [_END_MARK]
-                if row and row[-1].endswith(_END_MARK):
-                    break
-                if taken > row_starts + 1:
-                    self._refuse_swallowed_rows(row, layout, first + row_starts)
-                if "".join(row).strip():
-                    numbers.append(first + row_starts)
-                    for column, kept in zip(wanted, cells, strict=True):
-                        if column is not None:
-                            kept.append(row[column].strip().encode() if column < len(row) else b"")
-                row_starts = taken
-        except csv.Error:
-            cause = f"a cell is longer than the limit of {MAX_CELL:,} characters, or a quotation mark is never closed"
-            raise InputError(cause, self.name, first + row_starts) from None
-        spans = [None if column is None else Spans.of(kept) for column, kept in zip(wanted, cells, strict=True)]
-        return (np.array(numbers), *spans), None if finished else row_starts
-
-    def _refuse_swallowed_rows(self, row: list[str], layout: SequenceLayout, number: int) -> None:
-        """A line break in a quoted note is fine; two stray quotation marks around other rows are not."""
-        for cell in row:
-            pieces = cell.replace(layout.delimiter or "\n", "\n").split("\n")
-            if "\n" in cell and len(pieces) > cell.count("\n") + 1 and any(map(looks_like_sequence, pieces)):
-                raise InputError("a quotation mark opens here and takes in the rows below", self.name, number)
+        kept: dict[int, list[bytes]] = {column: [] for column in wanted if column is not None}
+        for number, cells, is_comment in self._table.split(lines()):
+            self.n_comments += is_comment
+            if any(cells) and not is_comment:
+                numbers.append(number)
+                for column, texts in kept.items():
+                    texts.append(cells[column].encode() if column < len(cells) else b"")
+            if not waiting:
+                break
+        return np.array(numbers), *(None if column is None else Spans.of(kept[column]) for column in wanted)

@@ -1,10 +1,11 @@
-"""Reading one sheet of an Excel workbook, as rows of text."""
+"""Reading one sheet of an Excel workbook, as text."""
 
 import csv
 import io
 import logging
 import re
 import warnings
+from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -24,17 +25,20 @@ _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # Strict Open XML holds the same cells as the usual kind, under other namespaces.
 _STRICT = re.compile(rb"""(?<==["'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/""")
 _USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})([0-9]+):[A-Z]+([0-9]+)""")
+# Excel saves a carriage return as _x000D_.
+_CONTROL_CHARACTERS = re.compile(r"(?:_x00[01][0-9A-F]_|[\r\n])+")
 
-# A row's number, from 1, and its cells.
-Row = tuple[int, list[str]]
+# The cells that hold anything, by row and then by column, each from 1.
+_Texts = dict[int, dict[int, str]]
 
 
 def is_workbook(source: Source) -> bool:
     return source.head.startswith((_ZIP, _OLD_OFFICE))
 
 
-def sheet_rows(source: Source, sheet: str | None = None) -> Iterator[Row]:
-    """The rows that hold anything, all as wide as the widest. An empty cell is "".
+def workbook_as_text(source: Source, sheet: str | None = None) -> Source:
+    """A sheet as tab-separated text, whose line numbers are the sheet's row numbers.
 
     `sheet` is a name, or a number from 1; by default, the first that is visible and filled. A formula with no saved
     value is given as it was typed, "=" first, with a warning.
@@ -49,20 +53,14 @@ def sheet_rows(source: Source, sheet: str | None = None) -> Iterator[Row]:
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each raise their own
         raise InputError(f"a zip file, but not a readable Excel workbook ({error})", source.name) from None
-    width = max((len(cells) for _, cells in rows), default=0)
+    width = max(map(max, rows.values()), default=0)
     if width * len(rows) > _MAX_CELLS:
         raise InputError("a stray cell far to the right makes the sheet too large", source.name)
-    for number, cells in rows:
-        yield number, cells + [""] * (width - len(cells))
-
-
-def workbook_as_text(source: Source, sheet: str | None = None) -> Source:
-    """A sheet as tab-separated text, whose line numbers are the sheet's row numbers."""
     text, last = io.StringIO(), 0
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    for number, cells in sheet_rows(source, sheet):
+    for number, cells in sorted(rows.items()):
         text.write("\n" * (number - last - 1))
-        writer.writerow(cell.replace("\r", " ").replace("\n", " ") for cell in cells)
+        writer.writerow(cells.get(column, "") for column in range(1, width + 1))
         last = number
     return Source(io.BytesIO(text.getvalue().encode()), source.name)
 
@@ -72,7 +70,7 @@ class _Workbook:
         from zipfile import ZipFile
 
         self._name = name
-        archive = ZipFile(io.BytesIO(packed))
+        self._archive = archive = ZipFile(io.BytesIO(packed))
         parts = archive.namelist()
         if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK:
             raise InputError(f"it unpacks to more than {MAX_WORKBOOK >> 20} MB, the limit for a workbook", name)
@@ -97,7 +95,7 @@ class _Workbook:
     def _values(self) -> dict[str, Any]:
         return self._sheets(saved_values=True)
 
-    def read(self, chosen: str | None) -> list[Row]:
+    def read(self, chosen: str | None) -> _Texts:
         if chosen is not None:
             return self._rows(self._title(str(chosen)))
         visible = [title for title, sheet in self._values.items() if sheet.sheet_state == "visible"]
@@ -108,7 +106,7 @@ class _Workbook:
                 return rows
         if len(visible) < len(self._values):
             raise InputError(f"no visible sheet holds anything; --sheet chooses among {self._listed()}", self._name)
-        return []
+        return {}
 
     def _title(self, chosen: str) -> str:
         titles = list(self._values)
@@ -125,8 +123,8 @@ class _Workbook:
             for title, sheet in self._values.items()
         )
 
-    def _rows(self, title: str) -> list[Row]:
-        texts: dict[int, dict[int, str]] = {}  # by row and column, each from 1
+    def _rows(self, title: str) -> _Texts:
+        texts: _Texts = {}
         doubtful: set[tuple[int, int]] = set()
         for number, cell in self._cells(self._values[title]):
             if text := _shown(cell):
@@ -136,12 +134,19 @@ class _Workbook:
                 doubtful.add((number, cell.column))
         for number, column, formula in self._formulas(title, doubtful):
             texts.setdefault(number, {})[column] = formula
-        if sum(map(max, texts.values())) > _MAX_CELLS:
-            raise InputError("stray cells far to the right make the sheet too large", self._name)
-        return [
-            (number, [row.get(column, "") for column in range(1, max(row) + 1)])
-            for number, row in sorted(texts.items())
-        ]
+        self._fill_merged(title, texts)
+        return texts
+
+    def _fill_merged(self, title: str, texts: _Texts) -> None:
+        """A merged cell counts for each row that it spans. openpyxl tells of them only if it holds the whole sheet."""
+        from openpyxl.utils import column_index_from_string
+
+        numbers = sorted(texts)
+        for letters, top, bottom in _MERGED.findall(self._archive.read(self._values[title]._worksheet_path)):
+            column = column_index_from_string(letters.decode())
+            if text := texts.get(int(top), {}).get(column):
+                for number in numbers[bisect_right(numbers, int(top)) : bisect_right(numbers, int(bottom))]:
+                    texts[number][column] = text
 
     def _cells(self, sheet: Any) -> Iterator[tuple[int, Any]]:
         """The cells that the file mentions, each with its row's number."""
@@ -164,7 +169,7 @@ class _Workbook:
         if found:
             counted = f"formulas with no saved value: {len(found):,}, the first in {found[0][1].coordinate}"
             log.warning("%s: %s. Open the workbook in a spreadsheet program, and save it.", self._name, counted)
-        return [(number, cell.column, _formula_text(cell.value)) for number, cell in found]
+        return [(number, cell.column, " ".join(_formula_text(cell.value).splitlines())) for number, cell in found]
 
 
 def _formula_text(formula: Any) -> str:
@@ -181,7 +186,7 @@ def _shown(cell: Any) -> str:
         value = int(value)
     if type(value) is int and set(cell.number_format) == {"0"}:
         return str(value).zfill(len(cell.number_format))
-    return str(value)
+    return _CONTROL_CHARACTERS.sub(" ", str(value))
 
 
 def _with_usual_namespaces(archive: "ZipFile") -> bytes:

@@ -9,20 +9,20 @@ import numpy as np
 from splicesite.features.candidates import STATUSES, WRONG_LENGTH, explain_status, read_candidates
 from splicesite.features.window import Window
 from splicesite.formats.files.text import Source
-from splicesite.formats.tables.sequence_layout import FALSE_LABELS, TRUE_LABELS, TableOptions
+from splicesite.formats.tables.sequence_layout import FALSE_LABELS, TRUE_LABELS, TableOptions, plain_label
 from splicesite.formats.tables.sequences import read_records
 from splicesite.support.errors import InputError, quote
 from splicesite.training.datasets.sites import Sites
 
 log = logging.getLogger(__name__)
 
-_MEANING = {label.encode(): 1 for label in TRUE_LABELS} | {label.encode(): 0 for label in FALSE_LABELS}
+_MEANING = dict.fromkeys(TRUE_LABELS, 1) | dict.fromkeys(FALSE_LABELS, 0)
 _REASONS = (*STATUSES, "unknown_label", "other_core")
 
 
 def read_sites(source: Source, window: Window, options: TableOptions, strict: bool, any_core: bool = False) -> Sites:
     """Rows that can't be used are counted and left out or, if `strict`, are an error."""
-    meanings = _MEANING | {b"3" if window.site == "donor" else b"5": -1}
+    meanings = _MEANING | {"3" if window.site == "donor" else "5": -1}
     windows, labels = [], []
     dropped: Counter[str] = Counter()
     first_fault: tuple[str, int] | None = None
@@ -32,7 +32,7 @@ def read_sites(source: Source, window: Window, options: TableOptions, strict: bo
         assert texts is not None
         keys = texts.view(np.uint8) if texts.itemsize == 1 else texts  # numbers sort far faster than text
         _, example, which = np.unique(keys, return_index=True, return_inverse=True)
-        meaning = np.array([meanings.get(text.lower(), -1) for text in texts[example].tolist()])[which]
+        meaning = np.array([meanings.get(plain_label(text.decode()), -1) for text in texts[example].tolist()])[which]
         status = np.where((found.status == 0) & (meaning < 0), _REASONS.index("unknown_label"), found.status)
         if not any_core:
             status[(status == 0) & ~window.has_core(found.windows)] = _REASONS.index("other_core")

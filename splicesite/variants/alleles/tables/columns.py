@@ -1,14 +1,17 @@
-"""Choosing the columns that tell of a table's variants, by their headers and by what they hold."""
+"""Choosing the columns that tell of a table's variants: as the user says, or by their headers and what they hold."""
 
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, NoReturn
 
+from splicesite.formats.tables.delimited import CellTest, header_key
 from splicesite.hgvs.names import HgvsName, read_position
 from splicesite.hgvs.placing import place
 from splicesite.reference.assemblies import assembly_in, assembly_named, assembly_of_genome
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
+from splicesite.variants.alleles.tables import ROLES
 from splicesite.variants.alleles.tables.cells import (
+    KnownNames,
     accessions_in,
     allele_or_empty,
     as_location,
@@ -19,79 +22,144 @@ from splicesite.variants.alleles.tables.cells import (
     lacks_reference,
     text_or_empty,
 )
-from splicesite.variants.alleles.tables.headers import groups_of, key_of
-from splicesite.variants.alleles.tables.layout import VariantLayout
+from splicesite.variants.alleles.tables.headers import CONTENT, GROUPS, KEYS, VariantLayout, key_of, without_ordinal
 
-_COORDINATES = {"contig": "CHROM", "pos": "POS", "ref": "REF", "alt": "ALT"}
-_CONTENT: dict[str, Callable[[str], object]] = {
-    **dict.fromkeys(("pos", "end", "vcf_pos"), is_number),
-    **dict.fromkeys(("ref", "alt", "vcf_ref", "vcf_alt"), is_allele),
-    "location": as_location,
-}
+_COORDINATES = ("chrom", "pos", "ref", "alt")
 _ROWS_TO_COMPARE = 20
+
+Roles = dict[str, list[int]]
 
 
 class VariantColumns(NamedTuple):
     """A row uses the first of `positions` that it fills. Each has the columns of some of these:
 
-    contig, pos and end, or location; ref; alt and other_alt, or vep_allele.
+    chrom, pos and end, or location; ref; alt and other_alt, or vep_allele. `ref` and `alt` may be one column.
 
-    `roles` has, best first, the columns of each of: name, transcript, gene, contig, assembly, type, id, sample,
-    vep_input and vep_extra; and as "empty", those that hold nothing so far.
+    `roles` has, best first, the columns of each of: variant, transcript, gene, chrom, strand, assembly, type, id,
+    sample, vep_input and vep_extra; and as "empty", those that hold nothing so far.
     """
 
     positions: list[dict[str, int]]
-    roles: dict[str, list[int]]
+    roles: Roles
 
 
-def choose_columns(layout: VariantLayout, reference: Reference, file: str) -> VariantColumns:
+def find_stated(columns: Mapping[str, Sequence[str]], layout: VariantLayout, file: str) -> Roles:
+    """The columns that `--column` names. A header as it is written counts first, then a number, then a like header."""
+
+    def find(role: str, text: str) -> int:
+        every = range(layout.width)
+        found = [n for n in every if layout.title(n) == text] or [n for n in every if str(n + 1) == text]
+        found = found or [n for n in every if header_key(layout.title(n)) == (header_key(text) or None)]
+        if len(found) != 1:
+            cause = f"{len(found) or 'no'} columns are called {quote(text)}"
+            remedy = f"give its number, from --column {role}=1 to --column {role}={layout.width}"
+            raise InputError(f"{cause}; {remedy}", file, layout.line)
+        return found[0]
+
+    return {role: [find(role, text) for text in texts] for role, texts in columns.items() if texts}
+
+
+def choose_columns(
+    layout: VariantLayout, stated: Roles, reference: Reference, known: KnownNames, file: str
+) -> list[VariantColumns]:
+    """For each of the variants that a row may hold. A header that comes as often as they do is taken in turn."""
     if layout.width == 1:
-        return VariantColumns([], {"name": [0]})
-    return _ColumnChoice(layout, reference, file).choose()
+        return [VariantColumns([], {"variant": [0]})]
+    stems = [without_ordinal(layout.title(column)) for column in range(layout.width)]
+    keys = list(map(header_key, stems))
+    alike = [[column for column, other in enumerate(keys) if other == key] for key in dict.fromkeys(keys) if key]
+    variants = stated.get("variant") or _repeated_names(layout, stems, alike, stated)
+    if len(variants) < 2:
+        return [_ColumnChoice(layout, stated, reference, known, file).choose()]
+    choices = []
+    for turn in range(len(variants)):
+        ours = {role: [found[turn]] if len(found) == len(variants) else found for role, found in stated.items()}
+        theirs = [n for found in (*alike, *stated.values()) if len(found) == len(variants) for n in found]
+        hidden = set(theirs) - {found[turn] for found in alike if len(found) == len(variants)}
+        ours |= {"variant": [variants[turn]], "ignore": [*stated.get("ignore", []), *hidden]}
+        choices.append(_ColumnChoice(layout, ours, reference, known, file, stems).choose())
+    return choices
+
+
+def _repeated_names(layout: VariantLayout, stems: list[str], alike: list[list[int]], stated: Roles) -> list[int]:
+    """The best columns of names, if they differ only as Variant 1 and Variant 2 do, and no column has alleles."""
+    keys, taken = list(map(key_of, stems)), {column for columns in stated.values() for column in columns}
+    if "alt" in stated or any(key in KEYS["alt"] | KEYS["vcf_alt"] | KEYS["ref_and_alt"] for key in keys):
+        return []
+    for group in GROUPS["variant"] + GROUPS["vep_allele"]:
+        for columns in (columns for columns in alike if keys[columns[0]] in group):
+            filled = {n: list(filter(text_or_empty, layout.cells(n))) for n in columns if n not in taken}
+            if any(as_name(cell) for cells in filled.values() for cell in cells):
+                return [n for n, cells in filled.items() if not cells or any(map(as_name, cells))]
+    return []
 
 
 class _ColumnChoice:
-    def __init__(self, layout: VariantLayout, reference: Reference, file: str) -> None:
-        self._layout, self._reference, self._file = layout, reference, file
-        self._keys = [key_of(layout.title(column)) for column in range(layout.width)]
-        self._all = range(layout.width)
+    def __init__(
+        self,
+        layout: VariantLayout,
+        stated: Roles,
+        reference: Reference,
+        known: KnownNames,
+        file: str,
+        stems: list[str] | None = None,
+    ) -> None:
+        """`stems` stand in for the headers, if a row holds several variants."""
+        self._layout, self._stated, self._reference, self._known, self._file = layout, stated, reference, known, file
+        self._keys = [key_of(title) for title in stems or map(layout.title, range(layout.width))]
+        self._is_one_of_several = bool(stems)
+        taken = {column for columns in stated.values() for column in columns}
+        self._all = [column for column in range(layout.width) if column not in taken]
         self._assembly = assembly_of_genome(reference.genome.lengths)
 
     def choose(self) -> VariantColumns:
-        roles: dict[str, list[int]] = {}
-        if sum(map(bool, self._layout.header)) > 1:
+        roles: Roles = {"strand": self._ranked("strand")[:1]}
+        has_stated_position = any(role in self._stated for role in ("pos", "ref", "alt"))
+        if "variant" in self._stated and not has_stated_position:
+            positions = []
+        elif sum(map(bool, self._layout.header)) > 1 or has_stated_position:
             positions = self._headed_positions()
         else:
-            positions = self._bare_positions()
+            roles["strand"] = [n for n in self._all if {"+"} <= set(self._layout.cells(n)) <= {"+", "-", ""}][:1]
+            positions = self._bare_positions([column for column in self._all if column not in roles["strand"]])
             roles["id"] = [position.pop("id") for position in positions if "id" in position]
         has_alleles = any("alt" in position or "vep_allele" in position for position in positions)
-        names = roles["name"] = self._names(is_needed=not has_alleles)
+        if not has_alleles and ("ref" in self._stated or "alt" in self._stated):
+            self._refuse()
+        names = roles["variant"] = self._stated.get("variant") or self._names(is_needed=not has_alleles)
         used = {column for position in positions for column in position.values()}
-        transcripts = roles["transcript"] = self._transcripts(used.union(names), is_needed=not has_alleles)
-        roles["gene"] = self._genes(used.union(names, transcripts), is_needed=not has_alleles and not transcripts)
-        if not self._layout.header and names and names[0] in self._mostly(lacks_reference) and names[0] > 0:
-            roles["transcript"] = transcripts or [names[0] - 1]
-        roles["contig"] = self._best("contig")[:1]
+        is_bare = not has_alleles and bool(self._mostly(lacks_reference, names))
+        transcripts = roles["transcript"] = self._transcripts(used.union(names), is_bare)
+        roles["gene"] = self._genes(used.union(names, transcripts), is_bare and not transcripts)
+        if is_bare and not (self._layout.header or transcripts or roles["gene"]) and names[0] - 1 in self._all:
+            roles["gene"] = [names[0] - 1] * any(map(self._known.rows, self._layout.cells(names[0] - 1)))
+        roles["chrom"] = self._best("chrom")[:1]
         roles["assembly"] = self._assemblies()
         roles |= {role: self._ranked(role) for role in ("type", "sample")}
         if any("vep_allele" in position for position in positions):
             roles |= {role: self._ranked(role) for role in ("vep_input", "vep_extra")}
-        used.update(roles["transcript"], roles["gene"], [] if has_alleles else names[:1])
+        used.update(roles["transcript"], roles["gene"], roles["strand"], [] if has_alleles else names[:1])
         roles["id"] = roles.get("id") or self._ids(used, names)
         roles["empty"] = [column for column in self._all if column not in used and self._is_empty(column)]
+        roles |= {role: columns for role, columns in self._stated.items() if role not in _COORDINATES}
+        if not any("alt" in position for position in positions):  # a name, or VEP's allele, has its own strand
+            roles["strand"] = []
         return VariantColumns(positions, {role: columns for role, columns in roles.items() if columns})
 
     def _headed_positions(self) -> list[dict[str, int]]:
         """As a VCF spells them, then as the table does. Failing both, a place with no alleles can check a name."""
         found = []
-        as_in_vcf = {role: self._best(role if role == "contig" else f"vcf_{role}") for role in _COORDINATES}
+        as_in_vcf = {role: self._best(role if role == "chrom" else f"vcf_{role}") for role in _COORDINATES}
         usual = {role: self._best(role) for role in _COORDINATES}
-        if all(as_in_vcf.values()):
+        if all(as_in_vcf.values()) and not self._stated.keys() & _COORDINATES[1:]:
             found.append(self._one_each(as_in_vcf))
         else:
             usual = {role: usual[role] or as_in_vcf[role] for role in _COORDINATES}
-        place_columns = {role: usual[role] for role in ("contig", "pos")}
-        has_numbers = usual["contig"] and self._mostly(is_number, usual["pos"])
+        if not (usual["ref"] and usual["alt"]):
+            joined = self._mostly(CONTENT["ref_and_alt"], usual["ref"] + usual["alt"] + self._best("ref_and_alt"))
+            usual |= {"ref": joined, "alt": joined} if joined else {}
+        place_columns = {role: usual[role] for role in ("chrom", "pos")}
+        has_numbers = usual["chrom"] and self._mostly(is_number, usual["pos"])
         if not has_numbers and (locations := self._locations()):
             place_columns = {"location": locations}
         if not all(place_columns.values()):
@@ -113,32 +181,37 @@ class _ColumnChoice:
         return [*found, self._one_each(place_columns | alleles)]
 
     def _locations(self) -> list[int]:
-        holding = self._on_our_assembly(self._mostly(as_location))
+        holding = self._on_our_assembly(self._mostly(as_location, self._stated.get("pos")))
+        if "pos" in self._stated:
+            return holding
         return self._best("location", holding) or [column for column in holding if not self._keys[column]]
 
-    def _one_each(self, found: dict[str, list[int]]) -> dict[str, int]:
-        return {role: self._only(columns, _COORDINATES.get(role, role)) for role, columns in found.items() if columns}
+    def _one_each(self, found: Roles) -> dict[str, int]:
+        return {role: self._only(columns, role) for role, columns in found.items() if columns}
 
-    def _bare_positions(self) -> list[dict[str, int]]:
+    def _bare_positions(self, columns: list[int]) -> list[dict[str, int]]:
         """With no header: CHROM POS REF ALT, or the same with ANNOVAR's end or a VCF's id before REF."""
-        alleles, numbers, body = self._mostly(is_allele), self._mostly(is_number), self._layout.body
-        ref = next((column for column in alleles if column + 1 in alleles and column >= 2), None)
-        if ref is None:
+        columns = sorted(columns + self._stated.get("chrom", []))
+        alleles, numbers, cells = self._mostly(is_allele, columns), self._mostly(is_number), self._layout.cells
+        at = next((n for n in range(2, len(columns) - 1) if columns[n] in alleles and columns[n + 1] in alleles), None)
+        if at is None:
             return []
-
-        def has_end(cells: list[str]) -> bool:
-            start, end = (read_position(cell) for cell in [*cells[ref - 2 : ref], "", ""][:2])
-            return bool(start and end and len(cells) > ref and abs(end - start) <= len(cells[ref]))
-
-        if ref >= 3 and 2 * sum(map(has_end, body)) > len(body):
-            roles = ["contig", "pos", "end"]
-        elif ref - 1 in numbers:
-            roles = ["contig", "pos"]
-        elif ref >= 3 and ref - 2 in numbers:
-            roles = ["contig", "pos", "id"]
+        ref, third = columns[at], columns[at + 2 : at + 3]
+        if set(cells(ref)) <= {"-", ""} and third and third[0] in alleles and not self._is_empty(third[0]):
+            remedy = f"choose with --column strand={ref + 1}, or --column ignore={third[0] + 1}"
+            raise InputError(f"column {ref + 1} could hold strands or alleles; {remedy}", self._file, self._layout.line)
+        spans = zip(*(map(read_position, cells(n)) for n in columns[at - 2 : at]), cells(ref), strict=True)
+        n_ends = sum(bool(start and end and abs(end - start) <= len(bases)) for start, end, bases in spans)
+        if at >= 3 and 2 * n_ends > len(self._layout.body):
+            roles = ["chrom", "pos", "end"]
+        elif columns[at - 1] in numbers:
+            roles = ["chrom", "pos"]
+        elif at >= 3 and columns[at - 2] in numbers:
+            roles = ["chrom", "pos", "id"]
         else:
             return []
-        return [{role: column for column, role in enumerate([*roles, "ref", "alt"], ref - len(roles))}]
+        found = dict(zip([*roles, "ref", "alt"], columns[at - len(roles) :], strict=False))
+        return [found | {"chrom": self._stated.get("chrom", [found["chrom"]])[0]}]
 
     def _names(self, is_needed: bool) -> list[int]:
         """The best column of names on a transcript and the best of names on a contig, with the better first."""
@@ -147,9 +220,9 @@ class _ColumnChoice:
             spelt = self._mostly(lambda cell: isinstance(as_name(cell), HgvsName))
             holding = [column for column in holding if column in spelt or self._keys[column] != "uploadedvariation"]
         if not holding:
-            promised = [column for column in self._best("name") if not self._keys[column].startswith("name")]
+            promised = [column for column in self._best("variant") if not self._keys[column].startswith("name")]
             if is_needed:
-                return [self._only(promised or self._refuse(), "variants")]
+                return [self._only(promised or self._refuse(), "variant")]
             return [column for column in promised[:1] if column not in self._ranked("id")]
         genomic = self._mostly(is_genomic, holding)
         on_transcript = [column for column in holding if column not in genomic]
@@ -157,21 +230,19 @@ class _ColumnChoice:
             partial = self._mostly(lacks_reference, on_transcript)
             on_transcript = [column for column in on_transcript if column not in partial] or on_transcript
         genomic = self._on_our_assembly(genomic)
-        may_pass = not is_needed or bool(self._best("name", genomic))
-        chosen = self._one_of(on_transcript, may_pass)
+        chosen = self._one_of(on_transcript, may_pass=not is_needed or bool(self._best("variant", genomic)))
         if (chosen or not is_needed) and any(map(self._label, genomic)):
             chosen += genomic  # the genome's assembly may be unknown, and then one of these should agree
         else:
             chosen += self._one_of(genomic, may_pass=bool(chosen) or not is_needed)
-        ranked = self._ranked("name", chosen)
-        return ranked + [column for column in chosen if column not in ranked]
+        return list(dict.fromkeys(self._ranked("variant", chosen) + chosen))
 
     def _one_of(self, columns: list[int], may_pass: bool) -> list[int]:
         """Of columns of names. Rivals are an error, unless the table can do without them and so `may_pass`."""
-        best = self._best("name", columns) or columns
+        best = self._best("variant", columns) or columns
         if len(best) < 2 or self._name_the_same(best):
             return best[:1]
-        return [] if may_pass else [self._only(best, "variants")]
+        return [] if may_pass else [self._only(best, "variant")]
 
     def _name_the_same(self, columns: list[int]) -> bool:
         """As RefSeq's and Ensembl's names of a variant do."""
@@ -182,36 +253,31 @@ class _ColumnChoice:
 
     def _transcripts(self, taken: set[int], is_needed: bool) -> list[int]:
         free = [column for column in self._all if column not in taken]
-        holding = self._mostly(lambda cell: accessions_in(cell) or self._is_transcript(cell), free)
+        holding = self._mostly(lambda cell: accessions_in(cell) or self._known.is_transcript(cell), free)
+        if "transcript" in self._stated or not holding:
+            return self._ranked("transcript", free)
+        if is_needed:
+            best = self._rivals("transcript", holding)
+            self._only([column for column in best if self._series(column) == self._series(best[0])], "transcript")
         # A column that is empty so far may fill up further down.
         headed = [column for column in self._ranked("transcript", free) if column in holding or self._is_empty(column)]
-        found = headed + [column for column in holding if column not in headed]
-        if is_needed and holding and self._mostly(lacks_reference, taken):
-            best = self._best("transcript", holding) or holding
-            self._only([column for column in best if self._series(column) == self._series(best[0])], "transcript")
-        return found if holding else self._ranked("transcript", free)
+        return list(dict.fromkeys(headed + holding))
 
     def _series(self, column: int) -> str:
         """RefSeq's accessions and Ensembl's are not rivals."""
         return next(filter(text_or_empty, self._layout.cells(column)))[:2].upper()
 
-    def _is_transcript(self, cell: str) -> bool:
-        table = self._reference.transcripts
-        if table is None or is_number(cell) or not (rows := table.named(cell)):
-            return False
-        first = table[rows[0]]
-        return cell.casefold() not in (first.gene_name.casefold(), first.gene_id.casefold()) and any(
-            cell.partition(".")[0] == known.partition(".")[0] for known in (first.id, *first.other_ids)
-        )
-
     def _genes(self, taken: set[int], is_needed: bool) -> list[int]:
-        free, table = [column for column in self._all if column not in taken], self._reference.transcripts
-        headed = self._ranked("gene", free)
-        if not (is_needed and self._mostly(lacks_reference, taken)):
-            return headed
-        holding = self._mostly(lambda cell: table is not None and not is_number(cell) and table.named(cell), free)
-        best = self._best("gene", holding) or holding or self._best("gene", free)
+        free = [column for column in self._all if column not in taken]
+        if "gene" in self._stated or not is_needed:
+            return self._ranked("gene", free)
+        holding = self._mostly(lambda cell: not is_number(cell) and self._known.rows(cell), free)
+        best = self._rivals("gene", holding) or self._best("gene", free)
         return [self._only(best, "gene")] if best else []
+
+    def _rivals(self, role: str, holding: list[int]) -> list[int]:
+        """A better header doesn't say which of a row's variants the column is about."""
+        return holding if self._is_one_of_several else self._best(role, holding) or holding
 
     def _assemblies(self) -> list[int]:
         """One that tells what the variant was on before it was converted is not of its position."""
@@ -224,7 +290,8 @@ class _ColumnChoice:
     def _ids(self, used: set[int], names: list[int]) -> list[int]:
         free = [column for column in self._all if column not in used]
         is_first_untitled = 0 in free and 0 not in names and not self._keys[0] and any(self._layout.cells(0))
-        return self._ranked("id", free) or [0] * (is_first_untitled and not self._label(0))
+        samples = self._stated.get("sample", [])
+        return self._ranked("id", free) or samples or [0] * (is_first_untitled and not self._label(0))
 
     def _label(self, column: int) -> str | None:
         return assembly_in(self._layout.title(column))
@@ -238,24 +305,24 @@ class _ColumnChoice:
 
     def _ranked(self, role: str, among: Iterable[int] | None = None) -> list[int]:
         columns = list(self._all if among is None else among)
-        return [column for group in groups_of(role) for column in columns if self._keys[column] in group]
+        return self._stated.get(role) or [n for group in GROUPS[role] for n in columns if self._keys[n] in group]
 
     def _best(self, role: str, among: Iterable[int] | None = None) -> list[int]:
         """The rivals for a role. A column that holds something else gives way to one with a lesser header."""
         found = self._ranked(role, among)
-        if role in _CONTENT:
-            found = self._mostly(_CONTENT[role], found) or [
-                column for column in found if self._keys[column] != "location"
-            ]
-        if role != "name":
+        if role in self._stated:
+            return found
+        if role in CONTENT:
+            found = self._mostly(CONTENT[role], found) or [n for n in found if self._keys[n] != "location"]
+        if role != "variant":
             found = self._on_our_assembly(found)
-        group = next((group for group in groups_of(role) if found and self._keys[found[0]] in group), set())
+        group = next((group for group in GROUPS[role] if found and self._keys[found[0]] in group), set())
         return [column for column in found if self._keys[column] in group]
 
     def _is_empty(self, column: int) -> bool:
         return not any(map(text_or_empty, self._layout.cells(column)))
 
-    def _mostly(self, test: Callable[[str], object], among: Iterable[int] | None = None) -> list[int]:
+    def _mostly(self, test: CellTest, among: Iterable[int] | None = None) -> list[int]:
         """The columns in which at least half of the filled cells pass."""
         is_filled = allele_or_empty if test is is_allele else text_or_empty
         found = []
@@ -265,14 +332,20 @@ class _ColumnChoice:
                 found.append(column)
         return found
 
-    def _only(self, found: list[int], what: str) -> int:
-        if all(self._layout.cells(column) == self._layout.cells(found[0]) for column in found):
+    def _only(self, found: list[int], role: str) -> int:
+        layout = self._layout
+        if all(layout.cells(column) == layout.cells(found[0]) for column in found):
             return found[0]
-        titles = [quote(self._layout.title(n)) if self._layout.title(n) else str(n + 1) for n in found[:4]]
-        cause = f"columns {' and '.join(titles)} could each hold the {what}; keep one, and rename or remove the rest"
-        raise InputError(cause, self._file, self._layout.line)
+        titles = " and ".join(quote(layout.title(n)) if layout.title(n) else str(n + 1) for n in found[:4])
+        option = role if role in ROLES else {"location": "pos"}.get(role, "ignore")
+        options = " or ".join(f"--column {option}={layout.handle(column)}" for column in found[:4])
+        several = ", or give each to judge them all" if role == "variant" else ""
+        cause = f"columns {titles} could each hold the {role}s; choose with {options}{several}"
+        raise InputError(cause, self._file, layout.line)
 
-    def _refuse(self) -> list[int]:
-        missing = [title for role, title in _COORDINATES.items() if not self._best(role)]
-        cause = f"no column holds variants' names, and none is headed {' or '.join(missing)}"
-        raise InputError(f"{cause}; a table needs names, or CHROM, POS, REF and ALT", self._file, self._layout.line)
+    def _refuse(self) -> NoReturn:
+        missing = [role for role in _COORDINATES if not self._best(role)] or _COORDINATES
+        cause = f"no column holds variants' names, and none is headed {' or '.join(map(str.upper, missing))}"
+        options = " ".join(f"--column {role}=HEADER" for role in missing)
+        remedy = f"name the columns, by header or number, with --column variant=HEADER or with {options}"
+        raise InputError(f"{cause}; {remedy}", self._file, self._layout.line)

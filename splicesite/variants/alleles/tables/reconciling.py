@@ -9,7 +9,7 @@ from splicesite.hgvs.placing import Placed, place, place_alleles
 from splicesite.reference.assemblies import assembly_of_genome
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import quote
-from splicesite.variants.alleles.tables.cells import Location, accessions_in, as_name, is_genomic
+from splicesite.variants.alleles.tables.cells import KnownNames, Location, as_name, is_genomic
 from splicesite.variants.alleles.tables.records import VariantRecord
 
 # With one of these, a position or a name gives no variant at all, so that another of the row's may stand in for it.
@@ -29,6 +29,7 @@ _NEAR_GENE = 20_000
 # A position with no alleles may be anywhere along the repeat that an indel lies in.
 _ROOM_TO_SLIDE = 100
 _REMEMBERED = 4096
+_STRAND_IN_DOUBT = "The alleles were read on the plus strand; if they are on the row's, give --column strand=HEADER."
 
 
 class PlacedRow(NamedTuple):
@@ -42,13 +43,13 @@ class Reconciler:
         """Unless `follows_transcripts`, a row's transcript serves only to read its name on."""
         self._reference, self._table, self._follows_transcripts = reference, reference.transcripts, follows_transcripts
         self._assembly = assembly_of_genome(reference.genome.lengths)
-        # A database repeats a variant for each sample, and a gene for each variant.
-        self._rows_named = lru_cache(_REMEMBERED)(self._table.named if self._table is not None else lambda name: [])
+        known = KnownNames(reference)
+        self._rows_named, self._is_gene = known.rows, known.is_gene
+        # A database repeats a variant for each sample.
         self._place = lru_cache(_REMEMBERED)(lambda name, assembly: place(name, reference, assembly))
 
     def __call__(self, record: VariantRecord) -> PlacedRow:
-        record = self._with_table_transcript(record)
-        if record.position is None and len(record.cells) == 1 and not record.transcripts:
+        if len(record.cells) == 1 and not record.transcripts and not record.gene:
             placed = place(record.names[0][0], self._reference, record.names[0][1])
             return PlacedRow(placed, placed.transcript is None)
         position = self._place_position(record)
@@ -59,27 +60,18 @@ class Reconciler:
             return PlacedRow(position or place("", self._reference), False)
         if record.is_vep_input:
             names = [name._replace(transcript=None) for name in names]
-        placed = self._by_name(names, record)
+        placed = _warned(self._by_name(names, record), record.note)
         if placed.transcript is not None:
             return PlacedRow(placed, False)
         return PlacedRow(self._in_its_transcript(placed, record) if placed.status == "ok" else placed, True)
 
-    def _with_table_transcript(self, record: VariantRecord) -> VariantRecord:
-        """It serves a c. name that has no transcript, unless the row is of another gene."""
-        name = as_name(record.names[0][0]) if record.names and record.table_transcript else None
-        if record.transcripts or not isinstance(name, HgvsName) or is_genomic(record.names[0][0]):
-            return record
-        if name.references and not (len(name.references) == 1 and self._is_gene(name.references[0])):
-            return record
-        ours, of_gene = self._rows_named(record.table_transcript), self._rows_named([*name.references, record.gene][0])
-        if ours and of_gene and ours[0] not in of_gene:
-            return record
-        return record._replace(transcripts=((record.table_transcript,),))
-
     def _place_position(self, record: VariantRecord) -> Placed | None:
         given = record.position
         if isinstance(given, WrittenAlleles):
-            return place_alleles(given, self._reference, record.assembly)
+            placed = place_alleles(given, self._reference, record.assembly)
+            other = record.if_on_minus and place_alleles(record.if_on_minus, self._reference, record.assembly)
+            is_in_doubt = other and other.status == "ok" and other[1:5] != placed[1:5]
+            return _warned(placed, _STRAND_IN_DOUBT) if is_in_doubt else placed
         if isinstance(given, Unplaced):
             return Placed(record.id, status=given.status, message=given.message)
         return self._place(given, record.assembly) if isinstance(given, str) else None
@@ -150,10 +142,6 @@ class Reconciler:
         if transcript and len(name.references) == 1 and self._is_gene(name.references[0]):
             return f"{transcript}({name.references[0]}):{name.kind}.{name.description}"
         return text
-
-    def _is_gene(self, word: str) -> bool:
-        rows = [] if accessions_in(word) else self._rows_named(word)
-        return self._table is not None and bool(rows) and self._table[rows[0]].id.casefold() != word.casefold()
 
     def _contig_of_gene(self, record: VariantRecord) -> str:
         names = [*(name for listed in record.transcripts for name in listed), record.gene]

@@ -3,33 +3,36 @@
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from splicesite.hgvs.changes import Unplaced
-from splicesite.hgvs.names import WrittenAlleles, plain_text, read_position
+from splicesite.hgvs.edits import other_strand
+from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_position
 from splicesite.reference.assemblies import assembly_in
 from splicesite.support.errors import quote
 from splicesite.variants.alleles.tables.cells import (
+    KnownNames,
     Location,
     accessions_in,
     allele_or_empty,
     as_location,
-    holds_variant,
+    as_name,
+    is_allele,
     is_on_transcript,
-    only_accession,
+    split_alleles,
     text_or_empty,
 )
 from splicesite.variants.alleles.tables.columns import VariantColumns
-from splicesite.variants.alleles.tables.headers import groups_of, key_of
-from splicesite.variants.alleles.tables.layout import VariantLayout
-from splicesite.variants.alleles.tables.vep import extra_fields, vep_variant
+from splicesite.variants.alleles.tables.headers import KEYS, Heading, VariantLayout, key_of
 
-_PLACE = ("contig", "pos", "location")
+_PLACE = ("chrom", "pos", "location")
 _SUBSTITUTIONS = ("SNP", "SNV", "DNP", "TNP", "ONP", "MNP", "MNV")
 # COSMIC writes GENE_ENST00000269305 for a lesser transcript, and LOVD's ids are GENE_000123.
 _AFTER_GENE = re.compile(r"_(ENST\d+|\d{6})$")
 # VEP's features include regulatory regions and motifs.
 _NO_TRANSCRIPT = re.compile(r"ENS[A-Z]*[RM]\d+|MA\d{4}\.\d+")
 _STRUCTURAL = re.compile(r"deletion|(tandem.)?duplication|inversion|copy.number.(loss|gain)", re.IGNORECASE)
+_MINUS = re.compile(r"-(1(\.0)?)?|minus|neg(ative)?|r(ev(erse)?)?", re.IGNORECASE)
 _NAME_WITHOUT_C = re.compile(r"[-*]?\d[-+*_\d]*(del|dup|ins|inv|[ACGT]>)")
 
 # Its alleles, or its g. name; a place with no alleles; or why the cells give none of these.
@@ -53,8 +56,9 @@ class VariantRecord(NamedTuple):
     gene: str = ""
     # For each column of transcripts that the row fills, those that it lists.
     transcripts: tuple[tuple[str, ...], ...] = ()
-    # The transcript that the table's title or the names' header gives for all rows.
-    table_transcript: str = ""
+    # The alleles as they would be on the genome if they are written on the minus strand, where the row may say so.
+    if_on_minus: WrittenAlleles | None = None
+    note: str = ""
     # Whether the names' header says that they are the row's own, and not a partner's or those of an old assembly.
     has_headed_names: bool = True
     # Whether the name gives only the alleles, which the row is about in a transcript of its own.
@@ -62,40 +66,59 @@ class VariantRecord(NamedTuple):
 
 
 class RecordReader:
-    def __init__(self, layout: VariantLayout, columns: VariantColumns) -> None:
-        self._layout, self._positions, self._roles = layout, columns.positions, columns.roles
+    def __init__(self, layout: VariantLayout, columns: VariantColumns, known: KnownNames, are_stated: bool) -> None:
+        """`are_stated` if the user has said which column holds the names."""
+        self._layout, self._positions, self._roles, self._known = layout, columns.positions, columns.roles, known
         self._labels = {column: assembly_in(layout.title(column)) for column in range(layout.width)}
         self._keys = [key_of(layout.title(column)) for column in range(layout.width)]
-        names = self._roles.get("name", [])
-        self._transcript = only_accession(" ".join(map(layout.title, names))) or layout.transcript
-        self._has_headed_names = not names or any(self._promises_name(self._keys[column]) for column in names)
+        keys = [self._keys[column] for column in self._roles.get("variant", [])]
+        self._has_headed_names = (
+            are_stated or not keys or any(k.startswith("hgvs") or k in KEYS["variant"] for k in keys)
+        )
 
-    @staticmethod
-    def _promises_name(key: str) -> bool:
-        return key.startswith("hgvs") or any(key in group for group in groups_of("name"))
-
-    def records(self, line: int, cells: list[str]) -> Iterator[VariantRecord]:
+    def records(self, line: int, cells: list[str], heading: Heading) -> list[VariantRecord]:
         """One for each allele of the row, however bad it is."""
+        return [self._under(heading, record) for record in self._records(line, cells, heading.assembly)]
+
+    def _under(self, heading: Heading, record: VariantRecord) -> VariantRecord:
+        """A heading's transcript serves a c. name that has none, unless the row is of another gene."""
+        if record.transcripts or not record.names or not (heading.transcript or heading.gene):
+            return record
+        name = as_name(record.names[0][0])
+        if not isinstance(name, HgvsName) or name.kind in "gm":
+            return record
+        if name.references and not (len(name.references) == 1 and self._known.is_gene(name.references[0])):
+            return record
+        gene = [*name.references, record.gene or heading.gene][0]
+        if gene is None:
+            return record
+        ours, of_gene = self._known.rows(heading.transcript), self._known.rows(gene)
+        if not heading.transcript or (ours and of_gene and ours[0] not in of_gene):
+            return record if name.references else record._replace(gene=gene)
+        return record._replace(transcripts=((heading.transcript,),))
+
+    def _records(self, line: int, cells: list[str], stated_assembly: str | None) -> Iterator[VariantRecord]:
         if len(cells) == 1:  # a list's, or a name on a line of its own among the rows of a table
             label = self._labels[0] if self._layout.width == 1 else None
-            names = [(cells[0], label or self._layout.assembly)]
-            yield VariantRecord(line, cells, names, table_transcript=self._transcript)
+            yield VariantRecord(line, cells, [(cells[0], label or stated_assembly)])
             return
         row = cells + [""] * (self._layout.width - len(cells))
-        extra = extra_fields(self._first(row, "vep_extra"))
-        assembly = assembly_in(self._first(row, "assembly"), is_expected=True) or self._layout.assembly
-        names = [(row[column], self._labels[column] or assembly) for column in self._roles.get("name", ())]
+        # VEP's default format has in one cell what --tab has in columns of their own.
+        fields = (field.partition("=") for field in self._first(row, "vep_extra").split(";"))
+        extra = {key: unquote(value) for key, _, value in fields}
+        assembly = assembly_in(self._first(row, "assembly"), is_expected=True) or stated_assembly
+        names = [(row[column], self._labels[column] or assembly) for column in self._roles.get("variant", ())]
         names += [(extra[key], assembly) for key in ("HGVSc", "HGVSg") if key in extra]
         record = VariantRecord(
             line,
             cells,
-            [(_with_its_c(name), stated) for name, stated in names if text_or_empty(name)],
+            [(f"c.{name}" if _lacks_its_c(name) else name, stated) for name, stated in names if text_or_empty(name)],
             id=self._first(row, "id"),
             sample=" ".join(self._filled(row, "sample")) or extra.get("IND", ""),
-            contig=_contig(self._first(row, "contig")),
+            contig=_contig(self._first(row, "chrom")),
             gene=_AFTER_GENE.sub("", self._first(row, "gene")),
             transcripts=self._transcripts(row),
-            table_transcript=self._transcript,
+            note='The name has no "c.", and was read as if it had.' * any(_lacks_its_c(name) for name, _ in names),
             has_headed_names=self._has_headed_names,
         )
         # Given a c. name, VEP writes the allele on that transcript's strand, so only the name says what it is.
@@ -108,10 +131,12 @@ class RecordReader:
             yield record
             return
         label = self._labels[columns["pos" if "pos" in columns else "location"]]
-        label = label or self._labels.get(columns.get("contig", -1))
+        label = label or self._labels.get(columns.get("chrom", -1))
         positions = self._given(row, columns, extra)
+        record = record._replace(assembly=label or assembly, has_other_alleles=len(positions) > 1)
+        is_minus = any(_MINUS.fullmatch(plain_text(row[column])) for column in self._roles.get("strand", ()))
         for position in positions:
-            yield record._replace(position=position, assembly=label or assembly, has_other_alleles=len(positions) > 1)
+            yield record._replace(position=position, if_on_minus=_turned(position) if is_minus else None)
 
     def _filled(self, row: list[str], role: str) -> list[str]:
         return [row[column] for column in self._roles.get(role, ()) if text_or_empty(row[column])]
@@ -139,8 +164,11 @@ class RecordReader:
         if "location" in cell:
             location = as_location(cell["location"]) or Location("", cell["location"], "")
         else:
-            location = Location(cell["contig"], cell["pos"], text_or_empty(cell.get("end", "")))
+            location = Location(cell["chrom"], cell["pos"], text_or_empty(cell.get("end", "")))
         location = location._replace(contig=_contig(location.contig))
+        if "alt" in columns and columns["alt"] == columns["ref"]:
+            cell["ref"], *alts = split_alleles(cell["ref"])
+            cell["alt"] = ",".join(alts)
         alt = cell.get("alt") or cell.get("vep_allele") or ("" if cell.get("ref") else self._first(row, "type"))
         if ("alt" in cell or "vep_allele" in cell) and _STRUCTURAL.fullmatch(alt):
             return [_without_bases(alt, location)]
@@ -148,10 +176,7 @@ class RecordReader:
             ref = cell.get("ref") or extra.get("REF_ALLELE") or extra.get("GIVEN_REF", "")
             uploaded = [extra.get("UPLOADED_ALLELE", ""), *self._filled(row, "vep_input")]
             kind = self._first(row, "type") or extra.get("VARIANT_CLASS", "")
-            try:
-                return [vep_variant(location, ref, cell["vep_allele"], uploaded, kind)]
-            except Unplaced as failure:
-                return [failure]
+            return [_vep_variant(location, ref, cell["vep_allele"], uploaded, kind)]
         if "alt" not in cell:
             return [location]
         contig, pos, end = location
@@ -194,5 +219,42 @@ def _contig(cell: str) -> str:
     return re.sub(r"^(\d{1,2})\.0$", r"\1", cell)
 
 
-def _with_its_c(name: str) -> str:
-    return f"c.{name}" if _NAME_WITHOUT_C.match(plain_text(name)) and not holds_variant([name]) else name
+def _lacks_its_c(name: str) -> bool:
+    return bool(_NAME_WITHOUT_C.match(plain_text(name))) and not as_name(name)
+
+
+def _turned(position: GivenPosition) -> WrittenAlleles | None:
+    if not (isinstance(position, WrittenAlleles) and is_allele(position.ref) and is_allele(position.alt)):
+        return None
+    return position._replace(ref=other_strand(position.ref.upper()), alt=other_strand(position.alt.upper()))
+
+
+def _vep_variant(location: Location, ref: str, alt: str, uploaded: list[str], kind: str) -> GivenPosition:
+    """VEP gives a range and the new bases. If the old ones are nowhere, this is a g. name. `kind` is VARIANT_CLASS."""
+    contig, pos, end = location.contig, location.pos, location.end or location.pos
+    first, last = read_position(pos), read_position(end)
+    if first is None or last is None or not is_allele(alt):
+        return WrittenAlleles(contig, pos, ref or "N", alt, end)  # placing says what is wrong with it
+    size = last - first + 1
+    ref = ref or next(filter(None, (_uploaded_ref(text, alt, size) for text in uploaded)), "")
+    if ref or kind == "insertion" or size == 0:
+        return WrittenAlleles(contig, pos, ref or "-", alt, end)
+    # An insertion's location is the two bases beside it.
+    if size == 2 and alt != "-" and kind not in ("substitution", "indel"):
+        cause = f"{alt[:20]} at {contig}:{pos}-{end} may be inserted between those bases, or replace them"
+        return Unplaced("ambiguous_name", f"{cause}; run VEP with --show_ref_allele.")
+    span = f"{first}_{last}" if size > 1 else str(first)
+    return f"{contig}:g.{span}del" + ("" if alt == "-" else f"ins{alt}")
+
+
+def _uploaded_ref(text: str, alt: str, size: int) -> str:
+    """From G/A or 1_101_G/A/T. The base that a VCF puts before an indel may still be there."""
+    found = re.search(r"(?:^|_\d+_)((?:[ACGTN]+|-)(?:/(?:[ACGTN]+|-))+)$", text)
+    if not found:
+        return ""
+    alleles = found[1].split("/")
+    unpadded = [allele[1:] or "-" for allele in alleles] if len({allele[0] for allele in alleles}) == 1 else alleles
+    for ref, *alts in (unpadded, alleles):
+        if alt in alts and (size in (0, 2) if ref == "-" else size == len(ref)):
+            return ref
+    return ""
