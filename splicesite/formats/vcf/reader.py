@@ -46,6 +46,9 @@ class VcfReader:
                 line = block[start:end]
                 if line.startswith(b"#"):
                     self.header.append(line)
+                elif line.startswith(b'"#'):
+                    cause = "a spreadsheet has put quotation marks around this header line"
+                    raise InputError(f"{cause}; use the VCF as it was before it was saved there", source.name, number)
                 elif line.strip():
                     raise InputError(f"{quote(line)} comes before any #CHROM header line", source.name, number)
                 size += end + 1 - start
