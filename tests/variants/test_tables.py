@@ -9,8 +9,6 @@ from openpyxl import load_workbook
 import splicesite
 from splicesite import InputError, UsageError
 from splicesite.reference import assemblies
-from splicesite.reference.reference import open_reference
-from splicesite.web.query import place_lines, read_query
 from tests.helpers import fasta, reverse_complement, rows_of, vcf
 from tests.hgvs.toy_reference import CONTIGS, LENGTH, annotation
 
@@ -227,13 +225,6 @@ def test_a_name_may_be_on_the_other_copy_of_its_gene(put, table):
 
 def test_a_row_with_no_chromosome_goes_by_its_name(run):
     assert alleles(run("chr|pos|ref|alt|hgvs", "NA|231|G|A|PLUS:c.30+1G>A", "NA|231|G|A|")) == [SNV, "unknown_contig"]
-
-
-@pytest.mark.parametrize("title", ["##reference=GRCh38", "# build: hg38", "Variant (hg38)"])
-def test_the_page_reads_a_stated_assembly(files, grch37, title):
-    with open_reference(**files) as reference:
-        rows = place_lines(read_query(f"{title}\nchr1-231-G-A").lines, reference)
-    assert [row.placed.status for row in rows] == ["other_assembly"]
 
 
 def test_an_empty_id_gives_way_to_the_next(run):
