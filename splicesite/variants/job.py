@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
@@ -59,6 +59,9 @@ class Job:
     strict: bool
     jobs: int
     progress: Progress
+    # For each role, the headers or numbers of a table's columns.
+    columns: Mapping[str, Sequence[str]] | None = None
+    encoding: str | None = None
 
     @property
     def inputs(self) -> list[StrPath | None]:
@@ -79,7 +82,7 @@ class Job:
         if isinstance(self.variants, list):
             yield None
             return
-        with open_source(self.variants) as source:
+        with open_source(self.variants, self.encoding) as source:
             yield source
 
     @contextmanager
@@ -100,9 +103,8 @@ class Job:
             name, titles, numbered = "the list of variants", [""], enumerate(self.variants, 1)
             rows = (NamedVariant(number, "", place(text, reference), cells=[text]) for number, text in numbered)
         else:
-            table = VariantTable(source, reference, self.sheet)
-            if used := table.columns_used():
-                log.info("%s: took the %s.", source.name, used)
+            table = VariantTable(source, reference, self.sheet, self.columns)
+            log.info("%s: took the %s.", source.name, table.columns_used())
             # Transcripts that were asked for come before those that a table gives beside its positions.
             rows = place_rows(table, reference, follows_transcripts=self.transcripts == "mane")
             name, titles = source.name, table.titles
