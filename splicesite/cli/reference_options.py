@@ -11,7 +11,7 @@ from splicesite.variants.defaults import TRANSCRIPT_KEYWORDS
 
 if TYPE_CHECKING:
     from splicesite.reference.reference import Reference
-    from splicesite.reference.setup.remembered import Remembered
+    from splicesite.reference.remembered import Remembered
     from splicesite.variants.explanation.describer import Describer
 
 log = logging.getLogger(__name__)
@@ -76,7 +76,7 @@ def variables_set() -> list[str]:
 
 def _remembered(options: Namespace) -> "Remembered | None":
     """Read once for a command, and announced, since nothing on its command line names the assembly."""
-    from splicesite.reference.setup.remembered import recall
+    from splicesite.reference.remembered import recall
 
     if not hasattr(options, "remembered"):
         options.remembered = recall()

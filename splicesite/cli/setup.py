@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from splicesite.cli import common
 from splicesite.cli.reference_options import variables_set
-from splicesite.reference.setup.catalogue import ASSEMBLIES, Origin, Origins
+from splicesite.reference.assemblies import ASSEMBLIES, Origin, Origins
 from splicesite.support.errors import UsageError, quote
 
 if TYPE_CHECKING:
-    from splicesite.reference.setup.remembered import Remembered
+    from splicesite.reference.remembered import Remembered
 
 log = logging.getLogger(__name__)
 
@@ -31,10 +31,10 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from splicesite.reference.setup.remembered import recall
+    from splicesite.reference.remembered import recall
 
     if (origins := _origins(options)) is not None:
-        from splicesite.reference.setup.install import install
+        from splicesite.reference.install import install
 
         _show(install(origins, common.progress(options)))
     elif remembered := recall():
@@ -62,7 +62,7 @@ def _origins(options: Namespace) -> Origins | None:
         return None
     if options.genome is None or options.annotation is None:
         raise UsageError("give both --genome and --annotation; a GenBank or EMBL file can be both")
-    from splicesite.reference.setup.install import file_name
+    from splicesite.reference.install import file_name
 
     title = f"{file_name(options.genome)} with {file_name(options.annotation)}"
     aliases = None if options.aliases is None else Origin(options.aliases)

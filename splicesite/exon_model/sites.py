@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.exon_model.marks import marked_places, pack_marks
 from splicesite.exon_model.site_tables import score_junctions, site_tables
-from splicesite.exon_model.strand import IndexedStrand, dinucleotide_at
+from splicesite.exon_model.strand import IndexedStrand, dinucleotide_at, marked_places, pack_marks
 from splicesite.exon_model.weights import SiteWeights
 from splicesite.features.window import Window
 from splicesite.support.arrays import Bools, Floats, Ints

@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 
 from splicesite.formats.annotation import reading as annotation
-from splicesite.formats.annotation import transcript_columns
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
 from splicesite.formats.files.random_access import reader_of
 from splicesite.formats.files.text import Source, StrPath
@@ -72,7 +71,7 @@ def _stamp(path: StrPath) -> str | None:
 
 @cache
 def _reader_digest() -> bytes:
-    files = [*sorted(Path(annotation.__file__).parent.glob("*.py")), Path(transcript_columns.__file__)]
+    files = sorted(Path(annotation.__file__).parent.glob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
 
 

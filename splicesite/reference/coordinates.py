@@ -1,4 +1,4 @@
-"""One number for each place in a genome."""
+"""One number for each place in a genome, and the genes that a place lies in."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from splicesite.formats.genome.contigs import ContigMatcher
 from splicesite.reference.assemblies import numbered_sex_chromosome
+from splicesite.reference.genes.transcripts import TranscriptTable
+from splicesite.reference.intervals import Intervals
 from splicesite.support.arrays import Ints
 
 _CONTIG_GAP = 1 << 14
@@ -33,3 +35,17 @@ class Coordinates:
         """Each place's contig, and its position there from 0. The place just before a contig is its −1."""
         contigs = np.searchsorted(self.offsets, places + 1, "right") - 1
         return contigs, places - self.offsets[contigs]
+
+
+class GeneSpans(Intervals):
+    """Genes are numbered as in the transcript table, and places are those of `Coordinates`."""
+
+    def __init__(self, table: TranscriptTable, coordinates: Coordinates) -> None:
+        self.names = table.gene_names
+        contigs, self.is_minus = np.zeros(len(self.names), np.int64), np.zeros(len(self.names), bool)
+        contigs[table.gene], self.is_minus[table.gene] = table.contig, table.is_minus
+        spans = np.minimum(table.gene_spans(), coordinates.lengths[contigs, None]) + coordinates.offsets[contigs, None]
+        super().__init__(*spans.T)
+        numbers: dict[str, int] = {}
+        # For each gene, the first that has its name. Copies of a gene are told as one.
+        self.first_of_name = np.array([numbers.setdefault(name, gene) for gene, name in enumerate(self.names)])

@@ -18,18 +18,14 @@ from splicesite.formats.annotation.reading import give_warnings
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
 from splicesite.formats.files.text import StrPath, display_name, open_source
-from splicesite.formats.genome.aliases import contig_matcher
-from splicesite.formats.genome.contigs import ContigMatcher, some_names
+from splicesite.formats.genome.contigs import ContigMatcher, contig_matcher, some_names
 from splicesite.formats.genome.opening import Genome, has_usable_index, open_genome, read_sequences, spool_genome
 from splicesite.reference.assemblies import assembly_of_length
 from splicesite.reference.cache import cached_annotation
-from splicesite.reference.coordinates import Coordinates
+from splicesite.reference.coordinates import Coordinates, GeneSpans
 from splicesite.reference.defaults import MIN_INTRON
-from splicesite.reference.gene_spans import GeneSpans
-from splicesite.reference.genes.differences import as_spliced
-from splicesite.reference.genes.doubts import Doubts
-from splicesite.reference.genes.isoforms import Isoforms
-from splicesite.reference.genes.strand_exons import StrandExons
+from splicesite.reference.genes.differences import Doubts, as_spliced
+from splicesite.reference.genes.strand_exons import Isoforms, StrandExons
 from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.intervals import in_lanes
 from splicesite.reference.strands import Genes, distinct_rows, genes_by_strand

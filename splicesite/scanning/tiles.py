@@ -1,18 +1,20 @@
-"""Cutting a genome into tiles, each of which can be searched alone."""
+"""Reading a genome, or one region of it, as tiles, each of which can be searched alone."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.features.alphabet import OUTSIDE
-from splicesite.formats.files.text import StrPath
-from splicesite.formats.genome.contigs import Region
+from splicesite.features.alphabet import OUTSIDE, TRANSLATION
+from splicesite.formats.files.text import CHUNK_SIZE, StrPath, display_name
+from splicesite.formats.genome.contigs import ContigMatcher, Region
 from splicesite.formats.genome.fasta import Piece
-from splicesite.scanning.pieces import read_pieces
+from splicesite.formats.genome.opening import has_usable_index, open_genome, stream_genome
 from splicesite.support.arrays import Codes, Ints
+from splicesite.support.errors import InputError, quote
 
 # Every row of a tile's output gets room for its longest name, so a contig with a very long one is not packed.
 _LONGEST_PACKED_NAME = 255
@@ -70,7 +72,7 @@ def read_tiles(genome: StrPath, tiling: Tiling, region: Region | None = None) ->
     first = wanted.start // tiling.size * tiling.size
     end = (wanted.end + tiling.size - 1) // tiling.size * tiling.size
     widened = Region(wanted.contig, max(first - tiling.margin, 0), end + tiling.margin)
-    cuts = _cuts(read_pieces(genome, widened if region else None), tiling, first, end)
+    cuts = _cuts(_read_pieces(genome, widened if region else None), tiling, first, end)
     for sharing in _packed(cuts, tiling):
         yield _tile(sharing, tiling, wanted)
 
@@ -132,3 +134,42 @@ def _tile(cuts: list[_Cut], tiling: Tiling, region: Region) -> Tile:
     origins = starts - indexes
     wanted_starts, wanted_ends = np.clip(region.start, starts, ends), np.clip(region.end, starts, ends)
     return Tile(np.frombuffer(padded, np.uint8), list(contigs), origins, wanted_starts - origins, wanted_ends - origins)
+
+
+def _read_pieces(path: StrPath, region: Region | None) -> Iterator[Piece]:
+    """A region is fetched if the file has an index. Otherwise the file is streamed."""
+    if region and has_usable_index(path):
+        yield from _fetched(path, region)
+        return
+    with closing(stream_genome(path, TRANSLATION)) as pieces:
+        yield from _within(region, pieces, display_name(path)) if region else pieces
+
+
+def _fetched(path: StrPath, region: Region) -> Iterator[Piece]:
+    with open_genome(path, TRANSLATION) as genome:
+        contig = ContigMatcher(genome.lengths)(region.contig)
+        if contig is None:
+            raise InputError(region.not_found(genome.lengths), genome.name)
+        end = min(region.end, genome.lengths[contig])
+        for start in range(region.start, end, CHUNK_SIZE):
+            yield Piece(contig, start, genome.fetch(contig, start, min(start + CHUNK_SIZE, end)))
+
+
+def _within(region: Region, pieces: Iterable[Piece], file: str) -> Iterator[Piece]:
+    """A name such as 1 also matches chr1. Only the very name lets reading stop early, as no other can rival it."""
+    names, chosen = [], None
+    for contig, start, bases in pieces:
+        if not bases:  # a contig opens
+            names.append(contig)
+            if chosen != region.contig and ContigMatcher([contig])(region.contig):
+                if chosen is not None:
+                    raise InputError(f"both {quote(chosen)} and {quote(contig)} match the region; index the file", file)
+                chosen = contig
+        if contig == chosen and start < region.end:
+            first = max(start, region.start)
+            if inside := bases[first - start : region.end - start]:
+                yield Piece(contig, first, inside)
+        elif chosen == region.contig:
+            return
+    if chosen is None:
+        raise InputError(region.not_found(names), file)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from splicesite.exon_model.marks import marked_places, marks_before, pack_marks
+from splicesite.exon_model.strand import marked_places, marks_before, pack_marks
 
 
 @pytest.mark.parametrize("length", [0, 1, 7, 57, 63, 64, 65, 128, 1000])

@@ -1,8 +1,7 @@
 import pytest
 
 from splicesite import InputError
-from splicesite.formats.genome.aliases import contig_matcher
-from splicesite.formats.genome.contigs import ContigMatcher
+from splicesite.formats.genome.contigs import ContigMatcher, contig_matcher
 
 
 @pytest.mark.parametrize(

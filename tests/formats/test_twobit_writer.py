@@ -7,7 +7,7 @@ from Bio import SeqIO
 
 from splicesite.formats.files import text as text_module
 from splicesite.formats.files.text import open_source
-from splicesite.formats.genome import twobit_writer
+from splicesite.formats.genome import twobit as twobit_module
 from splicesite.formats.genome.fasta import read_fasta
 from tests.helpers import fasta, random_dna, twobit
 
@@ -15,7 +15,7 @@ from tests.helpers import fasta, random_dna, twobit
 def packed(path):
     stream = io.BytesIO()
     with open_source(path) as source:
-        twobit_writer.write_twobit(read_fasta(source, twobit_writer.TWOBIT_CODES), stream, path.parent, source.name)
+        twobit_module.write_twobit(read_fasta(source, twobit_module.TWOBIT_CODES), stream, path.parent, source.name)
     return stream.getvalue()
 
 
@@ -33,6 +33,6 @@ def test_biopython_reads_it_back(put, monkeypatch, chunk_size):
 
 
 def test_a_large_genome_gets_long_offsets(put, monkeypatch):
-    monkeypatch.setattr(twobit_writer, "_LIMIT_OF_32_BITS", 60)
+    monkeypatch.setattr(twobit_module, "_LIMIT_OF_32_BITS", 60)
     contigs = {"a": "ACGTN" * 9, "b": "GATTACA"}
     assert packed(put("g.fa", fasta(contigs))) == twobit(contigs, version=1)

@@ -19,8 +19,8 @@ from filelock import FileLock
 
 from splicesite.formats.annotation import reading
 from splicesite.formats.genome import opening
-from splicesite.reference.setup import install, remembered
-from splicesite.reference.setup.catalogue import ASSEMBLIES, Origin, Origins
+from splicesite.reference import install, remembered
+from splicesite.reference.assemblies import ASSEMBLIES, Origin, Origins
 from splicesite.support.download import Limits
 from tests.cli.test_failures import LIMITED_PROGRAM, run_limited
 from tests.helpers import rows_of

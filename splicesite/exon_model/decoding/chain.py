@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.exon_model.kinds import BETWEEN_GENES, GAPS, N_INTRON_GAPS, SHORT_INTRON
-from splicesite.exon_model.marks import marked_places, marks_before, pack_marks
+from splicesite.exon_model.strand import marked_places, marks_before, pack_marks
 from splicesite.exon_model.weights import IntronLengths
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.support.compiled import kernel

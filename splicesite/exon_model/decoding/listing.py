@@ -4,8 +4,7 @@ import numpy as np
 
 from splicesite.exon_model import kinds
 from splicesite.exon_model.kinds import BETWEEN_GENES, LEADER, NON_CODING, SHORTEST_EXON
-from splicesite.exon_model.marks import mark_places, marks_before
-from splicesite.exon_model.strand import PADDING, IndexedStrand, composition, word_at
+from splicesite.exon_model.strand import PADDING, IndexedStrand, composition, mark_places, marks_before, word_at
 from splicesite.exon_model.weights import Codons
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import inlined_kernel, kernel

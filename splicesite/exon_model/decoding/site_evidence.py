@@ -4,9 +4,8 @@ import numpy as np
 
 from splicesite.exon_model.decoding.weighing import CandidateExons
 from splicesite.exon_model.kinds import KINDS, NON_CODING_INTERNAL, SITE_EVIDENCE
-from splicesite.exon_model.marks import mark_places, marks_before
 from splicesite.exon_model.sites import GC
-from splicesite.exon_model.strand import IndexedStrand, compositions, dinucleotide_at
+from splicesite.exon_model.strand import IndexedStrand, compositions, dinucleotide_at, mark_places, marks_before
 from splicesite.support.arrays import Floats, Ints
 from splicesite.support.compiled import kernel
 

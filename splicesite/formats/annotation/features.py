@@ -8,8 +8,7 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from splicesite.formats.annotation.attributes import TWIN_KEYS, parse_attributes
-from splicesite.formats.annotation.kinds import CDS, GENE, PROTEIN, REGION, RNA, UNKNOWN
+from splicesite.formats.annotation.kinds import CDS, GENE, PROTEIN, REGION, RNA, TWIN_KEYS, UNKNOWN, parse_attributes
 from splicesite.formats.annotation.rows import GffRows
 from splicesite.formats.annotation.transcript import PSEUDOGENE, exception_text
 from splicesite.support.arrays import Ints

@@ -8,8 +8,7 @@ from typing import Protocol
 
 from splicesite.formats.files.random_access import ReadAt, reader_of
 from splicesite.formats.files.text import CHUNK_SIZE, Source, StrPath, display_name, is_bgzip, open_source
-from splicesite.formats.genome.faidx import IndexedGenome, StaleIndexError
-from splicesite.formats.genome.fasta import Piece, read_fasta
+from splicesite.formats.genome.fasta import IndexedGenome, Piece, StaleIndexError, read_fasta
 from splicesite.formats.genome.twobit import TwoBitGenome, is_twobit
 from splicesite.support.errors import InputError
 

@@ -2,7 +2,7 @@
 
 1. A VCF's records become a `batch`. So do the rows of a table (`tables`), once `named` has placed
    them on the genome.
-2. `checker` takes the batch through `encoding`, which turns text into numbers, and `normalising`, which checks each
-   allele against the genome and forgets its spelling.
+2. `checker` turns the batch's text into numbers, and takes it through `normalising`, which checks each allele against
+   the genome and forgets its spelling.
 3. `counts` sums up the batch for `checks`, which stops a run whose files don't belong together.
 """

@@ -2,21 +2,42 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.features.alphabet import AMBIGUOUS, OUTSIDE
+from splicesite.features.alphabet import AMBIGUOUS, INVALID, OUTSIDE, TRANSLATION
 from splicesite.features.strand import STRANDS
+from splicesite.formats.pieces import concatenated, replaced
+from splicesite.formats.spans import Spans
+from splicesite.formats.vcf.info import info_value
+from splicesite.formats.vcf.records import VcfRecords
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Ints, is_among, unique_pairs
 from splicesite.variants.alleles.batch import Batch
-from splicesite.variants.alleles.encoding import EncodedAlleles, encode_alleles
 from splicesite.variants.alleles.normalising import ValidAlleles, normalise
 from splicesite.variants.alleles.statuses import OK, STATUS
-from splicesite.variants.alleles.symbolic import UnspeltAlleles
+from splicesite.variants.alleles.symbolic import PLACEHOLDERS, UnspeltAlleles, find_extents, spell_out
+from splicesite.variants.defaults import MAX_ALLELE
 
 # An allele with one of these has no place on this genome, or is no allele, and so lies in no gene.
 _NOWHERE = [STATUS[name] for name in ("unknown_contig", "outside_contig", "placeholder")]
+
+
+class _EncodedAlleles(NamedTuple):
+    """Each array has one entry an allele, spelt as it was written. A symbolic one is spelt out, if it can be."""
+
+    # The contig's number in `Coordinates`, or −1.
+    contig: Ints
+    # The bases that the allele covers, counted from 0: those of REF, or up to a symbolic allele's end.
+    start: Ints
+    end: Ints
+    ref: Spans
+    alt: Spans
+    status: Ints
+    # Whether the allele was spelt out from ends that are only approximate.
+    is_imprecise: Bools
+    unspelt: UnspeltAlleles
 
 
 @dataclass(frozen=True)
@@ -45,7 +66,7 @@ class AlleleChecker:
         self.reference, self._reach, self._flank = reference, reach, max(reach, flank)
 
     def __call__(self, batch: Batch) -> CheckedAlleles:
-        written = encode_alleles(batch, self.reference)
+        written = _encode_alleles(batch, self.reference)
         status, usable = written.status, np.flatnonzero(written.status == OK)
         status[usable], valid = normalise(
             self.reference,
@@ -71,7 +92,7 @@ class AlleleChecker:
         in_genes = self._genes_of(placed, starts[placed], ends[placed])
         return CheckedAlleles(batch, status, written.is_imprecise, valid, is_near_gene, in_genes, unspelt)
 
-    def _has_wrong_ref(self, written: EncodedAlleles) -> Bools:
+    def _has_wrong_ref(self, written: _EncodedAlleles) -> Bools:
         """For each allele that is not spelt out. Its REF is the base before it, unless that is given as N."""
         numbers = written.unspelt.number
         is_wrong, ref = np.zeros(len(numbers), bool), written.ref.take(numbers)
@@ -106,3 +127,92 @@ class AlleleChecker:
                 gaps = np.flatnonzero(is_gap)
                 status[gaps.searchsorted(near.starts) < gaps.searchsorted(near.ends)] = STATUS[name]
         return status
+
+
+def _encode_alleles(batch: Batch, reference: Reference) -> _EncodedAlleles:
+    records, coordinates = batch.records, reference.coordinates
+    contig = coordinates.contig_numbers(records.contigs)[records.contig]
+    start = records.pos - 1
+    # An absurdly long REF must not reach every gene on its contig, since each row of a table repeats it.
+    end = start + np.where(records.ref.lengths > MAX_ALLELE, 1, records.ref.lengths)
+    extents = {allele: extent for allele, extent in find_extents(records).items() if batch.status[allele] == OK}
+    for allele, extent in extents.items():
+        end[allele] = max(end[allele], start[allele] + 1 + extent.length)
+    is_outside = (start < 0) | (end > coordinates.lengths[contig])
+
+    # Where several reasons hold, the last one set stands.
+    status = np.full(len(start), OK)
+    is_imprecise = np.zeros(len(start), bool)
+    spelt: dict[int, tuple[bytes, bytes]] = {}
+    refused: dict[int, str] = {}
+    for allele, extent in extents.items():
+        if not (extent.can_be_spelt or extent.kind == "COPY") or contig[allele] < 0:
+            continue
+        if extent.kind == "COPY" and not is_outside[allele]:
+            refused[allele] = "unplaced_copy"
+            continue
+        if is_outside[allele] or extent.length >= MAX_ALLELE:
+            refused[allele] = "outside_contig" if is_outside[allele] else "allele_too_long"
+            continue
+        bases = reference.fetch(coordinates.names[contig[allele]], int(start[allele]), int(end[allele]))
+        spelt[allele] = spell_out(extent, records.ref.text(allele), bases)
+        is_imprecise[allele] = not extent.is_exact
+    ref_texts = replaced(records.ref, np.array(list(spelt)), [ref for ref, _ in spelt.values()])
+    alt_texts = replaced(records.alt, np.array(list(spelt)), [alt for _, alt in spelt.values()])
+    status[(ref_texts.lengths == 0) | (alt_texts.lengths == 0)] = STATUS["invalid_allele"]
+    n_padding = _unknown_padding(ref_texts, alt_texts)
+    ref, alt = (_encode(texts._replace(starts=texts.starts + n_padding), status) for texts in (ref_texts, alt_texts))
+    _name_special_notations(records, alt_texts, status)
+    is_placeholder = status == STATUS["placeholder"]
+    status[is_outside & (status == OK)] = STATUS["outside_contig"]
+    status[contig < 0] = STATUS["unknown_contig"]
+    for allele, name in refused.items():
+        status[allele] = STATUS[name]
+    status = np.where(batch.status == OK, status, batch.status)
+    status[is_placeholder] = STATUS["placeholder"]  # it claims nothing, so it can't be wrong
+    placed = [allele for allele in extents if allele not in spelt and contig[allele] >= 0 and not is_outside[allele]]
+    numbers, lengths = np.array(placed, np.int64), np.array([extents[allele].length for allele in placed], np.int64)
+    is_exact = np.array([extents[allele].is_exact for allele in placed], bool)
+    unspelt = UnspeltAlleles(numbers, contig[numbers], start[numbers] + 1, start[numbers] + 1 + lengths, is_exact)
+    return _EncodedAlleles(contig, start + n_padding, end, ref, alt, status, is_imprecise, unspelt)
+
+
+def _unknown_padding(ref: Spans, alt: Spans) -> Ints:
+    """1 where REF and ALT open with an N and one goes on. That base takes no part, so it need not be known."""
+    is_padded = (np.minimum(ref.lengths, alt.lengths) > 0) & (np.maximum(ref.lengths, alt.lengths) > 1)
+    for texts in (ref, alt):
+        is_padded[is_padded] = np.isin(texts.buffer[texts.starts[is_padded]], list(b"Nn"))
+    return is_padded.astype(np.int64)
+
+
+def _encode(texts: Spans, status: Ints) -> Spans:
+    """Sets the status of the texts that are not plain DNA. Those that are too long are not read."""
+    is_too_long = texts.lengths > MAX_ALLELE
+    texts = Spans(texts.buffer, texts.starts, np.where(is_too_long, texts.starts, texts.ends))
+    offsets = np.concatenate([[0], np.cumsum(texts.lengths)])
+    codes = np.frombuffer(concatenated(texts).translate(TRANSLATION), np.uint8)
+    not_bases = np.flatnonzero(codes >= AMBIGUOUS)
+    owners = np.searchsorted(offsets[1:], not_bases, "right")
+    status[owners[status[owners] == OK]] = STATUS["ambiguous_allele"]
+    status[owners[codes[not_bases] == INVALID]] = STATUS["invalid_allele"]
+    status[is_too_long] = STATUS["allele_too_long"]
+    return Spans(codes, offsets[:-1], offsets[1:])
+
+
+def _name_special_notations(records: VcfRecords, alts: Spans, status: Ints) -> None:
+    """Gives a status of their own to the ALTs that are written in one of VCF's notations other than bases."""
+    odd = np.flatnonzero((status != OK) & (alts.lengths <= MAX_ALLELE))
+    if not len(odd):
+        return
+    for allele, alt in zip(odd.tolist(), alts.take(odd).listed(), strict=True):
+        if alt in PLACEHOLDERS:
+            status[allele] = STATUS["placeholder"]
+        elif alt == b".":
+            is_reference_block = info_value(records.info.text(records.record[allele]), b"END") is not None
+            status[allele] = STATUS["placeholder" if is_reference_block else "no_alt"]
+        elif alt == b"*":
+            status[allele] = STATUS["spanning_deletion"]
+        elif b"[" in alt or b"]" in alt or alt.startswith(b".") or alt.endswith(b"."):
+            status[allele] = STATUS["breakend"]
+        elif b"<" in alt:
+            status[allele] = STATUS["symbolic_allele"]

@@ -1,4 +1,7 @@
-"""From addresses or paths to a reference that opens at once. A failure leaves what was remembered before."""
+"""From addresses or paths to a reference that opens at once. A failure leaves what was remembered before.
+
+The annotation is parsed into the cache, the genome is packed for random access, and one is checked against the other.
+"""
 
 import hashlib
 import logging
@@ -15,15 +18,15 @@ from splicesite.formats.annotation.flatfile import flat_format, read_flatfile
 from splicesite.formats.annotation.notes import Notes
 from splicesite.formats.files.output import replacing
 from splicesite.formats.files.text import display_name, open_source
-from splicesite.formats.genome.aliases import read_aliases
+from splicesite.formats.genome.contigs import read_aliases
 from splicesite.formats.genome.fasta import Piece
 from splicesite.formats.genome.opening import has_usable_index, open_genome, read_sequences
-from splicesite.formats.genome.twobit_writer import TWOBIT_CODES, write_twobit
+from splicesite.formats.genome.twobit import TWOBIT_CODES, write_twobit
+from splicesite.reference.assemblies import Origin, Origins
 from splicesite.reference.cache import cached_annotation, is_cached
 from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.reference.reference import open_reference
-from splicesite.reference.setup.catalogue import Origin, Origins
-from splicesite.reference.setup.remembered import Original, Remembered, remember
+from splicesite.reference.remembered import Original, Remembered, remember
 from splicesite.support.download import Limits, download, shown_address
 from splicesite.support.errors import NO_ROOM, InputError, UsageError, quote
 from splicesite.support.folders import data_folder
