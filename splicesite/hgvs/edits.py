@@ -1,6 +1,7 @@
 """One change to a contig, and the ways to spell it: as far 3′ as it goes, or as a VCF has it."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from typing import AnyStr, NamedTuple
 
 from splicesite.reference.reference import Reference
@@ -10,6 +11,7 @@ LETTERS = b"ACGTN.".ljust(256, b"N")
 _COMPLEMENTS = str.maketrans("ACGT", "TGCA")
 _FIRST_LOOK = 64
 _LONGEST_LOOK = 1 << 20
+_LONGEST_REPEAT = 10_000
 
 
 def other_strand(bases: str) -> str:
@@ -117,3 +119,27 @@ def as_in_vcf(reference: Reference, contig: str, edit: Edit) -> tuple[int, str, 
         return 1, ref, bases + ref[-1]
     ref = read(start - 1, end)
     return start, ref, ref[0] + bases
+
+
+def end_of_repeat(strand: ContigStrand, start: int, end: int, units: Sequence[str]) -> int | None:
+    """Where the bases end that a name such as c.1210-33_1210-6GT[11]T[6] stands for. None if the reference disagrees.
+
+    The name gives the repeat's first base, its first unit or its whole range.
+    """
+    if strand.read(start - len(units[0]), start) == units[0] or "." in units[0]:
+        return None
+    ahead = strand.read(start, start + 2 * _LONGEST_REPEAT)
+    run = re.match("".join(f"(?:{unit})++" for unit in units), ahead)
+    if run and run.end() < _LONGEST_REPEAT and end - start in (1, len(units[0]), run.end()):
+        return start + run.end()
+    # Over a stated range, the reference may mix the units in another order than the allele does, as in FMR1.
+    is_whole = len(units[0]) < end - start < _LONGEST_REPEAT and not ahead.startswith(units[-1], end - start)
+    return end if is_whole and _is_made_of(ahead[: end - start], set(units)) else None
+
+
+def _is_made_of(bases: str, units: set[str]) -> bool:
+    reached = {0}
+    for place in range(len(bases)):
+        if place in reached:
+            reached.update(place + len(unit) for unit in units if bases.startswith(unit, place))
+    return len(bases) in reached

@@ -10,10 +10,9 @@ import numpy as np
 
 from splicesite.formats.genome.contigs import some_names
 from splicesite.hgvs.changes import MOST_INSERTED, Change, Position, Unplaced, read_changes
-from splicesite.hgvs.edits import ContigStrand, Edit, as_in_vcf, other_strand
+from splicesite.hgvs.edits import ContigStrand, Edit, as_in_vcf, end_of_repeat, other_strand
 from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_name, read_position
 from splicesite.hgvs.numbering import NoSuchPosition, NotAnExonEdge, Numbering
-from splicesite.hgvs.repeats import end_of_repeat
 from splicesite.hgvs.transcript_choice import choose_transcript
 from splicesite.reference.assemblies import assembly_named, assembly_of_length
 from splicesite.reference.reference import Reference
