@@ -1,6 +1,8 @@
 """A variant's name as people type and paste it, taken apart: HGVS, or a contig, a position and two alleles."""
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from splicesite.hgvs.changes import Unplaced
@@ -8,6 +10,7 @@ from splicesite.support.errors import quote
 
 LONGEST_NAME = 20_000
 _LONGEST_PREFIX = 200
+_MOST_SPACES_TRIED = 3
 EXAMPLES = "NM_000088.4:c.588+1G>A or chr1-101-G-A"
 
 _PLAIN = {
@@ -21,6 +24,7 @@ _PROTEIN = re.compile(r"(?:^|[ ,;:(/])[ (]{0,3}(?:(?:[NX]P_|ENSP)[\d.]{1,20}:)?p
 _KIND = re.compile(r"(?<=[ :()])([cngmro]) ?\.", re.IGNORECASE)
 _GROUPED = r"[0-9]{1,3}(?:,[0-9]{3}){1,3}"
 _NUMBER = rf"(?:{_GROUPED}|[0-9]{{1,12}})"
+_LIST_MARK = re.compile(r"^(?:\(?[0-9]{1,3}[.):]? |\(?[0-9]{1,3}[.)]|[-*+•·◦▪■●○] ?)(?=[A-Za-z0-9])")
 _ALLELE = r"(?:[ACGTN]++|-)"
 _COORDINATES = re.compile(
     rf"(?P<contig>[^ ,]{{1,{_LONGEST_PREFIX}}}?) ?(?:(?P<joined>_)|[-: ,|/]) ?(?P<pos>{_NUMBER})"
@@ -37,6 +41,8 @@ class HgvsName(NamedTuple):
     references: list[str]
     kind: str
     description: str
+    # A sentence for each repair that could have been made another way.
+    doubts: tuple[str, ...] = ()
 
 
 class WrittenAlleles(NamedTuple):
@@ -62,7 +68,10 @@ def read_name(name: str) -> HgvsName | WrittenAlleles:
         raise Unplaced("too_long", f"The name has more than {LONGEST_NAME:,} characters; give the variant in a VCF.")
     whole = plain_text(name).strip("\"'“”‘’`,;. ")
     text = _PROTEIN.sub("", whole).rstrip(",; ")
-    if found := _hgvs(text):
+    if found := _hgvs(text, name):
+        dropped = whole[len(text) :].strip()
+        if re.search(r"[),;] ?(?:and )?[^ ]*\d", dropped.rpartition(".")[2]):
+            return found._replace(doubts=(*found.doubts, f"{quote(dropped)} was passed over, as the protein's name."))
         return found
     if re.search(r"(?<![A-Z])IVS ?\d", text, re.IGNORECASE):
         raise Unplaced("unsupported_name", "Introns are not numbered alike in all papers; give the c. name for IVS.")
@@ -76,7 +85,7 @@ def read_name(name: str) -> HgvsName | WrittenAlleles:
     raise Unplaced("unreadable_name", f"{cause}; write one such as {EXAMPLES}.")
 
 
-def _hgvs(text: str) -> HgvsName | None:
+def _hgvs(text: str, typed: str) -> HgvsName | None:
     # The last such mark, since a transcript may be called g.1.
     # An insertion, a junction or an alternative may name another sequence.
     head = re.split(r"(?<=[\d)r])(?:del)?ins(?=.*:[cgnm]\.)|::|\^", text[:_LONGEST_PREFIX], maxsplit=1)[0]
@@ -88,14 +97,46 @@ def _hgvs(text: str) -> HgvsName | None:
         raise Unplaced("unreadable_name", "This seems to be several names; give one at a time, or [a;b] if in cis.")
     if prefix.count("(") > prefix.count(")"):
         description = description.removesuffix(")")
+    references = [word for word in re.split(r"[ ():,]+", prefix) if word and not re.fullmatch(r"exon\d+", word)]
+    kind = marks[-1][1].lower()
+    return HgvsName(references, kind, _repaired(description), tuple(_doubts(description, kind, typed)))
+
+
+def _repaired(description: str) -> str:
     if re.search(r"\d \d", description):
-        raise Unplaced("unreadable_name", f"A space splits a number in {quote(description)}; take it out.")
-    description = description.replace(" ", "").replace("->", ">")
+        cause = f"A space stands between two numbers in {quote(description)}"
+        raise Unplaced("unreadable_name", f"{cause}; a +, - or _ may be missing there.")
+    description = description.replace(" ", "")
+    # With no base before it, as in 88->A, the dash is an empty allele and no part of an arrow.
+    description = re.sub(r"(?<=[A-Za-z])->", ">", description)
     description = re.sub(rf"(?<![0-9,]){_GROUPED}(?![0-9])", lambda number: number[0].replace(",", ""), description)
     # ANNOVAR writes GENE:NM_1:exon2:c.A123G.
-    description = re.sub(r"^([ACGT])([0-9]+)([ACGT])$", r"\2\1>\3", description)
-    references = [word for word in re.split(r"[ ():,]+", prefix) if word and not re.fullmatch(r"exon\d+", word)]
-    return HgvsName(references, marks[-1][1].lower(), description)
+    return re.sub(r"^([ACGT])([0-9]+)([ACGT])$", r"\2\1>\3", description)
+
+
+def _doubts(description: str, kind: str, typed: str) -> Iterator[str]:
+    if split := re.search(r"[ACGTN]+(?: [ACGTN]+)+", description[-_LONGEST_PREFIX:].upper()):
+        yield f"{quote(split[0])} was read as one run of bases, though a space splits it."
+    if kind in "cn" and (grouped := re.search(_GROUPED, description)):
+        yield f"{quote(grouped[0])} was read as one number."
+    if (dash := re.search(r"([0-9]{1,12})[–—]([0-9]{1,12}) ?(?:del|dup|inv)", typed)) and int(dash[1]) < int(dash[2]):
+        yield f"The dash in {quote(dash[0])} was read as a minus; a range is written with _."
+
+
+def retypings(name: str) -> Iterator[tuple[str, list[str]]]:
+    """Slips that a name may hold, the likeliest first: a sentence for each, and the names that would mend it."""
+    text = plain_text(name)
+    if mark := _LIST_MARK.match(text):
+        yield f"{quote(mark[0].strip())} seems to be a list's number or bullet.", [text[mark.end() :]]
+    if gap := re.search(r"(?<=\d) (?=\d[^:]*$)", text):
+        # An address or a form turns + into a space.
+        yield "", [text[: gap.start()] + sign + text[gap.end() :] for sign in "+-_"]
+    if span := re.search(r"(?<=\d)-(?=\d+ ?(?:del|dup|ins|inv))", text):
+        yield "A range is written with _.", [f"{text[: span.start()]}_{text[span.end() :]}"]
+    for gap in islice(re.finditer(" ", text), _MOST_SPACES_TRIED):
+        yield "A space seems to split a word.", [text[: gap.start()] + glue + text[gap.end() :] for glue in ("", "_")]
+    if bare := re.search(r"[ :][cng](?=[-*0-9])", text):
+        yield "A full stop seems to be missing.", [f"{text[: bare.end()]}.{text[bare.end() :]}"]
 
 
 def _alleles(found: re.Match[str]) -> WrittenAlleles:

@@ -1,9 +1,10 @@
 """From a variant's name, or its cells in a table, to its place and alleles as a VCF would have them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import pairwise
+from functools import lru_cache
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,25 @@ import numpy as np
 from splicesite.formats.genome.contigs import some_names
 from splicesite.hgvs.changes import MOST_INSERTED, Change, Position, Unplaced, read_changes
 from splicesite.hgvs.edits import ContigStrand, Edit, as_in_vcf, end_of_repeat, other_strand
-from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_name, read_position
+from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_name, read_position, retypings
 from splicesite.hgvs.numbering import NoSuchPosition, NotAnExonEdge, Numbering
 from splicesite.hgvs.transcript_choice import choose_transcript
 from splicesite.reference.assemblies import assembly_named, assembly_of_length
+from splicesite.reference.genes.name_index import one_slip_from
+from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import quote
 
 LONGEST_SPAN = 1_000_000
+_LONGEST_TYPED = 100
+_MAY_BE_TYPOS = (
+    "unreadable_name",
+    "unsupported_name",
+    "unknown_contig",
+    "unknown_transcript",
+    "ambiguous_name",
+    "exon_mismatch",
+)
 _OF_ANOTHER_TRANSCRIPT = (
     "ref_mismatch",
     "exon_mismatch",
@@ -48,7 +60,43 @@ def place(name: str, reference: Reference, assembly: str | None = None) -> Place
 
     `assembly` is one that is stated beside the name.
     """
-    return _Placing(name, reference, assembly).answer(None)
+    placed = _Placing(name, reference, assembly).answer(None)
+    if placed.status not in _MAY_BE_TYPOS or len(name) > _LONGEST_TYPED:
+        return placed
+    # Only a name that fits the genome is suggested, and none is ever used unasked.
+    for cause, names in chain(_counted_introns(name, reference), retypings(name), _near_symbols(placed, reference)):
+        fitting = [text for text in names if _Placing(text, reference, assembly).answer(None).status == "ok"]
+        if fitting:
+            suggestion = f"{cause} Perhaps {' or '.join(quote(text, 60) for text in fitting[:3])} was meant."
+            return placed._replace(message=f"{placed.message} {suggestion.strip()}")
+    return placed
+
+
+def _counted_introns(name: str, reference: Reference) -> Iterator[tuple[str, list[str]]]:
+    """An old name such as GENE IVS9+1G>A, in today's numbering."""
+    if not (old := re.fullmatch(r"(.+?)[ :(]+(?:c ?\. ?)?IVS ?([0-9]+) ?([-+])(.+?)\)?", plain_text(name), re.I)):
+        return
+    with suppress(Unplaced):
+        row, _ = choose_transcript(re.findall(r"[^ ():]+", old[1]), reference)
+        transcript, intron = reference.transcript(row), int(old[2])
+        numbering = Numbering(transcript)
+        if 0 < intron < len(numbering.exons):
+            edge = numbering.position_of_index(numbering.bases_before[intron] - (old[3] == "+"))
+            cause = "This counts the transcript's introns from 1, which the paper may not."
+            yield cause, [f"{transcript.id or old[1]}:{numbering.kind}.{edge}{old[3]}{old[4]}"]
+
+
+def _near_symbols(placed: Placed, reference: Reference) -> Iterator[tuple[str, list[str]]]:
+    table, text = reference.transcripts, plain_text(placed.name)
+    symbol = re.split("[ (:]", text)[0]
+    if placed.status == "unknown_transcript" and table and not table.left_out(symbol):
+        near = one_slip_from(symbol, _symbols_of(table))
+        yield "A gene has nearly that symbol.", [other + text[len(symbol) :] for other in near]
+
+
+@lru_cache(maxsize=1)
+def _symbols_of(table: TranscriptTable) -> dict[str, str]:
+    return {symbol.upper(): symbol for symbol in table.gene_names}
 
 
 def place_alleles(alleles: WrittenAlleles, reference: Reference, assembly: str | None = None) -> Placed:
@@ -116,6 +164,7 @@ class _Placing:
         if name.kind == "r":
             raise Unplaced("unsupported_name", "An r. name describes the RNA; give the c. name of the change to DNA.")
         changes = read_changes(name.description)
+        self._warnings += name.doubts
         if name.kind in "gmo":
             return self._joined(changes, self._on_contig(name), name.kind)
         row, warnings = choose_transcript(name.references, self._reference)
@@ -246,13 +295,16 @@ class _Placing:
             raise Unplaced("unsupported_name", f"{cause}; name the introns, as in c.(88+1_89-1)_(300+1_301-1)del.")
 
     def _find_contig(self, words: list[str]) -> None:
-        """From the first word that names one. The others may name a gene or the assembly."""
+        """From the word that names one. The others may name a gene or the assembly."""
         lengths = self._reference.genome.lengths
         words = [plain_text(word) for word in words if word]
         if not words:
             raise Unplaced("unknown_contig", "No chromosome is given; name one, as in chr1:g.101G>A.")
         spellings = [spelling for word in words for spelling in (word, word.upper())]
-        self._contig = next(filter(None, map(self._reference.coordinates.contig_named, spellings)), "")
+        contigs = list(dict.fromkeys(filter(None, map(self._reference.coordinates.contig_named, spellings))))
+        if len(words) > 1 and len(contigs) > 1:
+            raise Unplaced("ambiguous_name", f"The name has the contigs {some_names(contigs)}; give just one.")
+        self._contig = contigs[0] if contigs else ""
         if not self._contig:
             cause = f"The genome has no contig {quote(words[0])}"
             raise Unplaced("unknown_contig", f"{cause}; check the assembly, whose contigs are {some_names(lengths)}.")

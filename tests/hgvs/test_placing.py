@@ -173,6 +173,53 @@ def test_the_transcript_and_its_warnings(reference, name, used, warning):
     assert warning in found.warning and bool(warning) == bool(found.warning)
 
 
+@pytest.mark.parametrize(
+    ("typed", "cause", "meant"),
+    [
+        ("PULS:c.30+1G>A", "nearly that symbol", "PLUS:c.30+1G>A"),
+        ("minu c.30+1G>A", "nearly that symbol", "MINUS c.30+1G>A"),
+        ("12. PLUS:c.30+1G>A", "number or bullet", "PLUS:c.30+1G>A"),
+        ("• chr1-231-G-A", "number or bullet", "chr1-231-G-A"),
+        ("2) chr1:g.231G>A", "number or bullet", "chr1:g.231G>A"),
+        ("PL US:c.30+1G>A", "space", "PLUS:c.30+1G>A"),
+        ("NM 000001.2:c.30+1G>A", "space", "NM_000001.2:c.30+1G>A"),
+        ("PLUS:c.30 1G>A", "+, - or _", "PLUS:c.30+1G>A"),
+        ("MINUS:c.31 2A>G", "+, - or _", "MINUS:c.31-2A>G"),
+        ("PLUS:c.5-9del", "range", "PLUS:c.5_9del"),
+        ("PLUS:c30+1G>A", "full stop", "PLUS:c.30+1G>A"),
+        ("PLUS IVS1+1G>A", "introns from 1", "NM_000001.2:c.30+1G>A"),
+        ("MINUS:c.IVS1-2A>G", "introns from 1", "NM_000003.2:c.31-2A>G"),
+        ("NR_000002.1 (IVS2+1G>A)", "introns from 1", "NR_000002.1:n.159+1G>A"),
+    ],
+)
+def test_a_typo_is_refused_with_its_likely_cause(reference, typed, cause, meant):
+    found = place(typed, reference)
+    assert found.pos is None and cause in found.message and found.message.endswith(f"Perhaps {meant!r} was meant.")
+
+
+@pytest.mark.parametrize("typed", ["PULS:c.30+1C>A", "PLUS IVS4+1G>A", "PLUS IVS0-2A>G", "PLUS:c.30->A"])
+def test_no_name_is_suggested_that_does_not_fit(reference, typed):
+    found = place(typed, reference)
+    assert found.pos is None and "Perhaps" not in found.message
+
+
+@pytest.mark.parametrize(
+    ("name", "note"),
+    [
+        ("PLUS:c.30+1G>A NA", "'A NA' was read as one run"),
+        ("PLUS:c.31–40del", "read as a minus"),
+        ("PLUS:c.0,030del", "read as one number"),
+        ("PLUS:c.30+1G>A (p.Gly11=); 31del", "passed over"),
+        ("PLUS:c.31–2del (p.(Gly11_Ala12del))", ""),
+        ("PLUS:c.30+1 del G ins A, p.(Gly11fs*3)", ""),
+    ],
+)
+def test_a_repair_that_could_mean_something_else_has_a_note(reference, name, note):
+    found = place(name, reference)
+    added = found.warning.replace(place("PLUS:c.5del", reference).warning, "")
+    assert found.status == "ok" and note in added and bool(note) == bool(added)
+
+
 def test_an_isoform_is_not_a_version(tmp_path):
     with opened(tmp_path, annotation().replace("NM_000001.2", "AT1G01.2")) as reference:
         assert place("AT1G01.2:c.30+1G>A", reference)[1:5] == PLUS_ONE

@@ -1,8 +1,9 @@
 """Finding a name among hundreds of thousands, with or without its version."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from string import ascii_uppercase, digits
 
 import numpy as np
 
@@ -15,6 +16,17 @@ _VERSION = re.compile(r"\.\d+(_\w+)?$")
 def unversioned(name: str) -> str:
     """GENCODE's versions may have a tail, as in .6_2 and .6_PAR_Y."""
     return _VERSION.sub("", name)
+
+
+def one_slip_from(typed: str, by_upper_case: Mapping[str, str]) -> list[str]:
+    """The names that differ by one character that is changed, added, left out, or swapped with the next."""
+    typed, near = typed.upper(), set()
+    for at in range(len(typed) + 1):
+        before, after = typed[:at], typed[at:]
+        near.add(before + after[:2][::-1] + after[2:])
+        for character in ("", "-", *ascii_uppercase, *digits):
+            near.update((before + character + after, before + character + after[1:]))
+    return sorted(by_upper_case[name] for name in near - {typed} if name in by_upper_case)
 
 
 def _stem(name: str) -> str:
