@@ -1,5 +1,6 @@
-"""The local page: one box for sequences or variants, and the answer under it.
+"""The local page: one box, and the answer under it.
 
-`server` listens, `app` checks and routes a request, and `query` works out what the text in the box is. `answers`
-turns that into the page and its downloads, with `sequences` scoring what needs no genome.
+`server` listens, and `app` checks and routes a request. `query` holds what was asked, with its limits. `variants`
+answers for variants, and `sequences` for sites and stretches, which need no genome. The command line's readers read
+all three.
 """

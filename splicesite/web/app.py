@@ -2,8 +2,10 @@
 
 import ipaddress
 import logging
-import os
 import socket
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -12,12 +14,13 @@ from jinja2 import ChoiceLoader, PackageLoader
 from werkzeug.exceptions import HTTPException
 
 from splicesite.report.templating import templates
+from splicesite.site_model.model import Model
 from splicesite.support.errors import InputError
 from splicesite.support.version import __version__
 from splicesite.variants.explanation.describer import Describer
-from splicesite.web import query
-from splicesite.web.answers import answer, download
-from splicesite.web.examples import SEQUENCES, variant_examples
+from splicesite.web import variants
+from splicesite.web.query import KINDS, MOST_CHARACTERS, MOST_ENTRIES, Query, TooLarge, warnings_heard
+from splicesite.web.sequences import SequenceScorer
 
 log = logging.getLogger(__name__)
 
@@ -64,30 +67,46 @@ def is_own_host(header: str, listening_on: str, public_host: str | None = None) 
     return True
 
 
-def _loaded_reference(describer: Describer) -> dict[str, str | None]:
-    setting = describer.setting()
-    return {
-        "assembly": setting.assembly,
-        "genome": os.path.basename(setting.genome),
-        "annotation": os.path.basename(setting.annotation or ""),
-    }
-
-
-def create_app(describer: Describer | None, host: str = "127.0.0.1", public_url: str = "") -> Flask:
+def create_app(
+    describer: Describer | None, host: str = "127.0.0.1", public_url: str = "", site_models: Sequence[Model] = ()
+) -> Flask:
     """`public_url` is the page's address at a proxy. Every link in a template starts with its path, as `root`."""
     public = urlsplit(public_url)
     app = Flask(__name__, static_folder=None)
     pages = templates().overlay(
         loader=ChoiceLoader([PackageLoader("splicesite.web"), PackageLoader("splicesite.report")])
     )
-    pages.globals = {**pages.globals, "root": public.path.rstrip("/")}
-    pages.globals["loaded"] = _loaded_reference(describer) if describer else None
-    examples = [*(variant_examples(describer.reference) if describer else []), *SEQUENCES]
+    scorer = SequenceScorer(site_models)
+    examples = (variants.examples(describer.reference) if describer else {}) | scorer.examples()
+    pages.globals = {
+        **pages.globals,
+        "root": public.path.rstrip("/"),
+        "loaded": variants.setting(describer) if describer else None,
+        "site_models": scorer.main,
+        "examples": examples,
+        "kinds": KINDS,
+        "most": {"characters": MOST_CHARACTERS, "lines": MOST_ENTRIES},
+        "version": __version__,
+    }
     assets = {name: pages.get_template(name).render() for name in ("page.css", "page.js")}
 
+    def asked() -> Query:
+        text, kind = request.args.get("q", ""), request.args.get("as", "")
+        if kind not in KINDS and text.strip():
+            kind = scorer.likeliest_kind(text[:MOST_CHARACTERS])
+        return Query(
+            text, kind if kind in KINDS else "variants" if describer else "sites", request.args.get("sort", "")
+        )
+
+    def answer(query: Query) -> dict[str, Any]:
+        query.check_size()
+        with warnings_heard() as warnings:
+            if query.kind != "variants":
+                return scorer.answer(query) | {"warnings": warnings}
+            return variants.answer(query, describer) | {"warnings": warnings} if describer else {"needs_help": True}
+
     def page(status: int = 200, **values: Any) -> Response:
-        shared = {"examples": examples, "has_genome": describer is not None, "version": __version__, "most": query}
-        html = pages.get_template("page.html.jinja").render({"text": "", **shared, **values})
+        html = pages.get_template("page.html.jinja").render({"query": asked(), "today": date.today(), **values})
         return Response(html.encode(errors="replace"), status, mimetype="text/html")
 
     @app.before_request
@@ -99,8 +118,8 @@ def create_app(describer: Describer | None, host: str = "127.0.0.1", public_url:
 
     @app.get("/", strict_slashes=False)
     def ask() -> Response:
-        text = request.args.get("q", "")
-        return page(text=text, **answer(text, describer)) if text.strip() else page()
+        query = asked()
+        return page(**answer(query)) if query.text.strip() else page(needs_help=True)
 
     @app.get("/<any('page.css', 'page.js'):name>")
     def asset(name: str) -> Response:
@@ -108,7 +127,12 @@ def create_app(describer: Describer | None, host: str = "127.0.0.1", public_url:
 
     @app.get(f"/<any({', '.join(map(repr, _DOWNLOADS))}):name>")
     def save(name: str) -> Response:
-        content = download(name, request.args.get("q", ""), describer)
+        query, content = asked(), None
+        query.check_size()
+        if name == "sequences.tsv" and query.text.strip():
+            content = scorer.as_tsv(replace(query, kind="stretch" if query.kind == "stretch" else "sites"))
+        elif describer and query.text.strip():
+            content = (variants.as_tsv if name == "variants.tsv" else variants.as_page)(query, describer)
         if content is None:
             abort(404)
         return Response(
@@ -117,15 +141,15 @@ def create_app(describer: Describer | None, host: str = "127.0.0.1", public_url:
 
     @app.errorhandler(Exception)
     def refuse(error: Exception) -> Response:
-        if isinstance(error, query.TooLarge):
-            return page(413, refusal=f"{error} For more, use splicesite annotate or splicesite score.")
-        if isinstance(error, query.OtherAssembly):
-            return page(422, text=request.args.get("q", ""), refusal=str(error))
+        if isinstance(error, TooLarge):
+            return page(413, refusal=f"{error} For more, use splicesite annotate, score or scan.")
+        if isinstance(error, InputError):
+            return page(422, refusal=str(error), needs_help=True)
         if isinstance(error, HTTPException):
             return page(error.code or 400, refusal=f"{error.name}.")
         # An error's text may quote the query, so only its kind is logged.
         log.error("A request failed with %s.", type(error).__name__)
-        return page(500, refusal=str(error) if isinstance(error, InputError) else "That failed. The fault is ours.")
+        return page(500, refusal="That failed. The fault is ours.")
 
     @app.after_request
     def add_headers(response: Response) -> Response:
@@ -133,5 +157,5 @@ def create_app(describer: Describer | None, host: str = "127.0.0.1", public_url:
         return response
 
     # The first answer loads compiled code and fonts, which nobody should wait for.
-    answer(examples[0].query, describer)
+    answer(next(iter(examples.values())))
     return app

@@ -63,6 +63,8 @@ def serve(app: Flask, listener: socket.socket, announce: Callable[[str], None], 
         log.info("The proxy must pass requests to %s. The page has no login, so the proxy should ask for one.", address)
     announce(public_url or address)
     # What readers and the server have to say of a request may quote it.
-    logging.getLogger("splicesite").setLevel(logging.ERROR)
+    for handler in logging.getLogger("splicesite").handlers:
+        if isinstance(handler, logging.StreamHandler):
+            handler.setLevel(logging.ERROR)
     logging.getLogger("waitress").setLevel(logging.CRITICAL)
     server.run()

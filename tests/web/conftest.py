@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+RUN = Path(__file__).parents[1] / "samples/run-1"
 FILES = ["--genome", EXAMPLES / "genome.fa", "--annotation", EXAMPLES / "genes.gtf"]
 
 
@@ -15,7 +17,12 @@ def _served(folder, *options):
     """A real server on a free port of the loopback address."""
     with open(log := folder / "stderr.txt", "w") as errors:
         command = [sys.executable, "-m", "splicesite", "serve", "--port", "0", *options]
-        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True)
+        # A shell's background job ignores Ctrl-C, and a child would inherit that. It never inherits a handler.
+        inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True)
+        finally:
+            signal.signal(signal.SIGINT, inherited)
     try:
         yield SimpleNamespace(address=process.stdout.readline().split()[1], log=log, process=process)
     finally:
@@ -36,5 +43,6 @@ def start_server():
 
 @pytest.fixture
 def bare_server(tmp_path):
-    with _served(tmp_path) as running:
+    """With no genome, and with a trained donor model."""
+    with _served(tmp_path, "--model", RUN) as running:
         yield running

@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 
 from playwright.sync_api import expect, sync_playwright
 
+from splicesite import __version__
 from tests.helpers import rows_of
 
 
@@ -31,16 +32,17 @@ def test_one_query_by_keyboard_without_javascript(server, tool):
         with page.expect_navigation():
             page.keyboard.press("Enter")
         assert "Likely to alter splicing" in page.inner_text(".answer")
-        assert page.url == f"{server.address}?q=DEMO3%3Ac.224-11G%3EA"
+        assert page.url == f"{server.address}?as=variants&q=DEMO3%3Ac.224-11G%3EA"
 
 
 def test_every_example_gives_an_answer_that_fits_a_phone(server, tool):
     with opened(server, tool("chromium")) as page:
-        for number in range(5):
+        for number in range(6):
             with page.expect_navigation():
                 page.locator("#hint a").nth(number).click()
             assert page.inner_text("#understood").startswith("Read as") and "could not" not in page.inner_text("main")
             assert page.evaluate("document.documentElement.scrollWidth") <= 375
+            assert number > 0 or page.locator(".answer.likely").count() == 1
 
 
 def test_a_list_is_sorted_downloaded_and_opened(server, tool):
@@ -50,14 +52,23 @@ def test_a_list_is_sorted_downloaded_and_opened(server, tool):
         with page.expect_navigation():
             page.keyboard.press("Control+Enter")
         for order in ([2, 3, 0, 1], [0, 3, 2, 1]):
-            page.get_by_role("button", name="Probability").press("Enter")
+            with page.expect_navigation():
+                page.get_by_role("button", name="Probability").press("Enter")
             assert page.locator("tbody th a").all_inner_texts() == [names[number] for number in order]
         with page.expect_download() as download:
             page.get_by_text("Download the table").click()
-        assert [row["id"] for row in rows_of(download.value.path().read_text())] == names
+        in_order = page.locator("tbody th a").all_inner_texts()
+        assert [row["id"] for row in rows_of(download.value.path().read_text())] == in_order
         with page.expect_navigation():
             page.get_by_role("link", name=names[3]).click()
         assert "c.224-11G>A" in page.inner_text("h2") and page.evaluate("document.images[0].naturalWidth") > 300
+        page.go_back()
+        assert page.locator("tbody th a").all_inner_texts() == in_order
+
+        page.set_viewport_size({"width": 680, "height": 700})  # an A4 page within its margins
+        page.emulate_media(media="print")
+        assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+        assert f"by splicesite {__version__}" in page.locator("footer:visible").inner_text()
 
 
 def test_the_list_shows_every_column_on_a_laptop_and_the_figures_fit_a_phone(server, tool):
