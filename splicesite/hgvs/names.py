@@ -124,19 +124,19 @@ def _doubts(description: str, kind: str, typed: str) -> Iterator[str]:
 
 
 def retypings(name: str) -> Iterator[tuple[str, list[str]]]:
-    """Slips that a name may hold, the likeliest first: a sentence for each, and the names that would mend it."""
+    """Slips that a name may hold, the likeliest first: a clause for each, and the names that would mend it."""
     text = plain_text(name)
     if mark := _LIST_MARK.match(text):
-        yield f"{quote(mark[0].strip())} seems to be a list's number or bullet.", [text[mark.end() :]]
+        yield f"{quote(mark[0].strip())} seems to be a list's number or bullet", [text[mark.end() :]]
     if gap := re.search(r"(?<=\d) (?=\d[^:]*$)", text):
         # An address or a form turns + into a space.
-        yield "", [text[: gap.start()] + sign + text[gap.end() :] for sign in "+-_"]
+        yield "a +, - or _ may be missing there", [text[: gap.start()] + sign + text[gap.end() :] for sign in "+-_"]
     if span := re.search(r"(?<=\d)-(?=\d+ ?(?:del|dup|ins|inv))", text):
-        yield "A range is written with _.", [f"{text[: span.start()]}_{text[span.end() :]}"]
+        yield "a range is written with _", [f"{text[: span.start()]}_{text[span.end() :]}"]
     for gap in islice(re.finditer(" ", text), _MOST_SPACES_TRIED):
-        yield "A space seems to split a word.", [text[: gap.start()] + glue + text[gap.end() :] for glue in ("", "_")]
+        yield "a space seems to split a word", [text[: gap.start()] + glue + text[gap.end() :] for glue in ("", "_")]
     if bare := re.search(r"[ :][cng](?=[-*0-9])", text):
-        yield "A full stop seems to be missing.", [f"{text[: bare.end()]}.{text[bare.end() :]}"]
+        yield "a full stop seems to be missing", [f"{text[: bare.end()]}.{text[bare.end() :]}"]
 
 
 def _alleles(found: re.Match[str]) -> WrittenAlleles:

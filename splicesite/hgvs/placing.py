@@ -67,8 +67,9 @@ def place(name: str, reference: Reference, assembly: str | None = None) -> Place
     for cause, names in chain(_counted_introns(name, reference), retypings(name), _near_symbols(placed, reference)):
         fitting = [text for text in names if _Placing(text, reference, assembly).answer(None).status == "ok"]
         if fitting:
-            suggestion = f"{cause} Perhaps {' or '.join(quote(text, 60) for text in fitting[:3])} was meant."
-            return placed._replace(message=f"{placed.message} {suggestion.strip()}")
+            fault = placed.message.rpartition("; ")[0]  # without the general remedy
+            meant = " or ".join(quote(text, 60) for text in fitting[:3])
+            return placed._replace(message=f"{fault}; {cause}. Perhaps {meant} was meant.")
     return placed
 
 
@@ -82,7 +83,7 @@ def _counted_introns(name: str, reference: Reference) -> Iterator[tuple[str, lis
         numbering = Numbering(transcript)
         if 0 < intron < len(numbering.exons):
             edge = numbering.position_of_index(numbering.bases_before[intron] - (old[3] == "+"))
-            cause = "This counts the transcript's introns from 1, which the paper may not."
+            cause = "this counts the transcript's introns from 1"
             yield cause, [f"{transcript.id or old[1]}:{numbering.kind}.{edge}{old[3]}{old[4]}"]
 
 
@@ -91,7 +92,7 @@ def _near_symbols(placed: Placed, reference: Reference) -> Iterator[tuple[str, l
     symbol = re.split("[ (:]", text)[0]
     if placed.status == "unknown_transcript" and table and not table.left_out(symbol):
         near = one_slip_from(symbol, _symbols_of(table))
-        yield "A gene has nearly that symbol.", [other + text[len(symbol) :] for other in near]
+        yield "a gene has nearly that symbol", [other + text[len(symbol) :] for other in near]
 
 
 @lru_cache(maxsize=1)

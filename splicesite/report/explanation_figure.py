@@ -87,7 +87,7 @@ def draw_window(explanation: Explanation) -> Figure:
     for index, new in enumerate(encode(explanation.alt or explanation.sequence)):
         if new != bases[index]:
             changes.add_patch(Rectangle((index - 0.5, new - 0.5), 1, 1, fill=False, linewidth=2, clip_on=False))
-    marks = "dots: the reference; boxes: the change" if explanation.alt else "dots mark the sequence"
+    marks = "boxes mark the change" if explanation.alt else "dots mark the sequence"
     changes.set_title(f"Change in score if one base were replaced; {marks}")
     label_positions(changes, window, indexes)
     return figure

@@ -302,7 +302,7 @@ def test_far_changes_in_cis_keep_their_name(reference):
 
 
 def test_the_names_of_the_clinical_set(shared):
-    """docs/reference/variant-names.md lists the six that their source has wrong."""
+    """The source gives six names of LMNA with the bases of the wrong strand."""
     with gzip.open(shared / "variants/test.tsv.gz", "rt") as table:
         rows = list(csv.DictReader(table, delimiter="\t"))
     with open_reference(shared / "genes/genes.fa.gz", shared / "genes/genes.gtf.gz") as reference:

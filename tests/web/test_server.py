@@ -15,12 +15,13 @@ import pytest
 
 from splicesite import load_model, scan
 from splicesite.cli.reference_options import make_describer
+from splicesite.reference import assemblies
 from splicesite.web import variants
 from splicesite.web.app import is_own_host
 from splicesite.web.query import KINDS, Query
 from splicesite.web.server import listen
 from tests.helpers import rows_of, vcf
-from tests.hgvs.toy_reference import opened
+from tests.hgvs.toy_reference import LENGTH, opened
 from tests.web.conftest import EXAMPLES, RUN
 
 VARIANT = "DEMO3:c.224-11G>A"
@@ -57,7 +58,7 @@ def get(server, query=None, path="/", method="GET", kind="", **headers):
         (vcf([("chr2", 1571, "G", "A,C")]), "Read as 2 variants.", "c.224-11G>C"),
         ("DEMO3:c.223+5G>A\nDEMO3 c.223+4 A>C", "2 variants.", "With DEMO3 c.223+4 A>C on the same copy"),
         ("CAGGTAAGT AAGGTAAAT", "1 donor.", "G>A at +5 does most: alone, it lowers the score by 2.04 bits"),
-        ("DEMO3:IVS1-2A>G", "1 line could not be used.", "give the c. name for IVS"),
+        ("DEMO3:IVS1-2A>G", "1 line could not be used.", "Perhaps 'DEMO3.1:c.94-2A>G' was meant"),
         ("CAGGTAAGTA CAGGTAAATA", "1 line could not be used.", "wrong length"),
         ("DEMO3:c.94-2T>G", "1 line could not be used.", "The reference has 'A'"),
     ],
@@ -106,6 +107,14 @@ def test_a_list_says_once_which_transcript_a_gene_stands_for(tmp_path):
         found = variants.answer(Query("PLUS:c.5del\nMINUS:c.30+1G>A", "variants"), make_describer(reference, options))
     assert found["names_genes"] and len(found["variants"]) == 2
     assert not any("2 transcripts" in row.note for row in found["variants"])
+
+
+@pytest.mark.parametrize("title", ["##reference=GRCh38", "# build: hg38", "Variant (hg38)"])
+def test_a_stated_assembly_is_read(tmp_path, monkeypatch, title):
+    monkeypatch.setitem(assemblies._BY_LENGTH, LENGTH, "GRCh37")
+    with opened(tmp_path) as reference:
+        rows = variants.place_lines([title, "chr1-231-G-A"], reference)
+    assert [row.placed.status for row in rows] == ["other_assembly"]
 
 
 def test_a_pasted_list_on_another_assembly_is_refused(server):
