@@ -132,7 +132,7 @@ def retypings(name: str) -> Iterator[tuple[str, list[str]]]:
         # An address or a form turns + into a space.
         yield "a +, - or _ may be missing there", [text[: gap.start()] + sign + text[gap.end() :] for sign in "+-_"]
     if span := re.search(r"(?<=\d)-(?=\d+ ?(?:del|dup|ins|inv))", text):
-        yield "a range is written with _", [f"{text[: span.start()]}_{text[span.end() :]}"]
+        yield "join a range with _", [f"{text[: span.start()]}_{text[span.end() :]}"]
     for gap in islice(re.finditer(" ", text), _MOST_SPACES_TRIED):
         yield "a space seems to split a word", [text[: gap.start()] + glue + text[gap.end() :] for glue in ("", "_")]
     if bare := re.search(r"[ :][cng](?=[-*0-9])", text):

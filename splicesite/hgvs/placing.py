@@ -83,7 +83,7 @@ def _counted_introns(name: str, reference: Reference) -> Iterator[tuple[str, lis
         numbering = Numbering(transcript)
         if 0 < intron < len(numbering.exons):
             edge = numbering.position_of_index(numbering.bases_before[intron] - (old[3] == "+"))
-            cause = "this counts the transcript's introns from 1"
+            cause = "here, IVS counts the transcript's introns from 1"
             yield cause, [f"{transcript.id or old[1]}:{numbering.kind}.{edge}{old[3]}{old[4]}"]
 
 
