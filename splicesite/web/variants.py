@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from splicesite.report.variant.page import page_values, variant_page
 from splicesite.support.errors import InputError
 from splicesite.variants.alleles.named import NamedVariant, check_assembly, read_named_variants
 from splicesite.variants.explanation.describer import Describer
+from splicesite.variants.explanation.facts import Setting
 from splicesite.web.query import (
     BOX,
     MOST_ALLELE_BASES,
@@ -76,10 +78,10 @@ def as_page(query: Query, describer: Describer) -> bytes | None:
     return variant_page([describer.describe(listed[0].placed, _MOST_FIGURES)], setting(describer))
 
 
-def setting(describer: Describer) -> dict[str, Any]:
+def setting(describer: Describer) -> Setting:
     """The page never shows the server's folders."""
     found = describer.setting()
-    return found | {key: os.path.basename(found[key]) for key in ("genome", "annotation")}
+    return replace(found, genome=os.path.basename(found.genome), annotation=os.path.basename(found.annotation or ""))
 
 
 def place_lines(lines: list[str], reference: Reference) -> list[NamedVariant]:

@@ -89,6 +89,11 @@ def test_a_stretch_has_the_sites_that_scan_finds(server, put, length):
     )
 
 
+def test_what_the_reader_would_warn_of_is_in_the_page(server):
+    assert 'class="warning">There is no GT after base 3' in get(server, "CAGCTAAGT").text
+    assert "There is no GT" not in get(server, "CAGGTAAGT").text
+
+
 def test_a_refused_paste_stays_in_the_box(server):
     for query, cause in (("ACGT\nAC7T", "line 2: '7' is not a base"), ("ACGT" * 13_000, "50,000 characters")):
         page = get(server, query, kind="stretch").text
