@@ -20,6 +20,7 @@ COMMANDS = (
     "variant",
     "serve",
     "annotate",
+    "shortlist",
     "setup",
     "score",
     "explain",

@@ -1,0 +1,143 @@
+"""Zygosity, inheritance and second alleles."""
+
+from itertools import combinations_with_replacement, product
+
+import pytest
+
+from splicesite import InputError
+from splicesite.shortlisting import family
+from tests.helpers import vcf
+from tests.shortlisting.conftest import PED
+
+
+def test_inheritance_is_that_found_by_trying_every_transmission(genes, listed):
+    genotypes = list(combinations_with_replacement("012", 2))
+    trios = [trio for trio in product(genotypes, repeat=3) if "1" in trio[0]]
+    columns = " ".join("/".join(genotype) for trio in trios for genotype in trio)
+    samples = [f"{role}{number}" for number in range(len(trios)) for role in ("kid", "mum", "dad")]
+    ped = "".join(f"f kid{number} dad{number} mum{number} 2 2\n" for number in range(len(trios)))
+    rows = [row for row in listed([f"1 {genes.donors[1]} G A,C PASS . GT {columns}"], samples, ped) if row.alt == "A"]
+    names = {(True, False): "maternal", (False, True): "paternal", (True, True): "both"}
+    for (kid, mum, dad), row in zip(trios, rows, strict=True):
+        assert row.zygosity == ("hom" if kid == ("1", "1") else "het")
+        ways = {names[egg == "1", sperm == "1"] for egg, sperm in product(mum, dad) if sorted(egg + sperm) == [*kid]}
+        if ways:
+            assert row.inheritance == (ways.pop() if len(ways) == 1 else "either"), (kid, mum, dad)
+        assert (row.inheritance == "de_novo") == ("1" not in mum + dad)
+
+
+@pytest.mark.parametrize(
+    ("sex", "genotypes", "expected"),
+    [
+        (1, "1/1 0/1 ./.", ("hemi", "maternal", None)),
+        (1, "1 0/0 1", ("hemi", "de_novo", None)),
+        (1, "./1 ./1 0", ("hemi", "maternal", None)),
+        (1, "0/1 0/. 0", ("het", None, "The call is heterozygous where one copy is expected.")),
+        (0, "1 0/1 1", ("hemi", "maternal", None)),
+        (2, "0|1 0/1 1", ("het", "paternal", None)),
+        (2, "1/1 0/1 0", ("hom", "maternal", "The call is homozygous, but only one parent has the allele.")),
+        (2, "0/1 0/1 .", ("het", None, None)),
+    ],
+)
+def test_on_x(genes, listed, sex, genotypes, expected):
+    (row,) = listed([f"chrX {genes.x_donor} C T PASS . GT {genotypes}"], ped=f"f kid dad mum {sex} 2")
+    assert (row.zygosity, row.inheritance, row.note) == expected and row.genotype == genotypes.split()[0]
+
+
+def test_a_male_has_two_copies_of_the_pseudoautosomal_regions(genes, listed, monkeypatch):
+    monkeypatch.setitem(family._PSEUDOAUTOSOMAL, "", [(1, genes.x_donor)])
+    (row,) = listed([f"chrX {genes.x_donor} C T PASS . GT 1/1 0/1 0/1"])
+    assert (row.zygosity, row.inheritance) == ("hom", "both")
+
+
+@pytest.mark.parametrize(("contig", "expected"), [("chrY", "paternal"), ("chrM", "maternal")])
+def test_y_comes_from_the_father_and_mitochondria_from_the_mother(genes, listed, put, contig, expected):
+    aliased = {key: put(path.name, path.read_text().replace("chrX", contig)) for key, path in genes.files.items()}
+    (row,) = listed([f"{contig} {genes.x_donor} C T PASS . GT 1 1 1"], **aliased)
+    assert (row.zygosity, row.inheritance) == ("hemi", expected)
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "expected"),
+    [
+        ("GT 0/1 0/1 0/0", "GT 0/1 0/0 0/1", "trans"),
+        ("GT 0|1 0/1 0/0", "GT 1|0 0/1 0/0", "cis"),
+        ("GT 0/1 0/1 0/0", "GT 0/1 0/0 0/0", "unphased"),
+        ("GT 0/1 0/1 0/1", "GT 0/1 0/1 0/0", "unphased"),
+        ("GT 0/1 . .", "GT 1/1 . .", "trans"),
+        ("GT 0|1 . .", "GT 1|0 . .", "trans"),
+        ("GT:PS 0|1:5 . .", "GT:DP:PS 0|1:30:5 . .", "cis"),
+        ("GT:PS 0|1:5 . .", "GT:PS 1|0:9 . .", "unphased"),
+        ("GT:PS 0|1:5 . .", "GT:PS 0/1:5 . .", "unphased"),
+        ("GT:PGT:PID 0/1:0|1:5_G_A . .", "GT:PGT:PID 0/1:1|0:5_G_A . .", "trans"),
+    ],
+)
+def test_phase(genes, listed, one, other, expected):
+    rows = listed([f"1 {genes.donors[0]} G A PASS . {one}", f"1 {genes.donors[1]} G A PASS . {other}"])
+    assert [row.second_allele for row in rows] == [f"{row.hgvs_c} ({expected}, shortlisted)" for row in rows[::-1]]
+
+
+def test_two_alts_at_one_base_are_in_trans_even_if_their_record_was_split(genes, listed):
+    start = f"1 {genes.donors[1]} G"
+    for records in (
+        [f"{start} A,C PASS . GT 1/2 . ."],
+        [f"{start} A PASS . GT 1/0 . .", f"{start} C PASS . GT 0/1 . ."],
+    ):
+        assert [row.second_allele.split()[1] for row in listed(records)] == ["(trans,"] * 2
+
+
+def test_what_counts_as_a_second_allele(genes, listed, put):
+    start = genes.exons[-1][0] + 100
+    places = [(pos, genes.text[pos - 1], "C" if genes.text[pos - 1] == "A" else "A") for pos in range(start, start + 6)]
+    facts = ["MODERATE|PLUS|0 0/1", "LOW|PLUS|0 0/1", "HIGH|PLUS|0.3 0/1", "HIGH|PLUS|0 0/0", "LOW|PLUS|0.3 0/1"]
+    facts += ["HIGH|OTHER|0,{alt}|LOW|PLUS|0 0/1"]
+    records = [f"1 {genes.donors[1]} G A PASS . GT 0/1 0/0 0/1", f"chrX {genes.x_donor} C T PASS . GT 1 0/1 0"]
+    for (pos, ref, alt), fact in zip(places, facts, strict=True):
+        csq, genotype = fact.format(alt=alt).split()
+        records.append(f"1 {pos} {ref} {alt} PASS CSQ={alt}|{csq} GT {genotype} 0/1 0/0")
+    rows = listed(records, known=put("known.vcf", vcf([("1", *places[4], "CLNSIG=Pathogenic")])))
+    names = [f"c.{430 + number}{ref}>{alt}" for number, (_, ref, alt) in enumerate(places)]
+    assert {row.gene: row.second_allele for row in rows} == {
+        "PLUS": f"{names[0]} (trans, MODERATE impact); {names[4]} (trans, Pathogenic)",
+        "MINUS": None,
+    }
+
+
+def test_whose_alleles_are_listed(genes, listed, caplog):
+    def samples(**options):
+        return [row.sample for row in listed([f"1 {genes.donors[1]} G A PASS . GT 0/1 0/1 0/1"], **options)]
+
+    assert samples() == ["kid"] and samples(samples=["dad", "kid"]) == ["dad", "kid"]
+    assert samples(ped=None) == samples(ped=PED.replace("1 2", "1 0")) == ["kid", "mum", "dad"]
+    assert samples(ped="Family\tID\tFather\tMother\tSex\tStatus\nf\tkid\tpapa\tmum\tM\taffected\tx\n") == ["kid"]
+    assert "parents are not in the VCF: 'papa'" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"samples": "Kid"}, "no sample 'Kid'; it has 'kid', 'mum', 'dad'"),
+        ({"ped": "f x 0 0 1 2"}, "none of its people is a sample: it has 'x', and .* has 'kid', 'mum', 'dad'"),
+        ({"ped": PED.replace("kid", "x")}, "no affected person is a sample: they are 'x'"),
+        ({"ped": "f mum 0 0 2 2", "samples": "kid"}, "the sample 'kid' is not in it; it has 'mum'"),
+        ({"ped": PED.replace("dad mum", "mum dad")}, "the father of 'kid' is female"),
+        ({"ped": PED + "f kid 0 0 1 2"}, "line 4: 'kid' is listed twice"),
+        ({"ped": "f kid dad mum 1"}, "line 1: it needs 6 columns"),
+        ({"ped": "f kid dad mum 1 yes"}, "line 1: the sixth column is 'yes'"),
+        ({"names": ["kid", "kid", "mum"]}, "two samples have one name"),
+    ],
+)
+def test_a_family_that_does_not_fit(listed, options, message):
+    with pytest.raises(InputError, match=message):
+        listed([], **options)
+
+
+@pytest.mark.parametrize("columns", ["0/2 0/0 0/0", "A/G 0/0 0/0", "0/1 0/x 0/0", "0/1 0/0", "0/1 0/0 0/0 0/0"])
+def test_genotypes_that_do_not_fit_their_record(genes, listed, columns):
+    with pytest.raises(InputError, match=r"calls\.vcf, line 11: "):
+        listed([f"1 {genes.donors[0]} G A PASS . GT {columns}", f"1 {genes.donors[1]} G A PASS . GT 0/1 0/0 0/0"])
+
+
+def test_a_record_with_no_genotypes_is_not_hidden(genes, listed):
+    (row,) = listed([f"1 {genes.donors[1]} G A PASS . DP 9 9 9"])
+    assert (row.sample, row.zygosity, row.note) == ("kid", None, "The record has no genotypes.")
