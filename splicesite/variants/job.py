@@ -17,6 +17,7 @@ from splicesite.reference.junction_counts import load_junctions
 from splicesite.reference.reference import Reference, open_reference
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
+from splicesite.variants.allele_columns import key_readers
 from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.checker import AlleleChecker
 from splicesite.variants.alleles.checks import RunChecks
@@ -135,21 +136,18 @@ class OpenJob:
 
     def prediction_writer(self) -> PredictionWriter:
         titles = self.reader.kept_titles if isinstance(self.reader, ListReader) else ()
-        return PredictionWriter(self.reference, self._kept_numbers(), titles)
-
-    def _kept_numbers(self) -> dict[str, str]:
-        """The Number of each INFO key that is to be kept. One that the header doesn't declare is taken whole."""
-        declared = self.reader.info_numbers()
         if self._job.keep_info and isinstance(self.reader, ListReader):
             raise UsageError("--keep-info is for a VCF; --keep-columns carries a table's own columns")
-        for key in self._job.keep_info:
-            if key.encode() not in declared:
-                log.warning("%s: the header doesn't declare the INFO key %s.", self.reader.name, key)
-        return {key: declared.get(key.encode(), ".") for key in self._job.keep_info}
+        kept = key_readers(self.reader, self._job.keep_info) if isinstance(self.reader, VcfReader) else {}
+        return PredictionWriter(self.reference, kept, titles)
 
-    def results(self, finish: Finish[Result], with_predictions: bool) -> Iterator[Result]:
+    def results(
+        self, finish: Finish[Result], with_predictions: bool, batches: Iterable[Batch] | None = None
+    ) -> Iterator[Result]:
+        """`batches` take the place of the reader's, for a caller that filters those."""
         job, reader = self._job, self.reader
-        batches = map(Batch.of, reader.batches()) if isinstance(reader, VcfReader) else reader.batches()
+        if batches is None:
+            batches = map(Batch.of, reader.batches()) if isinstance(reader, VcfReader) else reader.batches()
         checker = AlleleChecker(self.reference, job.models.reach, FLANK if with_predictions else 0)
         batches = with_margins(batches) if with_predictions else batches
         return run_batches(

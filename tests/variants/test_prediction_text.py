@@ -66,6 +66,12 @@ def test_info_keys_are_kept_for_each_allele(annotate, gene, variants):
     assert annotate(variants, "--keep-info", "AF", "--format", "vcf").code == 2
 
 
+def test_csq_and_spliceai_are_kept_for_each_allele(annotate, gene, put):
+    donor, info = gene.exons[1][1] + 1, "CSQ=-|a,TT|b,-|c;SpliceAI=GTT|PLUS|0.9"
+    rows = rows_of(annotate(put("v.vcf", vcf([("plus", donor, "GT", "G,GTT", info)])), "--keep-info=CSQ,SpliceAI").out)
+    assert [(row["CSQ"], row["SpliceAI"]) for row in rows] == [("'-|a,-|c", "NA"), ("TT|b", "GTT|PLUS|0.9")]
+
+
 def test_a_workbook_has_numbers_as_numbers(annotate, put, tmp_path):
     names = put("names.csv", "id,variant\n=1+1,PLUS:c.181+1G>A\n007,PLUS:c.181+1T>A\n")
     assert annotate(names, "-o", tmp_path / "out.xlsx").code == 0

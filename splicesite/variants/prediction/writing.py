@@ -4,7 +4,6 @@ from collections import namedtuple
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
-from urllib.parse import unquote
 
 import numpy as np
 
@@ -24,13 +23,18 @@ from splicesite.formats.typed_columns import (
     as_lines,
     as_rows,
 )
-from splicesite.formats.vcf.info import InfoEntries, info_definition, info_values
-from splicesite.formats.vcf.records import VcfRecords
+from splicesite.formats.vcf.info import InfoEntries, info_definition
 from splicesite.hgvs.writing_columns import HgvsColumns
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Ints
 from splicesite.support.public import public
-from splicesite.variants.allele_columns import allele_columns, as_info_entries, kept_columns, kept_titles
+from splicesite.variants.allele_columns import (
+    KeyReader,
+    allele_columns,
+    as_info_entries,
+    info_column,
+    kept_columns,
+    kept_titles,
+)
 from splicesite.variants.alleles.statuses import STATUSES
 from splicesite.variants.prediction.verdicts import (
     CALLS,
@@ -206,12 +210,12 @@ def prediction_definitions(made_by: str) -> list[bytes]:
 
 
 class PredictionWriter:
-    """`kept` has the Number of each INFO key that becomes a column, and `titles` the headers of a table that is kept.
+    """`kept` reads each INFO key that becomes a column, and `titles` has the headers of a table that is kept.
 
     Several threads may use it at once.
     """
 
-    def __init__(self, reference: Reference, kept: Mapping[str, str], titles: Sequence[str] = ()) -> None:
+    def __init__(self, reference: Reference, kept: Mapping[str, KeyReader], titles: Sequence[str] = ()) -> None:
         assert reference.transcripts is not None
         self._table, self._hgvs, self._kept = reference.transcripts, HgvsColumns(reference), kept
         self._later = [name for name in LATER_COLUMNS if name not in kept]
@@ -265,7 +269,7 @@ class PredictionWriter:
             "probability_decay": DecimalColumn(products.probability_decay()),
             "variant_model": WordColumn([MODEL_VERSION], np.zeros(len(verdicts), np.int64)),
         }
-        kept = [_info_column(batch.records, key, number, verdicts.allele) for key, number in self._kept.items()]
+        kept = [info_column(batch.records, read, verdicts.allele) for read in self._kept.values()]
         ours = [*(columns[name] for name in Prediction._fields), *kept, *(columns[name] for name in self._later)]
         return ours + kept_columns(batch, verdicts.allele)
 
@@ -300,12 +304,6 @@ class PredictionWriter:
         alleles = valid.take(np.searchsorted(valid.number, verdicts.allele[named]))
         names = self._hgvs.names(verdicts.transcript[named], alleles.start, alleles.ref, alleles.alt, alleles.slide)
         return replaced(repeated(b"", len(verdicts)), named, names)
-
-
-def _info_column(records: VcfRecords, key: str, number: str, alleles: Ints) -> TextColumn:
-    values = info_values(records, key.encode(), number)
-    texts = Spans.of_texts([unquote((value or b"").decode(errors="replace")) for value in values])
-    return TextColumn.unless_empty(texts.take(alleles))
 
 
 def _notes(predicted: Predicted) -> Spans:
