@@ -1,10 +1,11 @@
 """Say what each variant of a VCF, a list or a table does to splicing. For research use."""
 
 import logging
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from splicesite.cli import common
 from splicesite.cli.reference_options import add_reference, reference_arguments
+from splicesite.variants.alleles.tables import ROLES
 from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 
 log = logging.getLogger(__name__)
@@ -22,6 +23,15 @@ def add_options(parser: ArgumentParser) -> None:
     add_reference(parser)
     common.add_models(parser, "donor, acceptor and human")
     add("--sheet", metavar="SHEET", help="a workbook's, by name or number (default: the first visible)")
+    add(
+        "--column",
+        action="append",
+        type=_role_and_header,
+        default=[],
+        metavar="ROLE=HEADER",
+        help=f"what a table's column holds, by its header or its number from 1; may be repeated: {', '.join(ROLES)}",
+    )
+    add("--encoding", metavar="NAME", help="a table's (default: UTF-8, UTF-16 or Windows-1252, as found)")
     add("--region", metavar="R", help="only the records whose POS is in this contig or NAME:START-END, from 1")
     add(
         "--format",
@@ -62,9 +72,18 @@ def add_options(parser: ArgumentParser) -> None:
     common.add_output(parser)
 
 
+def _role_and_header(text: str) -> tuple[str, str]:
+    role, _, header = text.partition("=")
+    if role.lower() not in ROLES or not header:
+        raise ArgumentTypeError(f"{text!r} is not ROLE=HEADER, with a role among {', '.join(ROLES)}")
+    return role.lower(), header
+
+
 def run(options: Namespace) -> None:
     from splicesite.formats.files.output import refuse_inputs
+    from splicesite.formats.files.text import display_name
     from splicesite.support.allocator import reuse_large_blocks
+    from splicesite.support.errors import InputError
     from splicesite.variants.alleles.statuses import HARMLESS, STATUSES
     from splicesite.variants.annotate import annotate
     from splicesite.variants.prediction.verdicts import CALLS
@@ -78,6 +97,7 @@ def run(options: Namespace) -> None:
         "transcripts",
         "junctions",
         "sheet",
+        "encoding",
         "region",
         "min_drop",
         "min_gain",
@@ -89,12 +109,16 @@ def run(options: Namespace) -> None:
         options.vcf,
         *options.model,
         **{name: getattr(options, name) for name in passed},
+        columns={role: [header for its, header in options.column if its == role] for role, _ in options.column},
         keep_info=[key for keys in options.keep_info for key in keys.split(",") if key],
         **reference_arguments(options),
         jobs=common.jobs(options),
         progress=common.progress(options),
     )
     effects.write(options.output, options.format)
+    if effects._placed_no_row:
+        cause = "no row could be used; if its columns were misread, name them with --column ROLE=HEADER"
+        raise InputError(cause, display_name(options.vcf))
     counts = effects._counted
     statuses = ", ".join(f"{counts[name]:,} {name}" for name in STATUSES if counts[name]) or "none"
     found = ", ".join(f"{counts[name]:,} {name}" for name in EFFECTS[1:])

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -14,10 +14,12 @@ from splicesite.formats.files.output_names import refuse_unwritable, split_name
 from splicesite.formats.files.text import Source, StrPath
 from splicesite.formats.genome.contigs import Region
 from splicesite.reference.defaults import MIN_INTRON
-from splicesite.support.errors import UsageError
+from splicesite.support.errors import UsageError, quote
 from splicesite.support.frames import to_frame
 from splicesite.support.progress import Progress, silent
 from splicesite.variants.alleles.checker import CheckedAlleles
+from splicesite.variants.alleles.named import ListReader
+from splicesite.variants.alleles.tables import ROLES
 from splicesite.variants.alleles.tables.rows import is_vcf
 from splicesite.variants.defaults import FORMATS, MIN_DROP, MIN_GAIN, MIN_PERCENTILE
 from splicesite.variants.job import Job, as_variants
@@ -31,6 +33,8 @@ from splicesite.variants.site_effects.writing import Effect, EffectWriter
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+Columns = Mapping[str, str | int | Sequence[str | int]]
+
 
 def annotate(
     vcf: StrPath | Iterable[str],
@@ -41,6 +45,8 @@ def annotate(
     transcripts: StrPath = "mane",
     junctions: Sequence[StrPath] = (),
     sheet: str | None = None,
+    columns: Columns | None = None,
+    encoding: str | None = None,
     keep_info: Sequence[str] = (),
     keep_columns: bool = False,
     region: str | None = None,
@@ -75,6 +81,11 @@ def annotate(
         move a probability.
     sheet : str, optional
         A workbook's sheet, by its name or its number from 1. By default, the first that is visible.
+    columns : mapping, optional
+        What a table's columns hold, as `--column` says it: for each role, a header or a number from 1, or a list of
+        them, as in {"variant": ["Mother", "Father"], "ignore": 3}.
+    encoding : str, optional
+        For text that is not UTF-8, UTF-16 or Windows-1252.
     keep_info : sequence of str
         Keys of the VCF's INFO, to be carried into the summary as columns.
     keep_columns : bool
@@ -114,6 +125,8 @@ def annotate(
         transcripts=transcripts,
         junctions=[junctions] if isinstance(junctions, str | os.PathLike) else list(junctions),
         sheet=sheet,
+        columns=_by_role(columns or {}),
+        encoding=encoding,
         keep_info=keys,
         keep_columns=keep_columns,
         region=None if region is None else Region.parse(region),
@@ -127,6 +140,13 @@ def annotate(
     return VariantEffects(job)
 
 
+def _by_role(columns: Columns) -> dict[str, list[str]]:
+    if unknown := [role for role in columns if role not in ROLES]:
+        raise UsageError(f"a column's role must be one of {', '.join(ROLES)}, and not {quote(str(unknown[0]))}")
+    listed = {role: [named] if isinstance(named, str | int) else named for role, named in columns.items()}
+    return {role: list(dict.fromkeys(map(str, named))) for role, named in listed.items()}
+
+
 def predict(
     variants: StrPath | Iterable[str],
     model: AnyModel | StrPath = "human",
@@ -137,6 +157,8 @@ def predict(
     transcripts: StrPath = "mane",
     junctions: Sequence[StrPath] = (),
     sheet: str | None = None,
+    columns: Columns | None = None,
+    encoding: str | None = None,
     keep_info: Sequence[str] = (),
     keep_columns: bool = False,
     region: str | None = None,
@@ -168,6 +190,11 @@ def predict(
         move a probability.
     sheet : str, optional
         A workbook's sheet, by its name or its number from 1. By default, the first that is visible.
+    columns : mapping, optional
+        What a table's columns hold, as `--column` says it: for each role, a header or a number from 1, or a list of
+        them, as in {"variant": ["Mother", "Father"], "ignore": 3}.
+    encoding : str, optional
+        For text that is not UTF-8, UTF-16 or Windows-1252.
     keep_info : sequence of str
         Keys of the VCF's INFO, to be carried into the summary as columns.
     keep_columns : bool
@@ -197,6 +224,8 @@ def predict(
         transcripts=transcripts,
         junctions=junctions,
         sheet=sheet,
+        columns=columns,
+        encoding=encoding,
         keep_info=keep_info,
         keep_columns=keep_columns,
         region=region,
@@ -216,6 +245,8 @@ class _Results:
         # What the last use counted. A summary compares no sites, and so has no effects to count.
         self._counted: Counter[str] = Counter()
         self._lacks_effects = False
+        # Whether what was last written came from a list or a table in which no row could be placed.
+        self._placed_no_row = False
 
     @property
     def counts(self) -> Counter[str]:
@@ -235,6 +266,8 @@ class _Results:
         refuse_unwritable(path, is_table=format != "vcf")
         with job.source() as source:
             format = format or self._usual_format(path, source)
+            if job.columns and source and is_vcf(source.head):
+                raise UsageError("--column is for a table, and this is a VCF")
             if job.keep_info and format != "summary":
                 raise UsageError("--keep-info adds columns to --format summary; a VCF keeps its own fields anyway")
             if job.keep_columns and format != "summary":
@@ -246,6 +279,7 @@ class _Results:
                     write(header + text)  # not before the first rows, so that a file that is refused writes nothing
                     header = b""
                 write(header)
+                self._placed_no_row = isinstance(opened.reader, ListReader) and not opened.reader.n_placed
         self._lacks_effects = format == "summary"
 
     def _usual_format(self, path: StrPath, source: Source | None) -> str:

@@ -83,7 +83,7 @@ def test_a_workbook_and_csv_hold_the_table(cli, tmp_path, command):
 
     sheet = load_workbook(tmp_path / "t.XLSX").active
     assert list(sheet.values) == [tuple(rows[0]), *(tuple(typed(*pair) for pair in row.items()) for row in rows)]
-    assert sheet.freeze_panes == "A2"
+    assert sheet.freeze_panes == "A2" and sheet.auto_filter.ref == sheet.dimensions
     assert list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines())) == rows
 
 

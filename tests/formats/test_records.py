@@ -55,6 +55,7 @@ FORMS = {
     "title like FASTA": "> June\n" + CLEAN,
     "spaces": lines("{id}  {seq}\n"),
     "row names": lines("9\t{id}\t{seq}\n", "id\tsequence\n"),
+    "as R writes it": lines('"9" "{id}" "{seq}" 1\n', '"id" "sequence" "label"\n'),
     "rna with marks": lines("{id},{low}\n").replace("cag", "cag|"),
     "fasta": lines(">{id} a note\n{seq}\n"),
     "wrapped fasta": lines("> {id}\n{a}\n{b}\n\n", "; old comment\n"),

@@ -109,6 +109,20 @@ def test_saved_values_are_read_but_not_a_stand_in_zero():
     assert rows(rewritten(calculated, {b"<v>CAGGTAAGT</v>": b"<v></v>"})) == [(1, ["", "0", "0"])]
 
 
+def test_a_merged_cell_counts_for_each_row_that_it_spans():
+    book, stream = Workbook(), io.BytesIO()
+    for row in (["Title"], ["P1", "a"], [None, "b"], [], [None, "c"], [None, "d"]):
+        book.active.append(row)
+    book.active.merge_cells("A1:B1")
+    book.active.merge_cells("A2:A5")
+    book.save(stream)
+    assert [cells for _, cells in rows(stream.getvalue())] == [["Title", ""], *(["P1", x] for x in "abc"), ["", "d"]]
+
+
+def test_a_carriage_return_as_excel_saves_it():
+    assert rows(workbook(s=[["P1_x000D_\nmother", "a_x0041_"]])) == [(1, ["P1 mother", "a_x0041_"])]
+
+
 def test_strict_open_xml():
     usual, strict = b"http://schemas.openxmlformats.org/%s/2006/", b"http://purl.oclc.org/ooxml/%s/"
     changes = {usual % part: strict % part for part in (b"spreadsheetml", b"officeDocument", b"drawingml")}

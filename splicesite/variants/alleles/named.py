@@ -112,6 +112,7 @@ class ListReader:
         """
         self.name, self._rows, self._reference, self._strict = name, rows, reference, strict
         self.kept_titles, self._is_for_vcf = kept_titles, is_for_vcf
+        self.n_placed = 0
 
     def info_numbers(self) -> dict[bytes, str]:
         return {}
@@ -127,6 +128,7 @@ class ListReader:
             for line, _, placed, *_ in rows:
                 if self._strict and placed.status != "ok":
                     raise InputError(f"{quote(placed.name)}: {placed.message}", self.name, line)
+                self.n_placed += placed.status == "ok"
                 remark = _remark(placed)
                 if self._is_for_vcf and placed.status != "ok":
                     n_unplaced += 1

@@ -88,9 +88,9 @@ class Account:
         if not text_or_empty(cell):
             return ""
         is_id = cell == records[0].id
-        for role, thing in self._things_in(cell):
-            if thing not in used and not (is_id and role != "variant" and not key.startswith("name")):
-                return role
+        things = self._things_in(cell)
+        if any(thing not in used for _, thing in things) and not (is_id and things[0][0] != "variant"):
+            return things[0][0]
         is_placed = any(record.position for record in records)
         if not is_placed and CONTENT["ref_and_alt"](cell):
             return "alt"

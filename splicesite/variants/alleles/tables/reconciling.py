@@ -95,6 +95,8 @@ class Reconciler:
             position = _warned(
                 position, f"The row's name and its position disagree, and the position was judged: {_is_at(name)}."
             )
+        for name in (name for name in names if name.status in _SAYS_NOTHING and not record.has_headed_names):
+            position = _warned(position, f"The row's {quote(name.name, 100)} could not be placed, and was not used.")
         agreeing = [name.transcript for name in names if name[1:5] == position[1:5] and name.transcript is not None]
         return self._in_its_transcript(position, record, agreeing)
 

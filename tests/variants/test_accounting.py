@@ -1,0 +1,262 @@
+"""Whatever a table holds is used rightly, or named in a message; and `--column` settles what is left open."""
+
+import io
+import random
+import re
+import shlex
+from collections import Counter
+
+import pytest
+
+import splicesite
+from splicesite import InputError, UsageError
+from splicesite.formats.files.text import Source
+from splicesite.formats.tables import delimited
+from splicesite.variants.alleles.named import place_rows
+from splicesite.variants.alleles.tables.table import VariantTable
+from tests.helpers import fasta, rows_of, vcf
+from tests.hgvs.toy_reference import CONTIGS, annotation, opened
+from tests.variants.planted_tables import planted_table
+
+# The same two changes to the donor of PLUS and of MINUS.
+PLUS_1, PLUS_5 = ("chr1", 231, "G", "A"), ("chr1", 235, "G", "A")
+MINUS_1, MINUS_5 = ("chr2", 670, "C", "T"), ("chr2", 666, "C", "T")
+PLUS, NONCODING, MINUS = "NM_000001.2", "NR_000002.1", "NM_000003.2"
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    with opened(tmp_path_factory.mktemp("accounting")) as reference:
+        yield reference
+
+
+@pytest.fixture
+def read(reference, caplog):
+    def rows(content, **columns):
+        caplog.clear()
+        content = content.replace("|", "\t").encode() if isinstance(content, str) else content
+        columns = {role: named.split("&") for role, named in columns.items()}
+        return list(place_rows(VariantTable(Source(io.BytesIO(content), "f"), reference, None, columns), reference))
+
+    return rows
+
+
+@pytest.fixture
+def annotate(cli, put):
+    files = "--genome", put("g.fa", fasta(CONTIGS)), "--annotation", put("g.gtf", annotation())
+    return lambda content, *options: cli("annotate", put("table", content), *files, *options)
+
+
+def alleles(rows):
+    return [row.placed[1:5] if row.placed.status == "ok" else row.placed.status for row in rows]
+
+
+def test_a_planted_variant_comes_out_right_or_is_named(read, reference, caplog):
+    outcomes = Counter()
+    for seed in range(3000):
+        content, planted = planted_table(random.Random(seed))
+        try:
+            rows = read(content)
+        except InputError as error:
+            assert "--column " in str(error), seed
+            outcomes["refused"] += len(planted)
+            continue
+        warnings = " ".join(message for message in caplog.messages if "not used" in message)
+        found = {(row.line, row.placed[1:5]): row for row in rows if row.placed.status == "ok"}
+        assert found.keys() <= {(variant.line, variant.allele) for variant in planted}, seed
+        for variant in planted:
+            wrong = ["allele"]
+            if row := found.get((variant.line, variant.allele)):
+                transcript = row.placed.transcript is not None and reference.transcripts.ids[row.placed.transcript]
+                wrong = ["transcript"] * (transcript != variant.transcript) + ["sample"] * (
+                    row.sample != variant.sample
+                )
+            its_rows = [row.placed for row in rows if row.line == variant.line]
+            is_in_note = any(placed.status != "ok" or variant.change in placed.warning for placed in its_rows)
+            for part in wrong:
+                assert (variant.places[part] or "no place") in warnings or (part == "allele" and is_in_note), seed
+            outcomes["named" if wrong else "right"] += 1
+    assert outcomes["right"] > outcomes["named"] + outcomes["refused"] and min(outcomes.values()) > 100
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"# PLUS {PLUS}\nc.30+1G>A\n# MINUS {MINUS}\nc.30+5G>A",
+        f"PLUS {PLUS}\nc.30+1G>A\nMINUS ({MINUS})\nc.30+5G>A",
+        f"# {PLUS}\nc.30+1G>A\n# MINUS\nc.30+5G>A",
+        "PLUS\nc.30+1G>A\n\nMINUS gene\nc.30+5G>A",
+        f"Patient|cDNA ({PLUS})\nP1|c.30+1G>A\nPatient|cDNA ({MINUS})\nP2|c.30+5G>A",
+        f"Patient|cDNA ({PLUS})\nP1|c.30+1G>A\nTable 2. {MINUS}|\nPatient|cDNA\nP2|c.30+5G>A",
+        f"cDNA|Age\n{PLUS}|\nc.30+1G>A|3\nMINUS|{MINUS}\nc.30+5G>A|4",
+        f"# {PLUS}\nc.30+1G>A\n" + "# a remark\n" * 300 + f"# {MINUS}\nc.30+5G>A",
+    ],
+)
+def test_each_name_is_read_under_its_own_heading(read, caplog, text):
+    assert alleles(read(text)) == [PLUS_1, MINUS_5] and "not used" not in caplog.text
+
+
+@pytest.mark.parametrize("heading", ["The next ones were all found in MINUS", f"{MINUS} or {NONCODING}"])
+def test_a_heading_that_is_in_doubt_ends_the_one_before(read, caplog, heading):
+    assert alleles(read(f"# {PLUS}\nc.30+1G>A\n# {heading}\nc.30+5G>A")) == [PLUS_1, "no_transcript"]
+    assert "on line 3" in caplog.text
+
+
+def test_a_remark_and_a_bad_name_are_no_headings(read):
+    text = f"# {PLUS}\nc.30+1G>A\n# these are in PLUS too, we think\n{MINUS}:IVS1+1G>A\nc.30+5G>A"
+    assert alleles(read(text)) == [PLUS_1, "unsupported_name", PLUS_5]
+
+
+def test_a_second_header_with_its_columns_moved_is_refused(read):
+    with pytest.raises(InputError, match="line 3: a second header has 'alt' in another column"):
+        read("chr|pos|ref|alt\n1|231|G|A\nchr|pos|alt|ref\n1|235|A|G")
+
+
+@pytest.mark.parametrize("header", ["Variant|Second variant", "cDNA|cDNA.1", "Allele 1|Allele 2", "HGVS|HGVS"])
+def test_each_column_of_variants_gives_a_row(read, header):
+    rows = read(f"Patient|{header}\nP1|PLUS:c.30+1G>A|MINUS:c.30+5G>A\nP2|PLUS:c.30+5G>A|-\nP3||MINUS:c.30+1G>A\nP4||")
+    assert alleles(rows) == [PLUS_1, MINUS_5, PLUS_5, MINUS_1, "unreadable_name"]
+    assert [row.sample for row in rows] == ["P1", "P1", "P2", "P3", "P4"]
+
+
+def test_a_second_variant_is_in_its_own_gene(read):
+    cells = "\nPLUS|c.30+1G>A|MINUS|c.30+5G>A"
+    assert alleles(read("Gene|cDNA|Gene.1|cDNA.1" + cells)) == [PLUS_1, MINUS_5]
+    with pytest.raises(InputError, match="--column gene=Gene or --column gene=Other"):
+        read("Gene|cDNA|Other|cDNA.1" + cells)
+    assert alleles(read("Gene|cDNA|Other|cDNA.1" + cells, gene="Gene&Other")) == [PLUS_1, MINUS_5]
+
+
+class TestStrand:
+    HEADER, INSERTION = "Chr|Start|End|Strand|Ref|Alt\n", "2|668|668|-|-|AG\n"
+    ON_PLUS, TURNED = ("chr2", 668, "T", "TAG"), ("chr2", 667, "T", "TTC")  # CT after base 668, moved left
+
+    def test_refs_show_whose_it_is(self, read):
+        assert alleles(read(self.HEADER + self.INSERTION + "2|670|670|-|G|A")) == [self.TURNED, MINUS_1]
+        rows = read(self.HEADER + self.INSERTION + "2|670|670|-|C|T")
+        assert alleles(rows) == [self.ON_PLUS, MINUS_1] and not rows[0].placed.warning
+
+    def test_with_no_ref_to_show_it_the_row_has_a_note(self, read):
+        (row,) = read(self.HEADER + self.INSERTION)
+        assert alleles([row]) == [self.ON_PLUS] and "--column strand=" in row.placed.warning
+        assert alleles(read(self.HEADER + self.INSERTION, strand="Strand")) == [self.TURNED]
+
+    def test_with_no_header_it_is_not_an_allele(self, read):
+        assert alleles(read("chr2|670|-|G|A|s1\nchr1|231|+|G|A|s2")) == [MINUS_1, PLUS_1]
+        with pytest.raises(InputError, match="strands or alleles; choose with --column strand=3"):
+            read("chr2|670|-|G|A|s1")
+        assert alleles(read("chr2|670|-|G|A|s1", strand="3")) == [MINUS_1]
+
+
+def test_joined_columns(read):
+    text = "Chr:Pos|Ref/Alt|HGVS c. (Clinically Relevant)\n1:231|G/A|PLUS:c.30+1G>A\n1:232|T/-|\n1:235|G/A/C|"
+    assert alleles(read(text)) == [PLUS_1, ("chr1", 231, "GT", "G"), PLUS_5, ("chr1", 235, "G", "C")]
+    assert alleles(read("Where|Bases\n1:231|G>A", pos="Where", alt="Bases")) == [PLUS_1]
+
+
+@pytest.mark.parametrize(
+    ("text", "sample"),
+    [
+        ('"chrom" "pos" "ref" "alt"\n"1" "chr1" 231 "G" "A"', ""),
+        ('"sample" "variant"\n"7" "P 1" "PLUS:c.30+1G>A"', "P 1"),
+        ('"x"\n"1" "PLUS:c.30+1G>A"', ""),
+        ("sample|Befund\n1|P1|PLUS:c.30+1G>A", "P1"),
+    ],
+)
+def test_as_r_writes_a_table(read, text, sample):
+    rows = read(text)
+    assert alleles(rows) == [PLUS_1] and rows[0].sample == sample
+
+
+def test_a_name_that_was_given_its_c_says_so(read):
+    (row,) = read("Gene|Variant\nPLUS|30+1G>A")
+    assert alleles([row]) == [PLUS_1] and 'no "c."' in row.placed.warning
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "role"),
+    [
+        ("Father", "MINUS:c.30+1G>A", "variant"),
+        ("Note", "also has chr1-235-G-A", "variant"),
+        ("Note", f"reported on {NONCODING} at first", "transcript"),
+        ("Nearest", "MINUS", "gene"),
+        ("Sense", "+", "strand"),
+        ("Index_patient", "Smith", "sample"),
+        ("Fall", "P12", "sample"),
+    ],
+)
+def test_what_is_not_used_is_named_however_late_it_comes(read, caplog, title, cell, role):
+    text = f"HGVS|{title}\n" + "PLUS:c.30+1G>A|\n" * 250 + f"PLUS:c.30+1G>A|{cell}"
+    assert alleles(read(text)) == [PLUS_1] * 251
+    assert f"'{title}' has '{cell}' on line 252 (--column {role}={title})" in caplog.text
+    assert len(read(text, ignore=title)) == 251 and not caplog.text
+
+
+def test_a_table_that_is_all_used_gets_no_warning(read, caplog):
+    read(f"Patient|Age|Sex|Gene|Transcript|cDNA|Protein|Affected\nP1|3|F|PLUS|{PLUS}|c.30+1G>A|p.?|N")
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "expected"),
+    [
+        ("chr|pos|A1|A2\n1|231|A|G", {"ref": "a2", "alt": "3"}, [PLUS_1]),
+        ("chr|pos|ref|alt\n1|231|A|G", {"ref": "alt", "alt": "ref"}, [PLUS_1]),
+        ("chr|pos|ref|alt|Partner\n1|231|G|A|MINUS:c.30+1G>A", {"variant": "Partner"}, [MINUS_1]),
+        ("A|G|231|1", {"chrom": "4", "pos": "3", "ref": "2", "alt": "1"}, [PLUS_1]),
+        (f"Transcript|Used|cDNA\n{PLUS}|{MINUS}|c.30+1G>A", {"transcript": "Used"}, [MINUS_1]),
+        ("Mother|Father\nPLUS:c.30+1G>A|PLUS:c.30+5G>A", {"variant": "Father&Mother"}, [PLUS_5, PLUS_1]),
+        ("Gene list\nWer;Was 2024\nP1;PLUS:c.30+1G>A", {"sample": "Wer", "variant": "Was 2024"}, [PLUS_1]),
+    ],
+)
+def test_a_stated_column_overrides_any_guess(read, text, columns, expected):
+    assert alleles(read(text, **columns)) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mother,the father\nPLUS:c.30+1G>A,PLUS:c.30+5G>A\n",
+        "chr,pos (old),pos_hg19,pos_hg38,ref,alt\n1,5,231,235,G,A\n",
+        f"old,new,cDNA\n{PLUS},{MINUS},c.30+1G>A\n",
+        "chr2\t670\t-\tG\tA\n",
+    ],
+)
+def test_each_option_that_a_refusal_shows_settles_it(annotate, text):
+    refused = annotate(text)
+    options = re.findall(r"--column \w+=\w+", refused.err)
+    assert refused.code == 1 and len(options) == 2
+    assert [annotate(text, *shlex.split(option)).code for option in options] == [0, 0]
+
+
+def test_columns_that_are_misnamed(annotate):
+    text = "id,variant\na,PLUS:c.30+1G>A\n"
+    assert "no columns are called 'x'" in annotate(text, "--column", "variant=x").err
+    assert [annotate(text, "--column", option).code for option in ("varient=id", "id", "id=3")] == [2, 2, 1]
+    assert annotate(vcf([PLUS_1]), "--column", "id=1").code == 2
+
+
+def test_columns_and_encoding_in_python(put):
+    files = {"genome": put("g.fa", fasta(CONTIGS)), "annotation": put("g.gtf", annotation())}
+    path = put("t", "kdo;a;b\nDvořák;PLUS:c.30+1G>A;PLUS:c.30+5G>A\n".encode("cp1250"))
+    rows = splicesite.predict(path, **files, columns={"variant": ["a", 3], "sample": "kdo"}, encoding="cp1250")
+    assert [(row.id, row.pos) for row in rows] == [("Dvořák", 231), ("Dvořák", 235)]
+    with pytest.raises(UsageError, match="and not 'name'"):
+        splicesite.annotate(path, **files, columns={"name": 2})
+
+
+def test_the_exit_code_is_1_only_if_no_row_can_be_used(annotate):
+    failed = annotate("rs1\nPLUS:c.30+1C>A\n")
+    assert failed.code == 1 and "no row could be used" in failed.err
+    assert [row["status"] for row in rows_of(failed.out)] == ["unsupported_name", "ref_mismatch"]
+    assert annotate("rs1\nPLUS:c.30+1G>A\n").code == annotate("PLUS:c.30+1G>A\n", "--region", "chr2").code == 0
+
+
+@pytest.mark.parametrize("comments", ["#\n" * 101, "#" + "x" * 2000 + "\n"], ids=["lines", "bytes"])
+def test_too_many_comments_are_refused(read, cli, put, monkeypatch, comments):
+    monkeypatch.setattr(delimited, "MAX_COMMENT_LINES", 100)
+    monkeypatch.setattr(delimited, "MAX_COMMENT_BYTES", 1000)
+    assert alleles(read("#\n" * 100 + "PLUS:c.30+1G>A")) == [PLUS_1]
+    with pytest.raises(InputError, match="its comments pass the limit of 100 lines"):
+        read("PLUS:c.30+1G>A\n" * 300 + comments)
+    assert "its comments pass the limit" in cli("score", put("t", comments + "CAGGTAAGT\n")).err
