@@ -65,7 +65,9 @@ class Account:
         if len(row.cells) == 1 and not self._of_headings:
             return
         names = {name for record in records for name, _ in record.names}
-        transcripts = {name for record in records for listed in record.transcripts for name in listed}
+        # Of a row's transcripts only the first counts, but for its twin at Ensembl or RefSeq.
+        lists = [{listed[0][0]: listed for listed in reversed(record.transcripts)} for record in records]
+        transcripts = {name for by_initial in lists for listed in by_initial.values() for name in listed}
         used = names | transcripts | {text for record in records for text in (record.gene, record.sample)}
         used |= {thing for text in used for _, thing in self._things_in(text)}
         used |= {self._known.gene_of(name) for name in transcripts}

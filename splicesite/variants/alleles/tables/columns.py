@@ -22,7 +22,15 @@ from splicesite.variants.alleles.tables.cells import (
     lacks_reference,
     text_or_empty,
 )
-from splicesite.variants.alleles.tables.headers import CONTENT, GROUPS, KEYS, VariantLayout, key_of, without_ordinal
+from splicesite.variants.alleles.tables.headers import (
+    CONTENT,
+    GROUPS,
+    KEYS,
+    VariantLayout,
+    key_of,
+    ordinal_of,
+    without_ordinal,
+)
 
 _COORDINATES = ("chrom", "pos", "ref", "alt")
 _ROWS_TO_COMPARE = 20
@@ -67,15 +75,17 @@ def choose_columns(
         return [VariantColumns([], {"variant": [0]})]
     stems = [without_ordinal(layout.title(column)) for column in range(layout.width)]
     keys = list(map(header_key, stems))
-    alike = [[column for column, other in enumerate(keys) if other == key] for key in dict.fromkeys(keys) if key]
+    in_turn = sorted(range(layout.width), key=lambda column: ordinal_of(layout.title(column)))
+    alike = [[column for column in in_turn if keys[column] == key] for key in dict.fromkeys(keys) if key]
     variants = stated.get("variant") or _repeated_names(layout, stems, alike, stated)
+    variants = next((found for found in alike if set(found) == set(variants) and len(stated) == 1), variants)
     if len(variants) < 2:
         return [_ColumnChoice(layout, stated, reference, known, file).choose()]
     choices = []
     for turn in range(len(variants)):
         ours = {role: [found[turn]] if len(found) == len(variants) else found for role, found in stated.items()}
-        theirs = [n for found in (*alike, *stated.values()) if len(found) == len(variants) for n in found]
-        hidden = set(theirs) - {found[turn] for found in alike if len(found) == len(variants)}
+        repeated = [found for found in (*alike, *stated.values()) if len(found) == len(variants)]
+        hidden = [column for found in repeated for column in found if column != found[turn]]
         ours |= {"variant": [variants[turn]], "ignore": [*stated.get("ignore", []), *hidden]}
         choices.append(_ColumnChoice(layout, ours, reference, known, file, stems).choose())
     return choices
@@ -265,7 +275,7 @@ class _ColumnChoice:
 
     def _series(self, column: int) -> str:
         """RefSeq's accessions and Ensembl's are not rivals."""
-        return next(filter(text_or_empty, self._layout.cells(column)))[:2].upper()
+        return next(filter(text_or_empty, self._layout.cells(column)))[0].upper()
 
     def _genes(self, taken: set[int], is_needed: bool) -> list[int]:
         free = [column for column in self._all if column not in taken]

@@ -138,6 +138,12 @@ def without_ordinal(header: str) -> str:
     return _ORDINAL.sub(r"\1", header)
 
 
+def ordinal_of(header: str) -> str:
+    """To sort by: none, then the first, and so on."""
+    marks = "".join(found[0] for found in _ORDINAL.finditer(header) if not found[1]).lower()
+    return {"first": "1", "second": "2", "third": "3"}.get(marks, marks)
+
+
 def n_known_headers(cells: list[str], stated: Collection[str] = ()) -> int:
     return sum(key_of(cell) in _KNOWN or (not is_number(cell) and header_key(cell) in stated) for cell in cells)
 
@@ -167,9 +173,8 @@ def _header_row(rows: list[Row], start: int, stated: Collection[str]) -> int | N
 
     width = len(rows[min(start, len(rows) - 1)].cells)
     candidates = [n for n in range(start) if not rows[n].is_comment or len(rows[n].cells) >= width]
-    n_known, best = max(((n_known_headers(rows[n].cells, stated), n) for n in candidates), default=(0, 0))
-    if n_known:
-        return best
+    if known := [n for n in candidates if n_known_headers(rows[n].cells, stated)]:
+        return max(known, key=lambda n: (n_known_headers(rows[n].cells, stated), not rows[n].is_comment, n))
     wordy = [n for n in candidates if not rows[n].is_comment and is_wordy(rows[n].cells) and start < len(rows)]
     # In a plain list, a later line of words is more likely a bad name than a header.
     return (wordy[0] if width == 1 else wordy[-1]) if wordy and (width > 1 or wordy[0] == candidates[0]) else None
