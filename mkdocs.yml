@@ -41,6 +41,7 @@ nav:
   - Tutorials:
       - tutorials/first-variant.md
       - tutorials/first-vcf.md
+      - tutorials/first-trio.md
       - tutorials/first-regression.md
   - How-to guides:
       - how-to/set-up-a-reference.md
@@ -54,6 +55,7 @@ nav:
       - reference/variant-names.md
       - reference/transcripts.md
       - reference/variant-predictions.md
+      - reference/shortlist.md
       - reference/variant-output.md
       - reference/site-effects.md
       - reference/site-scores.md

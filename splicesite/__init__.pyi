@@ -15,6 +15,8 @@ from .lasso.metrics import cor_max as cor_max
 from .report.explanation_figure import plot_explanation as plot_explanation
 from .report.page import write_report as write_report
 from .scanning.scan import scan as scan
+from .shortlisting.rows import Candidate as Candidate
+from .shortlisting.shortlist import shortlist as shortlist
 from .site_model.explain import Explanation as Explanation
 from .site_model.model import Model as Model
 from .support.errors import InputError as InputError

@@ -10,11 +10,12 @@ import pytest
 
 import splicesite
 from splicesite.scanning.scan import Scan
+from splicesite.shortlisting.shortlist import Shortlist
 from splicesite.variants.annotate import Predictions, VariantEffects
 from splicesite.variants.prediction.writing import LATER_COLUMNS
 
 # These can't be imported from the package, but users hold them.
-RESULTS = [Scan, Predictions, VariantEffects]
+RESULTS = [Scan, Shortlist, Predictions, VariantEffects]
 PUBLIC = [getattr(splicesite, name) for name in splicesite.__all__ if name != "__version__"]
 
 
