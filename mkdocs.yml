@@ -43,6 +43,7 @@ nav:
       - tutorials/first-vcf.md
       - tutorials/first-trio.md
       - tutorials/first-regression.md
+      - tutorials/compare-methods.md
   - How-to guides:
       - how-to/set-up-a-reference.md
       - how-to/annotate-a-table.md

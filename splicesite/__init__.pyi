@@ -4,6 +4,7 @@ from .exon_model.loading import load_model as load_model
 from .exon_model.locating import explain_at as explain_at
 from .exon_model.model import ExonModel as ExonModel
 from .features.design import design_matrix as design_matrix
+from .features.encoder import InteractionEncoder as InteractionEncoder
 from .formats.tables.sequence_layout import TableOptions as TableOptions
 from .lasso.estimators import CoadaptiveLassoClassifier as CoadaptiveLassoClassifier
 from .lasso.estimators import CoadaptiveLassoRegressor as CoadaptiveLassoRegressor
@@ -13,6 +14,7 @@ from .lasso.estimators import LassoClassifier as LassoClassifier
 from .lasso.estimators import LassoRegressor as LassoRegressor
 from .lasso.metrics import cor_max as cor_max
 from .report.explanation_figure import plot_explanation as plot_explanation
+from .report.model_figures import plot_path as plot_path
 from .report.page import write_report as write_report
 from .scanning.scan import scan as scan
 from .shortlisting.rows import Candidate as Candidate
@@ -24,6 +26,7 @@ from .support.errors import UsageError as UsageError
 from .training.evaluation import evaluate as evaluate
 from .training.run import Run as Run
 from .training.simulations import simulate as simulate
+from .training.train import load_memset as load_memset
 from .training.train import train as train
 from .variants.annotate import annotate as annotate
 from .variants.annotate import predict as predict

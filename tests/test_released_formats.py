@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 from pathlib import Path
 
@@ -28,13 +29,17 @@ def test_models(version):
     assert model.provenance["settings"]["seed"] == 0
 
 
-@pytest.mark.parametrize("version", range(1, run_folder.VERSION + 1))
+@pytest.mark.parametrize("version", [*range(1, run_folder.VERSION + 1), "ef12304"])
 def test_run_folders(version, tmp_path):
     run = shutil.copytree(SAMPLES / f"run-{version}", tmp_path / "run")
     splicesite.write_report(run)
     for name, method in json.loads((run / "results.json").read_text())["methods"].items():
         assert f"{method['test']['cor_max']:.4f}" in (run / "report.html").read_text("utf-8")
         assert len(splicesite.load_model(run / f"models/{name}.json").terms) == method["n_variables"]
+    # These releases kept the selected groups only in the models' files.
+    table = (run / "report.html").read_text("utf-8").partition('id="selected"')[2].partition("</table>")[0]
+    sizes = [method["n_variables"] for method in json.loads((run / "results.json").read_text())["methods"].values()]
+    assert sum(map(int, re.findall(r">(\d+)</td>", table))) == sum(sizes)
 
 
 @pytest.mark.parametrize("version", range(1, max(run_folder.EXON_VERSION, exon_document.VERSION) + 1))

@@ -27,6 +27,12 @@ def decode(codes: Codes) -> str:
     return "".join(BASES[code] if code < 4 else "N" for code in codes.tolist())
 
 
+def decode_rows(windows: Codes) -> list[str]:
+    """Windows of the four bases alone."""
+    letters = np.frombuffer(BASES.encode(), np.uint8)[np.ascontiguousarray(windows)]
+    return letters.view(f"S{windows.shape[1]}").ravel().astype(str).tolist()
+
+
 def complement(codes: Codes) -> Codes:
     return codes ^ np.uint8(3)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, product
 from math import comb
+from operator import index as whole_number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,6 +73,39 @@ class Design:
     def coded_matrix(self, windows: Codes) -> CodedMatrix:
         return CodedMatrix.of(windows, *self._folded)
 
+    def sparse_matrix(self, windows: Codes) -> Any:
+        """In the form that all of scikit-learn reads: its trees and liblinear need sorted indexes of 32 bits."""
+        X = self.coded_matrix(windows).to_sparse()
+        if X.nnz < 1 << 31:
+            X.indices, X.indptr = X.indices.astype(np.int32), X.indptr.astype(np.int32)
+        X.sort_indices()
+        return X
+
+    def read_windows(self, texts: list[str]) -> Codes:
+        found = read_candidates(np.array([text.strip().encode() for text in texts], "S"), self.window)
+        if found.status.any():
+            row = np.flatnonzero(found.status)[0]
+            reason = explain_status(found.status[row], texts[row], self.window)
+            raise InputError(f"sequence {row + 1}, {quote(texts[row])}: {reason}")
+        return found.windows
+
+
+def requested_design(site: str, window: tuple[int, int] | None, order: int, include_t: bool, wide: bool) -> Design:
+    """From the options that `train`, `design_matrix` and the encoder share."""
+    if site not in STANDARD_WINDOWS:
+        raise UsageError(f"the site must be donor or acceptor, not {site!r}")
+    if window is None:
+        return make_design(STANDARD_WINDOWS[site], order, include_t, wide)
+    if wide:
+        raise UsageError("--wide has a window of its own, so it doesn't go with --window")
+    try:
+        core_window = Window(site, *map(whole_number, window))
+    except TypeError:
+        raise UsageError(f"a window is two whole numbers, the bases of exon and of intron, not {window!r}") from None
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    return make_design(core_window, order, include_t)
+
 
 def make_design(window: Window, order: int = 3, include_t: bool = False, wide: bool = False) -> Design:
     """Products of up to `order` indicators. Past 8 free positions, products of three or more must be adjacent."""
@@ -107,6 +141,13 @@ def _position_sets(positions: list[int], size: int) -> Iterable[tuple[int, ...]]
     return combinations(positions, size)
 
 
+class Labels(list[str]):
+    """A list that also takes a mask or several places as its index, as an array does."""
+
+    def __getitem__(self, key: Any) -> Any:
+        return np.array(self, object)[key] if np.ndim(key) else super().__getitem__(key)
+
+
 class DesignMatrix(NamedTuple):
     """`X` is a SciPy CSR array, unscaled. `columns` and `groups` hold each column's name and its group's."""
 
@@ -116,16 +157,24 @@ class DesignMatrix(NamedTuple):
 
 
 def design_matrix(
-    sequences: Iterable[str], *, site: str = "donor", order: int = 3, include_t: bool = False, wide: bool = False
+    sequences: Iterable[str],
+    *,
+    site: str = "donor",
+    window: tuple[int, int] | None = None,
+    order: int = 3,
+    include_t: bool = False,
+    wide: bool = False,
 ) -> DesignMatrix:
     """The columns that `train` fits, for use with the estimators or any other solver.
 
     Parameters
     ----------
     sequences : iterable of str
-        Donors of 9 bases or acceptors of 23, or windows of the wide length with `wide`.
+        Windows, with or without the intron's GT or AG.
     site : "donor" or "acceptor"
         The kind of site.
+    window : (int, int), optional
+        The bases of exon and of intron in a sequence. The default is (3, 6) for donors and (3, 20) for acceptors.
     order : int
         The most positions in one interaction.
     include_t : bool
@@ -140,21 +189,28 @@ def design_matrix(
     columns : list of str
         Each column's name.
     groups : list of str
-        Each column's group.
+        Each column's group. Both lists take a mask too, as in `groups[model.coef_ != 0]`.
 
     Raises
     ------
     InputError
         If a sequence has the wrong length, or a letter that is not a base.
     """
-    if site not in STANDARD_WINDOWS:
-        raise UsageError(f"the site must be donor or acceptor, not {site!r}")
-    design = make_design(STANDARD_WINDOWS[site], order, include_t, wide)
-    texts = [sequences] if isinstance(sequences, str) else list(sequences)
-    found = read_candidates(np.array([text.strip().encode() for text in texts], "S"), design.window)
-    if found.status.any():
-        row = np.flatnonzero(found.status)[0]
-        reason = explain_status(found.status[row], texts[row], design.window)
-        raise InputError(f"sequence {row + 1}, {quote(texts[row])}: {reason}")
-    X = design.coded_matrix(found.windows).to_sparse()
-    return DesignMatrix(X, [str(term) for term in design.terms], [term.group for term in design.terms])
+    design = requested_design(site, window, order, include_t, wide)
+    X = design.sparse_matrix(design.read_windows(listed_sequences(sequences)))
+    return DesignMatrix(X, Labels(map(str, design.terms)), Labels(term.group for term in design.terms))
+
+
+def listed_sequences(given: Any) -> list[str]:
+    """From one sequence, several, or a table's only column."""
+    if isinstance(given, str):
+        return [given]
+    if getattr(given, "ndim", 1) == 2:
+        if given.shape[1] != 1:
+            raise InputError(f"one column of sequences is needed, and this table has {given.shape[1]:,} columns")
+        given = np.ravel(given)
+    texts = list(given)
+    for row, text in enumerate(texts, 1):
+        if not isinstance(text, str):
+            raise InputError(f"sequence {row} is {quote(str(text))}, which is not text")
+    return texts

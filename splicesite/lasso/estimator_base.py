@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -33,6 +34,7 @@ from splicesite.lasso.options import (
     parse_groups,
     read_factors,
     read_grids,
+    variable_names,
     warn_unused,
     whole_from,
 )
@@ -40,6 +42,7 @@ from splicesite.lasso.selection import Fold, Grid
 from splicesite.lasso.solver import SolverSettings
 from splicesite.support.arrays import Floats
 from splicesite.support.blas import one_blas_thread
+from splicesite.support.frames import to_frame
 
 _ARRAY_RULES: dict[str, Any] = {"accept_sparse": ("csr", "csc"), "dtype": np.float64}
 
@@ -117,12 +120,14 @@ class PathEstimator(BaseEstimator):
         method = self._method()
         rows = self._training_rows(X, y, sample_weight)
         names = list(X.columns) if hasattr(X, "columns") else getattr(self, "feature_names_in_", None)
+        names = getattr(X, "column_names", None) if names is None else names
+        groups = parse_groups(self._groups_for(X), self.n_features_in_, names)
         automatic_grid = Grid(self.n_alphas, self.alpha_min_ratio, self.early_stop, look_ahead=True)
         folds = self._folds(rows, validation, self._split_options(params))
         fitter = Fitter(
             sample=rows.sample,
             loss=self._loss,
-            groups=parse_groups(self.groups, self.n_features_in_, names),
+            groups=groups.columns,
             folds=folds,
             pools=cor_max_pools(folds) if folds and self.scoring == "cor_max" else (),
             grids=read_grids(self.alpha, self.alphas, automatic_grid, method.n_stages),
@@ -133,9 +138,50 @@ class PathEstimator(BaseEstimator):
         stages = fitter.fit(method, self.selection == "1se", self.weights_in_folds)
         for shortcoming in find_shortcomings(stages):
             warnings.warn(f"{shortcoming.message} {shortcoming.advice}", ConvergenceWarning, stacklevel=3)
-        self.groups_ = fitter.groups
+        self.groups_, self.group_names_ = groups
+        self._variable_names = variable_names(names, self.n_features_in_)
         self._set_results(stages, rows.centre, fitter.pools)
         return self
+
+    def summary(self) -> Any:
+        """The chosen model's non-zero coefficients, in the columns' order.
+
+        Returns
+        -------
+        DataFrame
+            `variable` is a column's name, or x0, x1 and so on. `group` is its group's name, or those of its groups
+            with commas between. `coefficient` is on your scale.
+        """
+        check_is_fitted(self)
+        groups_of: dict[int, list[Any]] = {column: [] for column in np.flatnonzero(self.coef_).tolist()}
+        for name, columns in zip(self.group_names_, self.groups_, strict=True):
+            for column in columns[self.coef_[columns] != 0].tolist():
+                groups_of[column].append(name)
+        rows = [
+            (self._variable_names[column], ", ".join(map(str, names)) if names[1:] else names[0], self.coef_[column])
+            for column, names in groups_of.items()
+        ]
+        return to_frame(rows, ["variable", "group", "coefficient"])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "groups_" in state and "group_names_" not in state:  # fitted by a release that kept no names
+            names = state.get("feature_names_in_")
+            self._variable_names = variable_names(names, self.n_features_in_)
+            self.group_names_ = list(range(len(self.groups_)))
+            with suppress(ValueError):  # `groups` may have been changed since the fit
+                given = parse_groups(self.groups, self.n_features_in_, names)
+                if list(map(list, given.columns)) == list(map(list, self.groups_)):
+                    self.group_names_ = given.names
+
+    def _groups_for(self, X: Any) -> Any:
+        """The estimator's own, or else those that an `InteractionEncoder` put on X."""
+        if self.groups is not None or hasattr(X, "columns") or not hasattr(X, "column_groups"):
+            return self.groups
+        if X.column_groups is None and "groups" in self.get_params(deep=False):
+            message = "X has lost the encoder's groups, so each column is a group of its own. Give groups yourself."
+            warnings.warn(message, UserWarning, stacklevel=4)
+        return X.column_groups
 
     def _split_options(self, params: dict[str, Any]) -> dict[str, Any]:
         if params and get_config()["enable_metadata_routing"]:
@@ -202,4 +248,6 @@ def _describe(stage: Stage, centre: Floats, pools: Sequence[Sequence[int]]) -> B
         coef_path=path,
         intercept_path=np.array([solution.intercept for solution in trace.solutions]) - path @ centre,
         cv_scores=scores.T,  # penalties × folds
+        cv_mean=trace.mean if len(scores) else None,
+        cv_error=trace.standard_error if len(trace.scores) > 1 else None,
     )

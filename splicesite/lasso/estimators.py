@@ -20,9 +20,9 @@ _USUAL_L1_RATIO = 0.95
 
 _GROUPS = """
     groups : one label a column, or lists of column numbers or names, which may overlap
-        None puts each column in a group of its own.
+        None takes those of an `InteractionEncoder` that made X. Otherwise, as with False, each column is a group.
     weights_in_folds : bool
-        Recompute the weights inside each fold. False takes them from all the data, as the paper does."""
+        Recompute the weights inside each fold. False takes them from all the data."""
 
 _SHARED = """
     cv : int, splitter or iterable of (train, test)
@@ -71,8 +71,10 @@ _SHARED = """
         The last stage's penalty weights, which come from the stage before it.
     groups_ : list of ndarray
         The groups, as column numbers.
+    group_names_ : list
+        Their names.
     stages_ : list
-        For each stage, its alpha, coef, weights, alphas, coef_path, intercept_path and cv_scores.
+        For each stage, its alpha, coef, weights, alphas, coef_path, intercept_path, cv_scores, cv_mean and cv_error.
     """
 
 _COADAPTIVE = f"""

@@ -8,6 +8,8 @@ METHOD_TITLES = {
     "adaptive-group": "Adaptive Group Lasso",
     "sparse-group": "Sparse Group Lasso",
 }
+# On MEMset's donors.
+PAPER_COR_MAX = {"coadaptive": 0.659, "lasso": 0.656, "adaptive": 0.656, "group": 0.660, "adaptive-group": 0.664}
 METRIC_TITLES = {
     "cor_max": "cor_max",
     "average_precision": "Average precision",
@@ -15,3 +17,8 @@ METRIC_TITLES = {
     "top_k_accuracy": "Top-k accuracy",
 }
 SCENARIO_NAMES = ("1", "2", "3", "4", "5", "overlap", "overlap-noisy")
+
+
+def method_title(name: str) -> str:
+    """A competitor goes by its name."""
+    return METHOD_TITLES.get(name, name)

@@ -88,26 +88,37 @@ def read_grids(alpha: Any, alphas: Any, automatic: Grid, n_stages: int) -> list[
     return [replace(automatic, given=values) for values in lists]
 
 
-def parse_groups(groups: Any, n_columns: int, names: Sequence[Any] | None = None) -> list[Ints]:
-    """Groups as arrays of column numbers. A column that no group lists gets a group of its own."""
-    if groups is None:
-        return list(np.arange(n_columns)[:, None])
-    if isinstance(groups, Mapping):
-        groups = list(groups.values())
-        if not all(map(_is_collection, groups)):
-            raise ValueError("A dict of groups must map each group's name to a list of its columns.")
+class Groups(NamedTuple):
+    """For each group, its column numbers and its name: a label, a dict's key, or its place in a list."""
+
+    columns: list[Ints]
+    names: list[Any]
+
+
+def parse_groups(groups: Any, n_columns: int, names: Sequence[Any] | None = None) -> Groups:
+    """A column that no group lists gets a group of its own, under the column's name."""
+    if groups is None or groups is False:
+        return Groups(list(np.arange(n_columns)[:, None]), variable_names(names, n_columns))
+    if isinstance(groups, Mapping) and not all(map(_is_collection, groups.values())):
+        raise ValueError("A dict of groups must map each group's name to a list of its columns.")
     if not _is_collection(groups):
         raise ValueError(f"groups must be one label a column, or lists of columns, not {groups!r}.")
     labels = range(n_columns) if names is None else names
     if is_series_by_name(groups, labels) and not any(map(_is_collection, groups)) and set(groups.index) & set(labels):
         groups = groups.reindex(list(labels))
-    entries = list(groups)
+    entries = list(groups.values() if isinstance(groups, Mapping) else groups)
     nested = [_is_collection(entry) for entry in entries]
     if entries and all(nested):
-        return _from_lists(entries, n_columns, names)
+        columns, variables = _from_lists(entries, n_columns, names), variable_names(names, n_columns)
+        listed = groups.keys() if hasattr(groups, "keys") else range(len(entries))
+        return Groups(columns, [*listed, *(variables[column] for (column,) in columns[len(entries) :])])
     if any(nested):
         raise ValueError("groups mixes labels with lists: give one label a column, or one list a group.")
-    return _from_labels(entries, n_columns)
+    return Groups(_from_labels(entries, n_columns), list(dict.fromkeys(entries)))
+
+
+def variable_names(names: Sequence[Any] | None, n_columns: int) -> list[Any]:
+    return [f"x{column}" for column in range(n_columns)] if names is None else list(names)
 
 
 def is_series_by_name(value: Any, names: Sequence[Any]) -> bool:

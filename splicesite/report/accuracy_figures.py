@@ -1,53 +1,65 @@
 """Figures of how well the methods do, drawn from `results.json`."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from splicesite.lasso.names import METHOD_TITLES
+from splicesite.formats.columns import safe_cell
+from splicesite.lasso.names import method_title
 from splicesite.report.comparison import Standing, calibration_bins, standings
-from splicesite.report.style import METHOD_STYLES, MUTED, WIDTH, Drawing, canvas
+from splicesite.report.style import MUTED, Drawing, method_styles, narrow_canvas, short_label
 
-_SMALL = 3.9
+_LEGEND_ROW = 0.2
 
 
 def sparsity(methods: dict[str, Any], size: str) -> Drawing:
     """Test cor_max against `size`, "n_variables" or "n_groups": the top of the curves, and all of them.
 
     With several splits, curves and markers are means, and the main method's curve has a band for their spread.
+    A competitor without sizes is a level line.
     """
     compared = standings(methods)
     n_splits = len(next(iter(compared.values())).chosen)
-    legend_rows = math.ceil((len(methods) + (n_splits > 1)) / 3)
-    figure, (top, whole) = canvas(WIDTH, [2.9, 1.4], left=0.8, top=0.62 + 0.22 * legend_rows, gap=0.6)
+    figure, (top, whole) = narrow_canvas(
+        [2.5, 1.1], 0.75, top=_legend_height(len(methods) + (n_splits > 1)) + 0.25, gap=0.55
+    )
+    styles = method_styles(methods)
+    sized = {name: standing for name, standing in compared.items() if standing.has_sizes}
     curves = {
         name: np.array([(point[size], point["test"]["cor_max"]) for point in standing.path if point[size]])
         .reshape(-1, 2)
         .T
-        for name, standing in compared.items()
+        for name, standing in sized.items()
     }
     keys: list[Artist] = []
     for rank, (name, standing) in enumerate(compared.items()):
-        style, order = METHOD_STYLES[name], 10 - rank
+        style, order = styles[name], 4 + len(compared) - rank
+        if name not in sized:
+            keys.append(
+                top.axhline(standing.test["cor_max"], c=style["color"], ls=style["linestyle"], label=_label(name))
+            )
+            continue
         x, y = max(standing.means[size], 1), standing.test["cor_max"]
         for axes, marker_size in ((top, 8), (whole, 6)):
             axes.plot(*curves[name], **{**style, "marker": ""}, zorder=order)
-            axes.plot(x, y, **style, markersize=marker_size, markeredgecolor="black", zorder=10 + order)
+            axes.plot(x, y, **style, markersize=marker_size, markeredgecolor="black", zorder=len(compared) + order)
         bar = {"color": style["color"], "linewidth": 1, "marker": "_", "markersize": 7, "alpha": 0.8}
         top.plot([x, x], standing.test["intervals"]["cor_max"], **bar, zorder=3)
-        keys.append(Line2D([], [], **style, markeredgecolor="black", label=METHOD_TITLES[name]))
+        keys.append(Line2D([], [], **style, markeredgecolor="black", label=_label(name)))
     if n_splits > 1:
         name, main = next(iter(compared.items()))
-        keys.append(_draw_spread(top, main, size, METHOD_STYLES[name]["color"]))
+        keys.append(_draw_spread(top, main, size, styles[name]["color"]))
 
     ends = [end for standing in compared.values() for end in standing.test["intervals"]["cor_max"]]
     sizes, accuracies = np.hstack(list(curves.values()))
-    marked = [max(standing.means[size], 1) for standing in compared.values()]
+    marked = [max(standing.means[size], 1) for standing in sized.values()]
     ceiling = max(*ends, accuracies.max(initial=0)) + 0.002
     floor = min(ceiling - 0.03, min(ends) - 0.004)
     largest, first_in_view = sizes.max(initial=max(marked)), sizes[accuracies >= floor].min(initial=min(marked))
@@ -58,15 +70,29 @@ def sparsity(methods: dict[str, Any], size: str) -> Drawing:
             _log_axis(axes, start / 1.3, largest * 1.15)
         else:
             axes.set_xlim(max(start - 2, 0), largest * 1.02 + 0.5)
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
     top.set_ylim(floor, ceiling)
+    top.locator_params(axis="y", nbins=5)
     basis = f"as means over {n_splits} splits" if n_splits > 1 else "on one split"
-    top.set_title(f"Top of the curves, {basis}\nA marker is the model chosen, and its bar the test set's 95% interval")
+    top.set_title(f"Top of the curves, {basis}")
     whole.axhspan(floor, ceiling, color="#000000", alpha=0.07, linewidth=0)
     whole.set_title("Whole paths; the grey band is enlarged above")
     whole.set_xlabel("Variables in the model (log scale)" if size == "n_variables" else "Groups in the model")
-    figure.legend(handles=keys, loc="upper center", ncols=3, handlelength=3)
+    _add_legend(figure, keys)
     return Drawing(figure, _sparsity_table(methods, size))
+
+
+def _label(name: str) -> str:
+    return short_label(method_title(name))
+
+
+def _legend_height(n_keys: int) -> float:
+    return 0.15 + _LEGEND_ROW * math.ceil(n_keys / 2)
+
+
+def _add_legend(figure: Figure, keys: Sequence[Artist]) -> None:
+    """Above the panels, where it hides no curve."""
+    figure.legend(handles=keys, loc="upper center", ncols=2, handlelength=2.6, columnspacing=1, borderaxespad=0.2)
 
 
 def _draw_spread(axes: Axes, standing: Standing, size: str, colour: str) -> Artist:
@@ -86,16 +112,16 @@ def _sparsity_table(methods: dict[str, Any], size: str) -> list[Any]:
             is_chosen = n_splits == 1 and place == methods[name]["chosen"]
             cells = point[size], point["test"]["cor_max"], point["validation"]["cor_max"], point.get("penalty")
             noise = point["test"].get("deviation"), *(ends if is_chosen else (None, None))
-            table.append((name, *cells, int(is_chosen), n_splits, *noise))
+            table.append((safe_cell(name), *cells, int(is_chosen), n_splits, *noise))
         if n_splits > 1:
             cells = mean[size], mean["test"], mean["validation"], None
-            table.append((name, *cells, 1, n_splits, mean["deviation"], *ends))
+            table.append((safe_cell(name), *cells, 1, n_splits, mean["deviation"], *ends))
     return table
 
 
 def _log_axis(axes: Axes, low: float, high: float) -> None:
     axes.set_xscale("log")
-    steps = (1, 3) if high / low > 300 else (1, 2, 5)
+    steps = (1, 3) if high / low > 60 else (1, 2, 5)
     ticks = [step * 10**power for power in range(5) for step in steps if low <= step * 10**power <= high]
     axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
     axes.minorticks_off()
@@ -103,12 +129,13 @@ def _log_axis(axes: Axes, low: float, high: float) -> None:
 
 
 def _curves(points: dict[str, dict[str, list[float]]], x: str, y: str, markers: bool = False) -> tuple[Drawing, Axes]:
-    figure, (axes,) = canvas(_SMALL, [3.0], left=0.7, right=0.2, top=0.15)
+    figure, (axes,) = narrow_canvas([2.7], 0.65, top=_legend_height(len(points)))
     table: list[Any] = [("method", x, y)]
-    for rank, (name, curve) in enumerate(points.items()):
-        style = METHOD_STYLES[name] | ({"markersize": 4} if markers else {"marker": ""})
-        axes.plot(curve[x], curve[y], **style, label=METHOD_TITLES[name], zorder=10 - rank)
-        table += [(name, *pair) for pair in zip(curve[x], curve[y], strict=True)]
+    for rank, (name, style) in enumerate(method_styles(points).items()):
+        curve, look = points[name], style | ({"markersize": 4} if markers else {"marker": ""})
+        axes.plot(curve[x], curve[y], **look, label=_label(name), zorder=2 + len(points) - rank)
+        table += [(safe_cell(name), *pair) for pair in zip(curve[x], curve[y], strict=True)]
+    _add_legend(figure, list(axes.lines))
     axes.set(xlim=(0, 1), ylim=(0, 1.01))
     axes.grid(True)
     return Drawing(figure, table), axes
@@ -117,7 +144,6 @@ def _curves(points: dict[str, dict[str, list[float]]], x: str, y: str, markers: 
 def precision_recall(methods: dict[str, Any]) -> Drawing:
     drawing, axes = _curves({name: method["curves"] for name, method in methods.items()}, "recall", "precision")
     axes.set(xlabel="Recall", ylabel="Precision")
-    axes.legend(loc="lower left")
     return drawing
 
 
@@ -129,7 +155,6 @@ def roc(methods: dict[str, Any]) -> Drawing:
     axes.set_xticks([1e-4, 1e-3, 1e-2, 0.1, 1], ["0.0001", "0.001", "0.01", "0.1", "1"])
     axes.minorticks_off()
     axes.set(xlim=(1e-4, 1), xlabel="False positive rate (log scale)", ylabel="True positive rate")
-    axes.legend(loc="lower right" if len(methods) < 3 else "upper left", fontsize=8, handlelength=1.6)
     return drawing
 
 
@@ -142,8 +167,7 @@ def calibration(methods: dict[str, Any], decoy_weight: float) -> Drawing:
     drawing, axes = _curves(points, "predicted", "observed", markers=True)
     main, entries = next(iter(bins.items()))
     ends = [entry.low for entry in entries], [entry.high for entry in entries]
-    axes.vlines(points[main]["predicted"], *ends, color=METHOD_STYLES[main]["color"], linewidth=1, zorder=10)
+    axes.vlines(points[main]["predicted"], *ends, color=axes.lines[0].get_color(), linewidth=1, zorder=2 + len(bins))
     axes.plot([0, 1], [0, 1], color=MUTED, linewidth=0.8)
     axes.set(xlabel="Predicted probability", ylabel="Observed share of true sites")
-    axes.legend(loc="upper left", fontsize=8)
     return drawing

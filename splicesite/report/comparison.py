@@ -4,6 +4,8 @@ Runs of earlier releases lack the entries "over_splits" and "smallest", and are 
 """
 
 import math
+import re
+from collections.abc import Sequence
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
@@ -24,11 +26,16 @@ class Standing(NamedTuple):
     chosen: list[Point]  # one a split
     path: list[Point]
 
+    @property
+    def has_sizes(self) -> bool:
+        """A competitor without coefficients has none."""
+        return self.means["n_variables"] is not None
+
     def sizes(self, size: str) -> list[int]:
         return [point[size] for point in self.chosen]
 
     @property
-    def means(self) -> dict[str, float]:
+    def means(self) -> dict[str, Any]:
         return means(self.chosen)
 
 
@@ -42,15 +49,20 @@ def _standing(method: Method) -> Standing:
     return Standing(method["test"], method["splits"][:1], method["path"])
 
 
-def means(points: list[Point]) -> dict[str, float]:
+def means(points: list[Point]) -> dict[str, Any]:
     """Over one point from each split, with the standard deviation of the test cor_max."""
     test = [point["test"]["cor_max"] for point in points]
     return {
         "test": fmean(test),
         "deviation": stdev(test) if len(test) > 1 else 0.0,
         "validation": fmean(point["validation"]["cor_max"] for point in points),
-        **{size: fmean(point[size] for point in points) for size in SIZES},
+        **{size: mean_size(points, size) for size in SIZES},
     }
+
+
+def mean_size(points: Sequence[Point], size: str) -> float | None:
+    sizes = [point[size] for point in points]
+    return None if None in sizes else fmean(sizes)
 
 
 def has_measured_noise(methods: dict[str, Method]) -> bool:
@@ -72,6 +84,17 @@ def group_counts(methods: dict[str, Method]) -> dict[str, list[int]]:
     counts = [method["over_splits"]["group_counts"] for method in methods.values() if "over_splits" in method]
     rows = {group: [of_method[group] for of_method in counts] for group in (counts[0] if counts else ())}
     return dict(sorted(rows.items(), key=lambda row: (-row[1][0], -sum(row[1]))))
+
+
+def group_sizes(methods: dict[str, Method]) -> dict[str, list[int]]:
+    """For each group that any method selects, its number of variables in each. The first method's groups lead."""
+    selected = [method["groups"] for method in methods.values()]
+
+    def place(group: str) -> tuple[Any, ...]:
+        positions = [int(word) for word in group.split() if re.fullmatch(r"[-+]\d+", word)]
+        return group not in selected[0], not positions, len(positions), positions, group
+
+    return {group: [sizes.get(group, 0) for sizes in selected] for group in sorted(set().union(*selected), key=place)}
 
 
 class CalibrationBin(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases
-from splicesite.lasso.names import METHOD_TITLES
+from splicesite.lasso.names import METHOD_TITLES, PAPER_COR_MAX
 from splicesite.report.comparison import SIZES, CalibrationBin, Standing, standings
 from splicesite.site_model.explain import effect_size, position_effects
 from splicesite.site_model.model import Model
@@ -16,6 +16,10 @@ _STRONGEST = 12
 
 def _listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _named(name: str) -> str:
+    return f"the {METHOD_TITLES[name]}" if name in METHOD_TITLES else f"“{name}”"
 
 
 def summary(results: dict[str, Any]) -> list[str]:
@@ -50,15 +54,48 @@ def verdict(results: dict[str, Any]) -> list[str]:
         )
     if others:
         sentences.append(_accuracy_sentence(title, others, "mean cor_max" if n_splits > 1 else "cor_max"))
-        variables, groups = (_size_clause(main, others, size) for size in SIZES)
+    if sized := {name: other for name, other in others.items() if other.has_sizes}:
+        variables, groups = (_size_clause(main, sized, size) for size in SIZES)
         sentences.append(f"{'On average, the' if n_splits > 1 else 'The'} {title} uses {variables}. It uses {groups}.")
     return sentences
+
+
+def beside_the_paper(methods: dict[str, Any]) -> list[str]:
+    """Nothing, unless the run is of the paper's own task."""
+    tests = {name: found.test for name, found in standings(methods).items() if "paper_cor_max" in methods[name]}
+    if not tests:
+        return []
+    papers_best = max(PAPER_COR_MAX, key=PAPER_COR_MAX.__getitem__)
+    sentences = [
+        f"In the paper, on one split, {_named(papers_best)} came first with a cor_max of "
+        f"{PAPER_COR_MAX[papers_best]:.3f}, and {_named('coadaptive')} had {PAPER_COR_MAX['coadaptive']:.3f}."
+    ]
+    if len(tests) > 1:
+        best = max(tests, key=lambda name: tests[name]["cor_max"])
+        standing = f"Of the paper's methods here, {_named(best)} is first with {tests[best]['cor_max']:.4f}"
+        if papers_best in tests and papers_best != best:
+            standing += f", and {_named(papers_best)} has {tests[papers_best]['cor_max']:.4f}"
+        sentences.append(f"{standing}.")
+    beyond = []
+    for name, test in tests.items():
+        low, high = test["intervals"]["cor_max"]
+        if not low <= methods[name]["paper_cor_max"] <= high:
+            beyond.append(_named(name))
+    exceptions = f" except {_listed(beyond)}" if beyond else ""
+    which = "no method" if len(beyond) == len(tests) else f"every method{exceptions}"
+    return [*sentences, f"The paper's figure is within this run's 95% interval for {which}."]
+
+
+def kept_groups(methods: dict[str, Any]) -> dict[str, list[str]]:
+    """For each method after the first, the groups that the first selects and it doesn't."""
+    (_, main), *others = methods.items()
+    return {name: [group for group in main["groups"] if group not in other["groups"]] for name, other in others}
 
 
 def _accuracy_sentence(title: str, others: dict[str, Standing], measure: str) -> str:
     gaps = {name: other.test["minus_first"]["cor_max"] for name, other in others.items()}
     beyond = [
-        f"the {METHOD_TITLES[name]} is {abs(gap['value']):.4f} {'higher' if gap['value'] > 0 else 'lower'}"
+        f"{_named(name)} is {abs(gap['value']):.4f} {'higher' if gap['value'] > 0 else 'lower'}"
         for name, gap in gaps.items()
         if gap["interval"][0] > 0 or gap["interval"][1] < 0
     ]
@@ -78,7 +115,7 @@ def _size_clause(main: Standing, others: dict[str, Standing], size: str) -> str:
         sign = int(np.sign(gaps.sum()))
         n_agreeing = np.count_nonzero(np.sign(gaps) == sign)
         exceptions = f" (in {n_agreeing} of {len(gaps)} splits)" if sign and n_agreeing < len(gaps) else ""
-        rivals[sign].append(f"the {METHOD_TITLES[name]}{exceptions}")
+        rivals[sign].append(f"{_named(name)}{exceptions}")
     clauses = [f"{relations[sign]} {_listed(names)}" for sign, names in rivals.items() if names]
     return ", and ".join(clauses)
 
@@ -88,8 +125,9 @@ def strongest_terms(model: Model) -> list[dict[str, Any]]:
     tables = position_effects(model)
     sizes = {positions: effect_size(model, positions) for positions in tables if positions}
     strongest_first = sorted(sizes, key=lambda positions: -sizes[positions])
+    selected = {term.positions for term in model.terms if isinstance(term, Bases)}
     singles = [positions for positions in strongest_first if len(positions) == 1]
-    joint = [positions for positions in strongest_first if len(positions) > 1]
+    joint = [positions for positions in strongest_first if len(positions) > 1 and positions in selected]
     rows = []
     for positions in singles[: _STRONGEST * 2 // 3] + joint[: _STRONGEST // 2]:
         table = tables[positions]

@@ -2,20 +2,22 @@
 
 import base64
 import os
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import jinja2
+import matplotlib
 import numpy as np
 
 from splicesite.exon_model.kinds import EXON_EVIDENCE, KINDS
-from splicesite.exon_model.loading import AnyModel, load_model
+from splicesite.exon_model.loading import AnyModel, as_site_model, load_model
 from splicesite.exon_model.model import ExonModel
 from splicesite.formats.files import run_folder
 from splicesite.formats.files.text import StrPath, display_name
-from splicesite.lasso.names import METHOD_TITLES, METRIC_TITLES
+from splicesite.lasso.names import METHOD_TITLES, METRIC_TITLES, method_title
 from splicesite.report import accuracy_figures, comparison, exon_figures, findings, model_figures
-from splicesite.report.style import METHOD_STYLES, Drawing, encode_figure, encode_table, house_style, name_data
+from splicesite.report.style import Drawing, encode_figure, encode_table, house_style, method_styles, name_data
 from splicesite.report.templating import templates
 from splicesite.site_model.model import Model
 from splicesite.support.errors import InputError
@@ -38,17 +40,29 @@ def write_report(folder: StrPath) -> None:
     results = run_folder.read_results(folder)
     model = load_model(os.path.join(folder, "model.json"))
     try:
+        _add_selected_groups(results, folder)
         drawn = report_files(results, model)
+    except InputError:
+        raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, jinja2.TemplateError) as error:
         name = display_name(os.path.join(folder, "results.json"))
         raise InputError(f"the results are damaged ({type(error).__name__}: {str(error)[:100]})", name) from None
     run_folder.write_files(folder, drawn, stale=[])
 
 
+def _add_selected_groups(results: dict[str, Any], folder: StrPath) -> None:
+    """Earlier releases kept them only in the models' files."""
+    for name, method in results.get("methods", {}).items():
+        path = os.path.join(folder, "models", f"{name}.json")
+        if "groups" not in method and name in METHOD_TITLES and os.path.exists(path):
+            method["groups"] = Counter(term.group for term in as_site_model(path).terms)
+
+
 def report_files(results: dict[str, Any], model: AnyModel) -> dict[str, bytes]:
     drawn: dict[str, bytes] = {}
     images = {}
-    with house_style():
+    # Text stays text, which spares tracing each letter and lets a user edit a figure.
+    with house_style(), matplotlib.rc_context({"svg.fonttype": "none"}):
         drawings = _exon_drawings(results, model) if isinstance(model, ExonModel) else _drawings(results, model)
         for name, drawing in drawings:
             if drawing is not None:
@@ -76,6 +90,8 @@ def _drawings(results: dict[str, Any], model: Model) -> Iterator[tuple[str, Draw
 def _html(results: dict[str, Any], model: Model, images: dict[str, str]) -> str:
     methods, test = results["methods"], results["data"]["test"]
     bins = comparison.calibration_bins(methods[results["main_method"]], test["decoy_weight"])
+    sized = {name: method for name, method in methods.items() if method["n_variables"] is not None}
+    grouped = {name: method for name, method in methods.items() if method.get("groups") is not None}
     return (
         templates()
         .get_template("report.html.jinja")
@@ -88,16 +104,21 @@ def _html(results: dict[str, Any], model: Model, images: dict[str, str]) -> str:
             images=images,
             summary=findings.summary(results),
             verdict=findings.verdict(results),
+            beside_the_paper=findings.beside_the_paper(methods),
+            sized=sized,
+            grouped=grouped,
+            group_sizes=comparison.group_sizes(grouped),
+            kept_groups=findings.kept_groups(grouped) if results["main_method"] in grouped else {},
             standings=comparison.standings(methods),
             split_means={name: comparison.means(method["splits"]) for name, method in methods.items()},
-            smallest={name: comparison.smallest_models(method) for name, method in methods.items()},
+            smallest={name: comparison.smallest_models(method) for name, method in sized.items()},
             fixed_margin=None if comparison.has_measured_noise(methods) else comparison.FIXED_MARGIN,
-            group_counts=comparison.group_counts(methods),
+            group_counts=comparison.group_counts(sized),
             calibration_advice=findings.calibration_advice(bins),
             strongest=findings.strongest_terms(model),
-            titles=METHOD_TITLES,
+            titles={name: method_title(name) for name in methods},
             metrics=METRIC_TITLES,
-            styles=METHOD_STYLES,
+            styles=method_styles(methods),
         )
     )
 

@@ -4,9 +4,10 @@ import csv
 import io
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from functools import cache
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -35,6 +36,13 @@ METHOD_STYLES: dict[str, dict[str, Any]] = {
     "adaptive-group": {"color": "#CC79A7", "marker": "v", "linestyle": (0, (1.5, 1))},
     "sparse-group": {"color": "#333333", "marker": "P", "linestyle": (0, (2.5, 2))},
 }
+_COMPETITOR_STYLES: list[dict[str, Any]] = [
+    {"color": "#000000", "marker": "X", "linestyle": (0, (1, 1))},
+    {"color": "#E69F00", "marker": "p", "linestyle": (0, (6, 2))},
+    {"color": "#777777", "marker": "<", "linestyle": (0, (3, 1))},
+    {"color": "#5D3A9B", "marker": ">", "linestyle": (0, (1, 2))},
+    {"color": "#8C510A", "marker": "h", "linestyle": (0, (4, 3))},
+]
 SITE_STYLES: dict[str, dict[str, Any]] = {
     "donor": {"color": "#D55E00", "marker": "o", "linestyle": "-"},
     "acceptor": {"color": "#0072B2", "marker": "s", "linestyle": (0, (4, 1.2))},
@@ -42,6 +50,9 @@ SITE_STYLES: dict[str, dict[str, Any]] = {
 BASE_COLOURS = ("#009E73", "#0072B2", "#E69F00", "#D55E00")
 RAISES, LOWERS, MUTED = "#B2182B", "#2166AC", "#666666"
 WIDTH = 6.4
+# On a phone of 390 pixels, a figure this wide shows 9-point text at 10 pixels.
+NARROW = 4.4
+_ROOM_FOR_A_NUMBER = 0.33  # inches
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 10,
@@ -82,7 +93,7 @@ def canvas(
     gap: float = 0.45,
 ) -> tuple[Figure, list[Axes]]:
     """Stacked panels, with sizes in inches. Fixed margins spare the second drawing that automatic layout needs."""
-    bottom = 0.62
+    bottom = 0.66
     height = top + sum(heights) + gap * (len(heights) - 1) + bottom
     figure, panels, edge = Figure((width, height)), [], height - top
     for panel_height in heights:
@@ -90,6 +101,26 @@ def canvas(
         panels.append(figure.add_axes(box))
         edge -= panel_height + gap
     return figure, panels
+
+
+def narrow_canvas(heights: Sequence[float], left: float, **margins: float) -> tuple[Figure, list[Axes]]:
+    """For a run's report. The axes' labels have fixed places, so no tick's label is measured to find them."""
+    figure, panels = canvas(NARROW, heights, left, **margins)
+    for axes, height in zip(panels, heights, strict=True):
+        axes.xaxis.set_label_coords(0.5, -0.28 / height)
+        axes.yaxis.set_label_coords((0.19 - left) / (axes.get_position().width * NARROW), 0.5)
+    return figure, panels
+
+
+def method_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    spare = cycle(_COMPETITOR_STYLES)
+    return {name: METHOD_STYLES.get(name) or next(spare) for name in names}
+
+
+def short_label(name: Any, most: int = 24) -> str:
+    """A user's name for a legend. Matplotlib would leave out one that starts with an underscore."""
+    text = "".join(filter(str.isprintable, str(name))).lstrip("_")
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def encode_figure(figure: Figure, kind: str) -> bytes:
@@ -119,8 +150,8 @@ def save_plot(path: StrPath, draw: Callable[[], Figure]) -> None:
 
 def name_data(drawing: Drawing, name: str) -> Drawing:
     """A figure or its numbers may travel alone, so each says which data it shows."""
-    shown = "".join(filter(str.isprintable, "MEMset" if name == "memset" else name))[:50]
-    drawing.figure.text(0.995, 0.005, f"Data: {shown}", ha="right", va="bottom", fontsize=6.5, color=MUTED)
+    shown = short_label("MEMset" if name == "memset" else name, 40)
+    drawing.figure.text(0.995, 0.005, f"Data: {shown}", ha="right", va="bottom", fontsize=9, color=MUTED)
     header, *rows = drawing.table
     return Drawing(drawing.figure, [(*header, "data"), *((*row, safe_cell(name)) for row in rows)])
 
@@ -135,17 +166,23 @@ def signed(position: int) -> str:
     return f"{position:+d}".replace("-", "−")
 
 
+def _inches_each(axes: Axes, n_positions: int) -> float:
+    return axes.bbox.width / axes.figure.dpi / n_positions
+
+
 def label_positions(axes: Axes, window: Window, indexes: Sequence[int], labels: bool = True) -> None:
     """An x axis whose unit k is `indexes[k]`, with the junction marked."""
     positions = [window.position(index) for index in indexes]
-    step = 1 if len(positions) <= 14 else 2 if len(positions) <= 26 else 5 if len(positions) <= 70 else 25
+    step = next(
+        (step for step in (1, 2, 5, 25) if step * _inches_each(axes, len(positions)) >= _ROOM_FOR_A_NUMBER), 200
+    )
     ticks = [k for k, p in enumerate(positions) if p % step == 0]
     axes.set_xticks(ticks, [signed(positions[k]) if labels else "" for k in ticks])
     axes.set_xlim(-0.5, len(indexes) - 0.5)
     axes.axvline(sum(p < 0 for p in positions) - 0.5, color="black", linewidth=1, linestyle=(0, (3, 2)))
     if labels:
         sides = ("exon", "intron") if window.site == "donor" else ("intron", "exon")
-        axes.set_xlabel(f"Position ({sides[0]} left of the dashed junction, {sides[1]} right)")
+        axes.set_xlabel(f"Position ({sides[0]} left of the dashes, {sides[1]} right)")
 
 
 @cache
@@ -180,8 +217,9 @@ def draw_base_map(axes: Axes, values: Floats, label: str) -> None:
     mesh = axes.pcolormesh(*edges, values.T, cmap="RdBu_r", vmin=-limit, vmax=limit)
     axes.set_yticks(range(4), list(BASES))
     axes.set_ylim(3.5, -0.5)
+    has_room = _inches_each(axes, len(values)) >= _ROOM_FOR_A_NUMBER
     for (x, y), value in np.ndenumerate(values):
-        if len(values) <= 14 and not np.isnan(value):
+        if has_room and not np.isnan(value):
             colour = "white" if abs(value) > 0.6 * limit else "black"
             text = f"{round(value, 1) + 0.0:.1f}".replace("-", "−")
             axes.text(x, y, text, ha="center", va="center", color=colour, fontsize=9)

@@ -24,11 +24,14 @@ from splicesite.site_model.scale import ScoreScale
 from splicesite.support.arrays import Codes, Floats
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent
+from splicesite.training.competitors import SequenceClassifier
 from splicesite.training.datasets.annotated import genome_sites
 from splicesite.training.datasets.sites import Counts, Sites
-from splicesite.training.datasets.sources import load_test_sites
+from splicesite.training.datasets.sources import Data, load_test_sites
 
 log = logging.getLogger(__name__)
+
+Measured = AnyModel | SequenceClassifier
 
 _CURVE_POINTS = 300
 _CALIBRATION_EDGES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
@@ -70,6 +73,8 @@ def calibration(model: ScoreScale, scores: Floats, counts: Counts, decoy_weight:
 
     A site model is given these sites' own prior. An exon model is not: its chain already tells how dense exons are.
     """
+    if isinstance(model, SequenceClassifier) and not model.has_probabilities:
+        return []
     weight = counts.true + counts.decoys * decoy_weight
     prior = None if isinstance(model, SiteScale) else counts.true.sum() / weight.sum()
     predicted = model.probability(scores, prior=prior)
@@ -83,17 +88,18 @@ def calibration(model: ScoreScale, scores: Floats, counts: Counts, decoy_weight:
     ]
 
 
-def _score_inner_windows(model: Model, windows: Codes, outer: Window) -> Floats:
+def _score_inner_windows(model: Model | SequenceClassifier, windows: Codes, outer: Window) -> Floats:
     """Score the part of each `outer` window that the model reads."""
     start = outer.junction - model.window.junction
-    return score_rows(model, windows[:, start : start + model.window.length])
+    inner = windows[:, start : start + model.window.length]
+    return score_rows(model, inner) if isinstance(model, Model) else model.score_rows(inner)
 
 
 def score_genome_sites(
-    models: Sequence[AnyModel], reference: Reference, sites: Sites, window: Window
+    models: Sequence[Measured], reference: Reference, sites: Sites, window: Window
 ) -> tuple[Counts, list[Floats]]:
     """The sites as counts, and each model's scores for them. An exon model tells apart sites with the same window."""
-    if all(isinstance(model, Model) for model in models):
+    if not any(isinstance(model, ExonModel) for model in models):
         counts = Counts.of(sites.windows, sites.is_true)
     else:
         counts = Counts(sites.windows, 1.0 * sites.is_true, 1.0 * ~sites.is_true)
@@ -107,11 +113,9 @@ def score_genome_sites(
     return counts, scores
 
 
-def _shared_window(models: Sequence[AnyModel], site: str | None) -> Window:
+def _shared_window(models: Sequence[Measured], site: str | None) -> Window:
     """The least one that holds every model's."""
-    if site not in (None, *CORES):
-        raise UsageError(f"the site must be donor or acceptor, not {site!r}")
-    windows = [model.window for model in models if isinstance(model, Model)]
+    windows = [model.window for model in models if not isinstance(model, ExonModel)]
     site = site or (windows[0].site if windows else "donor")
     if len(windows) < len(models):
         windows.append(STANDARD_WINDOWS[site])
@@ -120,8 +124,8 @@ def _shared_window(models: Sequence[AnyModel], site: str | None) -> Window:
     return Window(site, max(window.exon for window in windows), max(window.intron for window in windows))
 
 
-def _warn_if_trained_on(model: AnyModel, genome: StrPath) -> None:
-    data = model.provenance.get("data")
+def _warn_if_trained_on(model: Measured, genome: StrPath) -> None:
+    data = None if isinstance(model, SequenceClassifier) else model.provenance.get("data")
     if (
         isinstance(data, dict)
         and data.get("name") == os.path.basename(genome)
@@ -132,8 +136,8 @@ def _warn_if_trained_on(model: AnyModel, genome: StrPath) -> None:
 
 
 def evaluate(
-    *models: AnyModel | StrPath,
-    data: StrPath | None = None,
+    *models: Any,
+    data: "Data | None" = None,
     genome: StrPath | None = None,
     annotation: StrPath | None = None,
     regions: Sequence[str] = (),
@@ -148,10 +152,11 @@ def evaluate(
 
     Parameters
     ----------
-    *models : Model, ExonModel, str or path
-        Each is a model, a shipped model's name, a model file or a run folder. The default is "donor".
-    data : str or path, optional
-        "memset", "example", or MEMset's archive or folder, for their test sites; or a file of labelled sites, for all
+    *models : Model, ExonModel, str, path or pipeline
+        Each is a model, a shipped model's name, a model file, a run folder, or a fitted scikit-learn pipeline that
+        reads sequences. The default is "donor".
+    data : str, path or DataFrame, optional
+        "memset", "example", or MEMset's archive or folder, for their test sites; or a table of labelled sites, for all
         of them.
     genome : str or path, optional
         A genome to take the sites from, in place of `data`. An exon model needs one.
@@ -160,7 +165,8 @@ def evaluate(
     regions : sequence of str
         The parts of the genome to measure on, each a contig or "NAME:START-END". By default, all of it.
     site : {"donor", "acceptor"}, optional
-        The kind to measure an exon model on, since it scores both. By default, the other models' kind, or donors.
+        The kind to measure an exon model on: by default, the other models' kind, or donors. A pipeline with no
+        `InteractionEncoder` is given this kind's usual window.
     min_intron : int
         Gaps between exons of fewer bases than this are not introns.
     seed : int
@@ -185,7 +191,14 @@ def evaluate(
     InputError
         If a model or an input can't be read, or there are too few sites.
     """
-    loaded = [as_model(model) for model in models or ["donor"]]
+    if site not in (None, *CORES):
+        raise UsageError(f"the site must be donor or acceptor, not {site!r}")
+    loaded = [
+        as_model(model)
+        if isinstance(model, str | os.PathLike | Model | ExonModel)
+        else SequenceClassifier(model, STANDARD_WINDOWS[site or "donor"])
+        for model in models or ["donor"]
+    ]
     if (data is None) == (genome is None) or (genome is None and (annotation or regions)):
         raise UsageError("give either --data, or --genome with its --annotation and any --region")
     window = _shared_window(loaded, site)
@@ -198,7 +211,7 @@ def evaluate(
             sites.require(2, "measure a model", name)
             counts, scores = score_genome_sites(loaded, reference, sites, window)
     elif data is not None:
-        site_models = list(map(as_site_model, loaded))
+        site_models = [model if isinstance(model, SequenceClassifier) else as_site_model(model) for model in loaded]
         name, sites = load_test_sites(data, window, table or TableOptions(), strict, progress)
         sites.require(2, "measure a model", name)
         counts = Counts.of(sites.windows, sites.is_true)

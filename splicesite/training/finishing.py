@@ -45,9 +45,7 @@ class Finisher:
     def model(self, name: str, fitter: Fitter, stage: Stage, provenance: dict[str, Any]) -> Model:
         true, decoys = held_out_classes(fitter)
         predictor = held_out_predictor(fitter, stage, stage.index)
-        slope, level = platt_line(predictor, true, decoys)
-        # Log odds at the held-out ratio, less that ratio, is a likelihood ratio.
-        slope, level = slope / math.log(2), (level - math.log(true.sum() / decoys.sum())) / math.log(2)
+        slope, level = line_to_bits(predictor, true, decoys)
         solution, sample = stage.solution, fitter.sample
         terms = [self.design.terms[column] for column in solution.columns]
         decoy_weight = sample.weight * (1 - sample.target)
@@ -90,6 +88,12 @@ class Finisher:
 def base_shares(windows: Codes) -> Floats:
     """Indexes × ACGT."""
     return np.array([np.bincount(column, minlength=4) for column in windows.T]) / len(windows)
+
+
+def line_to_bits(predictor: Floats, true: Floats, decoys: Floats) -> tuple[float, float]:
+    """Log odds at the held-out ratio, less that ratio, is a likelihood ratio."""
+    slope, level = platt_line(predictor, true, decoys)
+    return slope / math.log(2), (level - math.log(true.sum() / decoys.sum())) / math.log(2)
 
 
 def platt_line(predictor: Floats, positive: Floats, negative: Floats) -> tuple[float, float]:

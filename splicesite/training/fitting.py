@@ -11,12 +11,11 @@ from splicesite.features.design import Design
 from splicesite.lasso.matrices import Sample
 from splicesite.lasso.methods import METHODS, Fitter, Stage, shortcomings
 from splicesite.lasso.metrics import correlation_influences, rank
-from splicesite.lasso.solver import Solution
-from splicesite.support.arrays import Bools, Floats
+from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.training.contrasts import CONTRAST_METHODS, ContrastFitter, contrast_mix
-from splicesite.training.datasets.sites import Dataset
+from splicesite.training.datasets.sites import Counts, Dataset
 from splicesite.training.finishing import held_out_classes, held_out_predictor
-from splicesite.training.protocols import PROTOCOLS
+from splicesite.training.protocols import PROTOCOLS, Split, as_sample, split_random
 
 # One penalty on a path, as `results.json` holds it: the test and validation cor_max, and the model's size.
 Point = dict[str, Any]
@@ -44,7 +43,8 @@ class MethodFit(NamedTuple):
     path: list[Point]
     chosen: int
     smallest: dict[str, int]  # by variables and by groups, the place of the smallest model as good as the best
-    solution: Solution  # the chosen one
+    test_scores: Floats  # the chosen model's, and a competitor's in bits
+    columns: Ints | None  # those that the chosen model uses, if it says
     warnings: list[str]
 
 
@@ -64,6 +64,14 @@ class HeldOut:
         """By the delta method. The difference of two models' influences gives the error of their difference."""
         return float(np.sqrt(self.true @ influences[0] ** 2 + self.decoy_squares @ influences[1] ** 2))
 
+    def smallest_on(self, path: list[Point], allowed: Bools, scores_at: Callable[[int], Floats]) -> dict[str, int]:
+        """Empty for a path without sizes."""
+        if any(point["n_variables"] is None for point in path):
+            return {}
+        validation = np.where(allowed, [point["validation"]["cor_max"] for point in path], -np.inf)
+        sizes = {size: [point[size] for point in path] for size in ("n_variables", "n_groups")}
+        return smallest_as_good(validation, sizes, scores_at, self)
+
 
 @dataclass(frozen=True)
 class Experiment:
@@ -72,11 +80,15 @@ class Experiment:
     dataset: Dataset
     design: Design
     settings: Settings
-    test: Sample
+    test_counts: Counts
 
-    def split(self, number: int, jobs: int) -> tuple[Fitter, dict[str, Any]]:
-        """The fitter of one random split of the training sites, and the sizes of its parts."""
-        random = np.random.default_rng([self.settings.seed, number])
+    @cached_property
+    def test(self) -> Sample:
+        counts = self.test_counts
+        return as_sample(self.design, replace(counts, decoys=counts.decoys * self.dataset.test.decoy_weight))
+
+    def split(self, number: int, jobs: int) -> Split:
+        random = split_random(self.settings.seed, number)
         return PROTOCOLS[self.settings.protocol](self.dataset, self.design, random, jobs)
 
     def fit_methods(self, fitter: Fitter) -> Iterator[tuple[str, list[Stage], list[str]]]:
@@ -94,19 +106,26 @@ class Experiment:
 
     def describe(self, fitter: Fitter, stage: Stage, warnings: list[str]) -> MethodFit:
         path = [self._point(fitter, stage, index) for index in range(len(stage.trace.strengths))]
-        validation = np.where(self._allowed(stage), [point["validation"]["cor_max"] for point in path], -np.inf)
-        sizes = {size: [point[size] for point in path] for size in ("n_variables", "n_groups")}
-        smallest = smallest_as_good(
-            validation, sizes, partial(held_out_predictor, fitter, stage), self._held_out(fitter)
-        )
-        return MethodFit(path, stage.index, smallest, stage.solution, warnings)
+        scores_at = partial(held_out_predictor, fitter, stage)
+        smallest = self._held_out(fitter).smallest_on(path, self._allowed(stage), scores_at)
+        chosen = stage.solution
+        return MethodFit(path, stage.index, smallest, chosen.predict(self.test.matrix), chosen.columns, warnings)
 
-    def repeat(self, number: int) -> dict[str, MethodFit]:
-        """Each method on a further split. This may run in another process."""
-        fitter, _ = self.split(number, jobs=1)
+    def point(self, test_scores: Floats, validation: Any, columns: Ints | None, penalty: float = np.inf) -> Point:
+        n_variables, n_groups = (None, None) if columns is None else self._size(columns)
         return {
-            method: self.describe(fitter, stages[-1], warnings) for method, stages, warnings in self.fit_methods(fitter)
+            "test": {"cor_max": float(rank(test_scores, *self._test_classes).cor_max())},
+            "validation": {"cor_max": float(validation)},
+            "n_variables": n_variables,
+            "n_groups": n_groups,
+            "penalty": finite_or_none(penalty),
         }
+
+    def is_within_budget(self, columns: Ints | None) -> bool:
+        """A model of unknown size is within no budget."""
+        sizes = (np.inf, np.inf) if columns is None else self._size(columns)
+        budgets = self.settings.max_variables, self.settings.max_groups
+        return all(most is None or size <= most for size, most in zip(sizes, budgets, strict=True))
 
     def _point(self, fitter: Fitter, stage: Stage, index: int) -> Point:
         solution = stage.trace.solutions[index]
@@ -114,15 +133,8 @@ class Experiment:
             validation = stage.trace.mean[index]
         else:  # its folds were judged by deviance
             validation = rank(held_out_predictor(fitter, stage, index), *held_out_classes(fitter)).cor_max()
-        test = rank(solution.predict(self.test.matrix), *self._test_classes).cor_max()
-        n_variables, n_groups = self._size(solution)
-        return {
-            "test": {"cor_max": float(test)},
-            "validation": {"cor_max": float(validation)},
-            "n_variables": n_variables,
-            "n_groups": n_groups,
-            "penalty": finite_or_none(stage.trace.strengths[index]),
-        }
+        test_scores = solution.predict(self.test.matrix)
+        return self.point(test_scores, validation, solution.columns, stage.trace.strengths[index])
 
     @cached_property
     def _test_classes(self) -> tuple[Floats, Floats]:
@@ -138,18 +150,11 @@ class Experiment:
         return HeldOut(true, decoys, decoys * decoy_weight)
 
     def _allowed(self, stage: Stage) -> Bools:
-        return np.array([self._is_within_budget(solution) for solution in stage.trace.solutions])
+        return np.array([self.is_within_budget(solution.columns) for solution in stage.trace.solutions])
 
-    def _size(self, solution: Solution) -> tuple[int, int]:
+    def _size(self, columns: Ints) -> tuple[int, int]:
         """The numbers of variables and of groups."""
-        return len(solution.columns), len(np.unique(self.design.group_numbers[solution.columns]))
-
-    def _is_within_budget(self, solution: Solution) -> bool:
-        n_variables, n_groups = self._size(solution)
-        max_variables, max_groups = self.settings.max_variables, self.settings.max_groups
-        if max_variables is not None and n_variables > max_variables:
-            return False
-        return max_groups is None or n_groups <= max_groups
+        return len(columns), int(np.count_nonzero(np.bincount(self.design.group_numbers[columns])))
 
 
 def smallest_as_good(

@@ -1,6 +1,7 @@
 """How training sites are divided, and what chooses the penalties."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,17 @@ _MOST_LISTED_DECOYS = 200_000
 _MOST_WIDE_DECOYS = 80_000
 
 
+@dataclass(frozen=True)
+class Split:
+    """One division of the training sites: as the solver takes it, and as the sites' rows."""
+
+    fitter: Fitter
+    sizes: dict[str, Any]  # of its parts, for `results.json`
+    fit_rows: Ints
+    held_rows: list[Ints]  # for each fold, which is fitted on the `fit_rows` that are not among them
+    weight: Floats  # one a training site
+
+
 def as_sample(design: Design, counts: Counts) -> Sample:
     weight = counts.true + counts.decoys
     return Sample(design.matrix(counts.windows), counts.true / weight, weight)
@@ -34,18 +46,27 @@ def _settings(design: Design) -> SolverSettings:
     return SolverSettings(tol=1e-5 if design.is_short else 3e-5)
 
 
-def paper_protocol(dataset: Dataset, design: Design, random: np.random.Generator, jobs: int) -> tuple[Fitter, dict]:
+def split_random(seed: int, number: int) -> np.random.Generator:
+    return np.random.default_rng([seed, number])
+
+
+def paper_rows(dataset: Dataset, random: np.random.Generator) -> tuple[Ints, Ints]:
+    return paper_split(dataset.train, dataset.test.n_decoys / dataset.test.n_true, random)
+
+
+def paper_protocol(dataset: Dataset, design: Design, random: np.random.Generator, jobs: int) -> Split:
     """Fit on a balanced sample, and choose by cor_max on a validation set with the test set's ratio."""
     sites = dataset.train
-    fit_rows, held_rows = paper_split(sites, dataset.test.n_decoys / dataset.test.n_true, random)
+    fit_rows, held_rows = paper_rows(dataset, random)
     fit, held = _sample_of(design, sites, fit_rows), _sample_of(design, sites, held_rows)
     # The second stage's weights spread its useful penalties over more decades.
     grids = [Grid(100, 1e-3), Grid(100, 1e-4)] if design.is_short else [Grid(40, 3e-3), Grid(40, 1e-4)]
     fitter = Fitter(fit, _LOSS, design.groups, [judged_fold(fit, held, _LOSS, "cor_max")], grids, _settings(design))
-    return fitter, {"fit": _class_sizes(sites, fit_rows), "validation": _class_sizes(sites, held_rows)}
+    sizes = {"fit": _class_sizes(sites, fit_rows), "validation": _class_sizes(sites, held_rows)}
+    return Split(fitter, sizes, fit_rows, [held_rows], np.ones(len(sites.is_true)))
 
 
-def full_protocol(dataset: Dataset, design: Design, random: np.random.Generator, jobs: int) -> tuple[Fitter, dict]:
+def full_protocol(dataset: Dataset, design: Design, random: np.random.Generator, jobs: int) -> Split:
     """Fit on everything, and choose by cross-validated deviance."""
     sites = dataset.train
     n_folds = 10 if design.is_short else 5
@@ -70,7 +91,8 @@ def full_protocol(dataset: Dataset, design: Design, random: np.random.Generator,
         folds.append(judged_fold(train, held, _LOSS, "deviance"))
     grids = [Grid(100, 1e-3), Grid(100, 1e-5)] if design.is_short else [Grid(40, 1e-3), Grid(40, 1e-5)]
     fitter = Fitter(whole, _LOSS, design.groups, folds, grids, _settings(design), jobs=jobs)
-    return fitter, {"fit": _class_sizes(sites, kept), "folds": n_folds}
+    held_by_fold = [kept[fold_of_site[kept] == number] for number in range(n_folds)]
+    return Split(fitter, {"fit": _class_sizes(sites, kept), "folds": n_folds}, kept, held_by_fold, weight)
 
 
 def _class_sizes(sites: Sites, rows: Ints) -> dict[str, int]:

@@ -3,8 +3,8 @@
 import json
 import logging
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from statistics import fmean, stdev
 from typing import Any
 
@@ -18,25 +18,25 @@ from splicesite.formats.files import run_folder
 from splicesite.formats.files.text import StrPath
 from splicesite.lasso.intervals import Bootstrap, bootstrap
 from splicesite.lasso.methods import Stage
-from splicesite.lasso.names import METHOD_TITLES
+from splicesite.lasso.names import PAPER_COR_MAX, method_title
+from splicesite.report.comparison import SIZES, mean_size
 from splicesite.site_model.document import to_json
 from splicesite.site_model.linear import score_rows
 from splicesite.site_model.model import Model
+from splicesite.site_model.scale import ScoreScale
 from splicesite.support.blas import one_blas_thread
 from splicesite.support.progress import Progress
 from splicesite.support.public import public
 from splicesite.support.signals import starting_workers
 from splicesite.support.version import __version__
+from splicesite.training.competitors import Competitor
 from splicesite.training.contrasts import CONTRAST_METHODS
 from splicesite.training.datasets.sites import Counts, Dataset
 from splicesite.training.evaluation import assess, calibration, curves, with_intervals
 from splicesite.training.finishing import Finisher, base_shares
 from splicesite.training.fitting import Experiment, MethodFit, Point, Settings, finite_or_none
-from splicesite.training.protocols import as_sample
 
 log = logging.getLogger(__name__)
-
-PAPER_COR_MAX = {"coadaptive": 0.659, "lasso": 0.656, "adaptive": 0.656, "group": 0.660, "adaptive-group": 0.664}
 
 
 @public
@@ -47,7 +47,7 @@ class Run:
     Parameters
     ----------
     models : mapping of str to Model or ExonModel
-        One model a method, by the method's name, from the first split.
+        One model for each of our methods, by its name, from the first split. A competitor has only results.
     results : dict
         What `results.json` holds: the data, the settings, and each method's path and metrics.
     """
@@ -85,49 +85,71 @@ def run_files(run: Run) -> dict[str, bytes]:
 
 
 @one_blas_thread()
-def fit_run(dataset: Dataset, design: Design, settings: Settings, jobs: int, progress: Progress) -> Run:
+def fit_run(
+    dataset: Dataset,
+    design: Design,
+    settings: Settings,
+    jobs: int,
+    progress: Progress,
+    competitors: Sequence[Competitor] = (),
+) -> Run:
     """The first split gives the models and their paths. Further splits give means, and show how much they vary."""
-    test_counts = Counts.of(dataset.test.windows, dataset.test.is_true)
-    weighted = replace(test_counts, decoys=test_counts.decoys * dataset.test.decoy_weight)
-    experiment = Experiment(dataset, design, settings, as_sample(design, weighted))
+    experiment = Experiment(dataset, design, settings, Counts.of(dataset.test.windows, dataset.test.is_true))
     finisher = Finisher(dataset, design)
     models: dict[str, Model] = {}
     fits: dict[str, list[MethodFit]] = {}  # for each method, one a split
 
-    with progress("Fitting", len(settings.methods) * settings.repeats) as advance:
-        fitter, split_sizes = experiment.split(0, jobs)
-        for name, stages, warnings in experiment.fit_methods(fitter):
+    with progress("Fitting", (len(settings.methods) + len(competitors)) * settings.repeats) as advance:
+        split = experiment.split(0, jobs)
+        for name, stages, warnings in experiment.fit_methods(split.fitter):
             provenance = _provenance(experiment, name, stages)
-            models[name] = finisher.model(f"{design.window.site}-{name}", fitter, stages[-1], provenance)
-            fits[name] = [experiment.describe(fitter, stages[-1], warnings)]
+            models[name] = finisher.model(f"{design.window.site}-{name}", split.fitter, stages[-1], provenance)
+            fits[name] = [experiment.describe(split.fitter, stages[-1], warnings)]
             advance(1)
-        for split in _further_splits(experiment, jobs):
-            for name, fit in split.items():
+        for competitor in competitors:
+            fits[competitor.name] = [competitor.fit(experiment, split)]
+            advance(1)
+        for further in _further_splits(experiment, competitors, jobs):
+            for name, fit in further.items():
                 fits[name].append(fit)
-            advance(len(split))
+            advance(len(further))
 
-    methods = {name: _method_entry(splits) for name, splits in fits.items()}
+    methods = {name: _method_entry(design, splits) for name, splits in fits.items()}
     if settings.repeats > 1:
-        for name, entry in over_splits(experiment, fits, test_counts).items():
+        for name, entry in _over_splits(experiment, fits).items():
             methods[name]["over_splits"] = entry
-    for name, measured in _test_results(experiment, models, test_counts).items():
+    for name, measured in _test_results(experiment, models, fits).items():
         methods[name] |= measured
         for message in dict.fromkeys(methods[name]["warnings"]):
-            log.warning("%s: %s", METHOD_TITLES[name], message)
-    return Run(models, _results(experiment, split_sizes, methods))
+            log.warning("%s: %s", method_title(name), message)
+    return Run(models, _results(experiment, split.sizes, methods))
 
 
-def _further_splits(experiment: Experiment, jobs: int) -> Iterable[dict[str, MethodFit]]:
+def _further_splits(
+    experiment: Experiment, competitors: Sequence[Competitor], jobs: int
+) -> Iterable[dict[str, MethodFit]]:
     numbers = range(1, experiment.settings.repeats)
     if not numbers:
         return []  # without loading joblib, or starting any workers
     from joblib import Parallel, delayed
 
     with starting_workers():
-        return Parallel(jobs, return_as="generator")(delayed(experiment.repeat)(number) for number in numbers)
+        tasks = (delayed(_further_split)(experiment, competitors, number) for number in numbers)
+        return Parallel(jobs, return_as="generator")(tasks)
 
 
-def _method_entry(splits: list[MethodFit]) -> dict[str, Any]:
+@one_blas_thread()
+def _further_split(experiment: Experiment, competitors: Sequence[Competitor], number: int) -> dict[str, MethodFit]:
+    """This may run in another process."""
+    split = experiment.split(number, jobs=1)
+    fits = {
+        method: experiment.describe(split.fitter, stages[-1], warnings)
+        for method, stages, warnings in experiment.fit_methods(split.fitter)
+    }
+    return fits | {competitor.name: competitor.fit(experiment, split) for competitor in competitors}
+
+
+def _method_entry(design: Design, splits: list[MethodFit]) -> dict[str, Any]:
     """A method's entry in results.json, less what is measured on finished models."""
     first = splits[0]
     return first.path[first.chosen] | {
@@ -138,22 +160,33 @@ def _method_entry(splits: list[MethodFit]) -> dict[str, Any]:
         ],
         "warnings": [warning for fit in splits for warning in fit.warnings],
         "path": first.path,
+        "groups": _group_sizes(design, first),
     }
 
 
-def _test_results(experiment: Experiment, models: dict[str, Model], counts: Counts) -> dict[str, dict[str, Any]]:
-    """Each finished model's metrics, curves and calibration on the test sites."""
-    dataset, settings = experiment.dataset, experiment.settings
+def _group_sizes(design: Design, fit: MethodFit) -> Counter[str] | None:
+    """The number of variables in each group that the chosen model uses."""
+    return None if fit.columns is None else Counter(design.terms[column].group for column in fit.columns)
+
+
+def _test_results(
+    experiment: Experiment, models: dict[str, Model], fits: dict[str, list[MethodFit]]
+) -> dict[str, dict[str, Any]]:
+    """The metrics, curves and calibration on the test sites of each finished model, and of each competitor."""
+    dataset, settings, counts = experiment.dataset, experiment.settings, experiment.test_counts
     decoy_weight = dataset.test.decoy_weight
-    all_scores = [score_rows(model, counts.windows) for model in models.values()]
+    all_scores = [
+        score_rows(models[name], counts.windows) if name in models else splits[0].test_scores
+        for name, splits in fits.items()
+    ]
     all_metrics = assess(all_scores, counts, decoy_weight, settings.seed)
     is_papers_task = (dataset.name, dataset.window.site, settings.protocol) == ("memset", "donor", "paper")
     results: dict[str, dict[str, Any]] = {}
-    for name, scores, metrics in zip(models, all_scores, all_metrics, strict=True):
+    for name, scores, metrics in zip(fits, all_scores, all_metrics, strict=True):
         results[name] = {
             "test": metrics,
             "curves": curves(scores, counts, decoy_weight),
-            "calibration": calibration(models[name], scores, counts, decoy_weight),
+            "calibration": calibration(ScoreScale(), scores, counts, decoy_weight),
         }
         if is_papers_task and name in PAPER_COR_MAX:
             results[name]["paper_cor_max"] = PAPER_COR_MAX[name]
@@ -203,10 +236,10 @@ def _results(experiment: Experiment, split_sizes: dict[str, Any], methods: dict[
     return json.loads(json.dumps(results))
 
 
-def over_splits(experiment: Experiment, fits: dict[str, list[MethodFit]], test: Counts) -> dict[str, dict[str, Any]]:
+def _over_splits(experiment: Experiment, fits: dict[str, list[MethodFit]]) -> dict[str, dict[str, Any]]:
     """For each method, from its fit on each split, the entry "over_splits" of `results.json`."""
-    n_splits = experiment.settings.repeats
-    scores = [fit.solution.predict(experiment.test.matrix) for splits in fits.values() for fit in splits]
+    n_splits, test = experiment.settings.repeats, experiment.test_counts
+    scores = [fit.test_scores for splits in fits.values() for fit in splits]
     # Every split is tested on the same sites, so averaging leaves their noise in. Shared resamples keep it there.
     resampled = bootstrap(
         scores, test.true, test.decoys, experiment.dataset.test.decoy_weight, experiment.settings.seed
@@ -218,11 +251,12 @@ def over_splits(experiment: Experiment, fits: dict[str, list[MethodFit]], test: 
     }
 
 
-def _group_counts(experiment: Experiment, splits: list[MethodFit]) -> dict[str, int]:
+def _group_counts(experiment: Experiment, splits: list[MethodFit]) -> dict[str, int] | None:
     """In how many splits the chosen model uses each group, in the design's order."""
-    terms = experiment.design.terms
-    counts = Counter(group for fit in splits for group in {terms[column].group for column in fit.solution.columns})
-    return {term.group: counts[term.group] for term in terms}
+    if any(fit.columns is None for fit in splits):
+        return None
+    counts = Counter(group for fit in splits for group in _group_sizes(experiment.design, fit) or ())
+    return {term.group: counts[term.group] for term in experiment.design.terms}
 
 
 def _mean_path(splits: list[MethodFit]) -> list[Point]:
@@ -235,6 +269,5 @@ def _mean_point(points: tuple[Point, ...]) -> Point:
     return {
         "test": {"cor_max": fmean(test), "deviation": stdev(test)},
         "validation": {"cor_max": fmean(point["validation"]["cor_max"] for point in points)},
-        "n_variables": fmean(point["n_variables"] for point in points),
-        "n_groups": fmean(point["n_groups"] for point in points),
+        **{size: mean_size(points, size) for size in SIZES},
     }

@@ -25,7 +25,7 @@ from splicesite.support.progress import Progress, silent
 from splicesite.support.signals import starting_workers
 
 _TITLES = {
-    "paper": "The paper's selection: one standard error, weights from all the data",
+    "paper": "Our reading of the paper's selection: one standard error, weights from all the data",
     "default": "The estimators' default: best score, weights recomputed in each fold",
 }
 

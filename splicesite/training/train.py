@@ -1,30 +1,34 @@
 """The way in to training: settle the options, load the data, fit."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
-from splicesite.features.design import Design, make_design
-from splicesite.features.window import STANDARD_WINDOWS, Window
+from splicesite.features.alphabet import decode_rows
+from splicesite.features.design import Design, requested_design
+from splicesite.features.window import STANDARD_WINDOWS
 from splicesite.formats.files.text import StrPath
 from splicesite.formats.tables.sequence_layout import TableOptions
-from splicesite.lasso.names import METHOD_TITLES
+from splicesite.lasso.names import METHOD_TITLES, PAPER_COR_MAX
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.reference.reference import open_reference
 from splicesite.support.errors import UsageError
+from splicesite.support.frames import to_frame
 from splicesite.support.progress import Progress, silent
+from splicesite.training.competitors import read_competitors
 from splicesite.training.contrasts import CONTRAST_METHODS, contrast_mix
 from splicesite.training.datasets.annotated import genome_dataset
-from splicesite.training.datasets.sites import LEAST_TO_TEST, LEAST_TO_TRAIN
-from splicesite.training.datasets.sources import load_dataset
+from splicesite.training.datasets.sites import LEAST_TO_TEST, LEAST_TO_TRAIN, Sites
+from splicesite.training.datasets.sources import Data, load_dataset
 from splicesite.training.fitting import Settings
-from splicesite.training.protocols import PROTOCOLS
-from splicesite.training.run import PAPER_COR_MAX, Run, fit_run
+from splicesite.training.protocols import PROTOCOLS, paper_rows, split_random
+from splicesite.training.run import Run, fit_run
 
 log = logging.getLogger(__name__)
 
 
 def train(
-    data: StrPath | None = None,
+    data: "Data | None" = None,
     *,
     genome: StrPath | None = None,
     annotation: StrPath | None = None,
@@ -39,6 +43,7 @@ def train(
     orthonormalize: bool = False,
     protocol: str | None = None,
     methods: Sequence[str] | None = None,
+    competitors: Mapping[str, Any] | None = None,
     max_variables: int | None = None,
     max_groups: int | None = None,
     seed: int = 0,
@@ -54,8 +59,8 @@ def train(
 
     Parameters
     ----------
-    data : str or path, optional
-        "memset", "example", MEMset's archive or folder, or a file of labelled sites, of which a quarter is held out
+    data : str, path or DataFrame, optional
+        "memset", "example", MEMset's archive or folder, or a table of labelled sites, of which a quarter is held out
         for testing. With no `genome`, the default is "auto": MEMset, or the example if it can't be downloaded.
     genome : str or path, optional
         A genome to take the sites from, in place of `data`: FASTA or 2bit, or GenBank or EMBL with its genes.
@@ -89,6 +94,9 @@ def train(
         Any of "coadaptive", "lasso", "adaptive", "group", "adaptive-group" and "sparse-group". The default is the
         first five under the paper's protocol. Under the full one it is "coadaptive" or, with `orthonormalize`, the two
         methods that it applies to.
+    competitors : dict, optional
+        Your own methods by name, each a scikit-learn classifier or a list of them as a path. Copies are fitted on the
+        same columns, unscaled, and the same splits, and are selected and tested as `methods` are.
     max_variables : int, optional
         Choose only among models with at most this many non-zero coefficients.
     max_groups : int, optional
@@ -115,7 +123,7 @@ def train(
     Raises
     ------
     UsageError
-        If an option is out of range, or two don't go together.
+        If an option is out of range, two don't go together, or a competitor fails.
     InputError
         If an input can't be read, or has too few sites.
     """
@@ -129,20 +137,19 @@ def train(
         raise UsageError("give --data or --genome, not both")
     if genome is None and (annotation is not None or test_regions):
         raise UsageError("--annotation and --test-region need --genome")
-    if wide and window:
-        raise UsageError("--wide has a window of its own, so it doesn't go with --window")
     if seed < 0 or any(value is not None and value < 1 for value in (repeats, jobs, max_variables, max_groups)):
         raise UsageError("the seed must be 0 or more, and repeats, jobs and budgets 1 or more")
     if exons:
         for_site_models = {
             "--site": site != "donor",
-            "--window": window,
+            "--window": window is not None,
             "--wide": wide,
             "--order": order != 3,
             "--include-t": include_t,
             "--orthonormalize": orthonormalize,
             "--protocol": protocol,
             "--method": set(methods) - {"coadaptive"},
+            "competitors": competitors,
             "--max-variables": max_variables,
             "--max-groups": max_groups,
             "--repeats": repeats != 1,
@@ -156,16 +163,13 @@ def train(
 
         with open_reference(genome, annotation, min_intron) as reference:
             return fit_exon_run(reference, test_regions, min_intron, seed, jobs, progress)
-    try:
-        core_window = Window(site, *window) if window else STANDARD_WINDOWS[site]
-    except ValueError as error:
-        raise UsageError(str(error)) from None
-    design = make_design(core_window, order, include_t, wide)
+    design = requested_design(site, window, order, include_t, wide)
+    rivals = read_competitors(competitors)
     if orthonormalize:
         _check_contrasts(design, include_t, methods)
 
     if genome is None:
-        dataset = load_dataset(data or "auto", design.window, table or TableOptions(), strict, seed, progress)
+        dataset = load_dataset(data, design.window, table or TableOptions(), strict, seed, progress)
     else:
         with open_reference(genome, annotation, min_intron) as reference:
             dataset = genome_dataset(reference, design.window, test_regions, seed)
@@ -189,7 +193,40 @@ def train(
         max_groups=max_groups,
         orthonormalize=orthonormalize,
     )
-    return fit_run(dataset, design, settings, jobs, progress)
+    return fit_run(dataset, design, settings, jobs, progress, rivals)
+
+
+def load_memset(data: "Data | None" = None, *, site: str = "donor", seed: int = 0) -> Any:
+    """The paper's split of MEMset, as `train` makes it under the paper's protocol.
+
+    Parameters
+    ----------
+    data : str, path or DataFrame, optional
+        As for `train`. The default is MEMset, or the example if it can't be downloaded.
+    site : {"donor", "acceptor"}
+        The kind of site.
+    seed : int
+        Decides the split, as in `train`.
+
+    Returns
+    -------
+    Bunch
+        `train` (balanced), `validation` and `test` are DataFrames of `sequence` and `label`, which is 1 for a true
+        site and 0 for a decoy. `description` says which data they are.
+    """
+    from sklearn.utils import Bunch
+
+    _require_known(site, STANDARD_WINDOWS)
+    if seed < 0:
+        raise UsageError("the seed must be 0 or more")
+    dataset = load_dataset(data, STANDARD_WINDOWS[site], TableOptions(), strict=False, seed=seed, progress=silent)
+    fit, held = map(dataset.train.take, paper_rows(dataset, split_random(seed, 0)))
+    return Bunch(train=_frame(fit), validation=_frame(held), test=_frame(dataset.test), description=dataset.description)
+
+
+def _frame(sites: Sites) -> Any:
+    rows = zip(decode_rows(sites.windows), sites.is_true.astype(int).tolist(), strict=True)
+    return to_frame(rows, ["sequence", "label"])
 
 
 def _as_list(names: str | Sequence[str] | None) -> list[str]:

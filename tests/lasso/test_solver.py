@@ -86,7 +86,7 @@ def test_wide_lasso_path_agrees_with_scikit_learn(seed):
 def splice_problem():
     dataset = read_example()
     design = make_design(dataset.window)
-    fitter = paper_protocol(dataset, design, np.random.default_rng(0), 1)[0]
+    fitter = paper_protocol(dataset, design, np.random.default_rng(0), 1).fitter
     return fitter, np.column_stack([fitter.sample.matrix.dot(unit) for unit in np.eye(len(design.terms))])
 
 

@@ -1,11 +1,16 @@
 import csv
 import json
 import shutil
+from collections import Counter
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import splicesite
-from splicesite.report import comparison, findings
+from splicesite.features.terms import Bases
+from splicesite.lasso.names import PAPER_COR_MAX
+from splicesite.report import comparison, findings, model_figures
 
 
 @pytest.fixture
@@ -78,3 +83,41 @@ def test_smallest_models_are_means_of_those_kept_or_else_within_a_fixed_margin()
     splits = [{"smallest": {"n_variables": path[place], "n_groups": path[3]}} for place in (0, 1)]
     kept = comparison.smallest_models({"path": path, "splits": splits})
     assert kept["n_variables"]["n_variables"] == 0.5 and kept["n_groups"]["test"] == 0.6
+
+
+def test_the_run_is_set_beside_the_paper_only_on_the_papers_task(results):
+    methods = results["methods"]
+    assert findings.beside_the_paper(methods) == []
+    for name, value in {"coadaptive": 0.661, "group": 0.663, "adaptive-group": 0.65}.items():
+        methods[name]["paper_cor_max"] = PAPER_COR_MAX[name]
+        methods[name]["over_splits"]["test"] |= {
+            "cor_max": value,
+            "intervals": {"cor_max": [value - 0.01, value + 0.01]},
+        }
+    methods["lasso"]["over_splits"]["test"]["cor_max"] = 0.9  # it has no figure of the paper's, like a competitor
+    assert findings.beside_the_paper(methods) == [
+        "In the paper, on one split, the Adaptive Group Lasso came first with a cor_max of 0.664, and the Co-adaptive "
+        "Lasso had 0.659.",
+        "Of the paper's methods here, the Group Lasso is first with 0.6630, and the Adaptive Group Lasso has 0.6500.",
+        "The paper's figure is within this run's 95% interval for every method except the Adaptive Group Lasso.",
+    ]
+
+
+def test_every_selected_group_is_listed_with_its_size_in_each_model(example_run, results):
+    table, kept = comparison.group_sizes(results["methods"]), findings.kept_groups(results["methods"])
+    main = {term.group for term in splicesite.load_model(example_run).terms}
+    for column, name in enumerate(results["methods"]):
+        sizes = Counter(term.group for term in splicesite.load_model(example_run / f"models/{name}.json").terms)
+        assert {group: row[column] for group, row in table.items() if row[column]} == sizes
+        assert set(kept.get(name, ())) == main - set(sizes)
+    assert set(list(table)[: len(main)]) == main
+
+
+def test_the_heat_map_colours_only_the_selected_pairs():
+    model = splicesite.load_model("donor")
+    triple = [term for term in model.terms if len(term.positions) < 2] + [Bases((-1, 3, 5), "GAG"), Bases((3, 5), "AG")]
+    model = replace(model, terms=triple, coefficients=np.ones(len(triple)))
+    figure, (_, *rows) = model_figures.interactions(model)
+    assert {row[:2]: row[3] for row in rows if row[2]} == {(-1, 3): 0, (-1, 5): 0, (3, 5): 1}
+    assert figure.axes[0].collections[0].get_array().count() == 1
+    assert [row["best"][0] for row in findings.strongest_terms(model) if row["best"][0].count(" ") == 1] == ["A+3 G+5"]

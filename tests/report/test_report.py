@@ -1,4 +1,6 @@
+import base64
 import json
+import re
 import shutil
 
 import pytest
@@ -38,7 +40,7 @@ def test_the_report_in_a_browser(run, tool):
     results = json.loads((run / "results.json").read_text())
     results["data"] |= {"name": MARKUP, "description": MARKUP}
     for method in results["methods"].values():
-        method["over_splits"]["group_counts"][MARKUP] = 2
+        method["over_splits"]["group_counts"][MARKUP] = method["groups"][MARKUP] = 2
     (run / "results.json").write_text(json.dumps(results | {"command": MARKUP}))
     splicesite.write_report(run)
     address, requests, errors, chromium = (run / "report.html").as_uri(), [], [], tool("chromium")
@@ -53,6 +55,14 @@ def test_the_report_in_a_browser(run, tool):
         assert MARKUP in page.inner_text("h1") and page.evaluate("document.scripts.length") == 0
         assert page.locator("#groups tbody tr").count() == 64 and MARKUP in page.inner_text("#groups")
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        assert MARKUP in page.inner_text("#selected")
+        assert page.evaluate(
+            "[...document.querySelectorAll('td')].every(td => td.getBoundingClientRect().right <= 375)"
+        )
+        for image in page.locator("img").all():
+            svg = base64.b64decode(image.get_attribute("src").partition(",")[2]).decode()
+            pixels_a_point = image.bounding_box()["width"] / float(re.search(r'width="([\d.]+)pt"', svg)[1])
+            assert min(map(float, re.findall(r"font(?:-size)?: ([\d.]+)px", svg))) * pixels_a_point > 9.5
     assert not errors and [url for url in requests if not url.startswith("data:")] == [address]
 
 

@@ -31,7 +31,7 @@ def test_the_fit_is_optimal_for_explicit_contrasts():
     dataset = read_example()
     # Pairs only: some triples never occur in these rows, and then the predictor wouldn't fix the coefficients.
     design = make_design(dataset.window, 2)
-    plain, _ = paper_protocol(dataset, design, np.random.default_rng(0), 1)
+    plain = paper_protocol(dataset, design, np.random.default_rng(0), 1).fitter
     rows, _ = paper_split(dataset.train, 1.0, np.random.default_rng(0))
     windows, labels = dataset.train.windows[rows], dataset.train.is_true[rows]
     (stage,) = ContrastFitter(plain, contrast_mix(design)).fit(METHODS["group"])

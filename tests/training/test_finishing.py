@@ -10,6 +10,7 @@ import splicesite
 from splicesite.features.design import Design, make_design
 from splicesite.features.terms import Motif
 from splicesite.features.window import Window
+from splicesite.site_model.document import to_json
 from splicesite.site_model.linear import score_rows
 from splicesite.support.progress import silent
 from splicesite.training.datasets.example import read_example
@@ -83,6 +84,22 @@ def test_percentiles_and_backgrounds_are_the_training_sites(sampled):
     is_base = sites.windows[:, :, None] == np.arange(4)
     np.testing.assert_allclose(model.base_background, is_base[~sites.is_true].mean(axis=0), atol=1e-5)
     np.testing.assert_allclose(run.results["true_site_bases"], is_base[sites.is_true].mean(axis=0), atol=1e-5)
+
+
+@pytest.mark.parametrize("protocol", ["paper", "full"])
+def test_a_model_owes_nothing_to_the_test_sites_but_the_papers_ratio(sampled, protocol):
+    dataset, settings = sampled[0], replace(SETTINGS, protocol=protocol)
+    other = replace(dataset.test, windows=dataset.test.windows[::-1])
+    if protocol == "full":
+        other = other.take(np.arange(0, len(other.is_true) // 2))
+    other = replace(other, decoy_weight=1.0)
+    first, second = (
+        fit_run(replace(dataset, test=test), make_design(dataset.window, 1), settings, 1, silent).model
+        for test in (dataset.test, other)
+    )
+    assert to_json(first) == to_json(second)
+    sites = dataset.train
+    assert first.prior == pytest.approx(sites.is_true.sum() / np.where(sites.is_true, 1, 5).sum())
 
 
 def test_under_the_papers_protocol_the_threshold_is_the_best_on_the_validation_set():

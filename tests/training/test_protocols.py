@@ -27,7 +27,8 @@ def sampled_dataset(site, n_true, n_decoys, decoy_weight):
 
 
 def fitter_of(protocol, dataset):
-    return protocols.PROTOCOLS[protocol](dataset, make_design(dataset.window, 1), np.random.default_rng(0), 1)
+    split = protocols.PROTOCOLS[protocol](dataset, make_design(dataset.window, 1), np.random.default_rng(0), 1)
+    return split.fitter, split.sizes
 
 
 @pytest.mark.parametrize(("site", "n_folds"), [("donor", 10), ("acceptor", 5)])

@@ -28,7 +28,7 @@ def test_the_mean_path_goes_as_far_as_every_split():
             {"test": {"cor_max": test}, "validation": {"cor_max": 1 - test}, "n_variables": size, "n_groups": 1}
             for size, test in points
         ]
-        return MethodFit(path, 0, {}, None, [])
+        return MethodFit(path, 0, {}, None, None, [])
 
     first, second = _mean_path([fit((1, 0.2), (4, 0.5), (9, 0.6)), fit((2, 0.4), (8, 0.5))])
     assert first["test"] == pytest.approx({"cor_max": 0.3, "deviation": 0.02**0.5}) and first["n_variables"] == 1.5

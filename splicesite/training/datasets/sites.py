@@ -82,7 +82,9 @@ class Sites:
     def require_distinct(self, least: int, purpose: str, name: str) -> None:
         """As `require`, where the sites are to be split, so that copies count once."""
         self.require(least, purpose, name)
-        n_true, n_decoys = (len(np.unique(self.originals[kind])) for kind in (self.is_true, ~self.is_true))
+        n_true, n_decoys = (
+            np.count_nonzero(np.bincount(self.originals[kind])) for kind in (self.is_true, ~self.is_true)
+        )
         if min(n_true, n_decoys) < least:
             cause = f"without copies there are {n_true:,} true sites and {n_decoys:,} decoys"
             raise InputError(f"too few sites to {purpose}: {cause}, and {least} of each are needed", name)

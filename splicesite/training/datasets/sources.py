@@ -1,14 +1,17 @@
 """From what `--data` names to sites."""
 
+import io
 import logging
 import os
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from splicesite.features.window import Window
-from splicesite.formats.files.text import StrPath, open_source
-from splicesite.formats.tables.sequence_layout import TableOptions
-from splicesite.support.errors import UsageError
+from splicesite.formats.files.text import Source, StrPath, open_source
+from splicesite.formats.tables.delimited import Row
+from splicesite.formats.tables.sequence_layout import TableOptions, find_layout
+from splicesite.support.errors import UsageError, quote
 from splicesite.support.progress import Progress
 from splicesite.training.datasets import memset
 from splicesite.training.datasets.example import read_example
@@ -16,18 +19,25 @@ from splicesite.training.datasets.labelled import checksum, read_sites
 from splicesite.training.datasets.sites import LEAST_TO_TEST, LEAST_TO_TRAIN, Dataset, Sites
 from splicesite.training.datasets.splits import holdout_split
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 log = logging.getLogger(__name__)
 
+Data: TypeAlias = "StrPath | DataFrame"
+
+_FRAME_NAME = "DataFrame"
+_ROWS_FOR_A_LAYOUT = 200
 _TEST_SHARE = 0.25
 # Beyond this share of copies, the intervals are too short by about a tenth or more.
 _MANY_COPIES = 0.1
 
 
 def load_dataset(
-    data: StrPath, window: Window, options: TableOptions, strict: bool, seed: int, progress: Progress
+    data: "Data | None", window: Window, options: TableOptions, strict: bool, seed: int, progress: Progress
 ) -> Dataset:
     """Training and test sites. A user's file has a quarter of each class held out."""
-    found = _load(data, window, options, strict, any_core=False, progress=progress)
+    found = _load("auto" if data is None else data, window, options, strict, any_core=False, progress=progress)
     if isinstance(found, Dataset):
         return found
     name, sites = found
@@ -42,7 +52,7 @@ def load_dataset(
 
 
 def load_test_sites(
-    data: StrPath, window: Window, options: TableOptions, strict: bool, progress: Progress
+    data: Data, window: Window, options: TableOptions, strict: bool, progress: Progress
 ) -> tuple[str, Sites]:
     """The test part of MEMset or the example, or the whole of a user's file; with the data's name."""
     found = _load(data, window, options, strict, any_core=True, progress=progress)
@@ -53,8 +63,12 @@ def load_test_sites(
 
 
 def _load(
-    data: StrPath, window: Window, options: TableOptions, strict: bool, any_core: bool, progress: Progress
+    data: Data, window: Window, options: TableOptions, strict: bool, any_core: bool, progress: Progress
 ) -> Dataset | tuple[str, Sites]:
+    if not isinstance(data, str | os.PathLike):
+        sites = read_sites(_frame_as_text(data, options), window, TableOptions(), strict, any_core)
+        _warn_of_copies(_FRAME_NAME, sites)
+        return _FRAME_NAME, sites
     if data in ("auto", "memset"):
         from splicesite.training.datasets.download import UnavailableError, fetch_memset
 
@@ -79,6 +93,23 @@ def _load(
         sites = read_sites(source, window, options, strict, any_core)
     _warn_of_copies(source.name, sites)
     return source.name, sites
+
+
+def _frame_as_text(frame: Any, options: TableOptions) -> Source:
+    """Its sequences and labels as a file, so that one set of rules reads both. The header is line 1."""
+    if not hasattr(frame, "columns") or not hasattr(frame, "iloc"):
+        raise UsageError(f"data must be a name, a path or a pandas DataFrame, not a {type(frame).__name__}")
+    first_rows = [frame.columns, *frame.iloc[:_ROWS_FOR_A_LAYOUT].itertuples(index=False)]
+    head = [Row(line, [str(cell).strip() for cell in row]) for line, row in enumerate(first_rows, 1)]
+    layout = find_layout(head, _FRAME_NAME, options, labelled=True)
+    assert layout.label is not None
+    used = [layout.sequence, layout.label]
+    if unused := [quote(str(name)) for column, name in enumerate(frame.columns) if column not in used]:
+        log.warning("%s: only sequences and labels are used, and not %s.", _FRAME_NAME, ", ".join(unused))
+    # The rows' numbers lead, so that no row is taken for a comment.
+    numbered = frame.iloc[:, used].reset_index(drop=True)
+    text = numbered.to_csv(header=["sequence", "label"], index_label="id", na_rep="NA")
+    return Source(io.BytesIO(text.encode(errors="replace")), _FRAME_NAME)
 
 
 def _warn_of_copies(name: str, sites: Sites) -> None:
