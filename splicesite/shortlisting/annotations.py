@@ -4,17 +4,27 @@ import math
 import re
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from urllib.parse import unquote
 
 import numpy as np
 
-from splicesite.formats.vcf.info import EntryKey, entry_keys, fields_at, info_and_alleles, info_values
+from splicesite.formats.spans import Spans
+from splicesite.formats.vcf.info import (
+    EntryKey,
+    entry_keys,
+    fields_at,
+    info_and_alleles,
+    info_values,
+    piece_at,
+    value_spans,
+)
 from splicesite.formats.vcf.reader import VcfReader
 from splicesite.formats.vcf.records import VcfRecords
 from splicesite.hgvs.edits import Edit, as_in_vcf
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Floats
+from splicesite.support.arrays import Bools, Floats
 from splicesite.support.errors import InputError, UsageError, quote
 from splicesite.variants.explanation.known_variants import KnownVariant, KnownVariants
 
@@ -25,6 +35,7 @@ _GNOMAD = re.compile(
     re.IGNORECASE,
 )
 _LIKE_A_FREQUENCY = re.compile(r"(?<![a-z])m?af(?![a-z])|freq", re.IGNORECASE)
+_LONGEST_NUMBER = 24
 _DELTAS = ("DS_AG", "DS_AL", "DS_DG", "DS_DL")
 _IMPACTS = {b"MODERATE": 1, b"HIGH": 2}
 IMPACT_NAMES = {rank: name.decode() for name, rank in _IMPACTS.items()}
@@ -58,6 +69,22 @@ class VcfAnnotations:
                 raise InputError(f"{cause}; those that look like frequencies are: {self.choices}", vcf.name)
             if not is_in_info and not is_in_csq:
                 raise UsageError("AF is the frequency among the VCF's own samples; if you do mean that, write INFO/AF")
+
+    def are_surely_common(self, records: VcfRecords, limit: float) -> Bools:
+        """A quick test for each allele, which spares `frequencies` most of a genome. It knows only the plain cases."""
+        is_common = np.zeros(records.n_records, bool)
+        for key in self._info_keys:
+            if self._numbers[key] != "R":
+                is_common |= _are_shares_above(value_spans(records, key), limit)
+        firsts = records.first_alleles()
+        if self._csq_places and self._csq.fields[0] == "Allele":
+            entries = piece_at(value_spans(records, self._csq.key), ",", 0)
+            ref, alt, name = records.ref.take(firsts[:-1]), records.alt.take(firsts[:-1]), piece_at(entries, "|", 0)
+            is_own = (ref.lengths == 1) & (alt.lengths == 1) & (name.lengths == 1)
+            is_own &= name.buffer.take(name.starts, mode="clip") == alt.buffer[alt.starts]
+            for place in self._csq_places:
+                is_common |= is_own & _are_shares_above(piece_at(entries, "|", place), limit)
+        return (is_common & (np.diff(firsts) == 1))[records.record]
 
     def frequencies(self, records: VcfRecords) -> Floats:
         """The highest for each allele, or NaN. A value that might be another allele's doesn't count."""
@@ -95,6 +122,18 @@ class VcfAnnotations:
             if _highest(text) > 1:
                 raise InputError(f"SpliceAI's scores {quote(text)} are not numbers from 0 to 1", self._name, line)
         return _highest_by_gene((gene, _highest(text)) for gene, text in scored), _highest_by_gene(impacts)
+
+
+def _are_shares_above(texts: Spans, limit: float) -> Bools:
+    """False for anything but one plain number."""
+    short = np.flatnonzero((texts.lengths > 0) & (texts.lengths <= _LONGEST_NUMBER))
+    shares = np.zeros(len(texts.starts))
+    if len(short):
+        padded = texts.take(short).padded()
+        is_plain = (np.char.strip(padded, b"0123456789.e-") == b"") & (padded != b".")
+        with suppress(ValueError):
+            shares[short[is_plain]] = padded[is_plain].astype(float)
+    return (shares > limit) & (shares <= 1)
 
 
 def _named_fields(key: EntryKey, entries: list[bytes]) -> list[dict[str, bytes]]:

@@ -145,7 +145,6 @@ class Filters:
     def __post_init__(self) -> None:
         # The alleles that are left after each filter.
         self.counts: Counter[str] = Counter()
-        self.n_without_frequency = 0
         self.has_frequencies = False
         # By line and ALT, the alleles that have been passed on. Whoever takes their predictions removes them.
         self.waiting: dict[tuple[int, str], RareAllele] = {}
@@ -181,15 +180,16 @@ class Filters:
             is_kept &= is_in_panel
         self.counts["in_panel"] += int(is_kept.sum())
 
-        has_any = is_among(records.record[is_kept], records.n_records)
-        frequencies = np.full(len(is_kept), np.nan)
-        frequencies[has_any[records.record]] = self.annotations.frequencies(records.keep_records(has_any))
-        self.has_frequencies |= not np.isnan(frequencies).all()
-        is_rare = ~(frequencies > self.max_frequency)
         contigs = [self.reference.coordinates.contig_named(name) or name for name in records.contigs]
         known = self._classified(records, np.flatnonzero(is_kept), contigs)
-        is_rare[[allele for allele, classification in known.items() if is_pathogenic(classification)]] = True
-        is_kept &= is_rare
+        is_spared = np.zeros(len(is_kept), bool)
+        is_spared[[allele for allele, classification in known.items() if is_pathogenic(classification)]] = True
+        is_common = self.annotations.are_surely_common(records, self.max_frequency)
+        is_read = is_among(records.record[is_kept & (is_spared | ~is_common)], records.n_records)
+        frequencies = np.full(len(is_kept), np.nan)
+        frequencies[is_read[records.record]] = self.annotations.frequencies(records.keep_records(is_read))
+        self.has_frequencies |= bool(is_common.any() or not np.isnan(frequencies).all())
+        is_kept &= is_spared | ~(is_common | (frequencies > self.max_frequency))
         self.counts["rare"] += int(is_kept.sum())
 
         firsts = records.first_alleles().tolist()
@@ -199,7 +199,7 @@ class Filters:
             if carriers := self.family.carriers(SampleColumns(after_info), rank + 1, n_alts, line):
                 frequency = float(frequencies[allele])
                 self.counts["carried"] += 1
-                self.n_without_frequency += math.isnan(frequency)
+                self.counts["without_frequency"] += math.isnan(frequency)
                 rare = RareAllele(
                     contig=contigs[records.contig[allele]],
                     before_info=records.before_info.text(record),

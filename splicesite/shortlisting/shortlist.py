@@ -40,6 +40,8 @@ log = logging.getLogger(__name__)
 _TABLE = Table("shortlist", ("rank", "probability", "frequency", "spliceai", "pos"))
 # The page explains each sample's first rows, up to a limit for the whole page.
 _EXPLAINED_A_SAMPLE, _MOST_EXPLAINED = 5, 20
+# Among fewer, it is no surprise if most are new to the population.
+_MANY_ALLELES = 100
 
 
 def shortlist(
@@ -315,6 +317,11 @@ def _warnings(filters: Filters, findings: Findings) -> list[str]:
             "No population frequencies were found, so common alleles are listed too. Add gnomAD's with VEP's "
             "--af_gnomadg or with bcftools annotate, or name a field with --frequency-field. The VCF's fields that "
             f"look like frequencies are: {filters.annotations.choices}."
+        )
+    elif 2 * filters.counts["without_frequency"] > filters.counts["carried"] >= _MANY_ALLELES:
+        warnings.append(
+            f"{filters.counts['without_frequency']:,} of the {filters.counts['carried']:,} alleles that were kept have "
+            "no frequency, and may be common. A source that covers only exomes has none deep in introns."
         )
     if n_lost := findings.counts["off_the_genome"]:
         warnings.append(f"{n_lost:,} rare alleles have no place on this genome, and were not judged.")

@@ -8,9 +8,10 @@ from openpyxl import Workbook
 
 import splicesite
 from splicesite import InputError, UsageError
+from splicesite.formats.files.text import open_source
 from splicesite.formats.vcf import reader
 from splicesite.shortlisting import filters
-from splicesite.shortlisting.annotations import is_pathogenic
+from splicesite.shortlisting.annotations import VcfAnnotations, is_pathogenic
 from tests.helpers import rows_of, vcf
 from tests.shortlisting.conftest import HEADER
 
@@ -78,6 +79,31 @@ def test_the_filters_keep_what_bcftools_keeps(genes, calls, tool):
     assert [frequencies[row.pos, row.alt] for row in rows] == [
         f"{row.frequency:g}" if row.frequency is not None else "." for row in rows
     ]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_quick_test_calls_common_only_what_the_full_reading_does(calls, seed):
+    random = np.random.default_rng(seed)
+    pieces = ["gnomAD_AF=N", "gnomAD_AF=N", "xgnomAD_AF=N", "X=gnomAD_AF=N", "gnomAD_AF=N,N", "DB", "CSQ=T|||N"]
+    pieces += ["CSQ=A|||N,T|||N", "CSQ=T|x,A|N|N|N", "CSQ=T|||N&N|1", "CSQ=-|||N"]
+    records = []
+    for pos in range(1, 400):
+        info = ";".join(random.choice(pieces, random.integers(1, 4)))
+        while "N" in info:
+            info = info.replace("N", random.choice(["0.5", "1", "2e-1", "0.01", "1e-05", ".", "", "-1"]), 1)
+        records.append(f"1 {pos} {random.choice(['C', 'C', 'TC'])} {random.choice(['T', 'T', 'A,T'])} . {info}")
+    with open_source(calls(records, ())) as source:
+        read = reader.VcfReader(source)
+        (batch,), annotations = read.batches(), VcfAnnotations(read, [], has_samples=False)
+    is_common = annotations.are_surely_common(batch, 0.01)
+    assert is_common.sum() > 30 and (annotations.frequencies(batch)[is_common] > 0.01).all()
+
+
+def test_frequencies_that_cover_few_alleles_get_a_warning(genes, listed, caplog):
+    records = [
+        f"1 {pos} {genes.text[pos - 1]} <*> PASS gnomAD_AF={'0' if pos < 50 else '.'} GT 1 0 0" for pos in range(1, 101)
+    ]
+    assert listed(records) == [] and "51 of the 100 alleles that were kept have no frequency" in caplog.text
 
 
 def test_alleles_with_no_verdict_come_last_with_their_reason(genes, listed):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.formats.pieces import concatenated, in_one_buffer, repeated, replaced, rewritten, side_by_side
-from splicesite.formats.spans import Spans
+from splicesite.formats.spans import Spans, places_of
 from splicesite.formats.vcf.records import VcfRecords, percent_encoded
 from splicesite.support.arrays import Ints
 
@@ -69,6 +69,27 @@ def info_values(records: VcfRecords, key: bytes, number: str) -> list[bytes | No
         listed = value.split(b",")[1:] if number == "R" else value.split(b",")
         values += listed if len(listed) == n_alts else [None] * n_alts
     return [None if value in (b".", b"") else value for value in values]
+
+
+def value_spans(records: VcfRecords, key: bytes) -> Spans:
+    """Each record's whole value for a key, or an empty piece, with no Python object for a record."""
+    buffer, starts, ends = records.info
+    signs = places_of(buffer, "=")
+    for back, letter in enumerate(reversed(key), 1):
+        signs = signs[buffer.take(signs - back, mode="clip") == letter]
+    owners, keys = np.maximum(np.searchsorted(starts, signs, "right") - 1, 0), signs - len(key)
+    is_whole_key = (keys == starts[owners]) | ((keys > starts[owners]) & (buffer[keys - 1] == ord(";")))
+    firsts = ends.copy()
+    np.minimum.at(firsts, owners[is_whole_key], signs[is_whole_key] + 1)
+    return piece_at(Spans(buffer, firsts, ends), ";", 0)
+
+
+def piece_at(texts: Spans, separator: str, place: int) -> Spans:
+    """Of each text cut at a separator, the piece at this place from 0. It is empty if there are too few."""
+    cuts = np.append(places_of(texts.buffer, separator), len(texts.buffer))
+    before = np.searchsorted(cuts, texts.starts) + place
+    starts = cuts.take(before - 1, mode="clip") + 1 if place else texts.starts
+    return Spans(texts.buffer, np.minimum(starts, texts.ends), np.minimum(cuts.take(before, mode="clip"), texts.ends))
 
 
 @dataclass(frozen=True)
