@@ -108,6 +108,11 @@ def test_a_remark_and_a_bad_name_are_no_headings(read):
     assert alleles(read(text)) == [PLUS_1, "unsupported_name", PLUS_5]
 
 
+def test_a_line_of_words_is_a_heading_and_still_gets_its_row(read):
+    text = f"PLUS:c.30+1G>A\nThe rest are on {MINUS}\nc.30+5G>A\nPLUS exon 2 deletion\nPLUS rs12"
+    assert alleles(read(text)) == [PLUS_1, "unreadable_name", MINUS_5, "unreadable_name", "unreadable_name"]
+
+
 def test_a_second_header_with_its_columns_moved_is_refused(read):
     with pytest.raises(InputError, match="line 3: a second header has 'alt' in another column"):
         read("chr|pos|ref|alt\n1|231|G|A\nchr|pos|alt|ref\n1|235|A|G")
@@ -123,6 +128,8 @@ def test_each_column_of_variants_gives_a_row(read, header):
 def test_a_second_variant_is_in_its_own_gene(read):
     cells = "\nPLUS|c.30+1G>A|MINUS|c.30+5G>A"
     assert alleles(read("Gene|cDNA|Gene.1|cDNA.1" + cells)) == [PLUS_1, MINUS_5]
+    assert alleles(read("Gene|cDNA|Gene.1|cDNA.1" + cells, variant="cDNA.1")) == [MINUS_5]
+    assert alleles(read("Gene 1|Second variant|Gene 2|First variant" + cells)) == [PLUS_5, MINUS_1]
     with pytest.raises(InputError, match="--column gene=Gene or --column gene=Other"):
         read("Gene|cDNA|Other|cDNA.1" + cells)
     assert alleles(read("Gene|cDNA|Other|cDNA.1" + cells, gene="Gene&Other")) == [PLUS_1, MINUS_5]
@@ -191,6 +198,11 @@ def test_what_is_not_used_is_named_however_late_it_comes(read, caplog, title, ce
     assert alleles(read(text)) == [PLUS_1] * 251
     assert f"'{title}' has '{cell}' on line 252 (--column {role}={title})" in caplog.text
     assert len(read(text, ignore=title)) == 251 and not caplog.text
+
+
+def test_a_second_set_of_coordinates_and_a_gene_that_is_not_the_names_are_told(read, caplog):
+    assert alleles(read("chr|pos|ref|alt|c|p|r|a\n1|231|G|A|1|235|G|A")) == [PLUS_1] and "'a' has 'A'" in caplog.text
+    assert "and not 'MINUS'" in read(f"Gene|HGVS\nMINUS|{PLUS}:c.30+1G>A")[0].placed.warning
 
 
 def test_a_table_that_is_all_used_gets_no_warning(read, caplog):

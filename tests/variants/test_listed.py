@@ -118,9 +118,9 @@ def test_what_is_passed_over_is_counted(read, caplog):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("chr,pos_hg19,pos_hg38,ref,alt\n1,5,231,G,A\n", "line 1: columns 'pos_hg19' and 'pos_hg38' could each hold"),
-        ("mother,father\nPLUS:c.5del,PLUS:c.9del\n", "columns 'mother' and 'father' could each hold the variants"),
-        ("PLUS:c.5del\tPLUS:c.9del\n", "columns 1 and 2"),
+        ("chr,pos_hg19,pos_hg38,ref,alt\n1,5,231,G,A\n", "line 1: 'pos_hg19' and 'pos_hg38' could each hold"),
+        ("mother,father\nPLUS:c.5del,PLUS:c.9del\n", "'mother' and 'father' could each hold the variant"),
+        ("PLUS:c.5del\tPLUS:c.9del\n", "column 1 and column 2"),
         ("chr,pos,A1,A2\n1,231,G,A\n", "none is headed REF or ALT"),
         ("chr1\t230\t231\n", "--column variant=HEADER or with --column chrom=HEADER"),
         ('chr,pos,ref,alt,note\n1,231,G,A,"x\n1,231,G,C,y\n', "line 2: a quotation mark is never closed"),

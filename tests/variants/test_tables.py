@@ -171,11 +171,12 @@ FORMATS = {
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_formats(run, grch37, name):
+def test_formats(run, grch37, caplog, name):
     rows = run(*FORMATS[name], strict=True)
     assert alleles(rows) == [SNV, DELETION, INSERTION]
     assert {row.transcript for row in rows} == {CODING}
     assert not any("disagree" in (row.note or "") for row in rows)
+    assert ("not used" in caplog.text) == (name == "LOVD's view")  # its column "Published as"
 
 
 def test_lovd_keeps_its_lines_and_individuals_and_needs_no_known_assembly(run):

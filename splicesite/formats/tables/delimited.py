@@ -3,21 +3,32 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from splicesite.formats.files.text import Source
 from splicesite.formats.tables.workbook import is_workbook, workbook_as_text
-from splicesite.support.errors import InputError
+from splicesite.support.errors import InputError, quote
 
 # The delimiter of a table whose cells are set apart by any run of spaces, and that of a plain list.
 BLANKS, NO_DELIMITER = " ", "\n"
+_MARKS = "\t;,"
 MAX_COMMENT_LINES, MAX_COMMENT_BYTES = 100_000, 16 << 20
 _HEAD_ROWS, _MAX_HEAD_BYTES, _MOST_LINES_IN_A_CELL = 200, 32 << 20, 1000
 # Ids such as #12, and a spreadsheet's #N/A, start rows and not comments.
 _COMMENT = r"[ \t]*#(?!\d+[\t,;]|(?:N/A|[A-Z/0]+[!?])(?:[\t,;]|$))"
-_IN_QUOTES = r'(?:[^"]|"")*+'
+# Commas and semicolons that belong to a number or a name, as in chr1:1,234,567 and c.[a;b].
+_INNER_MARKS = re.compile(r"(?<=[:.\-_ ])\d{1,3}(?:,\d{3})+(?![\d,])|\[[^\[\]]*\]|\(;\)|&gt;")
+# A quoted cell, or a bare one. In `"a" b` the marks are part of the text, which the csv module would drop.
+_CELL = {
+    mark: re.compile(rf'{mark} *(?:"((?:[^"]|"")*+)" *(?![^{mark}])|((?:"(?:[^"]|"")*+")?[^{mark}]*))')
+    for mark in (*_MARKS, NO_DELIMITER)
+} | {BLANKS: re.compile(r'"((?:\\"|""|[^"])*+)"(?!\S)|(\S+)')}  # R writes \" for a quotation mark in a cell
+# A row whose last cell is quoted, and goes on in the next line.
+_OPEN_ROW = {
+    mark: re.compile(rf'(?: *+(?:"(?:[^"]|"")*+"|(?!"))[^{mark}]*+{mark})*+ *"(?:[^"]|"")*+') for mark in _MARKS
+}
 
 Blocks = Iterator[tuple[int, bytes]]
 Lines = Iterator[tuple[int, str]]
@@ -35,8 +46,36 @@ class Contents(NamedTuple):
 
     holds_data: Callable[[list[str]], bool]
     n_headers: Callable[[list[str]], int]
-    # The line without the commas and semicolons that are no delimiters.
-    without_inner_marks: Callable[[str], str] = str
+
+
+class Layout(NamedTuple):
+    """A table's header, and the first rows below it. `line` is the header's, or else the first row's."""
+
+    file: str
+    line: int
+    header: list[str]
+    body: list[list[str]]
+    width: int
+
+    def title(self, column: int) -> str:
+        return self.header[column] if column < len(self.header) else ""
+
+    def cells(self, column: int) -> list[str]:
+        return [cells[column] if column < len(cells) else "" for cells in self.body]
+
+    def called(self, column: int) -> str:
+        return quote(self.title(column)) if self.title(column) else f"column {column + 1}"
+
+    def handle(self, column: int) -> str:
+        """What to call a column in an option: its header, if no other has it and a shell needs no quotes for it."""
+        title = self.title(column)
+        return title if self.find(title) == [column] and re.fullmatch(r"[A-Za-z][\w.]*", title) else str(column + 1)
+
+    def find(self, text: str) -> list[int]:
+        """The columns with this header, or else this header in any case and punctuation, or else this number."""
+        every = range(max(self.width, len(self.header)))
+        exact, numbered = [n for n in every if self.title(n) == text], [n for n in every if str(n + 1) == text]
+        return exact or [n for n in every if header_key(self.title(n)) == (header_key(text) or None)] or numbered
 
 
 class TextTable:
@@ -71,8 +110,10 @@ class TextTable:
 
     def head(self) -> list[Row]:
         """The rows that start in the first lines, and hold anything."""
-        rows = (row for row in self.split(numbered_lines(self._looking_ahead())) if any(row.cells))
-        return list(islice(rows, len(self.first_lines)))
+        return list(islice(self.rows(self._looking_ahead()), len(self.first_lines)))
+
+    def rows(self, blocks: Blocks) -> Iterator[Row]:
+        return (row for row in self.split(numbered_lines(blocks)) if "".join(row.cells).strip(",;"))
 
     @cached_property
     def delimiter(self) -> str:
@@ -81,7 +122,8 @@ class TextTable:
             return "\t"
         # Only the last of several comments may be a header.
         lines = [line for line, after in pairwise([*lines, ""]) if not (is_comment(line) and is_comment(after))]
-        return _find_delimiter(list(map(self._contents.without_inner_marks, lines)), self._contents)
+        lines = [_INNER_MARKS.sub(lambda found: re.sub("[,;]", "", found[0]), line) for line in lines]
+        return _find_delimiter(lines, self._contents)
 
     def split(self, lines: Lines) -> Iterator[Row]:
         """Blank rows too. It takes no line beyond the row that it gives."""
@@ -95,12 +137,12 @@ class TextTable:
 
     def _whole_row(self, number: int, first: str, lines: Lines) -> str:
         """A line break in a quoted note is fine; a stray quotation mark that takes in other rows is not."""
-        if self.delimiter in (BLANKS, NO_DELIMITER) or not _open_row(self.delimiter).fullmatch(first):
+        if self.delimiter not in _MARKS or not _OPEN_ROW[self.delimiter].fullmatch(first):
             return first
         pieces = [first]
         for _, line in islice(lines, _MOST_LINES_IN_A_CELL):
             pieces.append(line)
-            if '"' in line and not _open_row(self.delimiter).fullmatch(" ".join(pieces)):
+            if '"' in line and not _OPEN_ROW[self.delimiter].fullmatch(" ".join(pieces)):
                 if sum(self._contents.holds_data(piece.replace('"', "").split(self.delimiter)) for piece in pieces) > 1:
                     raise InputError("a quotation mark opens here and takes in the rows below", self.name, number)
                 return " ".join(pieces)
@@ -131,28 +173,13 @@ def is_comment(line: str) -> bool:
 def split_line(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
         return (line.split() or [""]) if delimiter == BLANKS else [cell.strip() for cell in line.split(delimiter)]
-    if delimiter == BLANKS:  # as R writes it, with \" for a quotation mark in a cell
-        found = re.findall(r'"((?:\\"|""|[^"])*+)"(?!\S)|(\S+)', line)
-    else:
-        found = _cell(delimiter).findall(delimiter + line)
+    found = _CELL[delimiter].findall(delimiter + line)
     return [(bare or quoted.replace('""', '"')).strip() for quoted, bare in found]
-
-
-@cache
-def _cell(delimiter: str) -> re.Pattern[str]:
-    """A quoted cell or a bare one. In `"a" b` the marks are part of the text, which the csv module would drop."""
-    return re.compile(rf'{delimiter} *(?:"({_IN_QUOTES})" *(?![^{delimiter}])|((?:"{_IN_QUOTES}")?[^{delimiter}]*))')
-
-
-@cache
-def _open_row(delimiter: str) -> re.Pattern[str]:
-    """A row whose last cell is quoted, and goes on in the next line."""
-    return re.compile(rf'(?: *+(?:"{_IN_QUOTES}"|(?!"))[^{delimiter}]*+{delimiter})*+ *"{_IN_QUOTES}')
 
 
 def _find_delimiter(lines: list[str], contents: Contents) -> str:
     """Of those that cut most rows: the one that gives a header, then sets the data apart, then cuts rows alike."""
-    rows = {mark: [split_line(line, mark) for line in lines] for mark in (*"\t;,", BLANKS, NO_DELIMITER)}
+    rows = {mark: [split_line(line, mark) for line in lines] for mark in (*_MARKS, BLANKS, NO_DELIMITER)}
     uncommented = {n for n, line in enumerate(lines) if not is_comment(line)}
     holding = {mark: {n for n in uncommented if contents.holds_data(rows[mark][n])} for mark in rows}
     data = set().union(*holding.values())
@@ -167,7 +194,7 @@ def _find_delimiter(lines: list[str], contents: Contents) -> str:
         cuts_most = 2 * widths.total() > len(body) and 2 * len(holding[mark]) >= len(holding[BLANKS])
         return cuts_most or n_headers > 1, n_headers, len(holding[mark]), max(widths.values(), default=0)
 
-    best = max("\t;,", key=merit)
+    best = max(_MARKS, key=merit)
     if merit(best)[0]:
         return best
     widths = {len(rows[BLANKS][n]) for n in body}

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from splicesite.formats.tables.delimited import CellTest, Contents, Row, header_key, with_row_names
+from splicesite.formats.tables.delimited import CellTest, Contents, Layout, Row, header_key, with_row_names
 from splicesite.support.errors import InputError, quote
 from splicesite.support.public import public
 
@@ -72,11 +72,8 @@ def looks_like_sequence(cell: str) -> bool:
 
 def plain_label(cell: str) -> str:
     """A whole number as 1 or 0, however it was saved: 1.00, 1,0 or NumPy's 1.0e+00. Other labels in lower case."""
-    if re.fullmatch(r"[-+]?[0-9]+([.,][0-9]*)?([eE][-+]?[0-9]+)?", cell):
-        value = float(cell.replace(",", "."))
-        if value in (-1, 0, 1, 3, 5):
-            return str(int(value))
-    return cell.lower()
+    is_number = re.fullmatch(r"[-+]?[0-9]+([.,][0-9]*)?([eE][-+]?[0-9]+)?", cell)
+    return f"{float(cell.replace(',', '.')) + 0:.17g}" if is_number else cell.lower()
 
 
 def _holds_sequence(cells: list[str]) -> bool:
@@ -108,19 +105,17 @@ def find_layout(head: list[Row], name: str, options: TableOptions, labelled: boo
     headers = [n for n in range(start) if could_be_header[n] and (n in content or len(rows[n]) == width)]
     header = headers[-1] if headers else None
     titles = [] if header is None else with_row_names(rows[header], body, _promised)
+    layout = Layout(name, head[header or 0].line, titles, body, width)
     if header is not None and titles != rows[header]:
         log.warning("%s: the header is one cell short, so the first column is taken for R's row names.", name)
-    columns = _SequenceColumns(name, titles, body, width)
-    sequence = columns.sequence(options.sequence_column)
-    if header is not None:
-        last_skipped = header
-    else:
-        leading = [n for n in content if n < start] if body else []
-        last_skipped = _guess_header(rows, leading, sequence, width)
-        if last_skipped >= 0 and len(rows[last_skipped]) >= width:
-            columns = _SequenceColumns(name, rows[last_skipped], body, width)
-    label = columns.label(options.label_column, sequence) if labelled else None
-    identity = columns.id(options.id_column, sequence, label)
+    found = [n for n in range(width) if width == 1 or 2 * sum(map(looks_like_sequence, layout.cells(n))) > len(body)]
+    sequence = _only(layout, "sequence", _named(layout, "sequence", options.sequence_column) or found)
+    leading = [n for n in content if n < start and body]
+    last_skipped = _guess_header(rows, leading, sequence, width) if header is None else header
+    if header is None and last_skipped >= 0 and len(rows[last_skipped]) >= width:
+        layout = layout._replace(header=rows[last_skipped])
+    label = _label_column(layout, options.label_column, sequence) if labelled else None
+    identity = _id_column(layout, options.id_column, sequence, label)
     n_titles = sum(n <= last_skipped and n != header for n in content)
     starts = [1, *(row.line for row in head[1:]), head[-1].line + 1]
     return SequenceLayout(width, sequence, identity, label, starts[last_skipped + 1], n_titles)
@@ -130,15 +125,11 @@ def _guess_header(rows: list[list[str]], leading: list[int], sequence: int, widt
     """The last of the lines before the first sequence that is a title or a header, and not a bad row; or −1."""
     last = -1
     for n in leading:
-        row = rows[n]
-        if len(row) > sequence and not _is_word(row[sequence]) and sum(map(bool, row)) == width:
-            break
-        if len(row) > sequence and _is_word(row[sequence]):
+        row, is_full = rows[n], sum(map(bool, rows[n])) == width
+        if len(row) <= sequence or _is_word(row[sequence]):
             last = n
-            if sum(map(bool, row)) == width and (width > 1 or " " not in row[0]):
-                break  # a table has one header at most
-        elif len(row) <= sequence:
-            last = n
+        if is_full and (last != n or width > 1 or " " not in row[0]):
+            break  # a table has one header at most
     return last
 
 
@@ -148,69 +139,38 @@ def _is_plain_dna(cell: str) -> bool:
 
 def _is_word(cell: str) -> bool:
     """Text that no one meant as a sequence, or as a missing one."""
-    if cell.startswith("="):  # a formula with no saved value
-        return False
-    is_iupac = re.fullmatch(r"[ACGTUNRYSWKMBDHV]{7,}", cell.upper())
-    return (
-        bool(re.search(r"[^ACGTUNX\W]", cell.upper()))
-        and not is_iupac
-        and header_key(cell) not in ("null", "none", "nd")
-    )
+    # With "=", it is a formula that has no saved value.
+    is_meant = re.fullmatch(r"=.*|[ACGTUNRYSWKMBDHV]{7,}|[ACGTUNX\W]*", cell.upper())
+    return not is_meant and header_key(cell) not in ("null", "none", "nd")
 
 
-@dataclass(frozen=True)
-class _SequenceColumns:
-    file: str
-    header: list[str]
-    body: list[list[str]]
-    width: int
+def _label_column(layout: Layout, chosen: str | None, sequence: int) -> int:
+    others = [column for column in range(layout.width) if column != sequence]
+    labels = {*TRUE_LABELS, *FALSE_LABELS}
+    found = [n for n in others if {plain_label(row[n]) for row in layout.body if n < len(row)} <= labels]
+    return _only(layout, "label", _named(layout, "label", chosen) or (others if len(others) == 1 else found))
 
-    def sequence(self, chosen: str | None) -> int:
-        named = self._named("sequence", chosen)
-        if named is not None or self.width == 1:
-            return named or 0
-        found = [c for c in range(self.width) if 2 * sum(map(looks_like_sequence, self._cells(c))) > len(self.body)]
-        return self._only(found, "sequence")
 
-    def label(self, chosen: str | None, sequence: int) -> int:
-        named = self._named("label", chosen)
-        if named is not None:
-            return named
-        others = [c for c in range(self.width) if c != sequence]
-        known = {*TRUE_LABELS, *FALSE_LABELS}
-        found = [c for c in others if {plain_label(cell) for cell in self._cells(c)} <= known]
-        return self._only(others if len(others) == 1 else found, "label")
+def _id_column(layout: Layout, chosen: str | None, sequence: int, label: int | None) -> int | None:
+    if named := _named(layout, "id", chosen):
+        return _only(layout, "id", named)
+    others = [n for n in range(layout.width) if n not in (sequence, label) and any(layout.cells(n))]
+    if layout.header:
+        likely = [n for n in others if re.search(r"(\b|_)(id|name)$", layout.title(n).casefold())]
+        others = likely or [n for n in others if n == 0 and header_key(layout.title(n)) not in _NAMES["label"]]
+    return others[0] if others else None
 
-    def id(self, chosen: str | None, sequence: int, label: int | None) -> int | None:
-        named = self._named("id", chosen)
-        if named is not None:
-            return named
-        others = [c for c in range(self.width) if c not in (sequence, label) and any(self._cells(c))]
-        if self.header:
-            likely = [c for c in others if re.search(r"(\b|_)(id|name)$", self._title(c).casefold())]
-            others = likely or [c for c in others if c == 0 and header_key(self._title(c)) not in _NAMES["label"]]
-        return others[0] if others else None
 
-    def _cells(self, column: int) -> list[str]:
-        return [row[column] for row in self.body if column < len(row)]
+def _named(layout: Layout, role: str, chosen: str | None) -> list[int]:
+    if chosen and not layout.find(chosen):
+        cause = f"--{role}-column {quote(chosen)} is not a header or a number up to {layout.width}"
+        raise InputError(cause, layout.file)
+    return next(filter(None, map(layout.find, [chosen] if chosen else _NAMES[role])), [])
 
-    def _title(self, column: int) -> str:
-        return self.header[column] if column < len(self.header) else ""
 
-    def _named(self, role: str, chosen: str | None) -> int | None:
-        keys = [header_key(cell) for cell in self.header]
-        for wanted in [header_key(chosen)] if chosen else _NAMES[role]:
-            if wanted in keys:
-                return self._only([column for column, key in enumerate(keys) if key == wanted], role)
-        if chosen is None:
-            return None
-        if chosen.isdecimal() and 1 <= int(chosen) <= self.width:
-            return int(chosen) - 1
-        raise InputError(f"--{role}-column {quote(chosen)} is not a header or a number up to {self.width}", self.file)
-
-    def _only(self, found: list[int], role: str) -> int:
-        if len(found) == 1:
-            return found[0]
-        listed = " and ".join(f"{column + 1} {self._title(column)[:30]}".strip() for column in found[:4])
-        cause = f"columns {listed} could each hold the {role}s" if found else f"no column of {role}s was found"
-        raise InputError(f"{cause}; choose one with --{role}-column", self.file)
+def _only(layout: Layout, role: str, found: list[int]) -> int:
+    if len(found) == 1:
+        return found[0]
+    listed = " and ".join(map(layout.called, found[:4]))
+    cause = f"{listed} could each hold the {role}s" if found else f"no column of {role}s was found"
+    raise InputError(f"{cause}; choose one with --{role}-column", layout.file)

@@ -1,9 +1,12 @@
-"""What a cell holds."""
+"""What a cell holds, and what a header promises."""
 
 import re
+from collections.abc import Collection
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
+from splicesite.formats.tables.delimited import CellTest, header_key
 from splicesite.hgvs.changes import Unplaced
 from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_name, read_position
 from splicesite.reference.reference import Reference
@@ -12,6 +15,80 @@ from splicesite.reference.reference import Reference
 _MISSING = {"", ".", "?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n", "c.?", "g.?"}
 ACCESSION = re.compile(r"\b(?:[NX][MR]_\d+|ENS[A-Z]*T\d+|LRG_\d+t\d+)(?:\.\d+)?", re.IGNORECASE)
 _LOCATION = re.compile(r"([^\s:]+):(\d[\d,]*)(?:-(\d[\d,]*))?")
+# For each role, headers without case or punctuation. One of an earlier group is preferred; those of a group are rivals.
+_HEADERS = {
+    "chrom": ["chrom chr chromosome chromosomename chrname contig seqname seqnames"],
+    "pos": [
+        "pos position genomicposition coordinate",
+        "start startposition startpos chromosomestart genomestart",
+        "bp",
+        "location",
+    ],
+    "end": ["end endposition endpos stop chromosomeend genomestop"],
+    "ref": [
+        "ref reference refallele referenceallele refbase referencebase",
+        "referencegenomeallele genomicwtallele genomicwtalleleseq",
+        "givenref",
+    ],
+    "alt": [
+        "alt alternate alternative altallele alternateallele alternativeallele altbase alternatebase tumorseqallele2",
+        "mutatedtoallele genomicmutallele genomicmutalleleseq tumourseqallele2",
+        "variantallele varallele mutantallele tumorallele tumourallele observedallele obs var mut",
+        "tumorseqallele1 tumourseqallele1",
+    ],
+    "other_alt": ["tumorseqallele1 tumourseqallele1", "tumorseqallele2 tumourseqallele2"],
+    # These three go together: a VCF spells an indel from another position than a MAF does.
+    "vcf_pos": ["positionvcf vcfpos"],
+    "vcf_ref": ["referenceallelevcf vcfref"],
+    "vcf_alt": ["alternateallelevcf vcfalt"],
+    # A contig and a position or a range in one cell.
+    "location": [
+        "location locus mutationgenomeposition position pos genomicposition coordinate coordinates chrpos chrompos"
+    ],
+    "ref_and_alt": ["refalt refaltallele refaltalleles referencealternate referencealternative refvar"],
+    "strand": ["strand chromosomestrand genomicstrand allelestrand orientation"],
+    "vep_allele": ["allele"],
+    "vep_input": ["uploadedallele", "uploadedvariation"],
+    "vep_extra": ["extra"],
+    "type": ["varianttype", "variantclass", "type"],
+    "assembly": ["assembly assemblyversion ncbibuild build genomebuild grch genome referencegenome genomeversion"],
+    "variant": [
+        "hgvs hgvsname hgvsnomenclature",
+        "hgvsc hgvscdna chgvs cdna cdnachange cdot cchange cnomen cdschange codingchange nucleotidechange dnachange",
+        "variantontranscriptdna dnachangecdna cdnavariant mutationcds",
+        "hgvsg ghgvs genomicchange genomicvariant variantongenomedna dnachangegenomic",
+        "variant variants variantname variation mutation mutations",
+        "name names variantid",
+    ],
+    "transcript": [
+        "transcript transcriptid refseqtranscript transcriptaccession transcriptaffected",
+        "refseq refseqid accession accessionnumber",
+        "feature",
+    ],
+    "gene": ["genesymbol symbol hugosymbol genename genenames hgncsymbol", "gene genes", "geneid geneaffected", "dbid"],
+    "id": [
+        "id ids identifier",
+        "variantid uploadedvariation icgcmutationid genomicmutationid",
+        "name",
+        "rsid",
+        "sample sampleid samplename tumorsamplebarcode tumoursamplebarcode",
+        "patient patientid",
+    ],
+    "sample": [
+        "sample samples sampleid samplename tumorsamplebarcode tumoursamplebarcode icgcsampleid idsample",
+        "cosmicsampleid ind patient patientid patientno patientnumber individual individualid proband probandid",
+        "case caseid subject subjectid participant participantid donorid icgcdonorid family familyid",
+        "tumorsample tumoursample tumorsampleid tumoursampleid specimen specimenid iid barcode",
+    ],
+}
+GROUPS = {role: [set(group.split()) for group in groups] for role, groups in _HEADERS.items()}
+KEYS = {role: set().union(*groups) for role, groups in GROUPS.items()}
+# A title or a row may well have a word such as "genome" or "case", so the lesser roles don't show a header.
+_TELLING = ("chrom", "pos", "end", "ref", "alt", "ref_and_alt", "vcf_pos", "vcf_ref", "vcf_alt")
+_KNOWN = set().union(*(KEYS[role] for role in (*_TELLING, "variant", "transcript", "gene", "id")))
+ASSEMBLY_WORD = re.compile(r"grch\d\d|hg\d\d|b3[78]|t2t|chm13")
+# As in Second variant, Variant 2 and pandas' cDNA.1. It passes over the numbers of an accession.
+_ORDINAL = re.compile(rf"({ACCESSION.pattern})|(?<![a-z])(?:first|second|third|1st|2nd|3rd)|(?<!\d)\d(?!\d)", re.I)
 
 
 class Location(NamedTuple):
@@ -31,7 +108,7 @@ def text_or_empty(cell: str) -> str:
 
 
 def holds_variant(cells: list[str]) -> bool:
-    has_alleles = sum(map(is_allele, cells)) > 1 and any(map(is_number, cells))
+    has_alleles = len(list(islice(filter(is_allele, cells), 2))) == 2 and any(map(is_number, cells))
     return has_alleles or any(map(as_name, cells)) or (len(cells) > 1 and any(map(as_location, cells)))
 
 
@@ -60,6 +137,7 @@ def lacks_reference(cell: str) -> bool:
     return isinstance(name, HgvsName) and not name.references
 
 
+@lru_cache(4096)
 def is_allele(cell: str) -> bool:
     return bool(re.fullmatch(r"[ACGTN]+(,[ACGTN]+)*|-", plain_text(allele_or_empty(cell)).upper()))
 
@@ -76,6 +154,35 @@ def is_number(cell: str) -> bool:
 def as_location(cell: str) -> Location | None:
     found = _LOCATION.fullmatch(cell)
     return Location(found[1], found[2], found[3] or "") if found else None
+
+
+# What a column must hold for its header to be believed.
+CONTENT: dict[str, CellTest] = {
+    **dict.fromkeys(("pos", "end", "vcf_pos"), is_number),
+    **dict.fromkeys(("ref", "alt", "vcf_ref", "vcf_alt"), is_allele),
+    "location": as_location,
+    "variant": as_name,
+    "ref_and_alt": lambda cell: len(alleles := split_alleles(cell)) > 1 and all(map(is_allele, alleles)),
+}
+
+
+def key_of(header: str) -> str:
+    """Position (hg19) and POS_hg38 are both positions, and so are rivals. cDNA (NM_000022.4) is cDNA."""
+    return ASSEMBLY_WORD.sub("", header_key(ACCESSION.sub("", plain_text(header))))
+
+
+def without_ordinal(header: str) -> str:
+    return _ORDINAL.sub(r"\1", header)
+
+
+def ordinal_of(header: str) -> str:
+    """To sort by: none, then the first, and so on."""
+    marks = "".join(found[0] for found in _ORDINAL.finditer(header) if not found[1]).lower()
+    return {"first": "1", "second": "2", "third": "3"}.get(marks, marks)
+
+
+def n_known_headers(cells: list[str], stated: Collection[str] = ()) -> int:
+    return sum(key_of(cell) in _KNOWN or (not is_number(cell) and header_key(cell) in stated) for cell in cells)
 
 
 @lru_cache(4096)
@@ -95,6 +202,7 @@ class KnownNames:
     """What the annotation says of a word. A database repeats a gene for each variant, so answers are remembered."""
 
     def __init__(self, reference: Reference) -> None:
+        self.reference = reference
         self._table = table = reference.transcripts
         self.rows = lru_cache(4096)(table.named if table is not None else lambda name: [])
         self.symbols = {name for name in table.gene_names if not name.isdigit()} if table is not None else set()
@@ -112,8 +220,7 @@ class KnownNames:
         )
 
     def is_gene(self, word: str) -> bool:
-        rows = [] if accessions_in(word) else self.rows(word)
-        return self._table is not None and bool(rows) and self._table[rows[0]].id.casefold() != word.casefold()
+        return not accessions_in(word) and bool(self.rows(word)) and not self.is_transcript(word)
 
     def genes_among(self, text: str) -> list[str]:
         """Only in the annotation's own case, since many symbols are English words."""

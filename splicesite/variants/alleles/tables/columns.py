@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
-from splicesite.formats.tables.delimited import CellTest, header_key
+from splicesite.formats.tables.delimited import CellTest, Layout, header_key
 from splicesite.hgvs.names import HgvsName, read_position
 from splicesite.hgvs.placing import place
 from splicesite.reference.assemblies import assembly_in, assembly_named, assembly_of_genome
-from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
 from splicesite.variants.alleles.tables import ROLES
 from splicesite.variants.alleles.tables.cells import (
+    CONTENT,
+    GROUPS,
+    KEYS,
     KnownNames,
     accessions_in,
     allele_or_empty,
@@ -19,16 +21,10 @@ from splicesite.variants.alleles.tables.cells import (
     is_allele,
     is_genomic,
     is_number,
-    lacks_reference,
-    text_or_empty,
-)
-from splicesite.variants.alleles.tables.headers import (
-    CONTENT,
-    GROUPS,
-    KEYS,
-    VariantLayout,
     key_of,
+    lacks_reference,
     ordinal_of,
+    text_or_empty,
     without_ordinal,
 )
 
@@ -49,28 +45,23 @@ class VariantColumns(NamedTuple):
 
     positions: list[dict[str, int]]
     roles: Roles
+    # Whether the user or a header says that the names are the row's own, and not a partner's or an old assembly's.
+    has_headed_names: bool = True
+    # Whether the alleles are written on the row's strand, which may also be only its gene's. None if that is unclear.
+    is_on_rows_strand: bool | None = None
 
 
-def find_stated(columns: Mapping[str, Sequence[str]], layout: VariantLayout, file: str) -> Roles:
-    """The columns that `--column` names. A header as it is written counts first, then a number, then a like header."""
-
-    def find(role: str, text: str) -> int:
-        every = range(layout.width)
-        found = [n for n in every if layout.title(n) == text] or [n for n in every if str(n + 1) == text]
-        found = found or [n for n in every if header_key(layout.title(n)) == (header_key(text) or None)]
-        if len(found) != 1:
-            cause = f"{len(found) or 'no'} columns are called {quote(text)}"
+def find_stated(columns: Mapping[str, Sequence[str]], layout: Layout) -> Roles:
+    """The columns that `--column` names."""
+    for role, text in ((role, text) for role, texts in columns.items() for text in texts):
+        if len(found := layout.find(text)) != 1:
             remedy = f"give its number, from --column {role}=1 to --column {role}={layout.width}"
-            raise InputError(f"{cause}; {remedy}", file, layout.line)
-        return found[0]
-
-    return {role: [find(role, text) for text in texts] for role, texts in columns.items() if texts}
+            raise InputError(f"{len(found) or 'no'} columns are called {quote(text)}; {remedy}", layout.file)
+    return {role: [layout.find(text)[0] for text in texts] for role, texts in columns.items() if texts}
 
 
-def choose_columns(
-    layout: VariantLayout, stated: Roles, reference: Reference, known: KnownNames, file: str
-) -> list[VariantColumns]:
-    """For each of the variants that a row may hold. A header that comes as often as they do is taken in turn."""
+def choose_columns(layout: Layout, stated: Roles, known: KnownNames) -> list[VariantColumns]:
+    """For each of the variants that a row may hold. Gene 2 goes with Variant 2, and stated roles go in order."""
     if layout.width == 1:
         return [VariantColumns([], {"variant": [0]})]
     stems = [without_ordinal(layout.title(column)) for column in range(layout.width)]
@@ -78,20 +69,17 @@ def choose_columns(
     in_turn = sorted(range(layout.width), key=lambda column: ordinal_of(layout.title(column)))
     alike = [[column for column in in_turn if keys[column] == key] for key in dict.fromkeys(keys) if key]
     variants = stated.get("variant") or _repeated_names(layout, stems, alike, stated)
-    variants = next((found for found in alike if set(found) == set(variants) and len(stated) == 1), variants)
-    if len(variants) < 2:
-        return [_ColumnChoice(layout, stated, reference, known, file).choose()]
     choices = []
-    for turn in range(len(variants)):
+    for turn, variant in enumerate(variants):
         ours = {role: [found[turn]] if len(found) == len(variants) else found for role, found in stated.items()}
-        repeated = [found for found in (*alike, *stated.values()) if len(found) == len(variants)]
-        hidden = [column for found in repeated for column in found if column != found[turn]]
-        ours |= {"variant": [variants[turn]], "ignore": [*stated.get("ignore", []), *hidden]}
-        choices.append(_ColumnChoice(layout, ours, reference, known, file, stems).choose())
-    return choices
+        kin = next((found for found in alike if variant in found and len(found) > 1), variants)
+        hidden = [n for found in alike if len(found) == len(kin) for n in found if n != found[kin.index(variant)]]
+        ours |= {"variant": [variant], "ignore": [n for found in stated.values() for n in found] + hidden}
+        choices.append(_ColumnChoice(layout, ours, known, stems if len(kin) > 1 else None).choose())
+    return choices or [_ColumnChoice(layout, stated, known).choose()]
 
 
-def _repeated_names(layout: VariantLayout, stems: list[str], alike: list[list[int]], stated: Roles) -> list[int]:
+def _repeated_names(layout: Layout, stems: list[str], alike: list[list[int]], stated: Roles) -> list[int]:
     """The best columns of names, if they differ only as Variant 1 and Variant 2 do, and no column has alleles."""
     keys, taken = list(map(key_of, stems)), {column for columns in stated.values() for column in columns}
     if "alt" in stated or any(key in KEYS["alt"] | KEYS["vcf_alt"] | KEYS["ref_and_alt"] for key in keys):
@@ -100,27 +88,20 @@ def _repeated_names(layout: VariantLayout, stems: list[str], alike: list[list[in
         for columns in (columns for columns in alike if keys[columns[0]] in group):
             filled = {n: list(filter(text_or_empty, layout.cells(n))) for n in columns if n not in taken}
             if any(as_name(cell) for cells in filled.values() for cell in cells):
-                return [n for n, cells in filled.items() if not cells or any(map(as_name, cells))]
+                found = [n for n, cells in filled.items() if not cells or any(map(as_name, cells))]
+                return found if len(found) > 1 else []
     return []
 
 
 class _ColumnChoice:
-    def __init__(
-        self,
-        layout: VariantLayout,
-        stated: Roles,
-        reference: Reference,
-        known: KnownNames,
-        file: str,
-        stems: list[str] | None = None,
-    ) -> None:
+    def __init__(self, layout: Layout, stated: Roles, known: KnownNames, stems: list[str] | None = None) -> None:
         """`stems` stand in for the headers, if a row holds several variants."""
-        self._layout, self._stated, self._reference, self._known, self._file = layout, stated, reference, known, file
+        self._layout, self._stated, self._known = layout, stated, known
         self._keys = [key_of(title) for title in stems or map(layout.title, range(layout.width))]
         self._is_one_of_several = bool(stems)
         taken = {column for columns in stated.values() for column in columns}
         self._all = [column for column in range(layout.width) if column not in taken]
-        self._assembly = assembly_of_genome(reference.genome.lengths)
+        self._assembly = assembly_of_genome(known.reference.genome.lengths)
 
     def choose(self) -> VariantColumns:
         roles: Roles = {"strand": self._ranked("strand")[:1]}
@@ -142,7 +123,7 @@ class _ColumnChoice:
         transcripts = roles["transcript"] = self._transcripts(used.union(names), is_bare)
         roles["gene"] = self._genes(used.union(names, transcripts), is_bare and not transcripts)
         if is_bare and not (self._layout.header or transcripts or roles["gene"]) and names[0] - 1 in self._all:
-            roles["gene"] = [names[0] - 1] * any(map(self._known.rows, self._layout.cells(names[0] - 1)))
+            roles["gene"] = [names[0] - 1] if any(map(self._known.rows, self._layout.cells(names[0] - 1))) else []
         roles["chrom"] = self._best("chrom")[:1]
         roles["assembly"] = self._assemblies()
         roles |= {role: self._ranked(role) for role in ("type", "sample")}
@@ -154,7 +135,8 @@ class _ColumnChoice:
         roles |= {role: columns for role, columns in self._stated.items() if role not in _COORDINATES}
         if not any("alt" in position for position in positions):  # a name, or VEP's allele, has its own strand
             roles["strand"] = []
-        return VariantColumns(positions, {role: columns for role, columns in roles.items() if columns})
+        is_headed = not names or bool(self._ranked("variant", names)) or any("hgvs" in self._keys[n] for n in names)
+        return VariantColumns(positions, roles, is_headed, "strand" in self._stated or None)
 
     def _headed_positions(self) -> list[dict[str, int]]:
         """As a VCF spells them, then as the table does. Failing both, a place with no alleles can check a name."""
@@ -209,7 +191,9 @@ class _ColumnChoice:
         ref, third = columns[at], columns[at + 2 : at + 3]
         if set(cells(ref)) <= {"-", ""} and third and third[0] in alleles and not self._is_empty(third[0]):
             remedy = f"choose with --column strand={ref + 1}, or --column ignore={third[0] + 1}"
-            raise InputError(f"column {ref + 1} could hold strands or alleles; {remedy}", self._file, self._layout.line)
+            raise InputError(
+                f"column {ref + 1} could hold strands or alleles; {remedy}", self._layout.file, self._layout.line
+            )
         spans = zip(*(map(read_position, cells(n)) for n in columns[at - 2 : at]), cells(ref), strict=True)
         n_ends = sum(bool(start and end and abs(end - start) <= len(bases)) for start, end, bases in spans)
         if at >= 3 and 2 * n_ends > len(self._layout.body):
@@ -229,6 +213,7 @@ class _ColumnChoice:
         if not is_needed:  # VEP makes up an id such as 1_101_G/A, whose alleles need not start at that position
             spelt = self._mostly(lambda cell: isinstance(as_name(cell), HgvsName))
             holding = [column for column in holding if column in spelt or self._keys[column] != "uploadedvariation"]
+            holding = [column for column in holding if column not in self._ranked("vep_extra")]
         if not holding:
             promised = [column for column in self._best("variant") if not self._keys[column].startswith("name")]
             if is_needed:
@@ -257,7 +242,7 @@ class _ColumnChoice:
     def _name_the_same(self, columns: list[int]) -> bool:
         """As RefSeq's and Ensembl's names of a variant do."""
         rows = zip(*(self._layout.cells(column)[:_ROWS_TO_COMPARE] for column in columns), strict=True)
-        placed = [[place(cell, self._reference)[1:5] for cell in cells] for cells in rows]
+        placed = [[place(cell, self._known.reference)[1:5] for cell in cells] for cells in rows]
         compared = [len(set(alleles)) == 1 for alleles in placed if all(contig for contig, *_ in alleles)]
         return bool(compared) and all(compared)
 
@@ -322,7 +307,7 @@ class _ColumnChoice:
         found = self._ranked(role, among)
         if role in self._stated:
             return found
-        if role in CONTENT:
+        if role in CONTENT and role != "variant":
             found = self._mostly(CONTENT[role], found) or [n for n in found if self._keys[n] != "location"]
         if role != "variant":
             found = self._on_our_assembly(found)
@@ -346,16 +331,15 @@ class _ColumnChoice:
         layout = self._layout
         if all(layout.cells(column) == layout.cells(found[0]) for column in found):
             return found[0]
-        titles = " and ".join(quote(layout.title(n)) if layout.title(n) else str(n + 1) for n in found[:4])
         option = role if role in ROLES else {"location": "pos"}.get(role, "ignore")
         options = " or ".join(f"--column {option}={layout.handle(column)}" for column in found[:4])
         several = ", or give each to judge them all" if role == "variant" else ""
-        cause = f"columns {titles} could each hold the {role}s; choose with {options}{several}"
-        raise InputError(cause, self._file, layout.line)
+        cause = f"{' and '.join(map(layout.called, found[:4]))} could each hold the {role}"
+        raise InputError(f"{cause}; choose with {options}{several}", layout.file, layout.line)
 
     def _refuse(self) -> NoReturn:
         missing = [role for role in _COORDINATES if not self._best(role)] or _COORDINATES
         cause = f"no column holds variants' names, and none is headed {' or '.join(map(str.upper, missing))}"
         options = " ".join(f"--column {role}=HEADER" for role in missing)
         remedy = f"name the columns, by header or number, with --column variant=HEADER or with {options}"
-        raise InputError(f"{cause}; {remedy}", self._file, self._layout.line)
+        raise InputError(f"{cause}; {remedy}", self._layout.file, self._layout.line)

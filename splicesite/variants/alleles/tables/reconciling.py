@@ -124,6 +124,9 @@ class Reconciler:
         stated_rows = [row for listed in record.transcripts for name in listed for row in self._rows_named(name)]
         if placed.transcript is not None and stated_rows and placed.transcript not in stated_rows:
             placed = _warned(placed, f"The name's own transcript was used, and not {quote(record.transcripts[0][0])}.")
+        of_gene = self._rows_named(record.gene)
+        if placed.transcript is not None and of_gene and placed.transcript not in of_gene:
+            placed = _warned(placed, f"The name's own gene was used, and not {quote(record.gene)}.")
         return placed
 
     def _in_full(self, text: str, record: VariantRecord) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from splicesite.formats.tables.delimited import Layout
 from splicesite.hgvs.changes import Unplaced
 from splicesite.hgvs.edits import other_strand
 from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_position
@@ -19,11 +20,12 @@ from splicesite.variants.alleles.tables.cells import (
     as_name,
     is_allele,
     is_on_transcript,
+    key_of,
     split_alleles,
     text_or_empty,
 )
 from splicesite.variants.alleles.tables.columns import VariantColumns
-from splicesite.variants.alleles.tables.headers import KEYS, Heading, VariantLayout, key_of
+from splicesite.variants.alleles.tables.rows import Heading
 
 _PLACE = ("chrom", "pos", "location")
 _SUBSTITUTIONS = ("SNP", "SNV", "DNP", "TNP", "ONP", "MNP", "MNV")
@@ -34,6 +36,7 @@ _NO_TRANSCRIPT = re.compile(r"ENS[A-Z]*[RM]\d+|MA\d{4}\.\d+")
 _STRUCTURAL = re.compile(r"deletion|(tandem.)?duplication|inversion|copy.number.(loss|gain)", re.IGNORECASE)
 _MINUS = re.compile(r"-(1(\.0)?)?|minus|neg(ative)?|r(ev(erse)?)?", re.IGNORECASE)
 _NAME_WITHOUT_C = re.compile(r"[-*]?\d[-+*_\d]*(del|dup|ins|inv|[ACGT]>)")
+_WITHOUT_C = 'The name has no "c.", and was read as if it had.'
 
 # Its alleles, or its g. name; a place with no alleles; or why the cells give none of these.
 GivenPosition = WrittenAlleles | str | Location | Unplaced
@@ -59,22 +62,16 @@ class VariantRecord(NamedTuple):
     # The alleles as they would be on the genome if they are written on the minus strand, where the row may say so.
     if_on_minus: WrittenAlleles | None = None
     note: str = ""
-    # Whether the names' header says that they are the row's own, and not a partner's or those of an old assembly.
     has_headed_names: bool = True
     # Whether the name gives only the alleles, which the row is about in a transcript of its own.
     is_vep_input: bool = False
 
 
 class RecordReader:
-    def __init__(self, layout: VariantLayout, columns: VariantColumns, known: KnownNames, are_stated: bool) -> None:
-        """`are_stated` if the user has said which column holds the names."""
-        self._layout, self._positions, self._roles, self._known = layout, columns.positions, columns.roles, known
+    def __init__(self, layout: Layout, columns: VariantColumns, known: KnownNames) -> None:
+        self._layout, self._columns, self._roles, self._known = layout, columns, columns.roles, known
         self._labels = {column: assembly_in(layout.title(column)) for column in range(layout.width)}
         self._keys = [key_of(layout.title(column)) for column in range(layout.width)]
-        keys = [self._keys[column] for column in self._roles.get("variant", [])]
-        self._has_headed_names = (
-            are_stated or not keys or any(k.startswith("hgvs") or k in KEYS["variant"] for k in keys)
-        )
 
     def records(self, line: int, cells: list[str], heading: Heading) -> list[VariantRecord]:
         """One for each allele of the row, however bad it is."""
@@ -82,15 +79,11 @@ class RecordReader:
 
     def _under(self, heading: Heading, record: VariantRecord) -> VariantRecord:
         """A heading's transcript serves a c. name that has none, unless the row is of another gene."""
-        if record.transcripts or not record.names or not (heading.transcript or heading.gene):
-            return record
-        name = as_name(record.names[0][0])
-        if not isinstance(name, HgvsName) or name.kind in "gm":
-            return record
-        if name.references and not (len(name.references) == 1 and self._known.is_gene(name.references[0])):
+        name = as_name(record.names[0][0]) if record.names and (heading.transcript or heading.gene) else None
+        if record.transcripts or not isinstance(name, HgvsName) or name.kind in "gm":
             return record
         gene = [*name.references, record.gene or heading.gene][0]
-        if gene is None:
+        if gene is None or not all(map(self._known.is_gene, name.references)):
             return record
         ours, of_gene = self._known.rows(heading.transcript), self._known.rows(gene)
         if not heading.transcript or (ours and of_gene and ours[0] not in of_gene):
@@ -118,12 +111,12 @@ class RecordReader:
             contig=_contig(self._first(row, "chrom")),
             gene=_AFTER_GENE.sub("", self._first(row, "gene")),
             transcripts=self._transcripts(row),
-            note='The name has no "c.", and was read as if it had.' * any(_lacks_its_c(name) for name, _ in names),
-            has_headed_names=self._has_headed_names,
+            note=_WITHOUT_C if any(_lacks_its_c(name) for name, _ in names) else "",
+            has_headed_names=self._columns.has_headed_names,
         )
         # Given a c. name, VEP writes the allele on that transcript's strand, so only the name says what it is.
         if uploaded := next(filter(is_on_transcript, self._filled(row, "vep_input")), ""):
-            location = as_location(row[self._positions[-1]["location"]])
+            location = as_location(row[self._columns.positions[-1]["location"]])
             yield record._replace(names=[(uploaded, assembly)], position=location, assembly=assembly, is_vep_input=True)
             return
         columns = self._position_columns(row, has_name=bool(record.names))
@@ -136,7 +129,9 @@ class RecordReader:
         record = record._replace(assembly=label or assembly, has_other_alleles=len(positions) > 1)
         is_minus = any(_MINUS.fullmatch(plain_text(row[column])) for column in self._roles.get("strand", ()))
         for position in positions:
-            yield record._replace(position=position, if_on_minus=_turned(position) if is_minus else None)
+            turned = _turned(position) if is_minus and self._columns.is_on_rows_strand is not False else None
+            position, turned = (turned, None) if turned and self._columns.is_on_rows_strand else (position, turned)
+            yield record._replace(position=position, if_on_minus=turned)
 
     def _filled(self, row: list[str], role: str) -> list[str]:
         return [row[column] for column in self._roles.get(role, ()) if text_or_empty(row[column])]
@@ -153,11 +148,11 @@ class RecordReader:
         """The first that give a place and alleles, or else a place. ClinVar writes −1 for no position."""
         placed = [
             columns
-            for columns in self._positions
+            for columns in self._columns.positions
             if all(text_or_empty(row[columns[role]]) not in ("", "-1") for role in _PLACE if role in columns)
         ]
         whole = [columns for columns in placed if "ref" in columns and allele_or_empty(row[columns["ref"]])]
-        return next(iter(whole or placed or ([] if has_name else self._positions)), None)
+        return next(iter(whole or placed or ([] if has_name else self._columns.positions)), None)
 
     def _given(self, row: list[str], columns: dict[str, int], extra: dict[str, str]) -> list[GivenPosition]:
         cell = {role: allele_or_empty(row[column]) for role, column in columns.items()}

@@ -1,21 +1,30 @@
-"""A list, a delimited table, a workbook or a download of LOVD's as rows of cells."""
+"""A list, a delimited table, a workbook or a download of LOVD's as rows of cells, with its header and headings."""
 
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 from splicesite.formats.files.text import Source, describe_format
-from splicesite.formats.tables.delimited import Contents, Row, TextTable, numbered_lines
+from splicesite.formats.tables.delimited import CellTest, Contents, Layout, Row, TextTable, with_row_names
+from splicesite.reference.assemblies import assembly_in
 from splicesite.support.errors import InputError
-from splicesite.variants.alleles.tables.cells import holds_variant
-from splicesite.variants.alleles.tables.headers import n_known_headers
+from splicesite.variants.alleles.tables.cells import (
+    ASSEMBLY_WORD,
+    CONTENT,
+    KEYS,
+    KnownNames,
+    accessions_among,
+    holds_variant,
+    is_number,
+    key_of,
+    n_known_headers,
+)
 
 _VCF = re.compile(
     rb"\ABCF|^##fileformat=VCF|^##(INFO|FORMAT|FILTER|contig)=<|^#CHROM(\s+POS\s+ID\s+REF\s+ALT\s+QUAL\s|\s*$)",
     re.IGNORECASE | re.MULTILINE,
 )
-# Commas and semicolons that belong to a name, as in 1,234,567 and [a;b].
-_INNER_MARKS = re.compile(r"(?<=[:.\-_ ])\d{1,3}(?:,\d{3})+(?![\d,])|\[[^\[\]]*\]|\(;\)|&gt;")
 _LOVD_SECTION = re.compile(r"##\s(\w+)\s##\sDo\snot\sremove", re.IGNORECASE)
 _VARIANTS, _ON_TRANSCRIPTS = "Variants_On_Genome", "Variants_On_Transcripts"
 # A line's number, and its cells by their headers.
@@ -42,13 +51,67 @@ def read_rows(source: Source, sheet: str | None, stated: Collection[str]) -> tup
     if re.match(rb"[^#]{0,20}###.{1,2}LOVD-version", source.head):
         rows = list(_lovd_rows(source))
         return rows[:200], iter(rows)
-    contents = Contents(holds_variant, lambda cells: n_known_headers(cells, stated), _without_inner_marks)
-    table = TextTable(source, sheet, contents)
-    return table.head(), (row for row in table.split(numbered_lines(table.blocks())) if "".join(row.cells).strip(",;"))
+    table = TextTable(source, sheet, Contents(holds_variant, lambda cells: n_known_headers(cells, stated)))
+    return table.head(), table.rows(table.blocks())
 
 
-def _without_inner_marks(line: str) -> str:
-    return _INNER_MARKS.sub(lambda found: re.sub("[,;]", "", found[0]), line)
+def find_layout(rows: list[Row], stated: Collection[str], file: str) -> Layout:
+    """`rows` are the first that hold anything, comments included, since a header may start with #."""
+    if not rows:
+        raise InputError("the file is empty", file)
+    start = next((n for n, row in enumerate(rows) if not row.is_comment and holds_variant(row.cells)), len(rows))
+    at = _header_row(rows, start, stated)
+    body = [row.cells for row in rows[0 if at is None else at + 1 :] if not row.is_comment]
+    header = [] if at is None else with_row_names(rows[at].cells, body, _promised)
+    line = rows[start if at is None and start < len(rows) else at or 0].line
+    return Layout(file, line, header, body, max(1, *map(len, [header, *body])))
+
+
+def _promised(title: str) -> CellTest | None:
+    return next((test for role, test in CONTENT.items() if key_of(title) in KEYS[role]), None)
+
+
+def _header_row(rows: list[Row], start: int, stated: Collection[str]) -> int | None:
+    """Of the rows before the first variant: the one with most known headers, or else the last made only of words."""
+
+    def is_wordy(cells: list[str]) -> bool:
+        cells = [ASSEMBLY_WORD.sub("", cell.lower()) for cell in cells]
+        return not any(is_number(cell) or re.search(r"\d\d|^rs\d|>", cell) for cell in cells)
+
+    width = len(rows[min(start, len(rows) - 1)].cells)
+    candidates = [n for n in range(start) if not rows[n].is_comment or len(rows[n].cells) >= width]
+    if known := [n for n in candidates if n_known_headers(rows[n].cells, stated)]:
+        return max(known, key=lambda n: (n_known_headers(rows[n].cells, stated), not rows[n].is_comment, n))
+    wordy = [n for n in candidates if not rows[n].is_comment and is_wordy(rows[n].cells) and start < len(rows)]
+    # In a plain list, a later line of words is more likely a bad name than a header.
+    return (wordy[0] if width == 1 else wordy[-1]) if wordy and (width > 1 or wordy[0] == candidates[0]) else None
+
+
+class Heading(NamedTuple):
+    """What the titles, comments and headers so far state. `gene` is None if they leave it in doubt."""
+
+    transcript: str = ""
+    gene: str | None = ""
+    assembly: str | None = None
+
+    def after(self, lines: list[str], header_of_names: str, known: KnownNames) -> "Heading":
+        """The same below some more such lines."""
+        lines = [*lines, header_of_names]
+        now = self._replace(assembly=_stated_assembly(lines[:-1]) or self.assembly)
+        if accessions := accessions_among(header_of_names) or accessions_among(" ".join(lines)):
+            return now._replace(transcript=accessions[0] if len(accessions) == 1 else "", gene="")
+        genes = known.genes_among(" ".join(lines))
+        if len(genes) == 1 and any(genes[0] in line and len(re.findall(r"\w+", line)) <= 3 for line in lines):
+            return now._replace(gene=genes[0])
+        # A sentence that names another gene may be a heading, or only a remark.
+        return now._replace(gene=None) if set(genes) - {self.gene or known.gene_of(self.transcript)} else now
+
+
+def _stated_assembly(lines: list[str]) -> str | None:
+    """A line that is about the assembly counts first. One that tells of a conversion may name the old assembly."""
+    lines = [line for line in lines if not re.search(r"lift|convert|remap|\bfrom\b|\bnot\b", line, re.IGNORECASE)]
+    about = [line for line in lines if re.match(r"\W*(ncbi.?|genome.?)?(assembly|build|reference)", line, re.I)]
+    return assembly_in(" ".join(about)) or assembly_in(" ".join(lines))
 
 
 def _lovd_rows(source: Source) -> Iterator[Row]:
