@@ -55,6 +55,7 @@ FORMS = {
     "title like FASTA": "> June\n" + CLEAN,
     "spaces": lines("{id}  {seq}\n"),
     "row names": lines("9\t{id}\t{seq}\n", "id\tsequence\n"),
+    "comment like a header": lines("{id}\t{seq}\t1,5\n", "# id, sequence\n"),
     "as R writes it": lines('"9" "{id}" "{seq}" 1\n', '"id" "sequence" "label"\n'),
     "rna with marks": lines("{id},{low}\n").replace("cag", "cag|"),
     "fasta": lines(">{id} a note\n{seq}\n"),
@@ -143,8 +144,8 @@ def test_a_line_break_in_the_first_rows_id_and_a_stray_byte(cli, put):
 
 
 def test_ids_that_start_with_a_hash_and_bad_rows_below_a_guessed_header(cli, put):
-    table = "who,what\nb,failed\n#1,CAGGTAAGT\n#N/A,CAGGTAAGT\n#off,CAGGTAAGT\n"
-    assert [row["id"] for row in rows_of(cli("score", put("t", table)).out)] == ["b", "#1", "#N/A"]
+    table = "who,what\nb,failed\n#1,CAGGTAAGT\n#N/A,CAGGTAAGT\n#2,\n#off,CAGGTAAGT\n"
+    assert [row["id"] for row in rows_of(cli("score", put("t", table)).out)] == ["b", "#1", "#N/A", "#2"]
 
 
 def test_a_workbook_with_a_padded_number_and_a_stray_cell(cli, tmp_path):

@@ -176,6 +176,10 @@ def test_as_r_writes_a_table(read, text, sample):
     assert alleles(rows) == [PLUS_1] and rows[0].sample == sample
 
 
+def test_annovars_insertion_is_not_read_as_a_substitution(read):
+    assert alleles(read(f"{PLUS}:exon1:c.30+2->A\n{PLUS}:exon1:c.30+3->TT")) == ["unreadable_name"] * 2
+
+
 def test_a_name_that_was_given_its_c_says_so(read):
     (row,) = read("Gene|Variant\nPLUS|30+1G>A")
     assert alleles([row]) == [PLUS_1] and 'no "c."' in row.placed.warning

@@ -176,7 +176,7 @@ def test_formats(run, grch37, caplog, name):
     assert alleles(rows) == [SNV, DELETION, INSERTION]
     assert {row.transcript for row in rows} == {CODING}
     assert not any("disagree" in (row.note or "") for row in rows)
-    assert ("not used" in caplog.text) == (name == "LOVD's view")  # its column "Published as"
+    assert ("not used" in caplog.text) == name.startswith("LOVD")  # it has names for other assemblies, and as published
 
 
 def test_lovd_keeps_its_lines_and_individuals_and_needs_no_known_assembly(run):

@@ -133,7 +133,8 @@ class TextTable:
                 continue
             cells = split_line(self._whole_row(number, line, lines) if '"' in line else line, self.delimiter)
             # A spreadsheet puts a comment in quotation marks if it holds the delimiter.
-            yield Row(number, cells, "#" in line and is_comment(cells[0]) and not self._contents.holds_data(cells))
+            is_quoted_comment = "#" in line and is_comment(cells[0] + "\t") and not self._contents.holds_data(cells)
+            yield Row(number, cells, is_quoted_comment)
 
     def _whole_row(self, number: int, first: str, lines: Lines) -> str:
         """A line break in a quoted note is fine; a stray quotation mark that takes in other rows is not."""
@@ -186,7 +187,9 @@ def _find_delimiter(lines: list[str], contents: Contents) -> str:
     body = data or uncommented
 
     def headers(mark: str) -> list[list[str]]:
-        return [cells for n, cells in enumerate(rows[mark]) if n not in data and len(cells) > 1]
+        """A comment counts only if the data bears it out."""
+        among = range(len(lines)) if holding[mark] == data else uncommented
+        return [rows[mark][n] for n in among if n not in data and len(rows[mark][n]) > 1]
 
     def merit(mark: str) -> tuple[bool, int, int, int]:
         widths = Counter(len(rows[mark][n]) for n in body if len(rows[mark][n]) > 1)

@@ -78,7 +78,7 @@ def plain_label(cell: str) -> str:
 
 def _holds_sequence(cells: list[str]) -> bool:
     """In a cell of its own."""
-    clean = (cell for cell in cells if re.fullmatch(r"[A-Za-z|/^ ]+", cell) and looks_like_sequence(cell))
+    clean = (cell for cell in cells if re.fullmatch(r"(?i)[A-Z|/^]+|[ACGTUN|/^ ]+", cell) and looks_like_sequence(cell))
     return any(sum(map(looks_like_sequence, cell.split())) < 2 for cell in clean)
 
 
