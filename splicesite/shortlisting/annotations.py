@@ -37,8 +37,8 @@ _GNOMAD = re.compile(
 _LIKE_A_FREQUENCY = re.compile(r"(?<![a-z])m?af(?![a-z])|freq", re.IGNORECASE)
 _LONGEST_NUMBER = 24
 _DELTAS = ("DS_AG", "DS_AL", "DS_DG", "DS_DL")
-_IMPACTS = {b"MODERATE": 1, b"HIGH": 2}
-IMPACT_NAMES = {rank: name.decode() for name, rank in _IMPACTS.items()}
+_IMPACT_RANKS = {b"MODERATE": 1, b"HIGH": 2}
+IMPACTS = {rank: f"{name.decode()} impact" for name, rank in _IMPACT_RANKS.items()}
 # Known variants are read a window at a time. Two spellings of one indel are looked for this far apart.
 _WINDOW, _LONGEST_SLIDE = 200_000, 200
 
@@ -107,7 +107,7 @@ class VcfAnnotations:
         return found
 
     def by_gene(self, info: bytes, ref: bytes, alts: list[bytes], rank: int, line: int) -> tuple[ByGene, ByGene]:
-        """The SpliceAI scores of the ALT at `rank`, and its impacts as keys of IMPACT_NAMES or 0."""
+        """The SpliceAI scores of the ALT at `rank`, and its impacts as keys of IMPACTS or 0."""
         scored = []
         for entry in self._spliceai.by_allele(info, ref, alts)[rank]:
             _, gene, *deltas = [*entry.split(b"|"), b""]
@@ -115,7 +115,7 @@ class VcfAnnotations:
         impacts = []
         for fields in _named_fields(self._csq, self._csq.by_allele(info, ref, alts)[rank]):
             gene = fields.get("SYMBOL") or fields.get("Gene", b"")
-            impacts.append((gene, _IMPACTS.get(fields.get("IMPACT", b""), 0)))
+            impacts.append((gene, _IMPACT_RANKS.get(fields.get("IMPACT", b""), 0)))
             deltas = [fields.get(f"SpliceAI_pred_{name}", b"") for name in _DELTAS]
             scored.append((fields.get("SpliceAI_pred_SYMBOL") or gene, b"&".join(deltas)))
         for _, text in scored:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from splicesite.formats.files.text import StrPath, display_name, open_source
 from splicesite.formats.genome.contigs import plain_name
+from splicesite.formats.tables.delimited import split_line
 from splicesite.formats.vcf.genotypes import Alleles, Carrier, Genotype, SampleColumns
 from splicesite.formats.vcf.reader import VcfReader
 from splicesite.reference.assemblies import assembly_of_genome
@@ -13,9 +14,9 @@ from splicesite.support.errors import InputError, quote
 
 _FIRST_SAMPLE_COLUMN = 9
 _MOST_NAMED = 20
-_NOBODY = ("0", ".", "-9", "NA", "")
+_UNKNOWN = ("0", "-9", ".", "na", "unknown", "other", "")
 _SEXES = {"1": "male", "m": "male", "male": "male", "2": "female", "f": "female", "female": "female"}
-_IS_AFFECTED = {"2": True, "affected": True} | dict.fromkeys(["1", "unaffected", "0", "-9", ".", "na"], False)
+_IS_AFFECTED = {"2": True, "affected": True, "1": False, "unaffected": False}
 # The first and last positions of the parts of X that Y has too.
 _PSEUDOAUTOSOMAL = {
     "GRCh37": [(60_001, 2_699_520), (154_931_044, 155_260_560)],
@@ -169,20 +170,20 @@ def read_ped(path: StrPath) -> dict[str, Person]:
     people: dict[str, Person] = {}
     with open_source(path) as source:
         for number, line in source.lines():
-            cells = [cell.strip(' "') for cell in line.split("\t")]
-            cells = cells if len(cells) >= 6 else line.split()
+            ways = (split_line(line, delimiter) for delimiter in ("\t", ",", ";"))
+            cells = next((cells for cells in ways if len(cells) >= 6), line.split())
             if not any(cells) or cells[0].startswith("#"):
                 continue
             if len(cells) < 6:
                 cause = f"it needs 6 columns (family, person, father, mother, sex, affected), and has {len(cells)}"
                 raise InputError(cause, source.name, number)
-            _, name, father, mother, sex, status = cells[:6]
-            if sex.lower() in ("sex", "gender"):
+            name, father, mother, sex, status = *cells[1:4], cells[4].lower(), cells[5].lower()
+            if sex in ("sex", "gender"):
                 continue
-            if status.lower() not in _IS_AFFECTED:
-                cause = f"the sixth column is {quote(status)}, not 2 (affected), 1 (unaffected) or 0 (unknown)"
+            if sex not in (*_SEXES, *_UNKNOWN) or status not in (*_IS_AFFECTED, *_UNKNOWN):
+                cause = f"sex and affected status must each be 1, 2 or 0, and are {quote(sex)} and {quote(status)}"
                 raise InputError(cause, source.name, number)
-            person = Person(_parent(father), _parent(mother), _SEXES.get(sex.lower()), _IS_AFFECTED[status.lower()])
+            person = Person(_parent(father), _parent(mother), _SEXES.get(sex), _IS_AFFECTED.get(status, False))
             if people.setdefault(name, person) != person:
                 raise InputError(f"{quote(name)} is listed twice, with other details", source.name, number)
     for name, person in people.items():
@@ -194,7 +195,7 @@ def read_ped(path: StrPath) -> dict[str, Person]:
 
 
 def _parent(cell: str) -> str | None:
-    return None if cell in _NOBODY else cell
+    return None if cell.lower() in _UNKNOWN else cell
 
 
 def _listed(names: Sequence[str]) -> str:

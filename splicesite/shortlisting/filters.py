@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from splicesite.formats.files.text import Source, StrPath, describe_format, open_source
+from splicesite.formats.files.text import Source, StrPath, describe_format, display_name, open_source
 from splicesite.formats.genome.contigs import some_names
 from splicesite.formats.spans import Spans
 from splicesite.formats.tables.delimited import header_key, split_line
@@ -30,6 +30,7 @@ from splicesite.variants.alleles.symbolic import find_extents
 
 # The best first. PanelApp's is "Gene Symbol".
 _GENE_HEADERS = ("genesymbol", "hgncsymbol", "approvedsymbol", "symbol", "genename", "gene", "genes")
+_MOST_TITLE_LINES = 10
 _BED_LINE = re.compile(r"(\S+)\s+(\d{1,12})\s+(\d{1,12})(\s|$)")
 # An indel that is written this far outside a gene may slide into it.
 _GENE_MARGIN = 50
@@ -52,7 +53,8 @@ class Panel:
             for name in dict.fromkeys(self._read(item) if is_file else _words(str(item))):
                 self._add_gene(name)
         if not self.genes and not self.regions:
-            raise InputError(f"nothing in the panel is in {reference.annotation_name}: {some_names(self._missing)}")
+            cause = f"nothing in the panel is in {reference.annotation_name}; its names are {some_names(self._missing)}"
+            raise InputError(cause, display_name(given[0]) if len(given) == 1 else None)
         if self._missing:
             names = ", ".join(dict.fromkeys(self._missing))
             self.warnings.append(f"The reference lacks these of the panel, which were not searched: {names}.")
@@ -70,26 +72,22 @@ class Panel:
                 raise InputError(f"this is {kind}, not a list of genes or a BED file", source.name)
             text = workbook_as_text(source) if is_workbook(source) else source
             lines = {number: line for number, line in text.lines() if line.strip(" \t,;")}
-        for rank, line in enumerate(list(lines.values())[:10]):
-            delimiter = max("\t,;", key=lambda mark: (mark in line, mark == "\t", line.count(mark)))
-            titles = [header_key(cell) for cell in split_line(line, delimiter)]
-            if not line.startswith("# ") and (title := next(filter(titles.__contains__, _GENE_HEADERS), None)):
-                rows = [split_line(row, delimiter) for row in list(lines.values())[rank + 1 :] if row[0] != "#"]
-                column = titles.index(title)
-                # PanelApp's regions have no symbol. By their first cell, they are named as not searched.
-                return [name for row in rows for name in _words("".join(row[column : column + 1]) or row[0])]
-        lines = {number: line for number, line in lines.items() if not re.match(r"#|track\s|browser\s", line)}
-        if not any(map(_BED_LINE.match, lines.values())):
-            return [name for line in lines.values() for name in _words(line)]
+        found = (_BED_LINE.match(line) for line in lines.values())
+        if not any(bed and self._reference.coordinates.contig_named(bed[1]) for bed in found):
+            return _gene_names(list(lines.values()))
         for number, line in lines.items():
-            found = _BED_LINE.match(line)
-            if not found or int(found[2]) > int(found[3]):
-                raise InputError(f"{quote(line)} is not a contig, a start and an end, as in BED", source.name, number)
-            if (contig := self._reference.coordinates.contig_numbers([found[1]])[0]) < 0:
-                self._missing.append(found[1])
-            else:
-                self.regions.append((contig, int(found[2]), int(found[3])))
+            if not re.match(r"#|track\s|browser\s", line):
+                self._add_region(line, source.name, number)
         return []
+
+    def _add_region(self, line: str, file: str, number: int) -> None:
+        found = _BED_LINE.match(line)
+        if not found or int(found[2]) > int(found[3]):
+            raise InputError(f"{quote(line)} is not a contig, a start and an end, as in BED", file, number)
+        if (contig := self._reference.coordinates.contig_numbers([found[1]])[0]) < 0:
+            self._missing.append(found[1])
+        else:
+            self.regions.append((contig, int(found[2]), int(found[3])))
 
     def _add_gene(self, name: str) -> None:
         table = self._reference.transcripts
@@ -105,8 +103,22 @@ class Panel:
             self._gene_spans.append((table.contig[row], table.start[row] - _GENE_MARGIN, table.end[row] + _GENE_MARGIN))
 
 
+def _gene_names(lines: list[str]) -> list[str]:
+    """Those of a table's column of genes, or else every word."""
+    for rank, line in enumerate(lines[:_MOST_TITLE_LINES]):
+        delimiter = "\t" if "\t" in line else max(",;", key=line.count)
+        titles = [header_key(cell) for cell in split_line(line, delimiter)]
+        columns = [titles.index(title) for title in _GENE_HEADERS if title in titles]
+        if columns and len(titles) > 1:
+            rows = [split_line(row, delimiter) + [""] * len(titles) for row in lines[rank + 1 :] if row[0] != "#"]
+            # PanelApp's regions have no symbol. By their first cell, they are named as not searched.
+            return [name for row in rows for name in _words(row[columns[0]] or row[0])]
+    return [name for line in lines if header_key(line) not in _GENE_HEADERS for name in _words(line)]
+
+
 def _words(line: str) -> list[str]:
-    return re.findall(r"\w[\w.@-]*\w|\w", line.partition("#")[0])
+    """Without a comment, or the numbers of a numbered list."""
+    return [word for word in re.findall(r"\w[\w.@-]*\w|\w", line.partition("#")[0]) if not word.isdigit()]
 
 
 def _intervals(spans: list[tuple[int, int, int]]) -> Intervals:

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from splicesite.formats.vcf.genotypes import SampleColumns
-from splicesite.shortlisting.annotations import IMPACT_NAMES, ByGene, is_pathogenic
+from splicesite.shortlisting.annotations import IMPACTS, ByGene, is_pathogenic
 from splicesite.shortlisting.family import Carried, phase
 from splicesite.shortlisting.filters import Filters, RareAllele
 from splicesite.support.public import public
 from splicesite.variants.prediction.writing import Prediction
 
-MIN_SPLICEAI = 0.2
+_MIN_SPLICEAI = 0.2
+# A VCF with no frequencies or no samples can have thousands in one gene.
+_MOST_SECOND_ALLELES = 20
 # With these there is no verdict because there is nothing to judge: no allele, no transcript or no intron.
 _NOTHING_TO_JUDGE = ("placeholder", "no_alt", "same_as_ref", "spanning_deletion", "outside_transcript", "no_intron")
 _OFF_THE_GENOME = ("unknown_contig", "outside_contig", "contig_mismatch")
 # Why a row is listed. Of a gene's transcripts, the one with the earliest reason is shown.
-REASONS = ("call", "spliceai", "no_verdict")
+_REASONS = ("call", "spliceai", "no_verdict")
 
 
 @public
@@ -113,6 +115,8 @@ class _Finding:
     line: int
     # What makes it worth naming as a second allele.
     merit: str
+    # Among second alleles, the lowest is named first.
+    precedence: tuple[bool, float, float]
 
 
 class Findings:
@@ -139,7 +143,7 @@ class Findings:
             score = scores.get(scored_as)
             best = min(by_gene[gene], key=lambda row: _order(_reason(row, score), row.probability))
             reason = _reason(best, score)
-            impact = IMPACT_NAMES.get(int(impacts.get(_name_in(impacts, gene, by_gene), 0)))
+            impact = int(impacts.get(_name_in(impacts, gene, by_gene), 0))
             if not (reason or impact or is_pathogenic(allele.known)):
                 continue
             renamed = f"SpliceAI's score is for {scored_as}." if scored_as != gene else ""
@@ -153,10 +157,11 @@ class Findings:
                 note=_sentences(best.note, renamed),
                 reason=reason,
             )
-            merits = [allele.known, impact and f"{impact} impact", reason and "shortlisted"]
-            findings.append(_Finding(row, line, ", ".join(filter(None, merits))))
+            merits = [allele.known, IMPACTS.get(impact), reason and "shortlisted"]
+            precedence = not is_pathogenic(allele.known), -impact, -(row.probability or 0)
+            findings.append(_Finding(row, line, ", ".join(filter(None, merits)), precedence))
         if reasons := {finding.row.reason for finding in findings} - {""}:
-            self.counts.update(["listed", min(reasons, key=REASONS.index)])
+            self.counts.update(["listed", min(reasons, key=_REASONS.index)])
         if findings:
             columns = SampleColumns(allele.after_info)
             for sample in allele.carriers:
@@ -166,7 +171,7 @@ class Findings:
     def rows(self) -> Iterator[Candidate]:
         for sample in self._family.chosen:
             in_gene = defaultdict(list)
-            for finding, carried in self._by_sample[sample]:
+            for finding, carried in sorted(self._by_sample[sample], key=lambda pair: pair[0].precedence):
                 in_gene[finding.row.gene].append((finding, carried))
             listed = [pair for pair in self._by_sample[sample] if pair[0].row.reason]
             listed.sort(key=lambda pair: _rank_key(pair[0].row))
@@ -193,7 +198,7 @@ def _by_gene(predictions: Sequence[Prediction], scores: ByGene) -> dict[str, lis
         bare = Prediction._make([None] * len(Prediction._fields))
         bare = bare._replace(chrom=first.chrom, pos=first.pos, ref=first.ref, alt=first.alt)
         for gene, score in scores.items():
-            if gene not in by_gene and score >= MIN_SPLICEAI:
+            if gene not in by_gene and score >= _MIN_SPLICEAI:
                 by_gene[gene].append(bare._replace(status="no_gene" if first.gene else first.status))
     return by_gene
 
@@ -206,16 +211,16 @@ def _name_in(values: ByGene, gene: str, genes: Collection[str]) -> str:
 
 
 def _reason(row: Prediction, spliceai: float | None) -> str:
-    """One of REASONS, or "" if the row is not to be listed."""
+    """One of _REASONS, or "" if the row is not to be listed."""
     if row.call in ("likely", "uncertain"):
         return "call"
-    if (spliceai or 0) >= MIN_SPLICEAI:
+    if (spliceai or 0) >= _MIN_SPLICEAI:
         return "spliceai"
     return "no_verdict" if row.call is None and row.status not in _NOTHING_TO_JUDGE else ""
 
 
 def _order(reason: str, probability: float | None) -> tuple[int, float]:
-    return (*REASONS, "").index(reason), -(probability or 0)
+    return (*_REASONS, "").index(reason), -(probability or 0)
 
 
 def _rank_key(row: Candidate) -> tuple[bool, float, float]:
@@ -224,7 +229,10 @@ def _rank_key(row: Candidate) -> tuple[bool, float, float]:
 
 def _second_alleles(ours: _Finding, carried: Carried, in_gene: list[tuple[_Finding, Carried]]) -> Iterator[str]:
     one = ours.row
-    for finding, other_carried in in_gene:
+    for rank, (finding, other_carried) in enumerate(in_gene):
+        if rank > _MOST_SECOND_ALLELES:
+            yield f"and more, of {len(in_gene) - 1:,} in all"
+            return
         other = finding.row
         is_same_place = (one.chrom, one.pos, one.ref) == (other.chrom, other.pos, other.ref)
         if is_same_place and one.alt == other.alt and (finding.line == ours.line or one.alt.isalpha()):

@@ -23,7 +23,7 @@ from splicesite.shortlisting import MAX_FREQUENCY
 from splicesite.shortlisting.annotations import Classifications, VcfAnnotations
 from splicesite.shortlisting.family import Family
 from splicesite.shortlisting.filters import Filters, Panel
-from splicesite.shortlisting.rows import MIN_SPLICEAI, REASONS, Candidate, Findings
+from splicesite.shortlisting.rows import Candidate, Findings
 from splicesite.support.errors import InputError, UsageError
 from splicesite.support.frames import to_frame
 from splicesite.support.progress import Progress, silent
@@ -149,8 +149,8 @@ class _Search:
     known: KnownVariants | None
     filters: Filters
     findings: Findings
-    # Each count of alleles, with the words that follow it.
-    steps: list[tuple[int, str]]
+    # How many alleles each filter left.
+    steps: dict[str, int]
     warnings: list[str]
 
 
@@ -231,8 +231,8 @@ class Shortlist:
             search = _Search(known, filters, findings, _steps(filters, self._counts), _warnings(filters, findings))
             for warning in search.warnings:
                 log.warning("%s", warning)
-            for count, words in search.steps:
-                log.info("%s %s.", f"{count:,}", words)
+            for step, count in search.steps.items():
+                log.info("%s: %s.", step, f"{count:,}")
             yield search
 
     def _page(self, search: _Search, command: str) -> bytes:
@@ -287,27 +287,25 @@ def _cell(column: str, value: object) -> str:
     return f"{value:.4f}" if column == "probability" else safe_cell(str(value))
 
 
-def _steps(filters: Filters, counts: Counter[str]) -> list[tuple[int, str]]:
-    family, panel, fields = filters.family, filters.panel, filters.annotations.frequency_fields
-    steps = [(counts["alleles"], "alleles are in the VCF")]
+def _steps(filters: Filters, counts: Counter[str]) -> dict[str, int]:
+    family, panel, fields = filters.family, filters.panel, ", ".join(filters.annotations.frequency_fields)
+    steps = {"Alleles in the VCF": counts["alleles"]}
     if not filters.keep_filtered:
-        steps.append((counts["passed"], "pass FILTER"))
+        steps["Passing FILTER"] = counts["passed"]
     if panel:
         parts = {"gene": len(panel.genes), "region": len(panel.regions)}
         size = " and ".join(f"{count:,} {word}{'s' * (count > 1)}" for word, count in parts.items() if count)
-        steps.append((counts["in_panel"], f"are in the panel of {size}"))
+        steps[f"In the panel of {size}"] = counts["in_panel"]
     if fields:
-        spared = ", or are known to be pathogenic" if filters.known else ""
-        steps.append(
-            (counts["rare"], f"have no frequency above {filters.max_frequency:g} in {', '.join(fields)}{spared}")
-        )
-    who = family.names[family.chosen[0]] if family.names and len(family.chosen) == 1 else "a chosen sample"
+        spared = ", or known to be pathogenic" if filters.known else ""
+        steps[f"With no frequency above {filters.max_frequency:g} in {fields}{spared}"] = counts["rare"]
     if family.names:
-        steps.append((counts["carried"], f"are carried by {who}"))
-    reasons = (f"{counts[reason]:,}" for reason in REASONS)
-    why = "{} for our call, {} for a SpliceAI score of {limit} or more, and {} with no verdict"
-    steps.append((counts["in_gene"], "are in a gene"))
-    return [*steps, (counts["listed"], f"are listed: {why.format(*reasons, limit=MIN_SPLICEAI)}")]
+        who = family.names[family.chosen[0]] if len(family.chosen) == 1 else f"any of {len(family.chosen):,} samples"
+        steps[f"Carried by {who}"] = counts["carried"]
+    steps["In a gene"] = counts["in_gene"]
+    why = f"{counts['call']:,} for our call, {counts['spliceai']:,} for SpliceAI's score alone"
+    steps[f"Listed ({why}, {counts['no_verdict']:,} with no verdict)"] = counts["listed"]
+    return steps
 
 
 def _warnings(filters: Filters, findings: Findings) -> list[str]:

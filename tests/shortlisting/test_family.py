@@ -98,9 +98,15 @@ def test_what_counts_as_a_second_allele(genes, listed, put):
     rows = listed(records, known=put("known.vcf", vcf([("1", *places[4], "CLNSIG=Pathogenic")])))
     names = [f"c.{430 + number}{ref}>{alt}" for number, (_, ref, alt) in enumerate(places)]
     assert {row.gene: row.second_allele for row in rows} == {
-        "PLUS": f"{names[0]} (trans, MODERATE impact); {names[4]} (trans, Pathogenic)",
+        "PLUS": f"{names[4]} (trans, Pathogenic); {names[0]} (trans, MODERATE impact)",
         "MINUS": None,
     }
+
+
+def test_a_long_list_of_second_alleles_is_cut_and_says_so(genes, listed, monkeypatch):
+    monkeypatch.setattr("splicesite.shortlisting.rows._MOST_SECOND_ALLELES", 1)
+    first, second, *_ = listed([f"1 {pos} G A PASS . GT 0/1 . ." for pos in genes.donors])
+    assert first.second_allele == f"{second.hgvs_c} (unphased, shortlisted); and more, of 3 in all"
 
 
 def test_whose_alleles_are_listed(genes, listed, caplog):
@@ -123,7 +129,11 @@ def test_whose_alleles_are_listed(genes, listed, caplog):
         ({"ped": PED.replace("dad mum", "mum dad")}, "the father of 'kid' is female"),
         ({"ped": PED + "f kid 0 0 1 2"}, "line 4: 'kid' is listed twice"),
         ({"ped": "f kid dad mum 1"}, "line 1: it needs 6 columns"),
-        ({"ped": "f kid dad mum 1 yes"}, "line 1: the sixth column is 'yes'"),
+        (
+            {"ped": "f kid dad mum 1 yes"},
+            "line 1: sex and affected status must each be 1, 2 or 0, and are '1' and 'yes'",
+        ),
+        ({"ped": "f,kid,dad,mum,boy,2"}, "are 'boy' and '2'"),
         ({"names": ["kid", "kid", "mum"]}, "two samples have one name"),
     ],
 )

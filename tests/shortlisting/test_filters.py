@@ -187,6 +187,8 @@ def in_both_genes(genes, calls):
     [
         "# My genes, PLUS not among them\nminus\nABSENT\n",
         "ABSENT, MINUS; MINUS\r\n",
+        "1. MINUS\nGenes:\n2. ABSENT\n",
+        "#chrom\tstart\tend\tgene\nchrX\t0\t5000\tPLUS\nABSENT\t0\t9\tPLUS\n",
         "Entity Name\tEntity type\tGene Symbol\tSources(; separated)\nMINUS\tgene\tMINUS\tPLUS;x\nABSENT\tregion\t\t\n",
         'My panel\n\nNote;HGNC symbol\n"PLUS; no";MINUS\nx;ABSENT\n',
         "track name=x\nX\t100\t5000\tPLUS\n1 0 10\nABSENT\t1\t2\n",

@@ -22,7 +22,7 @@ def test_every_form_has_the_same_rows(genes, calls, command, tmp_path):
     rows = rows_of(done.out)
     assert list(rows[0]) == list(frame) == COLUMNS.split() and rows[0]["sample"] == f"'{HOSTILE}"
     assert [float(row["probability"]) for row in rows] == frame.probability.tolist()
-    assert [line.split()[0] for line in done.err.splitlines()] == ["3"] * 6
+    assert [line.split()[-1] for line in done.err.splitlines()] == ["3."] * 6
     assert command(path, "-o", tmp_path / "case.xlsx").code == 0
     sheet = load_workbook(tmp_path / "case.xlsx").active
     assert sheet.freeze_panes and sheet.auto_filter.ref == "A1:Y4"
