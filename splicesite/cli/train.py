@@ -1,7 +1,10 @@
 """Fit and select models, and write them with their report."""
 
+import gc
 import logging
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from splicesite.cli import common, failures
@@ -94,8 +97,9 @@ def run(options: Namespace) -> None:
         if isinstance(earlier, dict) and earlier.get("site") != ("exon" if options.exons else options.site):
             log.warning("This will replace the %s run in %s; --out keeps them apart.", earlier.get("site"), options.out)
 
-    from splicesite.training.run import run_files
-    from splicesite.training.train import train
+    with _loading_for_good(options):
+        from splicesite.training.run import run_files
+        from splicesite.training.train import train
 
     if options.jobs > 1 and options.repeats > 1:
         failures.shield_joblib()
@@ -126,11 +130,23 @@ def run(options: Namespace) -> None:
     fitted.results["command"] = display_name(options.command_line)
     log.info("Drawing the report.")
     # Only now, so that matplotlib takes up the memory that the fits have let go.
-    from splicesite.report.page import report_files
+    with _loading_for_good(options):
+        from splicesite.report.page import report_files
 
     run_folder.replace_run(options.out, run_files(fitted) | report_files(fitted.results, fitted.model))
     common.show((_exon_table if options.exons else summary_table)(fitted.results) + "\n")
     log.info("Wrote %s and %s.", *(os.path.join(options.out, name) for name in ("model.json", "report.html")))
+
+
+@contextmanager
+def _loading_for_good(options: Namespace) -> Iterator[None]:
+    """Keeps the collector from searching what a large library makes as it loads, none of which is garbage."""
+    if options.owns_process:
+        gc.disable()
+    yield
+    if options.owns_process:
+        gc.freeze()
+        gc.enable()
 
 
 def summary_table(results: dict[str, Any]) -> str:
