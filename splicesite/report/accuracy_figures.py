@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -14,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from splicesite.formats.columns import safe_cell
 from splicesite.lasso.names import method_title
 from splicesite.report.comparison import Standing, calibration_bins, standings
-from splicesite.report.style import MUTED, Drawing, method_styles, narrow_canvas, short_label
+from splicesite.report.style import MUTED, NARROW, Drawing, method_styles, narrow_canvas, short_label
 
 _LEGEND_ROW = 0.2
 
@@ -38,13 +37,13 @@ def sparsity(methods: dict[str, Any], size: str) -> Drawing:
         .T
         for name, standing in sized.items()
     }
-    keys: list[Artist] = []
+    keys: list[Line2D] = []
     for rank, (name, standing) in enumerate(compared.items()):
         style, order = styles[name], 4 + len(compared) - rank
         if name not in sized:
-            keys.append(
-                top.axhline(standing.test["cor_max"], c=style["color"], ls=style["linestyle"], label=_label(name))
-            )
+            level: dict[str, Any] = style | {"marker": ""}
+            top.axhline(standing.test["cor_max"], **level)
+            keys.append(Line2D([], [], **level, label=_label(name)))
             continue
         x, y = max(standing.means[size], 1), standing.test["cor_max"]
         for axes, marker_size in ((top, 8), (whole, 6)):
@@ -90,16 +89,24 @@ def _legend_height(n_keys: int) -> float:
     return 0.15 + _LEGEND_ROW * math.ceil(n_keys / 2)
 
 
-def _add_legend(figure: Figure, keys: Sequence[Artist]) -> None:
-    """Above the panels, where it hides no curve."""
-    figure.legend(handles=keys, loc="upper center", ncols=2, handlelength=2.6, columnspacing=1, borderaxespad=0.2)
+def _add_legend(figure: Figure, keys: Sequence[Line2D]) -> None:
+    """Two columns above the panels. The places are fixed, since matplotlib's legend measures each name many times."""
+    n_rows, inches = math.ceil(len(keys) / 2), figure.dpi_scale_trans
+    for number, key in enumerate(keys):
+        column, row = divmod(number, n_rows)
+        x, y = 0.1 + column * NARROW / 2, figure.get_figheight() - _LEGEND_ROW * (row + 0.6)
+        key.set(data=([x, x + 0.18, x + 0.36], [y] * 3), markevery=[1], transform=inches)
+        figure.add_artist(key)
+        figure.text(x + 0.44, y, str(key.get_label()), transform=inches, fontsize=9, va="center")
 
 
-def _draw_spread(axes: Axes, standing: Standing, size: str, colour: str) -> Artist:
+def _draw_spread(axes: Axes, standing: Standing, size: str, colour: str) -> Line2D:
+    """Returns its key."""
     points = [point for point in standing.path if point[size]]
     mean, deviation = (np.array([point["test"][key] for point in points]) for key in ("cor_max", "deviation"))
-    look: dict[str, Any] = {"color": colour, "alpha": 0.15, "linewidth": 0, "label": "± 1 SD over splits"}
-    return axes.fill_between([point[size] for point in points], mean - deviation, mean + deviation, **look)
+    sizes = [point[size] for point in points]
+    axes.fill_between(sizes, mean - deviation, mean + deviation, color=colour, alpha=0.15, linewidth=0)
+    return Line2D([], [], color=colour, alpha=0.15, linewidth=8, solid_capstyle="butt", label="± 1 SD over splits")
 
 
 def _sparsity_table(methods: dict[str, Any], size: str) -> list[Any]:
@@ -131,11 +138,13 @@ def _log_axis(axes: Axes, low: float, high: float) -> None:
 def _curves(points: dict[str, dict[str, list[float]]], x: str, y: str, markers: bool = False) -> tuple[Drawing, Axes]:
     figure, (axes,) = narrow_canvas([2.7], 0.65, top=_legend_height(len(points)))
     table: list[Any] = [("method", x, y)]
+    keys = []
     for rank, (name, style) in enumerate(method_styles(points).items()):
         curve, look = points[name], style | ({"markersize": 4} if markers else {"marker": ""})
-        axes.plot(curve[x], curve[y], **look, label=_label(name), zorder=2 + len(points) - rank)
+        axes.plot(curve[x], curve[y], **look, zorder=2 + len(points) - rank)
+        keys.append(Line2D([], [], **look, label=_label(name)))
         table += [(safe_cell(name), *pair) for pair in zip(curve[x], curve[y], strict=True)]
-    _add_legend(figure, list(axes.lines))
+    _add_legend(figure, keys)
     axes.set(xlim=(0, 1), ylim=(0, 1.01))
     axes.grid(True)
     return Drawing(figure, table), axes
