@@ -72,7 +72,8 @@ def beside_the_paper(methods: dict[str, Any]) -> list[str]:
     ]
     if len(tests) > 1:
         best = max(tests, key=lambda name: tests[name]["cor_max"])
-        standing = f"Of the paper's methods here, {_named(best)} is first with {tests[best]['cor_max']:.4f}"
+        where = "here, as means over the splits" if "over_splits" in methods[best] else "here"
+        standing = f"Of the paper's methods {where}, {_named(best)} is first with {tests[best]['cor_max']:.4f}"
         if papers_best in tests and papers_best != best:
             standing += f", and {_named(papers_best)} has {tests[papers_best]['cor_max']:.4f}"
         sentences.append(f"{standing}.")

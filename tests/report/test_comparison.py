@@ -98,7 +98,8 @@ def test_the_run_is_set_beside_the_paper_only_on_the_papers_task(results):
     assert findings.beside_the_paper(methods) == [
         "In the paper, on one split, the Adaptive Group Lasso came first with a cor_max of 0.664, and the Co-adaptive "
         "Lasso had 0.659.",
-        "Of the paper's methods here, the Group Lasso is first with 0.6630, and the Adaptive Group Lasso has 0.6500.",
+        "Of the paper's methods here, as means over the splits, the Group Lasso is first with 0.6630, and the Adaptive "
+        "Group Lasso has 0.6500.",
         "The paper's figure is within this run's 95% interval for every method except the Adaptive Group Lasso.",
     ]
 
