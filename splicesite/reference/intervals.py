@@ -14,6 +14,11 @@ def in_lanes(groups: Ints, positions: Ints | int) -> Ints:
     return groups.astype(np.int64) * _LANE_WIDTH + positions
 
 
+def cut_by_size(sizes: Ints, most: int) -> list[Ints]:
+    """The items' ranks, in one run at least. But for its first item, a run's sizes add up to less than `most`."""
+    return np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(np.cumsum(sizes) // most)) + 1)
+
+
 class Intervals:
     """Intervals on one line, with their ends left out. Each is known by its rank in the arrays that made them."""
 
@@ -24,7 +29,14 @@ class Intervals:
 
     def overlapping(self, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
         """Pairs of a range's rank and an interval that it overlaps. An empty range must have it on both sides."""
-        firsts = np.searchsorted(self._furthest_end, starts, "right")
-        ranges, candidates = expand_ranges(firsts, np.searchsorted(self._starts, ends))
+        ranges, candidates = expand_ranges(*self._candidates(starts, ends))
         overlaps = self._ends[candidates] > starts[ranges]
         return ranges[overlaps], self._order[candidates[overlaps]]
+
+    def count_candidates(self, starts: Ints, ends: Ints) -> Ints:
+        """For each range, how many intervals `overlapping` looks at. It overlaps no more than those."""
+        firsts, lasts = self._candidates(starts, ends)
+        return np.maximum(lasts - firsts, 0)
+
+    def _candidates(self, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+        return np.searchsorted(self._furthest_end, starts, "right"), np.searchsorted(self._starts, ends)

@@ -1,12 +1,14 @@
 """Alleles that act together, against every pair asked for as one allele."""
 
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
 
 import splicesite
-from tests.helpers import vcf
+from splicesite.variants.alleles import neighbours
+from tests.helpers import random_dna, vcf
 from tests.variants.coding_gene import record
 
 
@@ -68,3 +70,52 @@ def test_a_row_has_its_line(gene, put):
     rows = splicesite.predict(put("v.vcf", header + columns + line + "\n" + line), **gene.files)
     assert [row.line for row in rows] == rows.to_frame()["line"].tolist() == [3, 3, 5, 5]
     assert len(next(iter(rows))) == 21 and pickle.loads(pickle.dumps(next(iter(rows)))).line == 3
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+def test_two_close_changes_do_what_they_do_as_one_record(gene, predict, contig):
+    """Insertions copy the bases beside them, so that most can slide past their neighbour."""
+    random, n_joined = np.random.default_rng(0), 0
+
+    def change(place):
+        size = int(random.integers(1, 4))
+        copy = gene.text[place : place + size] if random.random() < 0.5 else gene.text[place - size : place]
+        changes = [(place, place, copy), (place, place, copy + random_dna(random, 1)), (place, place + size, "")]
+        return [*changes, other_base(gene, place)][random.integers(4)]
+
+    junctions = [end for _, end in gene.exons[:-1:2]] + [start for start, _ in gene.exons[1::2]]
+    for _ in range(8):
+        firsts = [change(junction + int(random.integers(-5, 4))) for junction in junctions]
+        pairs = [(first, change(first[1] + int(random.integers(1, 3)))) for first in firsts]
+        rows = predict([record(gene, edit, contig) for pair in pairs for edit in pair])
+        whole = predict([record(gene, (a[0], b[1], a[2] + gene.text[a[1] : b[0]] + b[2]), contig) for a, b in pairs])
+        for one, other, both in zip(rows[::2], rows[1::2], whole, strict=True):
+            assert one.probability_together == other.probability_together
+            assert one.probability_together in (None, both.probability)
+            n_joined += one.nearby is not None
+    assert n_joined > 6 * len(junctions)
+
+
+def test_the_strand_changes_no_pair(gene, predict):
+    random, donors = np.random.default_rng(1), np.repeat([end for _, end in gene.exons[:-1]], 3)
+    for _ in range(8):
+        places, sizes = (donors + random.integers(-3, 4, len(donors))).tolist(), random.integers(0, 3, len(donors))
+        sizes = sizes.tolist()
+        edits = [(at, at + size, "" if size else random_dna(random, 2)) for at, size in zip(places, sizes, strict=True)]
+        plus, minus = (predict([record(gene, edit, contig) for edit in edits]) for contig in ("plus", "minus"))
+        assert [row.probability_together for row in plus] == [row.probability_together for row in minus]
+
+
+def test_many_lines_at_one_place_take_little_memory_and_keep_their_genotypes(gene, put, monkeypatch):
+    monkeypatch.setattr(neighbours, "_PAIRS_AT_ONCE", 1000)
+    records = [record(gene, other_base(gene, gene.exons[1][1] + offset), left=0) for offset in (40, 42)]
+    header, columns, first, second = vcf(records).splitlines()
+    lines = [f"{first}\tGT:DP\t0|1:{depth}\n" for depth in range(3000)]
+    lines += [f"{second}\tGT\t1|0\n", f"{second}\tGT\t0|1\n"]
+    path = put("v.vcf", f"{header}\n{columns}\tFORMAT\tS\n" + "".join(lines))
+    list(splicesite.predict(put("warm.vcf", vcf(records)), **gene.files))
+    tracemalloc.start()
+    is_joined = [row.nearby is not None for row in splicesite.predict(path, **gene.files)]
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert is_joined == [True] * 3000 + [False, True] and peak < 100 << 20
