@@ -8,7 +8,17 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from splicesite.formats.annotation.kinds import CDS, GENE, PROTEIN, REGION, RNA, TWIN_KEYS, UNKNOWN, parse_attributes
+from splicesite.formats.annotation.kinds import (
+    CDS,
+    GENE,
+    PROTEIN,
+    REGION,
+    RNA,
+    STOP,
+    TWIN_KEYS,
+    UNKNOWN,
+    parse_attributes,
+)
 from splicesite.formats.annotation.rows import GffRows
 from splicesite.formats.annotation.transcript import PSEUDOGENE, exception_text
 from splicesite.support.arrays import Ints
@@ -102,15 +112,14 @@ class Features:
         Attributes are slow to parse, so a row that has the text that settled the row before takes its answer.
         """
         tabs, ends, contigs = rows.tab.tolist(), (rows.newline + 1).tolist(), rows.contig.tolist()
-        is_cds = (rows.kind == CDS).tolist()
+        is_cds = rows.kind == CDS
         firsts, answers = [], []
-        sign, enough, contig = b"", _UNREACHED, -1
-        for row, agreed in enumerate(_agreements(block, rows).tolist()):
-            if agreed >= enough or (contigs[row] == contig and block.find(sign, tabs[row], ends[row]) >= 0):
+        sign, contig = b"", -1
+        for row in range(len(tabs)):
+            if contigs[row] == contig and block.find(sign, tabs[row], ends[row]) >= 0:
                 continue
             contig = contigs[row]
-            sign, *answer = self._settle(block, tabs[row], ends[row], contig, is_cds[row])
-            enough = len(sign) if sign.startswith(b"\t") else _UNREACHED
+            sign, *answer = self._settle(block, tabs[row], ends[row], contig, is_cds.item(row))
             firsts.append(row)
             answers.append(answer)
         owners, cds_ids = np.repeat(np.array(answers).reshape(-1, 2), np.diff([*firsts, len(tabs)]), axis=0).T
@@ -221,10 +230,13 @@ class Features:
                 result.setdefault(without_gene[key[:2]], [number])
         return result
 
-    def tags_of(self, feature: Feature) -> str:
-        """With PSEUDOGENE, if the file says that of the transcript or of its gene."""
-        parent = self.listed[self.numbers[feature.parent]] if feature.parent in self.numbers else feature
-        return f"{feature.tags} {PSEUDOGENE}" if feature.is_pseudogenic or parent.is_pseudogenic else feature.tags
+    def tags_of(self, features: list[Feature]) -> list[str]:
+        """With PSEUDOGENE, where the file says that of a transcript or of its gene."""
+        marked = {feature.key for feature in self.listed if feature.is_pseudogenic}
+        return [
+            f"{feature.tags} {PSEUDOGENE}" if feature.is_pseudogenic or feature.parent in marked else feature.tags
+            for feature in features
+        ]
 
     def gene_of(self, feature: Feature) -> Gene:
         if not feature.is_gtf or feature.parent is None:
@@ -249,6 +261,17 @@ class Features:
             feature, key, n_rows = parent, parent.key, parent.n_rows
         gene = (key[2] or key[1]) if len(key) == 3 else _GENE_PREFIX.sub("", unquote(key[1])).strip()
         return gene, name or gene, synonyms, n_rows == 1
+
+
+def transcript_rows(block: bytes, rows: GffRows) -> Ints:
+    """For each part in GTF: the transcript's row above it, if all since then start with the same ids; or else −1."""
+    is_part = rows.kind <= STOP
+    heads, n_naming = np.flatnonzero(rows.kind == RNA), np.full(len(is_part), _UNREACHED)
+    starts = (_GTF_START.match(block, tab) for tab in rows.tab[heads].tolist())
+    n_naming[heads] = [len(found[0]) if found else _UNREACHED for found in starts]
+    head = np.maximum.accumulate(np.where(is_part, 0, np.arange(len(is_part))))
+    n_strays = np.cumsum(is_part & (_agreements(block, rows) < n_naming[head]))
+    return np.where(is_part & ~is_part[head] & (n_strays == n_strays[head]), head, -1)
 
 
 def _agreements(block: bytes, rows: GffRows) -> Ints:

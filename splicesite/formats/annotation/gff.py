@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from splicesite.formats.annotation.features import NOBODY, Feature, Features
+from splicesite.formats.annotation.features import NOBODY, Feature, Features, transcript_rows
 from splicesite.formats.annotation.kinds import ALIGNMENT, CDS, EXON, GENE, RNA, STOP, UNKNOWN
 from splicesite.formats.annotation.notes import NO_STRAND, TRANS_SPLICED, Notes
 from splicesite.formats.annotation.rows import MINUS, UNSTRANDED, GffRows, RowReader
@@ -143,7 +143,7 @@ def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptCol
     starts, ends = shapes.exon_starts[shapes.exon_offsets[:-1]], shapes.exon_ends[shapes.exon_offsets[1:] - 1]
     genes = list(map(features.gene_of, listed))
     gene, gene_ids, gene_names, gene_synonyms = number_genes(genes, 2 * contig + is_minus, starts, ends)
-    tag_set, tag_sets = number_texts(list(map(features.tags_of, listed)))
+    tag_set, tag_sets = number_texts(features.tags_of(listed))
     columns = TranscriptColumns(
         contig=contig,
         is_minus=is_minus,
@@ -182,9 +182,13 @@ def _find_owners(block: bytes, rows: GffRows, features: Features, notes: Notes, 
     owner[~is_part] = [
         features.declare(block[tab:end].decode(), contig, kind) for tab, end, contig, kind in zip(*columns, strict=True)
     ]
-    # In GFF3 a CDS has an ID that matters, so it cannot take its answer from an exon.
-    is_apart = (rows.kind == CDS) & (not block.startswith(b'\tgene_id "', rows.tab[0]))
-    for chosen in map(np.flatnonzero, (is_part & ~is_apart, is_apart)):
+    if block.startswith(b'\tgene_id "', rows.tab[0]):
+        heads = transcript_rows(block, rows)
+        owner[heads >= 0] = owner[heads[heads >= 0]]
+        unsettled = [is_part & (heads < 0)]
+    else:  # in GFF3 a CDS has an ID that matters, so it cannot take its answer from an exon
+        unsettled = [is_part & (rows.kind != CDS), rows.kind == CDS]
+    for chosen in map(np.flatnonzero, unsettled):
         if len(chosen):
             owner[chosen], label[chosen] = features.owners(block, rows.take(chosen))
     if not block.startswith(b'\tgene_id "ENS', rows.tab[0]):  # Ensembl has none, and its files are long to search

@@ -58,7 +58,7 @@ _SINGLE |= {"gene_biotype", "gene_type", "biotype", "pseudo"}
 TWIN_KEYS = ("mane_refseq", "mane_ensembl", "db_xref", "dbxref", "source_transcript", "alias")
 _LISTED = {"tag", "gene_synonym", *TWIN_KEYS}
 
-_IS_GFF3 = re.compile(r'(?:[\s;]*|[^\s=;"]+;)[^\s=;"]+\s*=')
+_IS_GFF3 = re.compile(r'(?:[\s;]*|[^\s=;"]++;)[^\s=;"]++\s*=')
 
 
 def _by_name_and_accession() -> dict[str, int]:

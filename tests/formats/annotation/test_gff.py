@@ -4,7 +4,6 @@ import re
 import subprocess
 from itertools import pairwise
 
-import numpy as np
 import pytest
 
 from splicesite import InputError
@@ -292,7 +291,6 @@ def test_rows_that_start_alike_have_the_owners_that_parsing_each_gives(monkeypat
     monkeypatch.setattr(text_module, "CHUNK_SIZE", 2000)
     quick = parsed(*rows)
     monkeypatch.setattr(features, "_GTF_START", re.compile(b"never"))
-    monkeypatch.setattr(features, "_agreements", lambda block, rows: np.zeros(len(rows.tab), int))
     assert quick == parsed(*rows) and len(quick[0]) > 60
 
 
