@@ -3,7 +3,7 @@
 import numpy as np
 
 from splicesite.formats.spans import expand_ranges
-from splicesite.support.arrays import Ints
+from splicesite.support.arrays import Floats, Ints
 
 # Positions stay below this, so a group's number and a position fit in one integer.
 _LANE_WIDTH = 1 << 41
@@ -14,7 +14,7 @@ def in_lanes(groups: Ints, positions: Ints | int) -> Ints:
     return groups.astype(np.int64) * _LANE_WIDTH + positions
 
 
-def cut_by_size(sizes: Ints, most: int) -> list[Ints]:
+def cut_by_size(sizes: Ints | Floats, most: int) -> list[Ints]:
     """The items' ranks, in one run at least. But for its first item, a run's sizes add up to less than `most`."""
     return np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(np.cumsum(sizes) // most)) + 1)
 
@@ -32,6 +32,10 @@ class Intervals:
         ranges, candidates = expand_ranges(*self._candidates(starts, ends))
         overlaps = self._ends[candidates] > starts[ranges]
         return ranges[overlaps], self._order[candidates[overlaps]]
+
+    def count(self, starts: Ints, ends: Ints) -> Ints:
+        """How many intervals each range overlaps. No range may be empty."""
+        return np.searchsorted(self._starts, ends) - np.searchsorted(np.sort(self._ends), starts, "right")
 
     def count_candidates(self, starts: Ints, ends: Ints) -> Ints:
         """For each range, how many intervals `overlapping` looks at. It overlaps no more than those."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from splicesite import InputError
-from splicesite.variants.alleles import symbolic
+from splicesite.variants import pipeline
 from tests.helpers import fasta, random_dna, reverse_complement, rows_of, simulated_genome, vcf
 from tests.variants.coding_gene import record
 from tests.variants.toy_gene import EXONS, GENE
@@ -14,7 +14,7 @@ def findings(rows):
 
 @pytest.mark.parametrize("annotated", [True, False])
 def test_deletions_and_duplications_equal_their_spelt_out_forms(judge, annotated, monkeypatch):
-    monkeypatch.setattr(symbolic, "_SPELT_BASES_AT_ONCE", 2000)
+    monkeypatch.setattr(pipeline, "_BASES_AT_ONCE", 2000)
     random = np.random.default_rng(0)
     contigs, genes = simulated_genome(3, n_contigs=1, n_genes=3)
     text, genes = contigs["chr1"], [("c", *gene[1:]) for gene in genes] if annotated else None
@@ -211,3 +211,19 @@ def test_an_insertion_whose_bases_are_given_in_part_is_not_spelt_out(gene, predi
     at = gene.exons[1][1] + 90
     [row] = predict([symbolic_record(gene, "plus", at, at, "<INS>", info)])
     assert (row.status, row.distance) == ("symbolic_allele", 91)
+
+
+@pytest.mark.parametrize("contig", ["plus", "minus"])
+def test_a_breakend_or_an_allele_with_no_end_lies_where_an_insertion_would(gene, predict, contig):
+    start, end = gene.exons[1]
+    text = gene.text if contig == "plus" else reverse_complement(gene.text)
+    records = []
+    for at in (end + 1, end + 90, start - 1, start + 30):
+        _, pos, base, *_ = symbolic_record(gene, contig, at, at, "")
+        after = [f"{base}[c:9[", f"{base}AC]c:9]", f"{base}.", "<CNV:TR>", "<DEL>"]
+        before = [f"]c:9]{text[pos]}", f"[c:9[AC{text[pos]}", f".{text[pos]}"]
+        records += [(contig, pos, base, alt) for alt in after] + [(contig, pos + 1, text[pos], alt) for alt in before]
+    rows = predict(records)
+    assert [(row.exon, row.distance) for row in rows] == [(2, far) for far in (2, 91, 2, -31) for _ in range(8)]
+    assert all(row.transcript and row.call is None and "no verdict" in row.note for row in rows)
+    assert [row.status for row in rows[:8]] == ["breakend"] * 3 + ["symbolic_allele"] * 2 + ["breakend"] * 3

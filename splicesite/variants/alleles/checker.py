@@ -170,10 +170,9 @@ def _encode_alleles(batch: Batch, reference: Reference) -> _EncodedAlleles:
         status[allele] = STATUS[name]
     status = np.where(batch.status == OK, status, batch.status)
     status[is_placeholder] = STATUS["placeholder"]  # it claims nothing, so it can't be wrong
-    placed = [allele for allele in extents if allele not in spelt and contig[allele] >= 0 and not is_outside[allele]]
-    numbers, lengths = np.array(placed, np.int64), np.array([extents[allele].length for allele in placed], np.int64)
-    is_exact = np.array([extents[allele].is_exact for allele in placed], bool)
-    unspelt = UnspeltAlleles(numbers, contig[numbers], start[numbers] + 1, start[numbers] + 1 + lengths, is_exact)
+    is_placed = (contig >= 0) & ~is_outside
+    placed = {allele: extent for allele, extent in extents.items() if allele not in spelt and is_placed[allele]}
+    unspelt = UnspeltAlleles.of(placed, contig, records.pos)
     return _EncodedAlleles(contig, start + n_padding, end, ref, alt, status, is_imprecise, unspelt)
 
 

@@ -1,7 +1,6 @@
-"""Symbolic alleles: how far each reaches, and the bases that it stands for, where the record tells them."""
+"""Symbolic alleles and breakends: how far each reaches, and the bases that it stands for, if the record tells them."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from splicesite.formats.vcf.info import info_value
 from splicesite.formats.vcf.records import VcfRecords
 from splicesite.support.arrays import Bools, Codes, Ints
-from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.defaults import MAX_ALLELE
 
 # What a gVCF writes for "any other allele".
@@ -20,7 +18,6 @@ _INSERTION = re.compile(rb"<(INS|MEI?|ALU|L1|LINE1|SVA|HERV)(:[^<>]*)?>")
 # Other kinds of duplication put their copy somewhere that the record doesn't say.
 _TANDEM_DUPLICATION = re.compile(rb"<DUP(:TANDEM(:[^<>]*)?)?>")
 _WHOLE_NUMBER = re.compile(rb"[-+]?[0-9]{1,12}")
-_SPELT_BASES_AT_ONCE = 1 << 23
 _LETTERS = b"ACGT".ljust(256, b"N")
 _COMPLEMENTS = bytes.maketrans(b"ACGT", b"TGCA")
 # Where callers put the bases that are inserted at a junction. SEQ is an insertion's alone, as a deletion's is its own.
@@ -29,7 +26,7 @@ _BASES = re.compile(rb"[ACGTacgt]+")
 
 
 class Extent(NamedTuple):
-    """A symbolic allele covers the `length` bases after POS."""
+    """A symbolic allele covers the `length` bases after POS. With none, it lies between two bases."""
 
     # "DEL", "DUP", "INV" or "INS"; "COPY" for a duplication whose place is not known; or None for any other allele.
     kind: str | None
@@ -38,6 +35,8 @@ class Extent(NamedTuple):
     is_exact: bool
     # The bases of an insertion, or those at the new junction of a deletion or a duplication.
     inserted: bytes = b""
+    # A breakend may lie before the base at POS.
+    is_before: bool = False
 
     @property
     def can_be_spelt(self) -> bool:
@@ -45,7 +44,7 @@ class Extent(NamedTuple):
 
 
 class UnspeltAlleles(NamedTuple):
-    """Symbolic alleles with a place but no bases. Each covers those from `start` to `end`, counted from 0."""
+    """Alleles with a place but no bases. Each covers those from `start` to `end`, counted from 0."""
 
     # The allele's number in its batch.
     number: Ints
@@ -53,35 +52,51 @@ class UnspeltAlleles(NamedTuple):
     start: Ints
     end: Ints
     is_exact: Bools
+    is_insertion: Bools
 
-    @property
-    def is_insertion(self) -> Bools:
-        return self.start == self.end
+    @classmethod
+    def of(cls, extents: dict[int, Extent], contigs: Ints, positions: Ints) -> "UnspeltAlleles":
+        """The arrays have one entry for each allele of the batch."""
+        numbers = np.array(sorted(extents), np.int64)
+        listed = [extents[number] for number in numbers.tolist()]
+        starts = positions[numbers] - np.array([extent.is_before for extent in listed], np.int64)
+        return cls(
+            number=numbers,
+            contig=contigs[numbers],
+            start=starts,
+            end=starts + np.array([extent.length for extent in listed], np.int64),
+            is_exact=np.array([extent.is_exact for extent in listed], bool),
+            is_insertion=np.array([extent.kind == "INS" for extent in listed], bool),
+        )
 
     def take(self, rows: Ints | Bools) -> "UnspeltAlleles":
         return UnspeltAlleles(*(column[rows] for column in self))
 
 
 def find_extents(records: VcfRecords) -> dict[int, Extent]:
-    """By allele, for insertions and for the other symbolic ones that state their end."""
+    """By allele, for the symbolic ones and the breakends."""
     alt = records.alt
-    symbolic = np.flatnonzero((alt.lengths > 0) & (alt.buffer.take(alt.starts, mode="clip") == ord("<")))
+    opening, closing = (alt.buffer.take(places, mode="clip") for places in (alt.starts, alt.ends - 1))
+    # The side of ALT on which the mate is written, or a dot, is the side of REF on which the genome is broken.
+    is_before, is_after = (np.isin(signs, list(b"[].")) & (alt.lengths > 1) for signs in (opening, closing))
+    is_breakend = is_before != is_after
+    extents = {
+        allele: Extent(None, 0, is_exact=False, is_before=bool(is_before[allele]))
+        for allele in np.flatnonzero(is_breakend).tolist()
+    }
+    symbolic = np.flatnonzero((alt.lengths > 0) & (opening == ord("<")) & ~is_breakend)
     if not len(symbolic):
-        return {}
+        return extents
     first_alleles = records.first_alleles()
-    extents = {}
     for allele, text in zip(symbolic.tolist(), alt.take(symbolic).listed(), strict=True):
-        if text in PLACEHOLDERS:
-            continue
-        record = records.record[allele]
-        first, end = first_alleles[record : record + 2].tolist()
-        extent = _extent(text.upper(), records.info.text(record), int(records.pos[allele]), allele - first, end - first)
-        if extent:
-            extents[allele] = extent
+        if text not in PLACEHOLDERS:
+            record, pos = records.record[allele], int(records.pos[allele])
+            first, end = first_alleles[record : record + 2].tolist()
+            extents[allele] = _extent(text.upper(), records.info.text(record), pos, allele - first, end - first)
     return extents
 
 
-def _extent(alt: bytes, info: bytes, pos: int, rank: int, n_alts: int) -> Extent | None:
+def _extent(alt: bytes, info: bytes, pos: int, rank: int, n_alts: int) -> Extent:
     """For the ALT at `rank` among the record's `n_alts`."""
 
     def own_value(key: bytes) -> bytes:
@@ -110,7 +125,7 @@ def _extent(alt: bytes, info: bytes, pos: int, rank: int, n_alts: int) -> Extent
         length = by_end or by_length
         is_exact &= by_length in (0, length)
     if not length:
-        return None
+        return Extent(None, 0, is_exact=False)
     claims = (info_value(info, b"SVCLAIM") or b"").split(b",")
     kind = _kind(alt, claims[rank if len(claims) == n_alts else 0])
     if inserted and kind in ("DEL", "DUP"):  # an inversion has two junctions, and the record doesn't say which
@@ -150,14 +165,9 @@ def spell_out(extent: Extent, stated_ref: bytes, bases: Codes) -> tuple[bytes, b
     return ref, letters[:end] + extent.inserted + ref[1:]
 
 
-def small_when_spelt_out(batch: Batch) -> Iterator[Batch]:
-    """The batch, in parts if its few bytes stand for too many bases."""
-    sizes = np.zeros(batch.records.n_records, np.int64)
-    for allele, extent in find_extents(batch.records).items():
-        sizes[batch.records.record[allele]] += min(extent.length, MAX_ALLELE)
-    if sizes.sum() <= _SPELT_BASES_AT_ONCE:
-        yield batch
-        return
-    parts = np.cumsum(sizes) // _SPELT_BASES_AT_ONCE
-    for part in np.unique(parts):
-        yield batch.keep_records(parts == part)
+def spelt_sizes(records: VcfRecords) -> Ints:
+    """For each allele, at most how many bases of the genome it takes to spell it out."""
+    sizes = np.zeros(len(records.pos), np.int64)
+    for allele, extent in find_extents(records).items():
+        sizes[allele] = min(extent.length, MAX_ALLELE)
+    return sizes

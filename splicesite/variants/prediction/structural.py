@@ -26,6 +26,7 @@ _NOTES = {
     "insertion": "The inserted bases are not given, so there is no verdict.",
     "broken": "The inserted bases are not given. Each stand-in for them breaks the site, and the mildest is shown.",
     "copy": "The record doesn't say where the copy lies, so there is no verdict.",
+    "breakend": "A breakend joins the genome here to another place, so there is no verdict.",
     "span": "The allele can't be spelt out in bases, so there is no verdict.",
     "inverted": "The whole transcript is inverted, which leaves its exons and introns as they were.",
 }
@@ -52,6 +53,7 @@ class UnspeltJudge:
         verdicts.status = alleles.status[paired.number]
         verdicts.note[:] = _NOTES["span"]
         verdicts.note[verdicts.status == STATUS["unplaced_copy"]] = _NOTES["copy"]
+        verdicts.note[verdicts.status == STATUS["breakend"]] = _NOTES["breakend"]
         verdicts.note[paired.is_insertion] = _NOTES["insertion"]
 
         near = np.flatnonzero(paired.is_insertion & paired.is_exact & (np.abs(verdicts.distance) <= _SITE_REACH))

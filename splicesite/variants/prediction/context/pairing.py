@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from splicesite.exon_model.weights import ChainWeights
-from splicesite.reference.intervals import in_lanes
+from splicesite.reference.intervals import cut_by_size, in_lanes
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Ints
 from splicesite.variants.alleles.batch import NO_TRANSCRIPT
@@ -19,6 +19,8 @@ from splicesite.variants.prediction.context.windows import cut_windows
 
 # A context holds about this many bases of windows.
 _BASES_AT_ONCE = 6 << 20
+# A pair is compared with each other transcript of its gene, which takes about as much memory as so many bases.
+_BASES_AN_ISOFORM = 8
 
 
 class Pairs(NamedTuple):
@@ -36,14 +38,14 @@ class Pairer:
         assert reference.transcripts is not None
         self._reference, self._table, self._weights = reference, reference.transcripts, weights
         self._rows, self._spans = rows, self._table.spans(rows)
+        self._n_isoforms = np.bincount(self._table.gene)[self._table.gene]
 
     def contexts(self, alleles: ValidAlleles, named: Ints | None = None) -> Iterator[Pairs]:
         """`named` has, for each allele, the only transcript to judge it in, or NO_TRANSCRIPT."""
         ranks, transcripts = self._pair(alleles, named)
         paired = alleles.take(ranks)
         sizes = 4 * FLANK + 2 * (paired.last - paired.start) + paired.alt.lengths
-        cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // _BASES_AT_ONCE)) + 1
-        for pairs in np.split(np.arange(len(ranks)), cuts):
+        for pairs in cut_by_size(sizes + _BASES_AN_ISOFORM * self._n_isoforms[transcripts], _BASES_AT_ONCE):
             if len(pairs):
                 yield Pairs(
                     self._context(paired.take(pairs), transcripts[pairs]), paired.number[pairs], transcripts[pairs]
@@ -51,14 +53,14 @@ class Pairer:
 
     def _pair(self, alleles: ValidAlleles, named: Ints | None) -> tuple[Ints, Ints]:
         """Pairs of an allele's rank and the row of a transcript that it lies in."""
-        starts, ends = in_lanes(alleles.contig, alleles.start), in_lanes(alleles.contig, alleles.last)
-        ranks, found = self._spans.overlapping(starts, ends)
         if named is None:
-            return ranks, self._rows[found]
-        is_free = named[ranks] == NO_TRANSCRIPT
+            named = np.full(len(alleles.start), NO_TRANSCRIPT)
+        free = np.flatnonzero(named == NO_TRANSCRIPT)
+        starts, ends = in_lanes(alleles.contig, alleles.start), in_lanes(alleles.contig, alleles.last)
+        ranks, found = self._spans.overlapping(starts[free], ends[free])
         is_inside = (self._table.start[named] < alleles.last) & (alleles.start < self._table.end[named])
         in_named = np.flatnonzero((named != NO_TRANSCRIPT) & is_inside)
-        return np.concatenate([ranks[is_free], in_named]), np.concatenate([self._rows[found[is_free]], named[in_named]])
+        return np.concatenate([free[ranks], in_named]), np.concatenate([self._rows[found], named[in_named]])
 
     def _context(self, alleles: ValidAlleles, transcripts: Ints) -> VariantContext:
         is_minus = self._table.is_minus[transcripts]
