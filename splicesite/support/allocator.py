@@ -8,7 +8,10 @@ _TRIM_THRESHOLD, _MMAP_MAX = -1, -4
 
 
 def reuse_large_blocks() -> None:
-    """Keep all freed memory for the next arrays, in place of fresh pages that the system has to map and clear."""
+    """Keep all freed memory for the next arrays, in place of fresh pages that the system has to map and clear.
+
+    An exon model's tiles are too large for `keep_freed_memory`, and a scan with one takes a tenth longer without this.
+    """
     if platform.libc_ver()[0] == "glibc":
         library = ctypes.CDLL(None)
         library.mallopt(_MMAP_MAX, 0)
