@@ -9,8 +9,8 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from tabulate import tabulate
 
 import splicesite
-from data_scripts.variant_model.assays import N_FOLDS, open_assays
-from data_scripts.variant_model.calibration import LEAST_COUNTED, SUSPECTED, UNSELECTED, counted_ratio
+from data_scripts.variant_model.assays import MINIGENES, N_FOLDS, open_assays
+from data_scripts.variant_model.calibration import EDITING, RNA_TESTED, counted_ratio, pools_of
 from data_scripts.variant_model.model import (
     ASSAYS,
     Training,
@@ -21,9 +21,11 @@ from data_scripts.variant_model.model import (
 from data_scripts.variant_model.outcomes import Observed, fit_outcomes
 from splicesite.variants.prediction.model import shipped_variant_model
 from splicesite.variants.prediction.outcomes.ranking import shares_within_sets
-from splicesite.variants.prediction.verdicts import CLAIMS, OUTCOMES, REGIONS, STRENGTHS
+from splicesite.variants.prediction.verdicts import CALLS, CLAIMS, OUTCOMES, REGIONS, STRENGTHS
 
 DRAWS = 1000
+# A ratio is counted in a band with so many variants.
+LEAST_COUNTED = 30
 METRICS = {"ROC AUC": roc_auc_score, "average precision": average_precision_score}
 SPLICEAI_CUTOFF = 0.2
 KINDS = {"skip": "skipped", "alternative donor": "cryptic", "alternative acceptor": "cryptic"}
@@ -71,12 +73,6 @@ def share(title: str, is_right: pd.Series, peer: str = "", peer_is_right: pd.Ser
 def on_the_test_set(test: pd.DataFrame) -> list[list[str]]:
     peers = {"SpliceAI": test["spliceai"], "MMSplice": test["mmsplice"].abs(), "SQUIRLS": test["squirls"]}
     rows = against_peers("Clinical test set", "ROC AUC", test, peers)
-    is_right, peer_is_right = (
-        called == (test["label"] == 1) for called in (test["call"] == "likely", test["spliceai"] >= SPLICEAI_CUTOFF)
-    )
-    for title, label in (("Its sensitivity for `likely`", 1), ("Its specificity", 0)):
-        has_label = test["label"] == label
-        rows += share(title, is_right[has_label], f"SpliceAI at {SPLICEAI_CUTOFF}", peer_is_right[has_label])
     seen = test["seen"].map(KINDS).dropna()
     said = test["outcome"].map(PREDICTED_KINDS)[seen.index]
     return rows + share(
@@ -86,18 +82,15 @@ def on_the_test_set(test: pd.DataFrame) -> list[list[str]]:
 
 def cross_validated(table: pd.DataFrame) -> list[list[str]]:
     sets = dict(list(table[table["label"].notna()].groupby("set")))
-    deep, mfass, fas, editing = sets["barbosa"], sets["mfass"], sets["fas_exon6"], sets["editing"]
-    neutral = editing[(editing["label"] == 0) & (editing["region"] != "core")]
-    rows = share("Neutral variants of `editing` outside the core, called `likely`", neutral["call"] == "likely")
-    rows += share("Population controls called `likely`", sets["control"]["call"] == "likely")
-    rows += share("New donors in introns called `likely`", table["call"][is_new_intronic_donor(table)] == "likely")
+    deep, mfass, fas = sets["barbosa"], sets["mfass"], sets["fas_exon6"]
+    rows = share("New donors in introns called `likely`", table["call"][is_new_intronic_donor(table)] == "likely")
     peers = {name: deep[name.lower()] for name in ("SpliceAI", "Pangolin", "SPiP")}
     rows += against_peers("Intronic variants of Barbosa et al.", "ROC AUC", deep, peers)
     rows += against_peers("FAS exon 6", "ROC AUC", fas, {"SpliceAI": -fas["spliceai_change"]})
     peers = {"SpliceAI": -mfass["spliceai_change"], "Pangolin": mfass["pangolin"]}
     rows += against_peers("MFASS", "average precision", mfass, peers)
-    for title, name in (("MaPSy", "mapsy"), ("WT1 exon 5", "wt1_exon5")):
-        rows += against_peers(title, "ROC AUC", sets[name], {})
+    for name in ("spip", "editing", "bap1", "mapsy", "wt1_exon5"):
+        rows += against_peers(f"`{name}`", "ROC AUC", sets[name], {})
     return rows
 
 
@@ -117,9 +110,6 @@ def first_cryptic_donors(table: pd.DataFrame, observations: tuple[Observed, Obse
             {"variant": observed.variant, "share": observed.candidates.share * shares, "fits": observed.fits}
         )
         rows += share(title, is_first_right(table, listed[observed.candidates.kind == OUTCOMES.index("cryptic_donor")]))
-        rows += share(
-            "The same, among those that its study could report", is_first_right(table, listed[observed.is_visible])
-        )
     return rows
 
 
@@ -128,59 +118,75 @@ def is_first_right(table: pd.DataFrame, listed: pd.DataFrame) -> pd.Series:
     return first.reindex(table.index[table["changes"] == "normal_site"], fill_value=False)
 
 
-def calibration_sets(test: pd.DataFrame, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Outside the core. Deep in introns, the controls are set against the suspected variants that alter splicing."""
-    table = table[table["label"].notna()]
-    near, deep = (table[table["region"].isin(regions)] for regions in (REGIONS[1:-1], ["deep"]))
-    is_suspected = deep["set"].isin(SUSPECTED)
-    return {
-        "Clinical test set": test[test["region"].isin(REGIONS[1:-1])],
-        "Suspected": near[near["set"].isin(SUSPECTED)],
-        **{f"`{name}`": near[near["set"] == name] for name in (*UNSELECTED, "fas_exon6", "wt1_exon5")},
-        "Suspected, deep": deep[is_suspected],
-        "Controls, deep": deep[(is_suspected & (deep["label"] == 1)) | (deep["set"] == "control")],
-    }
+def calls(test: pd.DataFrame, table: pd.DataFrame) -> str:
+    """Outside the core. SpliceAI's are by the cut-offs that ClinGen gave it."""
+    table, test = (rows[rows["label"].notna() & rows["region"].isin(REGIONS[1:])] for rows in (table, test))
+    sets = {"Clinical test set": test, "`editing` and `bap1`": table[table["set"].isin(EDITING)]}
+    sets |= {f"`{name}`": table[table["set"] == name] for name in (*EDITING, "barbosa")}
+    rows = []
+    for name, variants in (sets | {"Population controls": table[table["set"] == "control"]}).items():
+        for label, of_label in variants.groupby("label"):
+            tools = {"splicesite": of_label["call"]}
+            if (scores := of_label["spliceai"]).notna().mean() > 0.9:
+                called = np.select([scores >= SPLICEAI_CUTOFF, scores > 0.1], ["likely", "uncertain"], "unlikely")
+                tools["SpliceAI"] = pd.Series(called[scores.notna()])
+            for tool, called in tools.items():
+                shares = [f"{(called == call).mean():.1%}" for call in reversed(CALLS)]
+                rows.append([name, "Altering" if label else "Neutral", tool, f"{len(called):,}", *shares])
+    headers = ["Set", "Variants", "Tool", "Count", *(f"`{call}`" for call in reversed(CALLS))]
+    neutral = sets["`editing` and `bap1`"].query("label == 0")
+    cleared = neutral["evidence"].str.endswith("against").mean()
+    against = f"{cleared:.1%} of the neutral variants of `editing` and `bap1` have evidence against."
+    return f"{tabulate(rows, headers, 'github', disable_numparse=True)}\n\n{against}"
 
 
-def band_ratios(sets: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    rows = [
-        (name, strength, in_band.sum(), *counted_ratio(in_band, variants["label"] == 1))
-        for name, variants in sets.items()
-        for strength in STRENGTHS
-        if (in_band := variants["evidence"] == strength).sum() >= LEAST_COUNTED
-    ]
-    return pd.DataFrame(rows, columns=["set", "strength", "count", "ratio", "low", "high"])
+def band_ratios(test: pd.DataFrame, table: pd.DataFrame) -> str:
+    """The ratio that is counted for each strength. One that falls short of its claim is in bold."""
+    sets = {f"{name}, {among}": pool for among, pools in pools_of(table).items() for name, pool in pools.items()}
+    sets["Clinical test set, near exons"] = test[test["region"].isin(REGIONS[1:-1])]
+    near = table[table["label"].notna() & table["region"].isin(REGIONS[1:-1])]
+    sets |= {f"`{name}`": near[near["set"] == name] for name in MINIGENES}
+
+    def cell(variants: pd.DataFrame, strength: str) -> str:
+        is_in_band, claim = variants["evidence"] == strength, CLAIMS[strength]
+        ratio = counted_ratio(is_in_band, variants["label"] == 1)[0]
+        figure = f"{float(f'{ratio:.2g}'):g}" if is_in_band.sum() >= LEAST_COUNTED else ""
+        return f"**{figure}**" if figure and claim != 1 and (ratio < claim) == (claim > 1) else figure
+
+    rows = [[name, *(cell(variants, strength) for strength in STRENGTHS)] for name, variants in sets.items()]
+    return tabulate(rows, ["Variants", *(f"`{strength}`" for strength in STRENGTHS)], "github", disable_numparse=True)
 
 
-def ratio_table(ratios: pd.DataFrame) -> str:
-    """A ratio that falls short of its claim is in bold."""
-
-    def cell(row: pd.Series) -> str:
-        claim, figure = CLAIMS[row["strength"]], f"{float(f'{row.ratio:.2g}'):g}"
-        return f"**{figure}**" if claim != 1 and (row["ratio"] < claim) == (claim > 1) else figure
-
-    cells = ratios.assign(cell=ratios.apply(cell, axis=1)).pivot(index="set", columns="strength", values="cell")
-    cells = cells.reindex(index=ratios["set"].unique(), columns=STRENGTHS).fillna("")
-    return tabulate(cells, ["Variants", *(f"`{strength}`" for strength in STRENGTHS)], "github", disable_numparse=True)
-
-
-def draw_calibration(ratios: pd.DataFrame) -> None:
+def draw_calibration(test: pd.DataFrame, table: pd.DataFrame) -> None:
     from matplotlib.figure import Figure
+    from scipy.stats import beta
 
-    names, figure = list(ratios["set"].unique()), Figure((9, 4.2), 130, layout="constrained")
-    axes = figure.subplots()
-    for rank, (name, marker) in enumerate(zip(names, "osD^v<>PX", strict=True)):
-        rows = ratios[ratios["set"] == name]
-        places = rows["strength"].map(STRENGTHS.index) + (rank - (len(names) - 1) / 2) * 0.09
-        errors = [rows["ratio"] - rows["low"], rows["high"] - rows["ratio"]]
-        axes.errorbar(places, rows["ratio"], errors, fmt=marker, markersize=5, linewidth=1, label=name.strip("`"))
-    places = np.arange(len(STRENGTHS))
-    axes.hlines(list(CLAIMS.values()), places - 0.45, places + 0.45, "black", linewidth=1.5, label="What it claims")
-    axes.set(yscale="log", ylim=(0.005, 2000), ylabel="Measured likelihood ratio, with its 95% interval")
-    axes.set_xticks(places, [strength.replace("_", "\n") for strength in STRENGTHS])
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside right center", frameon=False)
+    sets = {"RNA-tested, with the controls": table[table["set"].isin([*RNA_TESTED, "control"])]}
+    sets |= {"Clinical test set": test, "bap1 (loss of function)": table[table["set"] == "bap1"]}
+    figure = Figure((10, 2.9), 130, layout="constrained")
+    for axes, region in zip(figure.subplots(1, len(REGIONS) - 1, sharey=True), REGIONS[1:], strict=True):
+        axes.plot([0, 1], [0, 1], color="#999", linewidth=0.8)
+        for (name, variants), marker, colour in zip(
+            sets.items(), "osD", ("#0072B2", "#D55E00", "#009E73"), strict=True
+        ):
+            variants = variants[variants["region"] == region]
+            bins = variants.groupby(pd.cut(variants["probability"], [-1, 0.1, 0.3, 0.5, 0.8, 1]), observed=True)
+            bins = bins.agg(mean=("probability", "mean"), altered=("label", "sum"), n=("label", "size")).query(
+                "n >= 10"
+            )
+            shares = bins["altered"] / bins["n"]
+            low, high = (
+                beta.ppf(end, bins["altered"] + 0.5, bins["n"] - bins["altered"] + 0.5) for end in (0.025, 0.975)
+            )
+            errors = np.maximum([shares - low, high - shares], 0)
+            label = name if region == REGIONS[1] else None
+            axes.errorbar(
+                bins["mean"], shares, errors, fmt=f"{marker}-", color=colour, markersize=4, linewidth=1, label=label
+            )
+        axes.set(title=region, xlabel="Probability", xticks=[0, 0.5, 1])
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.axes[0].set_ylabel("Share that alter splicing")
+    figure.legend(loc="outside lower center", ncols=len(sets), frameon=False)
     figure.savefig(FIGURE)
 
 
@@ -189,14 +195,13 @@ def variants(data: Path) -> str:
     with open_assays(data, ASSAYS, splicesite.load_model("human").chain) as assays:
         table = assays.table.assign(probability=Training(assays, model.tables).cross_validate())
         observations = observed_without_and_with_counts(data, assays, model)
-    graded = with_evidence(table, model.region_bands)
-    rows = on_the_test_set(test) + cross_validated(graded)
-    rows += first_cryptic_donors(table, observations)
-    ratios = band_ratios(calibration_sets(test, graded))
-    draw_calibration(ratios)
+    graded = with_evidence(table, model.evidence_bands)
+    rows = on_the_test_set(test) + cross_validated(graded) + first_cryptic_donors(table, observations)
+    draw_calibration(test, graded)
     parts = [
         tabulate(rows, ["Measure", "Tool", "Result", "Our lead"], "github", disable_numparse=True),
         f"{test['probability'].isna().sum()} test variants have no verdict, and count as a probability of 0.",
-        ratio_table(ratios),
+        calls(test, graded),
+        band_ratios(test, graded),
     ]
     return "\n\n".join(parts)

@@ -1,9 +1,10 @@
-"""Rebuild the shipped variant model and the table of minor donors. Rebuild the exon model first, if it has changed."""
+"""Rebuild the variant model, its page of the manual and the table of minor donors, after any new exon model."""
 
 from argparse import ArgumentParser
 from pathlib import Path
 
 import splicesite
+from data_scripts.variant_model import manual
 from data_scripts.variant_model.assays import open_assays
 from data_scripts.variant_model.model import (
     ASSAYS,
@@ -40,6 +41,7 @@ def main() -> None:
     with open_assays(data, ["test"], weights) as test:
         model = with_test_ratios(model, test)
     Path(variant_model.SHIPPED_PATH).write_text(model.to_json())
+    manual.PAGE.write_text(manual.page(model), "utf-8")
     print(f"{sum(map(len, model.submodels.values()))} coefficients in {len(model.submodels)} submodels")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from data_scripts.variant_model.assays import MINIGENES, N_FOLDS, Assays, genome_files
-from data_scripts.variant_model.calibration import SUSPECTED, fit_bands, measured_ratios
+from data_scripts.variant_model.calibration import RNA_TESTED, fit_bands, measured_ratios
 from data_scripts.variant_model.exon_strength import fit_exon_strength
 from data_scripts.variant_model.outcomes import Observed, fit_outcomes, observed_outcomes
 from data_scripts.variant_model.submodels import Fitted, fit_submodels, join_evidence
@@ -21,14 +21,26 @@ from splicesite.support.arrays import Floats
 from splicesite.variants.prediction.assessment import Assessment, gather_evidence
 from splicesite.variants.prediction.mechanisms.tables import SITE_TERMS, ZONES, ExonStrength, Tables
 from splicesite.variants.prediction.model import WORDS, ZONE_WORDS, VariantModel
-from splicesite.variants.prediction.verdicts import CALLS, MODEL_VERSION, REGIONS, STRENGTHS, Band, grade
+from splicesite.variants.prediction.verdicts import (
+    CALLS,
+    CORE,
+    DEEP_IN_INTRONS,
+    MODEL_VERSION,
+    NEAR_EXONS,
+    REGIONS,
+    STRENGTHS,
+    Band,
+    grade,
+)
 
-ASSAYS = ("training", "editing", "cryptic_donors", "tumours", *MINIGENES)
+ASSAYS = ("training", "editing", "bap1", "cryptic_donors", "tumours", *MINIGENES)
 # What each variant of a set counts for. The others are held out: they calibrate, or only check.
-_WEIGHTS = {"control": 1, "spip": 1, "barbosa": 1, "riepe": 1, "branch_point": 1, "mfass": 1, "fas_exon6": 0.08}
+_WEIGHTS = {"control": 1, "spip": 1, "barbosa": 1, "riepe": 1, "branch_point": 1, "mfass": 1}
+# Each of these is one gene or one exon, which must not outweigh the hundreds in the others.
+_WEIGHTS |= {"bap1": 0.3, "fas_exon6": 0.08}
 # New donors in introns are rare in those sets. These come with no neutral variants beside them, so they count for less.
 _NEW_DONOR_WEIGHT = 0.4
-_SHIFTED_SETS = ("mfass", "fas_exon6")
+_SHIFTED_SETS = ("mfass", "fas_exon6", "bap1")
 _LAST_TRAINING_BASE = 44_000_000
 # Each with its genes, and where the genes that train end. The first two are those of the exon model.
 _GENES = (("chr19", math.inf), ("chr20", _LAST_TRAINING_BASE), ("more_genes", math.inf))
@@ -61,6 +73,7 @@ def model_of_tables(branch_terms: dict[str, float], words: Floats, strength: Exo
         bands={},
         measured_ratios={},
         submodels={},
+        regions={},
         typical={},
         outcomes={},
         branch_point=branch_terms,
@@ -85,18 +98,19 @@ class Training:
         )
         weights = table["set"].map(_WEIGHTS).fillna(0) * table["label"].notna()
         self.weights = weights.mask(is_new_intronic_donor(table), _NEW_DONOR_WEIGHT).to_numpy(float)
+        self._regions = np.column_stack([table["region"] == region for region in REGIONS[CORE + 1 :]])
         self._shifts = np.column_stack([table["set"] == name for name in _SHIFTED_SETS])
 
     def fit(self, held_out: int | None = None) -> Fitted:
         weights = self.weights * (self.table["fold"] != held_out).to_numpy()
-        return fit_submodels(self.rows, (self.table["label"] == 1).to_numpy(), weights, self._shifts)
+        return fit_submodels(self.rows, (self.table["label"] == 1).to_numpy(), weights, self._regions, self._shifts)
 
     def cross_validate(self) -> Floats:
         """Each variant's probability from a fit that saw none of its gene's variants, or of its minigene's."""
         probabilities = np.empty(len(self.table))
         for fold in range(N_FOLDS):
             is_held_out = (self.table["fold"] == fold).to_numpy()
-            probabilities[is_held_out] = self.fit(fold).probabilities(self.rows, len(self.table))[is_held_out]
+            probabilities[is_held_out] = self.fit(fold).probabilities(self.rows, self._regions)[is_held_out]
         return np.round(probabilities, 4)
 
 
@@ -116,8 +130,8 @@ def fit_variant_model(data: Path, assays: Assays, tables_only: VariantModel) -> 
     training = Training(assays, tables_only.tables)
     table = assays.table.assign(probability=training.cross_validate()).query("region != ''")
     bands, fitted = fit_bands(table), training.fit()
-    in_genes = table[table["set"].isin([*SUSPECTED, "control"])]
-    shares = in_genes.groupby(np.where(in_genes["region"] == "deep", "deep in introns", "near exons"))["label"].mean()
+    in_genes = table[table["set"].isin([*RNA_TESTED, "control"])]
+    shares = in_genes.groupby(np.where(in_genes["region"] == "deep", DEEP_IN_INTRONS, NEAR_EXONS))["label"].mean()
     model = replace(
         tables_only,
         provenance={
@@ -126,9 +140,10 @@ def fit_variant_model(data: Path, assays: Assays, tables_only: VariantModel) -> 
             "variants": assays.table["set"][training.weights > 0].value_counts().to_dict(),
             "share_that_alter_splicing": shares.round(4).to_dict(),
         },
-        bands={region: list(map(list, found)) for region, found in bands.items()},
-        measured_ratios={"training": measured_ratios(with_evidence(table[table["set"].isin(SUSPECTED)], bands))},
+        bands={among: list(map(list, found)) for among, found in bands.items()},
+        measured_ratios={"training": measured_ratios(with_evidence(table[table["set"].isin(RNA_TESTED)], bands))},
         submodels=fitted.coefficients,
+        regions=dict(zip(REGIONS, [0.0, *fitted.regions.tolist()], strict=True)),
         typical=fitted.typical,
     )
     return replace(model, outcomes=fit_outcomes(*observed_without_and_with_counts(data, assays, model)))
@@ -139,5 +154,5 @@ def with_test_ratios(model: VariantModel, test: Assays) -> VariantModel:
     table = test.table.assign(probability=0.0)
     for pairs, _ in test.batches:
         table.loc[pairs.allele, "probability"] = Assessment.of(pairs, model).probabilities
-    ratios = measured_ratios(with_evidence(table, model.region_bands))
+    ratios = measured_ratios(with_evidence(table, model.evidence_bands))
     return replace(model, measured_ratios={**model.measured_ratios, "test": ratios})

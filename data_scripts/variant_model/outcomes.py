@@ -42,7 +42,9 @@ _SAVNET_REACH = 100
 _OF_RNA_SEQ = np.array([name.startswith("RNA-seq") for name in OUTCOME_TERMS])
 # The data can't tell these, in natural log odds. Its sources leave out most annotated sites, and count samples, not
 # reads. So a site that is known to work gets four times the odds, and a much-used junction odds that grow with its use.
+# A junction that skips several exons is listed only if it has reads, and a few stray ones must not make it likely.
 ASSUMED = {
+    "skipping: more than one exon": math.log(1 / 8),
     "cryptic site: another transcript uses it": math.log(4),
     "RNA-seq: share of the reads, doublings beyond 10%": math.log(2),
 }

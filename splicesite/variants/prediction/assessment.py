@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +12,8 @@ from splicesite.variants.alleles.statuses import OK, STATUS
 from splicesite.variants.prediction.context.known_sites import DELETED, has_broken_core
 from splicesite.variants.prediction.context.pairing import Pairs
 from splicesite.variants.prediction.context.variant_context import VariantContext
-from splicesite.variants.prediction.mechanisms.branch_point import branch_point, new_ag
-from splicesite.variants.prediction.mechanisms.evidence import Evidence, Submodel
+from splicesite.variants.prediction.mechanisms.branch_point import branch_point
+from splicesite.variants.prediction.mechanisms.evidence import Evidence, Submodel, Term
 from splicesite.variants.prediction.mechanisms.exonic_motif import exonic_motif
 from splicesite.variants.prediction.mechanisms.pseudoexon import pseudoexons
 from splicesite.variants.prediction.mechanisms.rival_site import rival_site
@@ -38,7 +37,8 @@ from splicesite.variants.prediction.verdicts import (
 _MINOR_SIGNALS = {"donor": np.arange(-3, 12), "acceptor": np.arange(-40, 3)}
 
 
-class Event(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Event:
     """One row of one submodel's evidence, and its probability."""
 
     evidence: Evidence
@@ -53,11 +53,16 @@ class Event(NamedTuple):
     def exon(self) -> int:
         return int(self.evidence.exon[self.row])
 
+    def value(self, term: Term) -> float:
+        """0 for a term that its submodel doesn't have."""
+        return float(self.evidence.terms[term][self.row]) if term in self.evidence.terms else 0.0
+
 
 @dataclass(frozen=True)
 class Assessment:
     pairs: Pairs
     model: VariantModel
+    regions: Ints
     # For each submodel: its rows of evidence, and each row's probability.
     evidence: dict[Submodel, Evidence]
     chances: dict[Submodel, Floats]
@@ -65,7 +70,9 @@ class Assessment:
     @classmethod
     def of(cls, pairs: Pairs, model: VariantModel) -> "Assessment":
         evidence = {events.submodel: events for events in gather_evidence(pairs.context, model.tables)}
-        return cls(pairs, model, evidence, {submodel: model.chances(events) for submodel, events in evidence.items()})
+        regions = regions_of(pairs.context)
+        chances = {submodel: model.chances(events, regions) for submodel, events in evidence.items()}
+        return cls(pairs, model, regions, evidence, chances)
 
     @property
     def context(self) -> VariantContext:
@@ -77,12 +84,8 @@ class Assessment:
         return np.round(self._any_of(self.evidence), 4)
 
     @cached_property
-    def regions(self) -> Ints:
-        return regions_of(self.context)
-
-    @cached_property
     def graded(self) -> Graded:
-        return grade(self.model.region_bands, self.regions, self.probabilities)
+        return grade(self.model.evidence_bands, self.regions, self.probabilities)
 
     @cached_property
     def statuses(self) -> Ints:
@@ -143,7 +146,6 @@ def gather_evidence(context: VariantContext, tables: Tables) -> list[Evidence]:
         *(weakened_flank(context, site) for site in CORES),
         *(rival_site(context, tables, site) for site in CORES),
         branch_point(context, tables),
-        new_ag(context, tables),
         exonic_motif(context, tables),
         *pseudoexons(context, tables),
     ]

@@ -11,7 +11,7 @@ import numpy as np
 
 from splicesite.features.alphabet import BASES
 from splicesite.formats.files.documents import readable_json
-from splicesite.support.arrays import Floats
+from splicesite.support.arrays import Floats, Ints
 from splicesite.variants.prediction.mechanisms.evidence import Evidence
 from splicesite.variants.prediction.mechanisms.tables import (
     BASES_BEFORE_BRANCH,
@@ -25,9 +25,9 @@ from splicesite.variants.prediction.mechanisms.tables import (
     Tables,
 )
 from splicesite.variants.prediction.outcomes.ranking import OUTCOME_TERMS
-from splicesite.variants.prediction.verdicts import Band
+from splicesite.variants.prediction.verdicts import REGIONS, Band
 
-FORMAT, FORMAT_VERSION = "splicesite-variant-model", 2
+FORMAT, FORMAT_VERSION = "splicesite-variant-model", 3
 SHIPPED_PATH = os.path.join(os.path.dirname(__file__), "variant-model.json")
 CONSTANT = "constant"
 WORDS, ZONE_WORDS = (["".join(bases) for bases in product(BASES, repeat=length)] for length in (WORD, ZONE_WORD))
@@ -38,12 +38,14 @@ class VariantModel:
     """The fields are those of the file. Coefficients are in bits: log2 of the odds."""
 
     provenance: dict[str, Any]
-    # For each region outside the core, the fields of its `Band`s.
+    # Near exons and deep in introns: the fields of the `Band`s.
     bands: dict[str, list[list[Any]]]
     # For the "training" and the "test" variants, near exons and deep in introns: the measured likelihood ratio of each
     # strength and of the core, with the ends of its interval. They are only reported, and move nothing.
     measured_ratios: dict[str, dict[str, dict[str, list[float]]]]
     submodels: dict[str, dict[str, float]]
+    # What each region adds to the bits of every event of a variant that lies in it.
+    regions: dict[str, float]
     # Each term's mean in training, against which it is explained.
     typical: dict[str, dict[str, float]]
     # In natural log odds.
@@ -54,16 +56,17 @@ class VariantModel:
     exon_strength: dict[str, dict[str, float]]
     exonic_words: dict[str, float]
 
-    def chances(self, evidence: Evidence) -> Floats:
+    def chances(self, evidence: Evidence, regions: Ints) -> Floats:
+        """Of each event. `regions` has each pair's."""
         weights = self.submodels[evidence.submodel.name]
-        bits = np.full(len(evidence.pair), weights[CONSTANT])
+        bits = weights[CONSTANT] + np.array([self.regions[region] for region in REGIONS])[regions[evidence.pair]]
         for term, values in evidence.terms.items():
             bits += weights[term.name] * values
         return 1 / (1 + np.exp2(-np.maximum(bits, -200)))
 
     @cached_property
-    def region_bands(self) -> dict[str, list[Band]]:
-        return {region: [Band(*band) for band in bands] for region, bands in self.bands.items()}
+    def evidence_bands(self) -> dict[str, list[Band]]:
+        return {among: [Band(*band) for band in bands] for among, bands in self.bands.items()}
 
     @cached_property
     def outcome_weights(self) -> Floats:

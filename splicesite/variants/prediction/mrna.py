@@ -114,13 +114,16 @@ def as_letters(codes: bytes) -> str:
 class Outcome(NamedTuple):
     """`exon` is a row of the context's exons: the one that changes, or the one before a pseudoexon or a kept intron.
 
-    `start` and `end` are the places, with the allele, of the new acceptor and donor, where there is one.
+    `start` and `end` are the places, with the allele, of the new acceptor and donor, where there is one. With a
+    skipped exon, `n_before` and `n_after` more are skipped on each side.
     """
 
     kind: str
     exon: int = -1
     start: int | None = None
     end: int | None = None
+    n_before: int = 0
+    n_after: int = 0
 
 
 NORMAL = Outcome("normal")

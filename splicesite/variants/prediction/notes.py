@@ -16,7 +16,6 @@ from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.known_sites import DELETED, follow, has_broken_core
 from splicesite.variants.prediction.context.variant_context import VariantContext
-from splicesite.variants.prediction.mechanisms.branch_point import NEW_AG, new_ag_places
 
 # For each kind of site: how far after its junction the core lies, and the usual one.
 _CORES = {"donor": (0, GT), "acceptor": (-2, AG)}
@@ -24,13 +23,15 @@ _LOST_ENDS = {
     "start": "The transcript's start is lost, so there may be no mRNA at all.",
     "end": "The transcript's end is lost, so nobody knows where the mRNA would end.",
 }
+# A new AG is noted over the stretch that branch points lie in.
+_AG_PLACES = np.arange(-45, -2)
 _Notes = Iterator[tuple[int, str]]
 
 
 def notes_of(assessment: Assessment, reference: Reference) -> _Notes:
     """Each note, after its pair."""
     context = assessment.context
-    kinds = _whole_exons(context), _shifted_sites(context), _new_ags(assessment), _minor_sites(context)
+    kinds = _whole_exons(context), _shifted_sites(context), _new_ags(context), _minor_sites(context)
     return chain(*kinds, _lost_by_isoforms(context, reference, assessment.pairs.transcript))
 
 
@@ -73,11 +74,15 @@ def _shifted_sites(context: VariantContext) -> _Notes:
             yield int(known.pair[row]), f"The {site} forms again beside its place, as if the change were in the exon."
 
 
-def _new_ags(assessment: Assessment) -> _Notes:
-    context, windows = assessment.context, assessment.context.windows
-    known = context.known["acceptor"].take(context.known_row("acceptor", assessment.evidence[NEW_AG].exon))
-    ref_at, alt_at = windows.ref_at[known.pair] + known.ref_place, windows.alt_at[known.pair] + known.alt_place
-    for pair, place in zip(known.pair.tolist(), new_ag_places(context, ref_at, alt_at).tolist(), strict=True):
+def _new_ags(context: VariantContext) -> _Notes:
+    """The spliceosome takes the first AG after the branch point, so a new one there may be used or block splicing."""
+    windows, known = context.windows, context.known["acceptor"]
+    known = known.take(~has_broken_core(known, "acceptor") & ~known.is_minor)
+    places = (at[:, None] + _AG_PLACES for at in context.junctions(known))
+    ref, alt = ((dinucleotide_at(windows.words, at) == AG) & (windows.known[at] >= 2) for at in places)
+    ref_nearest, alt_nearest = (np.where(is_ag, _AG_PLACES, -99).max(axis=1, initial=-99) for is_ag in (ref, alt))
+    is_new = (alt_nearest > ref_nearest) & (alt.sum(axis=1) > ref.sum(axis=1))
+    for pair, place in zip(known.pair[is_new].tolist(), alt_nearest[is_new].tolist(), strict=True):
         yield pair, f"A new AG ends {-place - 1} bases before the exon."
 
 

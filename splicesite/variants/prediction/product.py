@@ -40,6 +40,8 @@ class Product:
     # Counted from 1: the first codon that changes, and the stop codon if it is a new one.
     first_codon: int | None = None
     new_stop_codon: int | None = None
+    # If the start codon is lost: the first of the usual codons that is left and could start the protein.
+    next_start_codon: int | None = None
 
     @property
     def length_change(self) -> int:
@@ -49,6 +51,10 @@ class Product:
     def residue_change(self) -> int | None:
         """How much longer the protein is, where it ends at the usual stop."""
         return len(self.protein) - len(self.mrna.protein) if self.frame == "in_frame" and self.consequence else None
+
+    @cached_property
+    def changes_protein(self) -> bool:
+        return self.reach not in ("nothing", "non-coding") and self.consequence != "protein_unchanged"
 
     @cached_property
     def hgvs_r(self) -> str:
@@ -175,6 +181,8 @@ def _judge_start(product: Product, edits: list[Edit]) -> None:
     assert product.mrna.coding is not None
     if product.mrna.coding[0] < product.mrna.inner_codons[0]:
         product.reach, product.consequence = "start codon", "start_lost"
+        first_left = -(-(edits[0].end - product.mrna.coding[0]) // 3)
+        product.next_start_codon = product.mrna.protein.find("M", first_left) + 1 or None
     else:  # the CDS is cut at its 5′ end, so nothing says where to read from
         product.reach, product.frame = "codons", "frameshift" if sum(map(_growth, edits)) % 3 else "in_frame"
 

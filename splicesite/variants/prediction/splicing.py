@@ -48,6 +48,7 @@ class Splicer:
         # The exons that run on into the next, and those that they run into.
         kept = outcome.exon if outcome.kind == "intron_retained" else None
         unspliced = {exon.row: exon.following for exon in exons if exon.is_joined or exon.row == kept}
+        skipped = self._skipped_numbers(outcome)
         for exon in exons:
             kind = outcome.kind if exon.row == outcome.exon else None
             new_start = outcome.start if kind == "cryptic_acceptor" else None
@@ -60,22 +61,44 @@ class Splicer:
             lacks_acceptor = exon.acceptor_is_deleted if is_normal else exon.acceptor_is_lost
             lacks_donor = exon.donor_is_deleted if is_normal else exon.donor_is_lost
             is_skipped = (
-                kind == "exon_skipped" or (lacks_acceptor and new_start is None) or (lacks_donor and new_end is None)
+                exon.number in skipped or (lacks_acceptor and new_start is None) or (lacks_donor and new_end is None)
             )
             piece = exon.start if new_start is None else new_start, exon.end if new_end is None else new_end
             if not is_skipped and piece[0] < piece[1]:
                 is_as_ever = piece == (exon.start, exon.end) and not exon.is_changed
-                usual = mrna.bases[mrna.offsets[exon.number] : mrna.offsets[exon.number + 1]]
                 pieces.append(piece)
-                parts.append(usual if is_as_ever else self._with_allele(*piece))
+                parts.append(self._usual_bases(exon.number) if is_as_ever else self._with_allele(*piece))
             if kind == "pseudoexon":
                 assert outcome.start is not None and outcome.end is not None
                 pieces.append((outcome.start, outcome.end))
                 parts.append(self._with_allele(outcome.start, outcome.end))
-        first, end = mrna.offsets[exons[0].number], mrna.offsets[exons[-1].number + 1]
+        first_exon, last_exon = exons[0].number, exons[-1].number
+        # Skipping may reach past the nearby exons, and the exon that it then joins is a piece too.
+        if outcome.n_before and first_exon in skipped:
+            first_exon = skipped[0] - 1
+            pieces.insert(0, self._far_exon(first_exon, growth=0))
+            parts.insert(0, self._usual_bases(first_exon))
+        if outcome.n_after and last_exon in skipped:
+            last_exon = skipped[-1] + 1
+            pieces.append(self._far_exon(last_exon, self._allele.growth))
+            parts.append(self._usual_bases(last_exon))
+        first, end = mrna.offsets[first_exon], mrna.offsets[last_exon + 1]
         bases = b"".join([mrna.bases[:first], *parts, mrna.bases[end:]])
         indexes = list(accumulate(map(len, parts), initial=first))
         return Spliced(bases, pieces, indexes, self._allele, self._context.lost_ends.get(self._pair))
+
+    def _skipped_numbers(self, outcome: Outcome) -> range:
+        if outcome.kind != "exon_skipped":
+            return range(0)
+        number = self._exons[outcome.exon - self._exons[0].row].number
+        return range(number - outcome.n_before, number + outcome.n_after + 1)
+
+    def _usual_bases(self, number: int) -> bytes:
+        return self.mrna.bases[self.mrna.offsets[number] : self.mrna.offsets[number + 1]]
+
+    def _far_exon(self, number: int, growth: int) -> tuple[int, int]:
+        start, end = self.mrna.numbering.exons[number]
+        return start - self._allele.origin + growth, end - self._allele.origin + growth
 
     def _with_allele(self, start: int, end: int) -> bytes:
         """The bases between two places of the allele's window, either of which may lie outside it."""

@@ -19,6 +19,8 @@ from splicesite.variants.prediction.product import AlteredProduct, listed, round
 
 CALLS = ("unlikely", "uncertain", "likely")
 UNLIKELY, UNCERTAIN, LIKELY = range(len(CALLS))
+# The least probability of each call, in every region.
+CUTOFFS = {"uncertain": 0.1, "likely": 0.5}
 MECHANISMS = (
     "none",
     "donor_loss",
@@ -36,7 +38,7 @@ CORE, DONOR, ACCEPTOR, EXON, INTRON, DEEP = range(len(REGIONS))
 # A variant further than this from every exon is deep in its intron.
 NEAR_EXON = 50
 # Every output names this. It rises whenever a probability or a strength can change.
-MODEL_VERSION = "2"
+MODEL_VERSION = "3"
 NO_NUMBER = np.iinfo(np.int64).min
 # From the most against to the most for, with the likelihood ratio that each claims.
 CLAIMS = {
@@ -48,7 +50,8 @@ CLAIMS = {
     "strong": 18.7,
 }
 STRENGTHS = tuple(CLAIMS)
-_NONE = STRENGTHS.index("none")
+# Evidence is graded apart for these two kinds of variant, since far fewer deep ones alter splicing.
+NEAR_EXONS, DEEP_IN_INTRONS = "near exons", "deep in introns"
 
 
 class Band(NamedTuple):
@@ -68,23 +71,13 @@ class Graded(NamedTuple):
 
 
 def grade(bands: Mapping[str, Sequence[Band]], regions: Ints, probabilities: Floats) -> Graded:
-    """`bands` has each region's, rising. In the core there is no strength, but the intron's bands give the call."""
-    strengths, ratios = np.empty(len(regions), np.int64), np.empty(len(regions))
-    for number, region in enumerate(REGIONS):
-        leasts, names, band_ratios = zip(*bands["intron" if number == CORE else region], strict=True)
-        rows = np.flatnonzero(regions == number)
-        found = np.searchsorted(leasts, probabilities[rows], "right") - 1
-        strengths[rows], ratios[rows] = np.array(list(map(STRENGTHS.index, names)))[found], np.array(band_ratios)[found]
-    is_core = regions == CORE
-    return Graded(np.where(is_core, -1, strengths), np.where(is_core, np.nan, ratios), np.sign(strengths - _NONE) + 1)
-
-
-def call_cutoffs(bands: Sequence[Band]) -> dict[str, float]:
-    """The least probability of an uncertain call and of a likely one."""
-    return {
-        call: min((band.least for band in bands if STRENGTHS.index(band.strength) >= least), default=1.0)
-        for call, least in (("uncertain", _NONE), ("likely", _NONE + 1))
-    }
+    """`bands` has those near exons and those deep in introns, rising. In the core there is no strength."""
+    strengths, ratios = np.full(len(regions), -1), np.full(len(regions), np.nan)
+    for among, rows in ((NEAR_EXONS, (regions != CORE) & (regions != DEEP)), (DEEP_IN_INTRONS, regions == DEEP)):
+        found = np.searchsorted([band.least for band in bands[among]], probabilities[rows], "right") - 1
+        strengths[rows] = np.array([STRENGTHS.index(band.strength) for band in bands[among]])[found]
+        ratios[rows] = np.array([band.ratio for band in bands[among]])[found]
+    return Graded(strengths, ratios, np.searchsorted(list(CUTOFFS.values()), probabilities, "right"))
 
 
 @dataclass

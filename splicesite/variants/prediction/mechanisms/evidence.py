@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
+from splicesite.variants.prediction.context.variant_context import VariantContext
 
 # Biology fixes which way most evidence points, and the fit is held to that.
 RAISES, LOWERS, EITHER = 1, -1, 0
@@ -76,6 +77,12 @@ def damped(bits: Floats) -> Floats:
 def looked_up(values: Floats, rows: Ints, otherwise: float) -> Floats:
     """`values[rows]`, with `otherwise` for the row −1 and for NaN."""
     return np.nan_to_num(np.append(values, otherwise)[rows], nan=otherwise)
+
+
+def site_bits(context: VariantContext, site: str, exons: Ints) -> tuple[Floats, Floats]:
+    """The signal and the context of some exons' donors or acceptors, without the allele."""
+    known, rows = context.known[site], context.known_row(site, exons)
+    return looked_up(known.ref_signal, rows, TYPICAL_SIGNAL), looked_up(known.ref_context, rows, TYPICAL_CONTEXT)
 
 
 def shortness(lengths: Ints, least: int) -> Floats:

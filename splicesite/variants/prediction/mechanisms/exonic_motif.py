@@ -1,10 +1,9 @@
 """Inside an exon, the allele swaps enhancers for silencers, or leaves the exon short. A weak exon is then skipped."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from splicesite.features.window import CORES
-from splicesite.support.arrays import Floats, Ints
-from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import (
     EITHER,
@@ -19,19 +18,18 @@ from splicesite.variants.prediction.mechanisms.evidence import (
     looked_up,
     shortness,
     signal_term,
+    site_bits,
 )
 from splicesite.variants.prediction.mechanisms.tables import Tables, body_words, word_gain
 
 EXONIC_MOTIFS = Submodel("exonic motifs", "exonic_motif", None, "The bases of an internal exon change.")
 
-_MOST_WORD_BITS = 8.0
-LOSS = Term(
-    "loss of exonic motifs",
+LOSS_DAMPED = Term(
+    "loss of exonic motifs, damped",
     RAISES,
-    "The bits of enhancers lost and of silencers gained",
-    (-_MOST_WORD_BITS, _MOST_WORD_BITS),
+    "The bits of enhancers lost and silencers gained, damped",
+    (0, np.log2(1 + 8)),
 )
-LOSS_DAMPED = Term("loss of exonic motifs, damped", RAISES, "The same, damped", (0, np.log2(1 + _MOST_WORD_BITS)))
 CONTEXTS_DROP = Term(
     "drop in the sites' contexts", RAISES, "The bits that the motifs around the exon's two sites lose", (-4, 4)
 )
@@ -44,7 +42,6 @@ LENGTH = Term("exon's length, doublings", EITHER, "The exon's length, in doublin
 CUT_TO_60 = Term(
     "exon is cut to under 60 bases, halvings", RAISES, "How far a deletion cuts the exon below 60 bases, in halvings"
 )
-CUT_TO_40 = Term("exon is cut to under 40 bases, halvings", RAISES, "The same, below 40 bases")
 
 
 def exonic_motif(context: VariantContext, tables: Tables) -> Evidence:
@@ -52,27 +49,18 @@ def exonic_motif(context: VariantContext, tables: Tables) -> Evidence:
     is_internal = (exons.intron_before > 0) & (exons.intron_after > 0)
     rows = np.flatnonzero(context.changes_exon & is_internal & ~context.is_gone)
     pair = exons.pair[rows]
-    donors, acceptors = context.known["donor"], context.known["acceptor"]
-    donor, acceptor = context.known_row("donor", rows), context.known_row("acceptor", rows)
-    context_drop = looked_up(donors.ref_context - donors.alt_context, donor, 0)
-    context_drop += looked_up(acceptors.ref_context - acceptors.alt_context, acceptor, 0)
+    context_drop = sum(
+        looked_up(known.ref_context - known.alt_context, context.known_row(site, rows), 0)
+        for site, known in context.known.items()
+    )
     length, new_length = exons.end[rows] - exons.start[rows], alt_ends[rows] - alt_starts[rows]
-    loss = -word_gain(context.windows, tables.words, pair)
-    terms = {
-        LOSS: loss,
-        LOSS_DAMPED: damped(loss),
+    terms: dict[Term, ArrayLike] = {
+        LOSS_DAMPED: damped(-word_gain(context.windows, tables.words, pair)),
         CONTEXTS_DROP: context_drop,
         EXON_MOTIFS: body_words(context, tables.words, rows),
-        SIGNALS["donor"]: looked_up(donors.ref_signal, donor, TYPICAL_SIGNAL),
-        SIGNALS["acceptor"]: looked_up(acceptors.ref_signal, acceptor, TYPICAL_SIGNAL),
-        CONTEXTS["donor"]: looked_up(donors.ref_context, donor, TYPICAL_CONTEXT),
-        CONTEXTS["acceptor"]: looked_up(acceptors.ref_context, acceptor, TYPICAL_CONTEXT),
         LENGTH: length_doublings(length),
-        CUT_TO_60: _shortening(length, new_length, 60),
-        CUT_TO_40: _shortening(length, new_length, 40),
+        CUT_TO_60: np.maximum(shortness(new_length, 60) - shortness(length, 60), 0),
     }
+    for site in CORES:
+        terms[SIGNALS[site]], terms[CONTEXTS[site]] = site_bits(context, site, rows)
     return Evidence.of(EXONIC_MOTIFS, pair, rows, terms)
-
-
-def _shortening(length: Ints, new_length: Ints, least: int) -> Floats:
-    return np.maximum(shortness(new_length, least) - shortness(length, least), 0)

@@ -37,7 +37,11 @@ _MOST_LOSS = 2.0**4.5
 # Any change to a strong exon may matter, so this share of its weight counts as a gain when the best is chosen.
 _SHARE_OF_WEIGHT = 1 / 64
 
-PSEUDOEXON = Submodel("pseudoexon", "pseudoexon", None, "Pairs of an acceptor and a donor in an intron gain weight.")
+_GAINS = (
+    "In an intron, each acceptor and donor 20 to 400 bases apart are a pair, whose weight is 2 to the power of their "
+    "bits. Together the pairs gain weight."
+)
+PSEUDOEXON = Submodel("pseudoexon", "pseudoexon", None, _GAINS)
 LATENT = Submodel("latent pseudoexon", "pseudoexon", None, "The change touches such a pair, whether or not it gains.")
 
 NEW_SHARE = Term(
@@ -66,8 +70,9 @@ MOTIF_GAIN = Term(
     "gain of exonic motifs", RAISES, "The bits of enhancers gained and of silencers lost inside it", (-5, 5)
 )
 # About one training pair in twenty passes one of these ceilings. A real exon of another transcript lies far beyond
-# them all, where a straight line would make any change to it look harmful.
-_LATENT_CEILINGS = {STRENGTH: -29.0, CONTEXTS["donor"]: 4.5, CONTEXTS["acceptor"]: 5.0, MOTIF_GAIN: 5.0}
+# both, where a straight line would make any change to it look harmful.
+LATENT_STRENGTH = STRENGTH._replace(clip=(-np.inf, -29))
+LATENT_CONTEXT = CONTEXTS["acceptor"]._replace(clip=(-np.inf, 5))
 
 
 def pseudoexons(context: VariantContext, tables: Tables) -> tuple[Evidence, Evidence]:
@@ -91,19 +96,23 @@ def pseudoexons(context: VariantContext, tables: Tables) -> tuple[Evidence, Evid
     start_at, end_at = windows.alt_at[pair] + acceptor.alt_place, windows.alt_at[pair] + donor.alt_place
     weight = np.exp2(np.sum(site_bits, axis=0)) * length_weights[end_at - start_at]
     gained = np.maximum(gains, np.finfo(float).tiny)
+    strength = tables.exon_strength.bits(windows.words, windows.known, start_at, end_at, site_bits)
     terms = {
         NEW_SHARE: np.log2(gained / weight),
         GAIN: np.log2(gained),
-        STRENGTH: tables.exon_strength.bits(windows.words, windows.known, start_at, end_at, site_bits),
+        STRENGTH: strength,
         WEAKER_SITE: np.minimum(donor.alt_signal, acceptor.alt_signal),
         CONTEXTS["donor"]: donor.alt_context,
         CONTEXTS["acceptor"]: acceptor.alt_context,
         RISES["donor"]: damped(donor.alt_signal - donor.ref_signal),
         RISES["acceptor"]: damped(acceptor.alt_signal - acceptor.ref_signal),
         CONTEXT_RISE: context_rise,
+    }
+    latent = {
+        LATENT_STRENGTH: strength,
+        LATENT_CONTEXT: acceptor.alt_context,
         MOTIF_GAIN: word_gain(windows, tables.words, pair) * is_inside,
     }
-    latent = {term._replace(clip=(term.clip[0], ceiling)): terms[term] for term, ceiling in _LATENT_CEILINGS.items()}
     return (
         Evidence.of(PSEUDOEXON, pair, exon, terms, uses).take(gains > _LEAST_GAIN * weight),
         Evidence.of(LATENT, pair, exon, latent, uses).take(gains > -_MOST_LOSS),

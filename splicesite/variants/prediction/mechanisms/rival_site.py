@@ -7,7 +7,7 @@ from splicesite.exon_model.sites import GC
 from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.features.window import CORES
 from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
-from splicesite.variants.prediction.context.other_sites import LEAST_SIGNAL, NO_SITE_BITS
+from splicesite.variants.prediction.context.other_sites import LEAST_SIGNAL
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import (
     ACCEPTOR_USED,
@@ -41,18 +41,12 @@ RISE = Term("its rise, damped", RAISES, "The bits that the rival gains, damped",
 NORMAL_SIGNAL = signal_term("normal site's signal", LOWERS, "the normal site with the variant", (LEAST_SIGNAL, np.inf))
 RIVAL_CONTEXT = Term("rival's context", RAISES, "The bits of the motifs around the rival")
 NORMAL_CONTEXT = context_term("normal site's context", LOWERS, "the normal site")
-DISTANCE = Term("distance, doublings", LOWERS, "log2 of 8 more than the bases between the two sites")
 IN_INTRON = Term("rival is in the intron", EITHER, "1 if the rival is in the intron")
 SHORT_EXON = Term(
     "exon would be under 50 bases, doublings", LOWERS, "How far the rival cuts the exon below 50 bases, in halvings"
 )
 FAR = Term("distance, hundreds of bases", LOWERS, "The bases between the two sites, in hundreds", (0, 10))
-FAR_IN_INTRON = Term(
-    "distance into the intron, doublings", LOWERS, "How far the rival is into the intron, in doublings from 8 bases"
-)
 MOTIFS_GAINED = Term("motifs that the exon would gain", RAISES, "The bits of exonic motifs that using the rival adds")
-IS_NEW = Term("rival is new", RAISES, "1 if the variant makes the rival's GT or AG")
-BRANCH_POINTS = Term("rival's branch points", RAISES, "The bits of the branch points before the rival")
 IS_GC = Term("rival begins with GC", LOWERS, "1 if the rival has GC in place of GT")
 
 
@@ -71,23 +65,20 @@ def rival_site(context: VariantContext, tables: Tables, site: str) -> Evidence:
     gained = words_gained(context.windows, tables.words, rival.pair, normal_place, rival.alt_place, site)
     terms: dict[Term, ArrayLike] = {
         RIVAL_SIGNAL: rival.alt_signal,
-        RISE: damped(rival.alt_signal - rival.ref_signal),
         NORMAL_SIGNAL: looked_up(known.alt_signal, normal, TYPICAL_SIGNAL),
         RIVAL_CONTEXT: rival.alt_context,
         NORMAL_CONTEXT: looked_up(known.alt_context, normal, TYPICAL_CONTEXT),
-        DISTANCE: np.log2(8 + np.abs(into_intron)),
-        IN_INTRON: into_intron > 0,
         SHORT_EXON: shortness(new_length, 50),
         FAR: np.abs(into_intron) / 100,
-        FAR_IN_INTRON: np.log2(1 + np.maximum(into_intron, 0) / 8),
         MOTIFS_GAINED: gained,
-        IS_NEW: rival.ref_signal == NO_SITE_BITS,
     }
-    at = context.windows.alt_at[rival.pair] + rival.alt_place
-    if site == "acceptor":
-        terms[BRANCH_POINTS] = tables.branch_points.summed_bits(context.windows, at)
+    if site == "donor":
+        terms[IN_INTRON] = into_intron > 0
+        terms[IS_GC] = (
+            dinucleotide_at(context.windows.words, context.windows.alt_at[rival.pair] + rival.alt_place) == GC
+        )
     else:
-        terms[IS_GC] = dinucleotide_at(context.windows.words, at) == GC
+        terms[RISE] = damped(rival.alt_signal - rival.ref_signal)
     uses = np.full((len(rows), 2), -1)
     uses[:, DONOR_USED if site == "donor" else ACCEPTOR_USED] = rows
     return Evidence.of(RIVALS[site], rival.pair, exon, terms, uses)

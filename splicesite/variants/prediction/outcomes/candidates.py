@@ -6,6 +6,7 @@ import numpy as np
 
 from splicesite.exon_model.weights import ChainWeights
 from splicesite.features.window import CORES
+from splicesite.formats.spans import expand_ranges
 from splicesite.reference.intervals import in_lanes
 from splicesite.reference.junction_counts import JunctionCounts
 from splicesite.reference.reference import Reference
@@ -97,35 +98,67 @@ class CandidateLister:
         return OutcomeCandidates.of(sets, events.share[sets], "pseudoexon", exons, terms, start=starts, end=ends)
 
     def _in_place_of(self, context: VariantContext, transcripts: Ints, site: str, events: _Events) -> OutcomeCandidates:
-        """One set for each site in doubt. None of its outcomes uses a site that the allele destroys."""
-        exons, sets = np.unique(events.exon, return_inverse=True)
-        shares = np.bincount(sets, events.share, len(exons))
-        rivals = events.uses.max(axis=1, initial=-1)
-        rival_shares = np.zeros(len(context.others[site].pair) + 1)
-        rival_shares[rivals[rivals >= 0]] = (events.share / shares[sets])[rivals >= 0]
+        """One set for each site in doubt, and one for each rival. No outcome uses a site that the allele destroys."""
+        exons, doubts = np.unique(events.exon, return_inverse=True)
         (starts, ends), is_lost = context.alt_exons, context.is_lost
         neighbours = exons + 1 if site == "donor" else exons - 1
         # With its other site gone, the exon can only be skipped.
         can_stay = (starts[exons] < ends[exons]) & ~is_lost[PARTNER[site]][exons]
         is_internal = (context.exons.intron_before[exons] > 0) & (context.exons.intron_after[exons] > 0)
         can_be_kept = can_stay & ~context.is_gone[neighbours] & ~is_lost[site][neighbours]
+        found = self._stand_ins(context, transcripts, site, exons)
+        found = found.take(can_stay[found.doubt])
 
-        sets = np.arange(len(exons))
+        # A rival that wins is the site that is used, so its event's share is its own. The other events pool theirs.
+        rivals = events.uses.max(axis=1, initial=-1)
+        stand_in = np.full(len(context.others[site].pair) + 1, -1)
+        serves_own_exon = exons[found.doubt] == context.exon_served(
+            site, context.exons.pair[exons[found.doubt]], found.place
+        )
+        stand_in[found.other[serves_own_exon]] = np.flatnonzero(serves_own_exon)
+        wins = (rivals >= 0) & (stand_in[rivals] >= 0)
+        side = "end" if site == "donor" else "start"
+        own_sets, won = len(exons) + np.arange(wins.sum()), {side: found.place[stand_in[rivals[wins]]]}
+        winners = OutcomeCandidates.of(own_sets, events.share[wins], f"cryptic_{site}", events.exon[wins], {}, **won)
+        sets, shares = np.arange(len(exons)), np.bincount(doubts, events.share * ~wins, len(exons))
+
         skipped = OutcomeCandidates.of(sets, shares, "exon_skipped", exons, self._skipping(context, site, exons))
         before = np.minimum(exons, neighbours)
         lengths = np.maximum(starts[before + 1] - ends[before], 1)
         terms = {"retention: constant": 1.0, "retention: intron's length, doublings": np.log2(lengths / 1000)}
         kept = OutcomeCandidates.of(sets, shares, "intron_retained", before, terms)
-        found = self._stand_ins(context, transcripts, site, exons)
         terms = self._cryptic(context, site, exons[found.doubt], found)
-        terms["cryptic site: its own share as a rival"] = rival_shares[found.other]
-        new_end = {"end" if site == "donor" else "start": found.place}
         cryptic = OutcomeCandidates.of(
-            found.doubt, shares[found.doubt], f"cryptic_{site}", exons[found.doubt], terms, **new_end
+            found.doubt, shares[found.doubt], f"cryptic_{site}", exons[found.doubt], terms, **{side: found.place}
         )
-        return OutcomeCandidates.joined(
-            [skipped.take(is_internal | ~can_be_kept), kept.take(can_be_kept), cryptic.take(can_stay[found.doubt])]
-        )
+        several = self._skipping_several(context, transcripts, site, exons, shares)
+        parts = [skipped.take(is_internal | ~can_be_kept), several, kept.take(can_be_kept), cryptic, winners]
+        return OutcomeCandidates.joined([part.take(part.share > 0) for part in parts])
+
+    def _skipping_several(
+        self, context: VariantContext, transcripts: Ints, site: str, exons: Ints, shares: Floats
+    ) -> OutcomeCandidates:
+        """The junctions that RNA-seq saw between two of the transcript's exons, over the one in doubt and others."""
+        if self._junctions is None:
+            return OutcomeCandidates.of(exons[:0], shares[:0], "exon_skipped", exons[:0], {})
+        table, pair = self._reference.strand_exons, context.exons.pair[exons]
+        firsts = table.first[transcripts[pair]]
+        in_doubt = firsts + context.exons.number[exons]
+        doubts, left = expand_ranges(firsts, in_doubt)
+        ranks, places, _ = self._junctions.partners("donor", context.windows.strand[pair[doubts]], table.ends[left])
+        doubts, left = doubts[ranks], left[ranks]
+        right = table.at_or_before(transcripts[pair[doubts]], places)
+        fits = (table.starts[right] == places) & (right > in_doubt[doubts]) & (right - left > 2)
+        # Each file has a row of its own for a junction.
+        order, is_first = distinct_order(doubts[fits], left[fits], right[fits])
+        doubts, left, right = (column[fits][order[is_first]] for column in (doubts, left, right))
+
+        exons, origin = exons[doubts], context.windows.origin[pair[doubts]]
+        ends = (with_allele(context, exons, at - origin) for at in (table.ends[left], table.starts[right]))
+        terms = self._skipping(context, site, exons) | {"skipping: more than one exon": 1.0}
+        terms |= self._read_terms(context, exons if site == "donor" else exons - 1, *ends)
+        several = OutcomeCandidates.of(doubts, shares[doubts], "exon_skipped", exons, terms)
+        return several._replace(n_before=in_doubt[doubts] - left - 1, n_after=right - in_doubt[doubts] - 1)
 
     def _skipping(self, context: VariantContext, site: str, exons: Ints) -> dict[str, Any]:
         table, (starts, ends) = context.exons, context.alt_exons

@@ -15,6 +15,7 @@ OUTCOME_TERMS = (
     "skipping: the site is an acceptor",
     "skipping: exon's length, doublings",
     "skipping: signal of the exon's other site",
+    "skipping: more than one exon",
     "retention: constant",
     "retention: intron's length, doublings",
     "cryptic site: constant",
@@ -28,7 +29,6 @@ OUTCOME_TERMS = (
     "cryptic site: distance into the intron, hundreds of bases",
     "cryptic site: intron would be under 100 bases, doublings",
     "cryptic site: rise in its signal, damped",
-    "cryptic site: its own share as a rival",
     "cryptic site: exon would be under 50 bases, doublings",
     "cryptic site: exon would be over 200 bases, doublings",
     "cryptic site: motifs that the exon would gain",
@@ -53,6 +53,8 @@ class OutcomeCandidates(NamedTuple):
     exon: Ints
     start: Ints
     end: Ints
+    n_before: Ints
+    n_after: Ints
     # Rows × OUTCOME_TERMS.
     terms: Floats
 
@@ -64,7 +66,8 @@ class OutcomeCandidates(NamedTuple):
         for name, values in terms.items():
             matrix[:, OUTCOME_TERMS.index(name)] = values
         start, end = (places.get(name, np.full(len(sets), NO_PLACE)) for name in ("start", "end"))
-        return cls(sets, shares, np.full(len(sets), OUTCOMES.index(kind)), exons, start, end, matrix)
+        kinds, none = np.full(len(sets), OUTCOMES.index(kind)), np.zeros(len(sets), np.int64)
+        return cls(sets, shares, kinds, exons, start, end, none, none, matrix)
 
     @classmethod
     def joined(cls, parts: Sequence["OutcomeCandidates"]) -> "OutcomeCandidates":
@@ -92,7 +95,7 @@ def rank_outcomes(
     is_lost = context.is_lost
     n_lost = np.bincount(context.exons.pair, is_lost["donor"].astype(int) + is_lost["acceptor"], len(context))
     least_shares = np.where(n_lost > 1, LEAST_SHARE / 20, LEAST_SHARE)
-    keys = candidates.kind, candidates.exon, candidates.start, candidates.end
+    keys = candidates.kind, candidates.exon, candidates.start, candidates.end, candidates.n_before, candidates.n_after
     order, is_first = distinct_order(*keys)
     shares = (candidates.share * shares_within_sets(candidates, weights))[order]
     rows, shares = order[is_first], np.bincount(np.cumsum(is_first) - 1, shares)
@@ -102,7 +105,9 @@ def rank_outcomes(
     order = order[(np.diff(pairs[order], prepend=-1) > 0) | (shares[order] >= least_shares[pairs[order]])]
     columns = pairs[order], shares[order], *(key[rows[order]] for key in keys)
     ranked = defaultdict(list)
-    for pair, share, kind, exon, start, end in zip(*(column.tolist() for column in columns), strict=True):
+    for pair, share, kind, exon, start, end, n_before, n_after in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
         places = None if start == NO_PLACE else start, None if end == NO_PLACE else end
-        ranked[pair].append((Outcome(OUTCOMES[kind], exon, *places), share))
+        ranked[pair].append((Outcome(OUTCOMES[kind], exon, *places, n_before, n_after), share))
     return ranked

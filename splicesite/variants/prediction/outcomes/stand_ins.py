@@ -42,6 +42,9 @@ class StandIns(NamedTuple):
     other: Ints
     is_in_isoform: Bools
 
+    def take(self, rows: Ints | Bools) -> "StandIns":
+        return StandIns(*(column[rows] for column in self))
+
 
 class StandInFinder:
     def __init__(self, reference: Reference, weights: ChainWeights, junctions: JunctionCounts | None) -> None:
@@ -57,7 +60,7 @@ class StandInFinder:
         parts = _near_allele(context, site, exons), self._distant(context, site, exons, *named)
         found = StandIns(*map(np.concatenate, zip(*parts, strict=True)))
         order, is_first = distinct_order(found.doubt, found.place)
-        found = StandIns(*(column[order[is_first]] for column in found))
+        found = found.take(order[is_first])
 
         (starts, ends), exon = context.alt_exons, exons[found.doubt]
         if site == "donor":
@@ -67,7 +70,7 @@ class StandInFinder:
         fits = (lowest <= found.place) & (found.place <= highest) & ((found.place != normal) | (found.other >= 0))
         known = in_lanes(in_isoforms[0], with_allele(context, exons[in_isoforms[0]], in_isoforms[1]))
         found = found._replace(is_in_isoform=np.isin(in_lanes(found.doubt, found.place), known))
-        return StandIns(*(column[fits] for column in found))
+        return found.take(fits)
 
     def _of_isoforms(self, context: VariantContext, transcripts: Ints, site: str, exons: Ints) -> tuple[Ints, Ints]:
         """Each one's doubt, and its place in the reference's window. Its exon overlaps the one in doubt."""
