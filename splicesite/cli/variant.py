@@ -37,12 +37,10 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    import json
-
     from splicesite.formats.files.output import open_output, refuse_inputs
     from splicesite.hgvs.placing import place
     from splicesite.reference.reference import open_reference
-    from splicesite.report.variant.words import as_text, made_by, tell
+    from splicesite.report.variant.words import as_json, as_text, made_by, tell
     from splicesite.support.compiled import leave_uncompiled
     from splicesite.variants.alleles.named import NamedVariant, check_assembly
     from splicesite.variants.explanation.narrowing import narrowed
@@ -74,7 +72,7 @@ def run(options: Namespace) -> None:
         setting = describer.setting()
     listed = [told for variant in variants for told in tell(variant, setting)]
     text = (
-        json.dumps(vars(setting) | {"variants": [variant.to_json() for variant in variants]}, indent=2) + "\n"
+        as_json(variants, setting)
         if options.json
         else "\n\n".join(map(as_text, listed)) + f"\nMade by {made_by(setting)}.\n"
     )

@@ -117,8 +117,8 @@ def test_the_shipped_model_is_rebuilt_from_the_data(shared):
     shipped = shipped_variant_model()
     with open_assays(shared, ASSAYS, splicesite.load_model("human").chain) as assays:
         rebuilt = fit_variant_model(shared, assays, shipped)
-    for region, bands in shipped.region_bands.items():
-        assert call_cutoffs(rebuilt.region_bands[region]) == pytest.approx(call_cutoffs(bands), rel=0.45)
+    for region, bands in shipped.evidence_bands.items():
+        assert call_cutoffs(rebuilt.evidence_bands[region]) == pytest.approx(call_cutoffs(bands), rel=0.45)
     assert rebuilt.outcomes == pytest.approx(shipped.outcomes, abs=0.05)
     for submodel, weights in shipped.submodels.items():
         assert rebuilt.submodels[submodel] == pytest.approx(weights, abs=0.15)

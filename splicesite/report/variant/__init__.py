@@ -1,4 +1,5 @@
-"""One described variant, for a person to read.
+"""One variant's facts, for a person to read.
 
-`words` puts it into sentences with the help of `phrases`, `figure` draws it, and `page` lays both out as HTML.
+`sentences` and `codes` put them into words, with the numbers and names of `wording`, and `words` gathers those into an
+answer. `figure` draws it, with the bases that `sequence` lays out, and `page` sets both as HTML.
 """

@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 from splicesite.report.style import MUTED, RAISES, SITE_STYLES
 from splicesite.report.variant.sequence import lay_out
 from splicesite.report.variant.sequence_figure import EXON_COLOUR, ROW_HEIGHT, draw_sequence, n_rows
-from splicesite.report.variant.wording import outcome_label, percent, site_label
+from splicesite.report.variant.wording import capitalised, chance, outcome_label, probability_of, site_label
 from splicesite.report.variant.words import Told
 from splicesite.variants.explanation.facts import (
     Explanation,
@@ -91,18 +91,18 @@ def _stacked(panels: list[_Panel], width: float) -> Figure:
 def _draw_title(axes: Axes, told: Told) -> None:
     title = textwrap.shorten("".join(filter(str.isprintable, told.title))[:200], 80, placeholder="…")
     axes.text(0, 0.55, title, weight="bold", fontsize=10.5)
-    axes.text(0, 0.15, told.verdict, fontsize=10.5)
+    axes.text(0, 0.15, f"{capitalised(told.found.call)} (probability {probability_of(told.found)})", fontsize=10.5)
     axes.set_axis_off()
 
 
 def _drawn_outcomes(told: Told) -> list[ListedOutcome]:
     """Splicing as usual is drawn only if nothing else is."""
-    return told.found.altered or told.found.outcomes
+    return told.found.outcomes[-1:] if told.call == "unlikely" or not told.found.altered else told.found.altered
 
 
 def _scored_sites(told: Told) -> list[Site]:
-    sites = [site for site in told.found.sites if site.bits_before is not None or site.bits_after is not None]
-    return sites[:_MOST_SITES]
+    scored = [site for site in told.found.sites if site.bits_before is not None or site.bits_after is not None]
+    return [site for site in scored if site.matters][:_MOST_SITES]
 
 
 def _along(location: Location, span: Sequence[int]) -> tuple[float, float]:
@@ -150,7 +150,7 @@ def _draw_lanes(axes: Axes, told: Told) -> None:
     labels, outcomes = {0.0: "Reference, not to scale"}, _drawn_outcomes(told)
     for number, outcome in enumerate(outcomes, 1):
         _draw_mrna(axes, number + _FIRST_GAP, list(map(placed, outcome.exons)), usual)
-        labels[number + _FIRST_GAP] = _lane_label(outcome, is_first=number == 1)
+        labels[number + _FIRST_GAP] = _lane_label(outcome)
     for lane, label in labels.items():
         axes.text(0, lane - 0.57, label, va="center", fontsize=9, zorder=6)
     start, end = placed(location.changed)
@@ -169,11 +169,10 @@ def _draw_lanes(axes: Axes, told: Told) -> None:
     axes.set_axis_off()
 
 
-def _lane_label(outcome: ListedOutcome, is_first: bool) -> str:
+def _lane_label(outcome: ListedOutcome) -> str:
     change = f"{outcome.length_change:+,} nt".replace("-", "−") if outcome.length_change else "same length"
-    name = "A pseudoexon" if outcome.outcome == "pseudoexon" else outcome_label(outcome)
-    if outcome.outcome != "normal":
-        name += " (if altered)" if outcome.share == 1 else f" ({percent(outcome.share or 0)}{' if altered' * is_first})"
+    name = "A pseudoexon" if outcome.outcome == "pseudoexon" else capitalised(outcome_label(outcome))
+    name += "" if outcome.share is None else f" ({chance(outcome.share)})"
     return f"{name}: {change}{_FRAMES[outcome.frame]}"
 
 

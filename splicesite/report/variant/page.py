@@ -10,10 +10,9 @@ from matplotlib.figure import Figure
 
 from splicesite.report.style import encode_figure, house_style
 from splicesite.report.templating import templates
-from splicesite.report.variant import phrases as variant_phrases
 from splicesite.report.variant import sequence
 from splicesite.report.variant.figure import can_draw, draw_splicing
-from splicesite.report.variant.words import HEADINGS, Told, made_by, tell
+from splicesite.report.variant.words import LIMITS, Told, made_by, tell
 from splicesite.variants.explanation.facts import (
     Answer,
     Setting,
@@ -48,10 +47,9 @@ def page_values(variants: list[Answer], setting: Setting, most_figures: int = 20
     return {
         "sections": sections,
         "setting": setting,
-        "limits": variant_phrases.LIMITS,
+        "limits": LIMITS,
         "today": date.today(),
         "sequence": sequence,
-        "headings": HEADINGS,
         "made_by": made_by(setting),
     }
 

@@ -1,12 +1,11 @@
 """The layout of the sequence around a variant, which the page and the figure both draw."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
 
-from splicesite.report.variant.motifs import leading_motif, word_at_change
-from splicesite.report.variant.reasons import told_events
 from splicesite.report.variant.wording import chance, site_label
 from splicesite.report.variant.words import Told
 from splicesite.variants.explanation.facts import (
@@ -17,7 +16,7 @@ from splicesite.variants.explanation.facts import (
 # On a narrow page, the columns break into blocks of this many. No label crosses from one block to the next.
 BLOCK = 20
 # The map's classes of probability: where each begins, and its colour, which variant.css repeats.
-SHADES = ((0.0, "#F3F3F1"), (0.05, "#FDE6B8"), (0.2, "#FDB863"), (0.5, "#E8632F"), (0.8, "#A50F15"))
+SHADES = ((0.0, "#F3F3F1"), (0.05, "#FDE6B8"), (0.1, "#FDB863"), (0.5, "#E8632F"), (0.8, "#A50F15"))
 _COLUMNS_FOR_A_LETTER = 0.5
 _TICK_EVERY = 10
 
@@ -52,8 +51,7 @@ class Layout(NamedTuple):
 
 
 def shade(probability: float) -> int:
-    """By the probability as it is shown."""
-    return sum(round(probability, 2) >= start for start, _ in SHADES) - 1
+    return sum(probability >= start for start, _ in SHADES) - 1
 
 
 def shade_labels() -> list[str]:
@@ -63,14 +61,15 @@ def shade_labels() -> list[str]:
 
 
 def substitution_label(column: Column, base: str) -> str:
-    return f"{column.hgvs}{column.ref}>{base}: {chance((column.substitutions or {})[base])}"
+    shown = chance((column.substitutions or {})[base], [start for start, _ in SHADES])
+    return f"{column.hgvs}{column.ref}>{base}: {shown}"
 
 
 def lay_out(told: Told) -> Layout:
     found = told.found
     columns, sign = found.sequence.columns, 1 if told.location.strand == "+" else -1
     marked = [("landmark", landmark.name, _within(columns, landmark.span)) for landmark in found.sequence.landmarks]
-    for site in found.sites:
+    for site in (site for site in found.sites if site.matters):
         core = site.position, site.position + (sign if site.site == "donor" else -sign)
         marked.append(
             (
@@ -83,10 +82,11 @@ def lay_out(told: Told) -> Layout:
     for kind, label, inside in marked:
         if inside:
             _add_to_lanes(lanes, _mark(kind, label, inside[0], inside[-1] + 1))
-    motifs = filter(None, (leading_motif(event, columns) for event in told_events(found)))
-    labels = {(motif.start, motif.end): f"{motif.word} {'made' if motif.is_gained else 'removed'}" for motif in motifs}
-    for (start, end), label in labels.items():
-        _add_to_lanes(lanes, _mark("motif", label, start, end))
+    for reason in found.reasons:
+        is_made = reason.kind == "creates_silencer"
+        if reason.motif and (inside := _word_at_change(columns, reason.motif, "alt" if is_made else "ref")):
+            label = f"{reason.motif} {'made' if is_made else 'removed'}"
+            _add_to_lanes(lanes, _mark("motif", label, inside[0], inside[-1] + 1))
     return Layout(columns, _ticks(columns), _parts(columns), lanes)
 
 
@@ -98,7 +98,19 @@ def _new_core(columns: list[Column], site: Site) -> list[int]:
     """A new site may lie in inserted bases, which have no position, so it is found by its bases and 3 on each side."""
     before, _, after = ((site.after and site.after.sequence) or "|").partition("|")
     word = before[-3:] + after[:5] if site.site == "donor" else before[-5:] + after[:3]
-    return word_at_change(columns, word, "alt")[3:5] if word else []
+    return _word_at_change(columns, word, "alt")[3:5] if word else []
+
+
+def _word_at_change(columns: list[Column], word: str, side: str) -> list[int]:
+    """The column of each of its letters, where the "ref" or the "alt" row has it across the change; or none."""
+    row = [column.ref if side == "ref" else column.alt for column in columns]
+    filled = [at for at, base in enumerate(row) if base != "-"]
+    bases = "".join(row[at] for at in filled)
+    for found in re.finditer(f"(?={word})", bases):
+        places = filled[found.start() : found.start() + len(word)]
+        if any(column.ref != column.alt for column in columns[places[0] : places[-1] + 1]):
+            return places
+    return []
 
 
 def _mark(kind: str, label: str, start: int, end: int) -> Mark:

@@ -1,42 +1,53 @@
 """Numbers and names as every sentence and figure shows them."""
 
+import math
 from collections.abc import Sequence
 
-from splicesite.variants.explanation.facts import (
-    Site,
-    SiteOfExon,
-    SplicedAs,
-)
+from splicesite.variants.explanation.facts import Explanation, Site, SplicedAs
+from splicesite.variants.prediction.verdicts import CUTOFFS
 
 _MOST_NAMED = 3
 
 
-def chance(probability: float) -> str:
-    """Never a flat 0 or 1."""
-    shown = f"{probability:.2f}"
-    return {"0.00": "under 0.01", "1.00": "over 0.99"}.get(shown, shown)
+def chance(probability: float, limits: Sequence[float] = ()) -> str:
+    """With two decimals. It is never a flat 0 or 1, and is never rounded up to a cut-off or to one of `limits`."""
+    rounded = round(probability, 2)
+    if any(probability < limit <= rounded for limit in (*CUTOFFS.values(), *limits)):
+        rounded -= 0.01
+    return "under 0.01" if rounded < 0.005 else "over 0.99" if rounded > 0.995 else f"{rounded:.2f}"
 
 
-def percent(share: float) -> str:
-    """Never a flat 0% or 100% for a share that is not."""
-    shown = f"{round(share, 2):.0%}"
-    return shown if share in (0, 1) else {"0%": "under 1%", "100%": "over 99%"}.get(shown, shown)
+def probability_of(explanation: Explanation) -> str:
+    """Within its own band of evidence."""
+    band = explanation.likelihood_ratio.band
+    return chance(explanation.probability, [band[1]] if band and band[1] < 1 else [])
 
 
-def percent_chance(probability: float) -> str:
-    """As in "an 8% chance", rounded as `chance` rounds."""
-    shown = percent(min(max(probability, 1e-9), 1 - 1e-9))
-    if not shown[0].isdigit():
-        return f"a chance of {shown}"
-    return f"{'an' if shown.startswith(('8', '11', '18')) else 'a'} {shown} chance"
+def share_of_protein(share: float) -> str:
+    """A share near the PVS1 tree's 10% is rounded away from it."""
+    if 0.09 < share < 0.11:
+        return f"{(math.ceil if share > 0.1 else math.floor)(round(share * 1000, 6)) / 10:.1f}%"
+    return "under 1%" if share < 0.005 else "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
-def one_decimal(number: float, sign: str = "") -> str:
-    return f"{round(number, 1) + 0.0:{sign}.1f}".replace("-", "−")
+def one_decimal(number: float) -> str:
+    return f"{round(number, 1) + 0.0:.1f}".replace("-", "−")
 
 
 def count(number: int, unit: str) -> str:
     return f"{number:,} {unit}" + "s" * (number != 1)
+
+
+def gains(change: int, unit: str) -> str:
+    return f"{'gains' if change > 0 else 'loses'} {count(abs(change), unit)}"
+
+
+def with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def in_a_row(items: Sequence[str]) -> str:
@@ -48,21 +59,50 @@ def some_of(names: Sequence[str]) -> str:
     return in_a_row(names if n_more < 2 else [*names[:_MOST_NAMED], f"{n_more:,} more"])
 
 
-def site_label(site: Site | SiteOfExon) -> str:
+def exons_label(first: int, last: int) -> str:
+    return f"exon {first}" if first == last else f"exons {first} to {last}"
+
+
+def site_label(site: Site) -> str:
     if site.exon:
         return f"{site.site} of exon {site.exon}"
-    return f"{'new' if isinstance(site, Site) and site.role == 'new' else 'cryptic'} {site.site}"
+    return f"{'new' if site.role == 'new' else 'cryptic'} {site.site}"
 
 
 def outcome_label(outcome: SplicedAs) -> str:
+    """A noun phrase."""
     exon, ends, lost = outcome.exon, outcome.new_ends, outcome.skipped_exons
-    if outcome.lost_end and outcome.outcome == "exon_skipped" and len(lost) == 1:
-        return f"Exon {exon} is lost"
+    if outcome.outcome == "exon_skipped":
+        return f"{'loss' if outcome.lost_end else 'skipping'} of {exons_label(lost[0], lost[-1])}"
+    if outcome.outcome == "intron_retained":
+        return (
+            f"retention of intron {exon}"
+            if outcome.length_change > 0
+            else f"fusion of exon {exon} with the next that is left"
+        )
     return {
-        "normal": "Splicing as usual",
-        "exon_skipped": f"Exons {lost[0]} to {lost[-1]} are left out" if len(lost) > 1 else f"Exon {exon} is skipped",
-        "intron_retained": f"Intron {exon} is kept" if outcome.length_change > 0 else f"Exon {exon} runs into the next",
-        "cryptic_donor": f"Exon {exon} ends at {ends.get('donor')}",
-        "cryptic_acceptor": f"Exon {exon} starts at {ends.get('acceptor')}",
-        "pseudoexon": f"A pseudoexon from {ends.get('acceptor')} to {ends.get('donor')} is included",
+        "normal": "splicing as usual",
+        "cryptic_donor": f"a new end of exon {exon} at {ends.get('donor')}",
+        "cryptic_acceptor": f"a new start of exon {exon} at {ends.get('acceptor')}",
+        "pseudoexon": f"a pseudoexon from {ends.get('acceptor')} to {ends.get('donor')}",
     }[outcome.outcome]
+
+
+def kind_of_change(usual: SplicedAs | None) -> str | None:
+    """What a variant does to the codons if splicing is as usual, as in "missense change"."""
+    if usual is None or usual.protein.reach in ("nothing", "non-coding") or usual.protein.consequence is None:
+        return None
+    protein = usual.protein
+    if protein.consequence == "protein_unchanged":
+        return "silent change"
+    if protein.reach == "start codon":
+        return "start-loss change"
+    if usual.frame == "stop_gained":
+        return "nonsense change"
+    if protein.reach == "stop codon":
+        return "stop-loss change"
+    if usual.frame == "frameshift":
+        return "frameshift change"
+    if usual.length_change:
+        return f"in-frame {'insertion' if usual.length_change > 0 else 'deletion'}"
+    return "missense change"

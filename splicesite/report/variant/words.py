@@ -1,55 +1,69 @@
-"""A described variant in plain sentences. The terminal, the printed page and the local page all use these."""
+"""A variant's whole answer in words. The terminal, the JSON and the pages all use it."""
 
+import json
 import textwrap
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import asdict, dataclass, field
+from itertools import groupby
+from typing import Any, NamedTuple
 
-from splicesite.report.variant import phrases
-from splicesite.report.variant.guideline import tell_codes
-from splicesite.report.variant.place import tell_place, title_of
-from splicesite.report.variant.products import ToldOutcome, tell_outcome
-from splicesite.report.variant.reasons import tell_reasons, tell_site
-from splicesite.report.variant.wording import chance
-from splicesite.variants.explanation.facts import (
-    Answer,
-    Explanation,
-    Finding,
-    Location,
-    Setting,
+from splicesite.report.variant.codes import Code, codes_of, tell_known
+from splicesite.report.variant.sentences import (
+    paragraph,
+    tell_coverage,
+    tell_outcome,
+    tell_place,
+    tell_retention,
+    tell_site,
+    title_of,
+    what_it_does,
 )
-from splicesite.variants.prediction.writing import Prediction
+from splicesite.variants.explanation.facts import Answer, Explanation, Finding, Location, Setting, Site, SplicedAs
 
-HEADINGS = {
-    "reasons": "Why",
-    "outcomes": "If splicing is altered",
-    "if_normal": "If splicing is as usual",
-    "sites": "Sites",
-    "codes": "For the ACMG/AMP codes (facts, not a classification)",
+LIMITS = (
+    "This is a prediction for research use, not a diagnosis. Only an RNA assay shows what a variant does.",
+    "It knows nothing of tissue, of how much of the RNA is affected, or of other variants on the same chromosome.",
+    "The kind of outcome is less sure than the call.",
+)
+_STATUSES = {
+    "no_gene": "it lies in no gene of the annotation",
+    "outside_transcript": "it lies outside the transcripts that were chosen; --transcripts all judges the others",
+    "no_intron": "the transcript has no intron",
+    "minor_intron": "it is near the end of a minor (U12) intron, whose signals the model doesn't know",
+    "exon_duplicated": "it repeats a donor and an acceptor, and the model can't tell if the extra exon is used",
+    "transcript_inverted": "the whole transcript lies inside an inversion",
+    "ambiguous_base": "the genome has an unknown base in the site",
+    "ambiguous_allele": "the allele has an unknown base",
 }
 _LONGEST_NAME = 200
-_LEAST_REST = 0.005
 _WIDTH = 100
-# Nearly all the variants that the ratios were measured on are shorter than this.
-_LONG_CHANGE = 20
 
 
-class Told(NamedTuple):
-    """One variant in one transcript. `found` is the transcript's entry in the description."""
+class Item(NamedTuple):
+    """`names` are an outcome's HGVS names, and `bases` a site's before and after the variant."""
+
+    sentences: str
+    names: Sequence[str] = ()
+    bases: Sequence[str] = ()
+
+
+@dataclass
+class Told:
+    """One variant in one transcript. `summary` is the paragraph for a report, or else says why there is no verdict."""
 
     title: str
-    verdict: str
-    finding: Finding | None
+    summary: str
+    finding: Finding | None = None
     notes: Sequence[str] = ()
     # How the name was given, if not as in the title, and where the variant lies.
     where: str = ""
-    strength: str = ""
-    reasons: Sequence[str] = ()
-    outcomes: Sequence[ToldOutcome] = ()
-    # One, unless the variant leaves no usual way to splice.
-    if_normal: Sequence[ToldOutcome] = ()
-    sites: Sequence[str] = ()
-    # The guideline's codes, each with its facts.
-    codes: Sequence[tuple[str, str]] = ()
+    codes: dict[str, Code] = field(default_factory=dict)
+    # By heading.
+    sections: dict[str, list[Item]] = field(default_factory=dict)
+
+    @property
+    def call(self) -> str | None:
+        return self.finding.row.call if self.finding else None
 
     @property
     def found(self) -> Explanation:
@@ -62,97 +76,92 @@ class Told(NamedTuple):
         return self.finding.location
 
 
-def tell(variant: Answer, setting: Setting) -> list[Told]:
-    if not variant.transcripts:
-        notes = list(filter(None, [variant.warning]))
-        opening = "Not understood" if variant.status == "unreadable_name" else "No verdict"
-        return [Told(variant.name[:_LONGEST_NAME], f"{opening}. {variant.message}", None, notes)]
-    return [_tell(variant, found, setting) for found in variant.transcripts]
+def tell(answer: Answer, setting: Setting) -> list[Told]:
+    if not answer.transcripts:
+        opening = "Not understood" if answer.status == "unreadable_name" else "No verdict"
+        notes = list(filter(None, [answer.warning]))
+        return [Told(answer.name[:_LONGEST_NAME], f"{opening}. {answer.message}", notes=notes)]
+    return [_tell(answer, finding, setting) for finding in answer.transcripts]
+
+
+def _tell(answer: Answer, finding: Finding, setting: Setting) -> Told:
+    title, row, found = title_of(answer, finding), finding.row, finding.explanation
+    notes, given = list(filter(None, [answer.warning, row.note])), answer.name.strip()[:_LONGEST_NAME]
+    where = f"{'' if title.endswith(given) else f'Given as {given}. '}{tell_place(answer, finding)}".strip()
+    if found is None:
+        return Told(title, f"No verdict: {_STATUSES.get(row.status, row.status)}.", finding, notes, where)
+    codes, known = codes_of(answer, finding, found, setting.is_calibrated), found.guideline.ps1
+    sections = {
+        "Other reasons": [Item(f"It {what_it_does(reason)}.") for reason in found.reasons[1:]],
+        "If splicing is altered": [] if found.call == "unlikely" else _outcome_items(found),
+        "Sites": [Item(tell_site(site, found.reasons), bases=_bases(site)) for site in found.sites if site.matters],
+        "ACMG/AMP codes (not a classification)": _code_items(codes),
+        "Classified variants at this site": list(map(Item, tell_known(known))) if known else [],
+    }
+    sections = {heading: items for heading, items in sections.items() if items}
+    return Told(title, paragraph(title, finding, found, setting), finding, notes, where, codes, sections)
+
+
+def _outcome_items(found: Explanation) -> list[Item]:
+    items = [
+        Item(tell_outcome(outcome, found.coverage, is_likeliest=rank == 0), _names(outcome) if rank else ())
+        for rank, outcome in enumerate(found.altered)
+    ]
+    if retained := found.if_intron_retained:
+        items.append(Item(tell_retention(retained), _names(retained)))
+    if any(outcome.isoforms for outcome in found.altered):
+        items.append(Item("An annotated product can itself cause disease, so a match is no sign that it is harmless."))
+    return [*items, Item(tell_coverage(found.coverage))] if found.coverage else items
+
+
+def _names(outcome: SplicedAs) -> list[str]:
+    return list(filter(None, [outcome.hgvs_r, outcome.protein.hgvs_p]))
+
+
+def _bases(site: Site) -> list[str]:
+    return list(dict.fromkeys(score.sequence for score in (site.before, site.after) if score and score.sequence))
+
+
+def _code_items(codes: dict[str, Code]) -> list[Item]:
+    """Codes with one verdict and one reason share a line."""
+    items = []
+    for code, names in groupby(codes, codes.__getitem__):
+        verdict = code.status + (f", {code.strength}" if code.strength else "")
+        items.append(Item(f"{' and '.join(names)}: {verdict.replace('_', ' ')}. {code.reason}"))
+    return items
 
 
 def as_text(told: Told) -> str:
-    blocks = [
-        [_wrapped(line) for line in (told.title, told.where, *told.notes) if line],
-        [_wrapped(f"{told.verdict} {told.strength}".strip())],
+    opening = [told.summary] if told.sections else [told.title, told.summary]
+    blocks = [list(map(_wrapped, opening)), [_wrapped(line) for line in (told.where, *told.notes) if line]]
+    for heading, items in told.sections.items():
+        blocks.append([heading])
+        for item in items:
+            blocks[-1] += filter(None, [_wrapped(item.sentences, "  - "), _wrapped(" ".join(item.names), "    ")])
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+
+def as_json(answers: Sequence[Answer], setting: Setting) -> str:
+    def entry(answer: Answer, finding: Finding) -> dict[str, Any]:
+        told = _tell(answer, finding, setting)
+        summary = told.summary if told.sections else f"{told.title}. {told.summary}"
+        words = {"summary": summary, "codes": {name: asdict(code) for name, code in told.codes.items()}}
+        return {**finding.to_json(), **words}
+
+    variants = [
+        vars(answer) | {"transcripts": [entry(answer, one) for one in answer.transcripts]} for answer in answers
     ]
-    items = {
-        "reasons": list(map(_item, told.reasons)),
-        "outcomes": list(map(_outcome_item, told.outcomes)),
-        "if_normal": list(map(_outcome_item, told.if_normal)),
-        "sites": list(map(_item, told.sites)),
-        "codes": [_item(f"{code}: {facts}") for code, facts in told.codes],
-    }
-    blocks += [[HEADINGS[section], *lines] for section, lines in items.items() if lines]
-    return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+    return json.dumps(vars(setting) | {"variants": variants}, indent=2) + "\n"
 
 
 def made_by(setting: Setting) -> str:
-    return (
-        f"splicesite {setting.version}, with variant model {setting.variant_model} "
-        f"and the exon model {setting.exon_model}"
-    )
+    models = f"variant model {setting.variant_model} and the exon model {setting.exon_model}"
+    return f"splicesite {setting.version}, with {models}"
 
 
-def _wrapped(text: str, first: str = "", rest: str = "") -> str:
+def _wrapped(text: str, first: str = "") -> str:
     text = "".join(letter if letter.isprintable() else " " for letter in text)
+    rest = " " * len(first)
     return textwrap.fill(
         text, _WIDTH, initial_indent=first, subsequent_indent=rest, break_long_words=False, break_on_hyphens=False
     )
-
-
-def _item(text: str) -> str:
-    return _wrapped(text, "  - ", "    ")
-
-
-def _outcome_item(outcome: ToldOutcome) -> str:
-    return "\n".join(filter(None, [_item(outcome.sentences), _wrapped(" ".join(outcome.names), "    ", "    ")]))
-
-
-def _tell(variant: Answer, finding: Finding, setting: Setting) -> Told:
-    found, row = finding.explanation, finding.row
-    title, notes = title_of(variant, finding), list(filter(None, [variant.warning, row.note]))
-    given = variant.name.strip()[:_LONGEST_NAME]
-    where = f"{'' if title.endswith(given) else f'Given as {given}. '}{tell_place(variant, finding)}".strip()
-    if found is None:
-        return Told(title, f"No verdict: {phrases.STATUSES.get(row.status, row.status)}.", finding, notes, where)
-    altered = [outcome for outcome in found.outcomes if outcome.outcome != "normal"]
-    outcomes = list(map(tell_outcome, altered))
-    if altered and 1 - sum(round(outcome.share or 0, 2) for outcome in altered) >= _LEAST_REST:
-        outcomes.append(ToldOutcome("Rarer outcomes make up the rest.", []))
-    is_broken = any(event.part.startswith("broken") for event in found.evidence)
-    return Told(
-        title,
-        f"{phrases.CALLS[found.call]}: the probability is {_probability(found)}.",
-        finding,
-        notes,
-        where,
-        _strength(variant, row, found, setting),
-        tell_reasons(found),
-        outcomes,
-        [] if is_broken else list(map(tell_outcome, found.outcomes[len(altered) :])),
-        list(map(tell_site, found.sites)),
-        tell_codes(row, found, setting.is_calibrated),
-    )
-
-
-def _probability(found: Explanation) -> str:
-    """In full where rounding would carry it into the next band."""
-    probability, band = found.probability, found.likelihood_ratio.band
-    return f"{probability:g}" if band and band[1] <= round(probability, 2) < 1 else chance(probability)
-
-
-def _strength(variant: Answer, row: Prediction, found: Explanation, setting: Setting) -> str:
-    if not setting.is_calibrated:
-        return "That figure only ranks variants, since the calibration is human and this exon model is not."
-    if row.region == "core":
-        return "It changes an intron's first or last two bases, for which no likelihood ratio is given."
-    sentences = [f"For a variant {phrases.REGIONS[str(row.region)]}, that is {phrases.EVIDENCE[str(row.evidence)]}."]
-    if row.evidence == "none":
-        return sentences[0]
-    among = "deep in introns" if row.region == "deep" else "in or near exons, so it already counts the position"
-    sentences.append(f"The likelihood ratio is {found.likelihood_ratio.value:g} among variants {among}.")
-    if max(len(variant.ref or ""), len(variant.alt or "")) > _LONG_CHANGE:
-        sentences.append("It was measured on much shorter changes, and may not hold for this one.")
-    if found.call == "likely" and round(found.probability, 2) < 0.5:
-        sentences.append("The call follows that evidence. The probability is low because few of them alter splicing.")
-    return " ".join(sentences)

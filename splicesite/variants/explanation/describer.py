@@ -24,9 +24,10 @@ from splicesite.variants.explanation.facts import (
     LikelihoodRatio,
     Setting,
 )
-from splicesite.variants.explanation.guideline import describe_guideline
+from splicesite.variants.explanation.guideline import describe_guideline, rescue_sites
 from splicesite.variants.explanation.known_variants import KnownVariants
-from splicesite.variants.explanation.outcomes import describe_outcome, list_outcomes
+from splicesite.variants.explanation.outcomes import coverage, describe_outcome, if_intron_retained, list_outcomes
+from splicesite.variants.explanation.reasons import events_that_matter, reasons_of
 from splicesite.variants.explanation.same_site import Compared, describe_same_site
 from splicesite.variants.explanation.sequence import describe_sequence, substitutions
 from splicesite.variants.explanation.sites import describe_sites
@@ -35,7 +36,15 @@ from splicesite.variants.model_choice import Models
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.predictor import Predictor
 from splicesite.variants.prediction.product import AlteredProduct, listed
-from splicesite.variants.prediction.verdicts import MODEL_VERSION, Predicted, call_cutoffs
+from splicesite.variants.prediction.verdicts import (
+    CORE,
+    CUTOFFS,
+    DEEP_IN_INTRONS,
+    MODEL_VERSION,
+    NEAR_EXONS,
+    REGIONS,
+    Predicted,
+)
 from splicesite.variants.prediction.writing import Prediction, PredictionWriter
 
 
@@ -51,7 +60,6 @@ class Describer:
 
     def setting(self) -> Setting:
         assert self._models.exons is not None
-        by_region = {region: call_cutoffs(bands) for region, bands in self._judge.model.region_bands.items()}
         return Setting(
             version=__version__,
             genome=display_name(self.reference.genome.name),
@@ -60,8 +68,8 @@ class Describer:
             exon_model=self._models.exons.name,
             is_calibrated=self._models.is_human,
             variant_model=MODEL_VERSION,
-            cutoffs={call: max(cutoffs[call] for cutoffs in by_region.values()) for call in ("uncertain", "likely")},
-            cutoffs_by_region=by_region,
+            cutoffs=CUTOFFS,
+            cutoffs_by_region=dict.fromkeys(REGIONS[CORE + 1 :], CUTOFFS),
             prior=self._judge.model.provenance["share_that_alter_splicing"],
         )
 
@@ -93,7 +101,9 @@ class Describer:
         for number in sorted(range(len(rows)), key=lambda number: _importance(rows[number]), reverse=True):
             finding, view = Finding(rows[number]), views.get(verdicts.transcript[number])
             if view:
-                finding.location = view.location()
+                finding.location = view.location(
+                    [product.outcome for product in listed(verdicts.altered[number] or [])]
+                )
             if view and finding.row.call:
                 finding.explanation = self._explain(view, finding.row, verdicts.altered[number] or [])
                 if len(answer.transcripts) < n_maps:
@@ -107,18 +117,25 @@ class Describer:
     def _explain(self, view: View, row: Prediction, altered: list[AlteredProduct]) -> Explanation:
         assert row.call is not None
         events, outcomes = leading_events(view), list_outcomes(view, altered, self._judge)
+        shown = [product.outcome for product in listed(altered)]
+        told = [] if row.call == "unlikely" else events_that_matter(view, events, shown)
+        junctions = self._judge.junctions
         explanation = Explanation(
             call=row.call,
             probability=view.probability,
             likelihood_ratio=self._likelihood_ratio(view, row),
             evidence=[weigh_event(view, event) for event in events],
-            sites=describe_sites(view, events, [product.outcome for product in listed(altered)]),
+            sites=describe_sites(view, events, told, shown),
             outcomes=outcomes,
             other_outcomes=max(
                 round(view.probability - sum(one.probability for one in outcomes if one.share is not None), 4), 0.0
             ),
             guideline=describe_guideline(view, self._judge.table, altered),
             sequence=describe_sequence(view),
+            reasons=reasons_of(view, told),
+            rescue_sites=rescue_sites(view),
+            if_intron_retained=if_intron_retained(view, outcomes) if told else None,
+            coverage=coverage(view, junctions, next(iter(told), None)) if junctions else None,
         )
         if self._known:
             compare = partial(self._compare, view)
@@ -153,11 +170,11 @@ class Describer:
                 yield Compared(int(verdicts.allele[pair]), view, likeliest)
 
     def _likelihood_ratio(self, view: View, row: Prediction) -> LikelihoodRatio:
-        """Its value is the cautious one. The others were counted for this strength, or for the core, in all regions."""
-        model, among = self._judge.model, "deep in introns" if row.region == "deep" else "near exons"
+        """Its value is the cautious one. The others were counted for this strength, or for the core."""
+        model, among = self._judge.model, DEEP_IN_INTRONS if row.region == "deep" else NEAR_EXONS
         key, edges = "core", None
-        if row.region and row.region != "core":
-            bands = model.region_bands[row.region]
+        if row.region != "core":
+            bands = model.evidence_bands[among]
             rank = sum(band.least <= view.probability for band in bands) - 1
             key, edges = bands[rank].strength, [*(band.least for band in bands), 1.0][rank : rank + 2]
         training, test = (model.measured_ratios[name][among][key] for name in ("training", "test"))

@@ -11,12 +11,12 @@ from splicesite.variants.explanation.sites import other_site_name
 from splicesite.variants.explanation.view import View
 from splicesite.variants.prediction.assessment import Event
 from splicesite.variants.prediction.context.known_sites import DELETED
-from splicesite.variants.prediction.mechanisms.branch_point import ACCEPTOR_CONTEXT_DROP
 from splicesite.variants.prediction.mechanisms.exonic_motif import CONTEXTS_DROP, EXONIC_MOTIFS
 from splicesite.variants.prediction.mechanisms.pseudoexon import MOTIF_GAIN
 from splicesite.variants.prediction.mechanisms.site_loss import CONTEXT_DROP, CONTEXT_DROP_DAMPED
 from splicesite.variants.prediction.mechanisms.tables import WORD, changed_words, word_gain
 from splicesite.variants.prediction.model import CONSTANT, WORDS
+from splicesite.variants.prediction.verdicts import REGIONS
 
 _MOST_EVENTS = 12
 _LEAST_PROBABILITY = 5e-5
@@ -34,6 +34,8 @@ def weigh_event(view: View, event: Event) -> WeighedEvent:
         value, mean = float(values[event.row]), typical[term.name]
         bits = weights[term.name] * (value - mean)
         terms.append(WeighedTerm(term.name, _rounded(value), mean, _rounded(bits), value == term.assumed))
+    region = REGIONS[view.assessment.regions[view.pair]]
+    baseline = weights[CONSTANT] + model.regions[region] + sum(weights[term.name] * term.typical for term in terms)
     uses = zip(("acceptor", "donor"), event.evidence.uses[event.row].tolist(), strict=True)
     return WeighedEvent(
         part=submodel.name,
@@ -41,8 +43,8 @@ def weigh_event(view: View, event: Event) -> WeighedEvent:
         exon=view.exon_number(event.exon),
         sites=[other_site_name(view, site, row) for site, row in uses if row >= 0],
         probability=_rounded(event.probability),
-        baseline=_rounded(weights[CONSTANT] + sum(weights[term.name] * term.typical for term in terms)),
-        motifs=_motifs(view) if _is_inside_exon(event) else [],
+        baseline=_rounded(baseline),
+        motifs=changed_motifs(view) if submodel == EXONIC_MOTIFS or event.value(MOTIF_GAIN) else [],
         context_motifs=_context_motifs(view, event),
         terms=sorted(terms, key=lambda term: -abs(term.bits)),
     )
@@ -54,15 +56,10 @@ def _rounded(value: float) -> float:
 
 # A motif is named if it moves a score by so many bits, and a term of a context if it does by the second.
 _LEAST_BITS, _LEAST_CONTEXT_BITS = 0.25, 0.1
-_CONTEXT_DROPS = (CONTEXT_DROP, CONTEXT_DROP_DAMPED, ACCEPTOR_CONTEXT_DROP, CONTEXTS_DROP)
+_CONTEXT_DROPS = (CONTEXT_DROP, CONTEXT_DROP_DAMPED, CONTEXTS_DROP)
 
 
-def _is_inside_exon(event: Event) -> bool:
-    gains = [values[event.row] for term, values in event.evidence.terms.items() if term.name == MOTIF_GAIN.name]
-    return event.submodel == EXONIC_MOTIFS or any(gains)
-
-
-def _motifs(view: View) -> list[Motif]:
+def changed_motifs(view: View) -> list[Motif]:
     """The strongest word that is lost and the strongest that is gained, of those that point the way the change does."""
     windows, bits, pair = view.context.windows, view.assessment.model.tables.words, np.array([view.pair])
     direction, motifs = np.sign(word_gain(windows, bits, pair)[0]), []

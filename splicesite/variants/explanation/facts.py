@@ -4,7 +4,7 @@ docs/reference/variant-output.md gives each field's meaning. A position is a bas
 """
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from splicesite.variants.prediction.writing import Prediction
 
@@ -88,6 +88,41 @@ class WeighedEvent:
     terms: list[WeighedTerm]
 
 
+ReasonKind = Literal[
+    "deletes_exons",
+    "abolishes_site",
+    "donor_becomes_gc",
+    "weakens_site",
+    "shortens_tract",
+    "weakens_site_motifs",
+    "weakens_branch_point",
+    "creates_rival",
+    "strengthens_rival",
+    "removes_enhancer",
+    "creates_silencer",
+    "shortens_exon",
+    "weakens_exon_motifs",
+    "in_weak_exon",
+    "creates_pseudoexon_site",
+    "strengthens_pseudoexon_site",
+    "in_pseudoexon",
+    "near_pseudoexon",
+]
+
+
+@dataclass
+class Reason:
+    """What a variant does that matters to its verdict. A pseudoexon's `exon` is the one before it."""
+
+    kind: ReasonKind
+    exon: int
+    site: str | None = None
+    # The name of a rival, of a pseudoexon's site, or of a branch point.
+    at: str | None = None
+    motif: str | None = None
+    last_exon: int | None = None
+
+
 @dataclass
 class Score:
     """A window with an unknown base has no sequence, and a minor intron's site no bits."""
@@ -108,6 +143,8 @@ class Site:
     exon: int | None
     before: Score | None
     after: Score | None
+    # It is the transcript's and changes, or a reason is about it, or an outcome that is told uses it.
+    matters: bool
 
     @property
     def bits_before(self) -> float | None:
@@ -128,6 +165,7 @@ class Protein:
     decay: bool | None
     protein_lost: float | None
     consequence: str | None
+    next_start_codon: int | None
 
 
 @dataclass
@@ -153,6 +191,23 @@ class ListedOutcome(SplicedAs):
     reads: int | None
     # Its probability if splicing is altered. Splicing as usual has none.
     share: float | None
+
+
+@dataclass
+class Coverage:
+    """The junction files' reads that splice one intron as usual, and those that splice any of the transcript's."""
+
+    intron: int
+    reads: int
+    transcript_reads: int
+
+
+@dataclass
+class RescueSite:
+    """Another GT or AG that would keep the frame. `score` is its signal's bits."""
+
+    length_change: int
+    score: float | None
 
 
 @dataclass
@@ -217,12 +272,14 @@ class ComparedVariant:
     id: str
     classification: str
     review: str
+    conflict: str
     hgvs_c: str
     relation: str
     probability: float
     outcome: SplicedAs | None
     is_same_outcome: bool | None
     is_ours_as_strong: bool
+    changes_protein: bool
 
 
 @dataclass
@@ -253,6 +310,17 @@ class Explanation:
     other_outcomes: float
     guideline: Guideline
     sequence: Bases
+    # The first is what leads to the likeliest outcome. An unlikely call has none.
+    reasons: list[Reason]
+    rescue_sites: list[RescueSite]
+    # Beside a broken site, if it is not among the outcomes. Its probability is not known, and is given as 0.
+    if_intron_retained: SplicedAs | None
+    coverage: Coverage | None
+
+    @property
+    def usual(self) -> ListedOutcome | None:
+        """None if the variant deletes a site, and so leaves no usual way to splice."""
+        return self.outcomes[-1] if self.outcomes[-1].outcome == "normal" else None
 
     @property
     def altered(self) -> list[ListedOutcome]:
@@ -274,11 +342,12 @@ class Finding:
             entry["likelihood_ratio"] = None
         if self.location:
             entry |= asdict(self.location) | {"outcomes": []}
-        if self.explanation:
-            entry |= asdict(self.explanation)
-            for column in entry["sequence"]["columns"]:
-                if column["substitutions"] is None:
-                    del column["substitutions"]
+        if not self.explanation:
+            return entry | {"rescue_sites": []}
+        entry |= asdict(self.explanation)
+        for column in entry["sequence"]["columns"]:
+            if column["substitutions"] is None:
+                del column["substitutions"]
         return entry
 
 
@@ -296,9 +365,6 @@ class Answer:
     alt: str | None
     hgvs_g: str | None = None
     transcripts: list[Finding] = field(default_factory=list)
-
-    def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"transcripts": [finding.to_json() for finding in self.transcripts]}
 
 
 @dataclass

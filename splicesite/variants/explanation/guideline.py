@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.exon_model.sites import GC, GT
+from splicesite.exon_model.sites import AG, GC, GT
+from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.reference.genes.transcripts import TranscriptTable
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.explanation.facts import (
@@ -16,15 +17,20 @@ from splicesite.variants.explanation.facts import (
     Bp7Facts,
     Guideline,
     Pvs1Facts,
+    RescueSite,
     SiteOfExon,
 )
+from splicesite.variants.explanation.sites import scored
 from splicesite.variants.explanation.view import View
+from splicesite.variants.prediction.context.variant_context import PARTNER
 from splicesite.variants.prediction.product import CONSEQUENCES, AlteredProduct, Product
 
 # The recommendations' splice regions, counted from each junction with the end left out.
 SPLICE_REGIONS = {"donor": (-3, 6), "acceptor": (-20, 1)}
 # A stop among the first so many codons may escape decay, as translation starts again after it.
 EARLY_STOP = 50
+# The PVS1 tree asks for any site this near that would keep the frame.
+_RESCUE_REACH = 20
 
 
 class SpliceRegion(NamedTuple):
@@ -59,9 +65,8 @@ def _changes_core(view: View, site: str, exon: int) -> bool:
 
 def describe_guideline(view: View, table: TranscriptTable, altered: list[AlteredProduct]) -> Guideline:
     regions, as_usual = regions_reached(view), view.usual_product()
-    reaches_codons = as_usual.reach not in ("nothing", "non-coding")
     return Guideline(
-        Bp4Facts(changes_protein=reaches_codons and as_usual.consequence != "protein_unchanged"),
+        Bp4Facts(as_usual.changes_protein),
         _bp7(view, regions, as_usual),
         _pvs1(view, table, regions, altered),
     )
@@ -116,3 +121,25 @@ def _cautions(view: View, likeliest: Product | None) -> list[str]:
         "unsound_cds": view.mrna.coding is not None and not view.mrna.has_sound_cds,
     }
     return [caution for caution, is_so in applies.items() if is_so]
+
+
+def rescue_sites(view: View) -> list[RescueSite]:
+    """For each site whose core changes: the other GTs or AGs nearby with which its exon would keep the frame."""
+    context, windows, found = view.context, view.context.windows, []
+    alt_at, window_end = int(windows.alt_at[view.pair]), int(windows.alt_end[view.pair]) + FLANK
+    for site, known in context.known.items():
+        sign, (core, offset) = (1, (GT, 0)) if site == "donor" else (-1, (AG, -2))
+        for row in np.flatnonzero((known.pair == view.pair) & (known.alt_core != known.ref_core)).tolist():
+            exon = known.exon[row]
+            if context.is_gone[exon] or context.is_deleted[PARTNER[site]][exon]:
+                continue
+            other_end = int(context.alt_exons[0 if site == "donor" else 1][exon])
+            length = int(context.exons.end[exon] - context.exons.start[exon])
+            for change in range(-(_RESCUE_REACH // 3) * 3, _RESCUE_REACH + 1, 3):
+                place = other_end + sign * (length + change)
+                is_other = length + change > 0 and place != known.alt_place[row] and 2 <= place < window_end - 2
+                at = alt_at + place + offset
+                if is_other and windows.known[at] >= 2 and dinucleotide_at(windows.words, at) == core:
+                    score = scored(view, context.weights.site(site).signal, "alt", place)
+                    found.append(RescueSite(change, score.bits))
+    return found

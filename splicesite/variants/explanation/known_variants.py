@@ -23,14 +23,14 @@ from splicesite.support.errors import InputError
 log = logging.getLogger(__name__)
 
 CLASSIFICATION_KEYS = (b"CLNSIG", b"CLINICAL_SIGNIFICANCE", b"CLASSIFICATION", b"CLASS")
-_REVIEW_KEYS = (b"CLNREVSTAT", b"REVIEW_STATUS")
+_REVIEW_KEYS, _CONFLICT_KEYS = (b"CLNREVSTAT", b"REVIEW_STATUS"), (b"CLNSIGCONF",)
 # A record that starts further than this before a place is not looked at.
 _LONGEST_DELETION = 1000
 _MANY_RECORDS = 200_000
 
 
 class KnownVariant(NamedTuple):
-    """`pos` counts from 1. The last three are as the file words them, and may be empty."""
+    """`pos` counts from 1. The last four are as the file words them, and may be empty."""
 
     pos: int
     ref: str
@@ -38,6 +38,8 @@ class KnownVariant(NamedTuple):
     id: str
     classification: str
     review: str
+    # The sides of a conflict, as in "Pathogenic(5)|Uncertain significance(1)".
+    conflict: str = ""
 
 
 class KnownVariants:
@@ -89,18 +91,18 @@ class KnownVariants:
             raise InputError(f"a record near {place} is not valid VCF", self.name) from None
 
     def _classified(self, records: VcfRecords) -> Iterator[tuple[str, KnownVariant]]:
-        classifications, reviews = (self._first_values(records, keys) for keys in (CLASSIFICATION_KEYS, _REVIEW_KEYS))
+        verdicts = (self._first_values(records, keys) for keys in (CLASSIFICATION_KEYS, _REVIEW_KEYS, _CONFLICT_KEYS))
         texts = (
             [text.decode(errors="replace").strip() for text in spans.listed()]
             for spans in (records.ref, records.alt, records.id)
         )
-        alleles = zip(records.contig.tolist(), records.pos.tolist(), *texts, classifications, reviews, strict=True)
-        for contig, pos, ref, alt, identity, classification, review in alleles:
+        alleles = zip(records.contig.tolist(), records.pos.tolist(), *texts, *verdicts, strict=True)
+        for contig, pos, ref, alt, identity, classification, review, conflict in alleles:
             if classification:
                 identity = "" if identity == "." else identity
                 yield (
                     records.contigs[contig],
-                    KnownVariant(pos, ref.upper(), alt.upper(), identity, classification, review),
+                    KnownVariant(pos, ref.upper(), alt.upper(), identity, classification, review, conflict),
                 )
 
     def _first_values(self, records: VcfRecords, keys: tuple[bytes, ...]) -> list[str]:

@@ -5,12 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from splicesite.variants.explanation.facts import ListedOutcome, Protein, Span, SplicedAs
+from splicesite.features.window import CORES
+from splicesite.reference.junction_counts import JunctionCounts
+from splicesite.variants.explanation.facts import Coverage, ListedOutcome, Protein, Span, SplicedAs
 from splicesite.variants.explanation.view import View
+from splicesite.variants.prediction.assessment import Event
 from splicesite.variants.prediction.judge import Judge
 from splicesite.variants.prediction.mrna import NORMAL, Outcome, Spliced
 from splicesite.variants.prediction.outcomes.stand_ins import without_allele
-from splicesite.variants.prediction.product import AlteredProduct, Product, listed, rounded_parts
+from splicesite.variants.prediction.product import AlteredProduct, Product, listed, product_of, rounded_parts
+from splicesite.variants.prediction.splicing import Splicer
 
 
 def describe_outcome(view: View, outcome: Outcome, product: Product, probability: float) -> SplicedAs:
@@ -27,7 +31,7 @@ def describe_outcome(view: View, outcome: Outcome, product: Product, probability
         hgvs_r=product.hgvs_r,
         protein=_protein(product),
         exons=_spans(view, product.spliced),
-        skipped_exons=[view.exon_number(row) for row in view.exon_rows if _is_left_out(view, row, product.spliced)],
+        skipped_exons=_skipped_exons(view, outcome, product.spliced),
     )
 
 
@@ -45,6 +49,27 @@ def list_outcomes(view: View, altered: list[AlteredProduct], judge: Judge) -> li
     return outcomes
 
 
+def if_intron_retained(view: View, outcomes: list[ListedOutcome]) -> SplicedAs | None:
+    """The assays report too few kept introns to rank them, so beside one broken site the product is told anyway."""
+    context = view.context
+    lost = [(site, row) for site in CORES for row in view.exon_rows if context.is_lost[site][row]]
+    if len(lost) != 1 or any(outcome.outcome == "intron_retained" for outcome in outcomes):
+        return None
+    site, row = lost[0]
+    outcome = Outcome("intron_retained", row if site == "donor" else row - 1)
+    return describe_outcome(view, outcome, product_of(view.mrna, Splicer(view.mrna, context, view.pair)(outcome)), 0.0)
+
+
+def coverage(view: View, junctions: JunctionCounts, cause: Event | None) -> Coverage:
+    """Of the intron whose splicing is in doubt."""
+    exons = np.array(view.mrna.numbering.exons)
+    strands = np.full(len(exons) - 1, view.context.windows.strand[view.pair])
+    reads = junctions.reads(strands, exons[:-1, 1], exons[1:, 0]).astype(int)
+    exon = view.exon_number(cause.exon if cause else view.context.nearest_exons[0][view.pair])
+    intron = min(exon - 1 if cause and cause.submodel.site == "acceptor" else exon, len(reads))
+    return Coverage(intron, int(reads[intron - 1]), int(reads.sum()))
+
+
 def _protein(product: Product) -> Protein:
     return Protein(
         reach=product.reach,
@@ -55,7 +80,16 @@ def _protein(product: Product) -> Protein:
         decay=product.decay,
         protein_lost=None if product.protein_lost is None else round(product.protein_lost, 4),
         consequence=product.consequence,
+        next_start_codon=product.next_start_codon,
     )
+
+
+def _skipped_exons(view: View, outcome: Outcome, spliced: Spliced) -> list[int]:
+    numbers = {view.exon_number(row) for row in view.exon_rows if _is_left_out(view, row, spliced)}
+    if outcome.n_before or outcome.n_after:
+        number = view.exon_number(outcome.exon)
+        numbers.update(range(number - outcome.n_before, number + outcome.n_after + 1))
+    return sorted(numbers)
 
 
 def _is_left_out(view: View, row: int, spliced: Spliced) -> bool:

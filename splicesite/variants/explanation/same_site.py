@@ -69,6 +69,7 @@ def describe_same_site(
                     is_same_outcome=_event(ours) == _event(outcome) if ours and outcome else None,
                     # In hundredths, as the two are shown.
                     is_ours_as_strong=_hundredths(view.probability) >= _hundredths(other.probability) - _SIMILAR,
+                    changes_protein=other.usual_product().changes_protein,
                 )
             )
     listed.sort(

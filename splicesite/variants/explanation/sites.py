@@ -19,23 +19,23 @@ from splicesite.variants.prediction.context.known_sites import DELETED
 from splicesite.variants.prediction.context.other_sites import NO_SITE_BITS
 from splicesite.variants.prediction.mrna import Outcome
 
-# Only the leading events bring their sites into the list.
+# Besides those that are told, only the leading events bring their sites into the list.
 _MOST_EVENTS, _LEAST_PROBABILITY = 3, 0.02
 
 
-def describe_sites(view: View, events: list[Event], outcomes: list[Outcome]) -> list[Site]:
-    """In the transcript's order. The scores are the exon model's signals, on which the evidence rests."""
-    events = [event for event in events[:_MOST_EVENTS] if event.probability >= _LEAST_PROBABILITY]
-    exons = {view.context.nearest_exons[0][view.pair]}
-    exons |= {event.exon for event in events}
+def describe_sites(view: View, events: list[Event], told: list[Event], outcomes: list[Outcome]) -> list[Site]:
+    """In the transcript's order. `told` are the events that matter. The scores are the exon model's signals."""
+    events = [*told, *(event for event in events[:_MOST_EVENTS] if event.probability >= _LEAST_PROBABILITY)]
+    exons = {view.context.nearest_exons[0][view.pair], *(event.exon for event in events)}
     sites = []
     for model in (view.context.weights.site(site).signal for site in CORES):
-        sites += [*_annotated(view, model, exons), *_others(view, model, events, outcomes)]
+        sites += [*_annotated(view, model, exons, told), *_others(view, model, events, told, outcomes)]
     return sorted(sites, key=lambda site: site.position, reverse=view.transcript.strand == "-")
 
 
-def _annotated(view: View, model: Model, exons: set[int]) -> Iterator[Site]:
+def _annotated(view: View, model: Model, exons: set[int], told: list[Event]) -> Iterator[Site]:
     known = view.context.known[model.site]
+    in_doubt = {event.exon for event in told if event.submodel.site == model.site}
     for row in np.flatnonzero(known.pair == view.pair).tolist():
         if (known.exon[row] in exons or known.is_touched[row]) and not view.context.is_gone[known.exon[row]]:
             ref_place, alt_place = int(known.ref_place[row]), int(known.alt_place[row])
@@ -46,14 +46,17 @@ def _annotated(view: View, model: Model, exons: set[int]) -> Iterator[Site]:
                 view.name(position),
                 role="minor" if is_minor else "annotated",
                 exon=view.exon_number(known.exon[row]),
-                before=_scored(view, model, "ref", ref_place, is_minor),
-                after=None if alt_place == DELETED else _scored(view, model, "alt", alt_place, is_minor),
+                before=scored(view, model, "ref", ref_place, is_minor),
+                after=None if alt_place == DELETED else scored(view, model, "alt", alt_place, is_minor),
+                matters=bool(known.is_touched[row]) or known.exon[row] in in_doubt,
             )
 
 
-def _others(view: View, model: Model, events: list[Event], outcomes: list[Outcome]) -> Iterator[Site]:
+def _others(
+    view: View, model: Model, events: list[Event], told: list[Event], outcomes: list[Outcome]
+) -> Iterator[Site]:
     others, is_donor = view.context.others[model.site], model.site == "donor"
-    used = {event.evidence.uses[event.row, int(is_donor)] for event in events}
+    used, used_by_told = ({event.evidence.uses[event.row, int(is_donor)] for event in some} for some in (events, told))
     places = {outcome.end if is_donor else outcome.start for outcome in outcomes}
     for row in np.flatnonzero(others.pair == view.pair).tolist():
         place = int(others.alt_place[row])
@@ -68,8 +71,9 @@ def _others(view: View, model: Model, events: list[Event], outcomes: list[Outcom
             view.name(position),
             role="new" if is_new else "cryptic",
             exon=None,
-            before=None if is_new else _scored(view, model, "ref", former),
-            after=_scored(view, model, "alt", place),
+            before=None if is_new else scored(view, model, "ref", former),
+            after=scored(view, model, "alt", place),
+            matters=row in used_by_told or (bool(told) and place in places),
         )
 
 
@@ -105,7 +109,7 @@ def _window(view: View, model: Model, side: str, place: int) -> Codes | None:
     return codes if len(codes) == model.window.length and codes.max() < 4 else None
 
 
-def _scored(view: View, model: Model, side: str, place: int, is_minor: bool = False) -> Score:
+def scored(view: View, model: Model, side: str, place: int, is_minor: bool = False) -> Score:
     codes = _window(view, model, side, place)
     if codes is None:
         return Score()

@@ -1,5 +1,6 @@
 """One pair of an assessment, with its places turned into the genome's and the transcript's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from splicesite.variants.explanation.facts import (
 )
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.variant_context import VariantContext
-from splicesite.variants.prediction.mrna import NORMAL, Mrna
+from splicesite.variants.prediction.mrna import NORMAL, Mrna, Outcome
 from splicesite.variants.prediction.product import Product, product_of
 from splicesite.variants.prediction.splicing import Splicer
 
@@ -77,10 +78,18 @@ class View:
         end = int(self.context.windows.ref_end[self.pair])
         return self.span(FLANK, end) if end > FLANK else self.span(FLANK - 1, end + 1)
 
-    def location(self) -> Location:
-        exons = self.context.exons
-        spans = {row: self.span(exons.start[row], exons.end[row]) for row in self.exon_rows}
-        nearby = [Exon(self.exon_number(row), span, list(map(self.name, span))) for row, span in spans.items()]
+    def location(self, outcomes: Sequence[Outcome]) -> Location:
+        """With the exons nearby, and as far as any outcome skips."""
+        numbers = [self.exon_number(row) for row in self.exon_rows]
+        for outcome in outcomes:
+            if outcome.n_before or outcome.n_after:
+                skipped = self.exon_number(outcome.exon)
+                numbers += [skipped - outcome.n_before - 1, skipped + outcome.n_after + 1]
+        nearby, origin = [], int(self.context.windows.origin[self.pair])
+        for number in range(min(numbers), max(numbers) + 1):
+            start, end = self.mrna.numbering.exons[number - 1]
+            span = self.span(start - origin, end - origin)
+            nearby.append(Exon(number, span, list(map(self.name, span))))
         return Location(self.transcript.strand, len(self.transcript.exons), self.changed_bases(), nearby)
 
     def usual_product(self) -> Product:

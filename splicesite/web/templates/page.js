@@ -1,4 +1,4 @@
-// The page works without this. It adds Enter to send a single line.
+// The page works without this. It adds Enter to send a single line, and the button that copies an answer.
 "use strict";
 
 const box = document.getElementById("q");
@@ -15,3 +15,5 @@ box.addEventListener("input", () => {
   const isTooLong = box.value.length > {{ most.characters }};
   box.setCustomValidity(isTooLong ? "The box takes up to {{ most.characters | number }} characters." : "");
 });
+
+{% include "copy.js" %}
