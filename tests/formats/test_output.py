@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 
 from splicesite import UsageError, load_model
 from splicesite.formats.files.output import open_output
-from splicesite.formats.tables import converting as tables
+from splicesite.formats.tables import workbook as tables
 from tests.helpers import rows_of
 from tests.readers import GENES, GENOME, VARIANTS
 

@@ -128,12 +128,12 @@ def open_output(path: StrPath, inputs: Iterable[StrPath | None] = (), table: Tab
     refuse_unwritable(path, is_table=table is not None)
     with replacing(path) as stream, _compressing(stream, compression) as write:
         if table is not None and kind == ".xlsx":
-            from splicesite.formats.tables.converting import workbook_writer
+            from splicesite.formats.tables.workbook import workbook_writer
 
             with workbook_writer(stream, display_name(path), table.title, table.numbers) as write_rows:
                 yield write_rows
         elif table is not None and kind == ".csv":
-            from splicesite.formats.tables.converting import as_csv
+            from splicesite.formats.tables.delimited import as_csv
 
             yield lambda lines: write(as_csv(lines))
         else:

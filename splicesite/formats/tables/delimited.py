@@ -1,5 +1,7 @@
-"""The one way that a list, delimited text or a workbook is cut into rows of cells, whatever it holds."""
+"""The one way that a list, delimited text or a workbook is cut into rows of cells, whatever it holds; and CSV."""
 
+import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -7,6 +9,7 @@ from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
+from splicesite.formats.columns import plain_cell
 from splicesite.formats.files.text import Source
 from splicesite.formats.tables.workbook import is_workbook, workbook_as_text
 from splicesite.support.errors import InputError, quote
@@ -226,3 +229,14 @@ def with_row_names(header: list[str], body: list[list[str]], promised: Callable[
 
     are_counted = all(cells[0] == str(number) for number, cells in enumerate(longer, 1))
     return ["", *header] if n_kept_promises(1) + are_counted > n_kept_promises(0) else header
+
+
+def as_csv(lines: bytes) -> bytes:
+    """Whole lines of TSV as CSV. Text keeps its protective apostrophe, since spreadsheets run formulas in CSV too."""
+    if b"," not in lines and b'"' not in lines:
+        return lines.replace(b"\t", b",")
+    text = io.StringIO()
+    rows = (line.split("\t") for line in lines.decode().split("\n")[:-1])
+    cells = ([plain_cell(cell) if cell.startswith('"') else cell for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(cells)
+    return text.getvalue().encode()

@@ -1,15 +1,19 @@
-"""Reading one sheet of an Excel workbook, as text."""
+"""Excel workbooks: one sheet read as tab-separated text, and such text written as a sheet."""
 
 import csv
 import io
 import logging
 import re
+import tempfile
 import warnings
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
+from splicesite.formats.columns import plain_cell
 from splicesite.formats.files.text import Source
 from splicesite.support.errors import InputError, quote
 
@@ -20,7 +24,9 @@ log = logging.getLogger(__name__)
 
 MAX_WORKBOOK = 512 << 20
 _MAX_CELLS = MAX_WORKBOOK // 8
-_MAX_ROWS = 1 << 20
+MAX_ROWS, _MAX_TEXT = 1 << 20, 32_767  # Excel's limits
+_WIDEST_COLUMN, _BASES_SHOWN = 40, 10
+_REMEDY = "write to a name that ends in .tsv or .tsv.gz"
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # Strict Open XML holds the same cells as the usual kind, under other namespaces.
 _STRICT = re.compile(rb"""(?<==["'])http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/""")
@@ -153,7 +159,7 @@ class _Workbook:
         from openpyxl.cell.read_only import EMPTY_CELL
 
         for number, row in enumerate(sheet.iter_rows(), 1):
-            if number > _MAX_ROWS:
+            if number > MAX_ROWS:
                 raise InputError("the sheet is damaged: it has more rows than Excel allows", self._name)
             yield from ((number, cell) for cell in row if cell is not EMPTY_CELL)
 
@@ -197,3 +203,84 @@ def _with_usual_namespaces(archive: "ZipFile") -> bytes:
         for name in dict.fromkeys(archive.namelist()):
             copy.writestr(name, _STRICT.sub(_USUAL, archive.read(name)))
     return packed.getvalue()
+
+
+@contextmanager
+def workbook_writer(
+    stream: IO[bytes], name: str, title: str, numbers: Collection[str]
+) -> Iterator[Callable[[bytes], None]]:
+    """A function that takes TSV, header first, for a sheet with this title. The columns `numbers` hold numbers.
+
+    The rows wait on disk until the end, so that a table which is too long fails before the slow part.
+    """
+    n_rows = 0
+
+    def write(lines: bytes) -> None:
+        nonlocal n_rows
+        n_rows += lines.count(b"\n")
+        if n_rows > MAX_ROWS:
+            raise InputError(f"a sheet of Excel's holds only {MAX_ROWS:,} rows; {_REMEDY}", name)
+        waiting.write(lines)
+
+    with tempfile.TemporaryDirectory(prefix="splicesite-") as folder, tempfile.TemporaryFile(dir=folder) as waiting:
+        yield write
+        waiting.seek(0)
+        rows = (line.decode(errors="replace").removesuffix("\n").split("\t") for line in waiting)
+        packed = _packed_workbook(rows, name, title, numbers, folder)
+    stream.write(packed)
+
+
+class _StaysOpen(io.BytesIO):
+    def close(self) -> None:
+        """After a failure XlsxWriter leaves its zip file open, to write here whenever it is collected."""
+
+
+def _packed_workbook(rows: Iterator[list[str]], name: str, title: str, numbers: Collection[str], folder: str) -> bytes:
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    packed = _StaysOpen()  # a full sheet packs into some tens of megabytes
+    book = Workbook(packed, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
+    book.set_properties({"created": datetime(1980, 1, 1)})  # so that the same table gives the same bytes
+    sheet = book.add_worksheet(title)
+    try:
+        header = next(rows, [])
+        sheet.write_row(0, 0, header, book.add_format({"bold": True}))
+        sheet.freeze_panes(1, 0)
+        _fill(sheet, header, rows, numbers, name)
+        book.close()
+    except FileCreateError as error:
+        raise error.args[0] from None
+    finally:
+        with suppress(OSError):
+            sheet.row_data_fh.close()  # left open after a failure
+    return packed.getvalue()
+
+
+def _fill(sheet: Any, header: list[str], rows: Iterable[list[str]], numbers: Collection[str], name: str) -> None:
+    widths = [len(title) for title in header]
+    are_numbers = [title in numbers for title in header]
+    row = 0
+    for row, cells in enumerate(rows, 1):
+        for column, cell in enumerate(cells):
+            widths[column] = max(widths[column], len(cell))
+            if not are_numbers[column]:
+                _write_text(sheet, row, column, plain_cell(cell), name)
+            elif cell not in ("NA", ""):  # an empty cell sorts last, where a word would sort first
+                sheet.write_number(row, column, float(cell))
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, min(width, _WIDEST_COLUMN) + 4)
+    if header:
+        sheet.autofilter(0, 0, row, len(header) - 1)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, name: str) -> None:
+    if len(text) > _MAX_TEXT and not text.strip("ACGTN"):  # the REF of a long deletion
+        text = f"{text[:_BASES_SHOWN]}… ({len(text):,} bases)"
+    if len(text) > _MAX_TEXT:
+        raise InputError(f"a cell of Excel's holds only {_MAX_TEXT:,} characters; {_REMEDY}", name, row + 1)
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for its own markup. In pieces, it is escaped.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    elif text:
+        sheet.write_string(row, column, text)
