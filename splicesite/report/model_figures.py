@@ -71,7 +71,7 @@ def effects(model: Model) -> Drawing:
     values = np.array([tables.get((window.position(index),), np.zeros(4)) for index in indexes])
     core = window.core_start - indexes[0]
     values[core : core + 2] = np.nan
-    figure, (axes,) = narrow_canvas([1.4], 0.3, right=0.78, top=0.15)
+    figure, (axes,) = narrow_canvas([1.4], 0.3, right=0.92, top=0.15)
     draw_base_map(axes, values, "Bits")
     axes.set_facecolor("#DDDDDD")
     rotation = 90 if len(indexes) > 14 else 0

@@ -13,6 +13,7 @@ from sklearn.feature_extraction.text import CountVectorizer
 from sklearn.linear_model import LinearRegression, LogisticRegression, RidgeClassifier
 from sklearn.metrics import average_precision_score, log_loss, roc_auc_score
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 from threadpoolctl import threadpool_limits
 
 import splicesite
@@ -98,15 +99,14 @@ def test_a_path_is_fitted_chosen_and_tested_as_by_hand(split, run):
 
 
 def test_the_test_sites_choose_nothing():
-    """With the test labels reversed, the worst classifier would be the best on them."""
+    """They are labelled by one base, so that the worse classifier is perfect on them."""
     dataset = read_example()
-    test = dataset.test.take(np.concatenate([np.flatnonzero(dataset.test.is_true == kind)[:500] for kind in (0, 1)]))
-    path = [LogisticRegression(), RandomForestClassifier(1, max_depth=1)]
+    test = replace(dataset.test, is_true=dataset.test.windows[:, 0] == 0)
+    path = [make_pipeline(FunctionTransformer(lambda X: X[:, :1]), LogisticRegression()), LogisticRegression()]
     settings = Settings("paper", ("lasso",), 1, False, False, 0, 1, None, None)
-    reversed_labels = replace(dataset, test=replace(test, is_true=~test.is_true))
-    run = fit_run(reversed_labels, make_design(dataset.window, 1), settings, 1, silent, read_competitors({"a": path}))
-    entry = run.results["methods"]["a"]
-    assert entry["chosen"] == 0 and entry["test"]["roc_auc"] < 0.1
+    design, competitors = make_design(dataset.window, 1), read_competitors({"a": path})
+    entry = fit_run(replace(dataset, test=test), design, settings, 1, silent, competitors).results["methods"]["a"]
+    assert entry["path"][0]["test"]["cor_max"] == pytest.approx(1) and entry["chosen"] == 1
 
 
 @pytest.mark.parametrize("decoy_weight", [1.0, 3.0])

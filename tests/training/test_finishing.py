@@ -102,6 +102,14 @@ def test_a_model_owes_nothing_to_the_test_sites_but_the_papers_ratio(sampled, pr
     assert first.prior == pytest.approx(sites.is_true.sum() / np.where(sites.is_true, 1, 5).sum())
 
 
+def test_a_cores_offset_is_its_share_of_the_annotations_introns(sampled):
+    counts = np.zeros(16, int)
+    counts[[9, 11]] = 1_000_000, 4_000_000  # GC and GT, which drown the thousand introns that are borrowed
+    dataset = replace(sampled[0], core_counts=counts)
+    offsets = fit_run(dataset, make_design(dataset.window, 1), SETTINGS, 1, silent).model.core_offsets
+    assert offsets[[9, 11]] == pytest.approx([-2, 0], abs=0.001) and -30 < offsets[0] < -15
+
+
 def test_under_the_papers_protocol_the_threshold_is_the_best_on_the_validation_set():
     sites, run = read_example().train, splicesite.train("example", methods="lasso", order=1)
     test = run.results["data"]["test"]

@@ -1,9 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import splicesite
+from splicesite.features.design import make_design
 from splicesite.lasso.metrics import rank
+from splicesite.support.progress import silent
+from splicesite.training import fitting
+from splicesite.training.datasets.example import read_example
 from splicesite.training.fitting import HeldOut, smallest_as_good
+from splicesite.training.run import fit_run
 
 
 def held_out_sites(random, n_true, n_decoys, decoy_weight=1.0):
@@ -37,6 +44,19 @@ def test_the_smallest_model_is_as_good_only_within_the_noise_of_its_difference()
     assert top - cor_max[0] < held.standard_error(held.influences(best))
     sizes = {"variables": [1, 2, 3, 4, 0], "groups": [1, 2, 2, 3, 0]}
     assert smallest_as_good(cor_max, sizes, scores.__getitem__, held) == {"variables": 1, "groups": 2}
+
+
+@pytest.mark.parametrize("protocol", ["paper", "full"])
+def test_sampled_decoys_add_the_noise_of_their_weight(protocol, monkeypatch):
+    seen = []
+    monkeypatch.setattr(fitting, "smallest_as_good", lambda *facts: seen.append(facts[-1]) or {})
+    dataset = read_example()
+    dataset = replace(dataset, train=replace(dataset.train, decoy_weight=5.0))
+    settings = fitting.Settings(protocol, ("lasso",), 1, False, False, 0, 1, None, None)
+    data = fit_run(dataset, make_design(dataset.window, 1), settings, 1, silent).results["data"]
+    # The paper's validation set counts each decoy once.
+    expected = 25 * dataset.train.n_decoys if protocol == "full" else data["validation"]["decoys"]
+    assert seen[0].decoy_squares.sum() == expected
 
 
 @pytest.mark.parametrize("protocol", ["paper", "full"])
