@@ -80,7 +80,6 @@ def _site_entry(weights: SiteWeights, scale: SiteScale) -> dict[str, Any]:
 
 def read_fields(document: dict[str, Any], file: str) -> dict[str, Any]:
     """The checked fields of an `ExonWeights`."""
-    sites = {}
     with damage_reported("model", file):
         if not isinstance(document["name"], str) or not isinstance(document["provenance"], dict):
             raise ValueError("'name' must be text and 'provenance' an object")

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from splicesite.exon_model.weights import SiteScale
 from splicesite.features.strand import STRANDS
 from splicesite.scanning.tiles import Tile, Tiling
 from splicesite.site_model.duplex import Duplex, core_number
@@ -15,23 +16,8 @@ from splicesite.support.arrays import Floats, Ints
 TILE = 1 << 18
 # One search's sites: their cores, as indexes into the tile's codes, and their scores.
 Reported = tuple[Ints, Floats]
-
-
-class Scale(Protocol):
-    """What a model must tell of one kind of site, for its scores to be written."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def site(self) -> str: ...
-
-    @property
-    def threshold(self) -> float: ...
-
-    def probability(self, scores: Floats) -> Floats: ...
-
-    def percentile(self, scores: Floats) -> Floats: ...
+# What names one kind of site, and turns its scores into calls, probabilities and percentiles.
+Scale = Model | SiteScale
 
 
 class Search(NamedTuple):
