@@ -200,6 +200,12 @@ def test_a_dataframe_is_read_as_its_file_is(frame, tmp_path, caplog, change, tab
     assert caplog.messages == ([f"DataFrame: only sequences and labels are used, and not {unused}."] if unused else [])
 
 
+def test_a_files_other_columns_are_named_too(frame, tmp_path, caplog):
+    frame.assign(id=range(len(frame)), conservation=0.5).to_csv(path := tmp_path / "sites.csv", index=False)
+    splicesite.evaluate(data=path)
+    assert caplog.messages == [f"{path}: only sequences and labels are used, and not 'conservation'."]
+
+
 def test_train_takes_a_dataframe(frame, tmp_path):
     frame.to_csv(tmp_path / "sites.csv", index=False)
     found, expected = (splicesite.train(data, **QUICK).results for data in (frame, tmp_path / "sites.csv"))

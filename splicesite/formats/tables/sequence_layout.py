@@ -116,9 +116,20 @@ def find_layout(head: list[Row], name: str, options: TableOptions, labelled: boo
         layout = layout._replace(header=rows[last_skipped])
     label = _label_column(layout, options.label_column, sequence) if labelled else None
     identity = _id_column(layout, options.id_column, sequence, label)
+    if label is not None:
+        _warn_of_unused(name, layout.header, width, {sequence, label})
     n_titles = sum(n <= last_skipped and n != header for n in content)
     starts = [1, *(row.line for row in head[1:]), head[-1].line + 1]
     return SequenceLayout(width, sequence, identity, label, starts[last_skipped + 1], n_titles)
+
+
+def _warn_of_unused(name: str, header: list[str], width: int, used: set[int]) -> None:
+    """A user may take another column for a covariate. No one takes an id for one."""
+    titles = [header[column] if column < len(header) else f"column {column + 1}" for column in range(width)]
+    others = [title for column, title in enumerate(titles) if column not in used]
+    if unused := [quote(title) for title in others if title and header_key(title) not in _NAMES["id"]]:
+        more = f" or {len(unused) - 5:,} more" if len(unused) > 5 else ""
+        log.warning("%s: only sequences and labels are used, and not %s%s.", name, ", ".join(unused[:5]), more)
 
 
 def _guess_header(rows: list[list[str]], leading: list[int], sequence: int, width: int) -> int:

@@ -11,7 +11,7 @@ from splicesite.features.window import Window
 from splicesite.formats.files.text import Source, StrPath, open_source
 from splicesite.formats.tables.delimited import Row
 from splicesite.formats.tables.sequence_layout import TableOptions, find_layout
-from splicesite.support.errors import UsageError, quote
+from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
 from splicesite.training.datasets import memset
 from splicesite.training.datasets.example import read_example
@@ -103,11 +103,8 @@ def _frame_as_text(frame: Any, options: TableOptions) -> Source:
     head = [Row(line, [str(cell).strip() for cell in row]) for line, row in enumerate(first_rows, 1)]
     layout = find_layout(head, _FRAME_NAME, options, labelled=True)
     assert layout.label is not None
-    used = [layout.sequence, layout.label]
-    if unused := [quote(str(name)) for column, name in enumerate(frame.columns) if column not in used]:
-        log.warning("%s: only sequences and labels are used, and not %s.", _FRAME_NAME, ", ".join(unused))
     # The rows' numbers lead, so that no row is taken for a comment.
-    numbered = frame.iloc[:, used].reset_index(drop=True)
+    numbered = frame.iloc[:, [layout.sequence, layout.label]].reset_index(drop=True)
     text = numbered.to_csv(header=["sequence", "label"], index_label="id", na_rep="NA")
     return Source(io.BytesIO(text.encode(errors="replace")), _FRAME_NAME)
 
