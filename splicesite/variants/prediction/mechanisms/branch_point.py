@@ -17,7 +17,8 @@ from splicesite.variants.prediction.mechanisms.tables import Tables
 # A smaller drop, in bits, is rounding. A tract that gets longer or shorter by the second only moves the branch points.
 _LEAST_DROP, _HARMLESS_MOVE = 0.05, 4
 
-BRANCH_POINT = Submodel("branch point", "branch_point", "acceptor", "The branch points from −50 to −15 get weaker.")
+_RULE = f"The branch points from −50 to −15 get weaker. Moving them by up to {_HARMLESS_MOVE} bases does no harm."
+BRANCH_POINT = Submodel("branch point", "branch_point", "acceptor", _RULE)
 
 BRANCH_DROP = Term(
     "drop in the branch points' bits, damped", RAISES, "The bits that the branch points lose together, damped"

@@ -14,6 +14,8 @@ from splicesite.variants.prediction.context.variant_context import VariantContex
 RAISES, LOWERS, EITHER = 1, -1, 0
 # Where a pseudoexon's two sites lie in `Evidence.uses`.
 ACCEPTOR_USED, DONOR_USED = 0, 1
+# An exon's length is told from a typical one's. These limits, set by hand, keep an extreme one from swamping a sum.
+TYPICAL_LENGTH, LENGTH_LIMITS, MOST_HALVINGS = 120, (30, 1000), 3
 
 
 class Submodel(NamedTuple):
@@ -87,9 +89,9 @@ def site_bits(context: VariantContext, site: str, exons: Ints) -> tuple[Floats, 
 
 def shortness(lengths: Ints, least: int) -> Floats:
     """How many times `least` must be halved to reach each length; 0 for those that are as long."""
-    return np.log2(least / np.clip(lengths, least / 8, least))
+    return np.log2(least / np.clip(lengths, least / 2**MOST_HALVINGS, least))
 
 
 def length_doublings(lengths: Ints) -> Floats:
     """Of an exon, against a typical one."""
-    return np.log2(np.clip(lengths, 30, 1000) / 120)
+    return np.log2(np.clip(lengths, *LENGTH_LIMITS) / TYPICAL_LENGTH)

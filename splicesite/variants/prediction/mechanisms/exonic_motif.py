@@ -7,8 +7,11 @@ from splicesite.features.window import CORES
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mechanisms.evidence import (
     EITHER,
+    LENGTH_LIMITS,
     LOWERS,
+    MOST_HALVINGS,
     RAISES,
+    TYPICAL_LENGTH,
     Evidence,
     Submodel,
     Term,
@@ -22,13 +25,16 @@ from splicesite.variants.prediction.mechanisms.evidence import (
 )
 from splicesite.variants.prediction.mechanisms.tables import Tables, body_words, word_gain
 
+# A loss beyond this many bits says no more. A deletion that leaves fewer bases than the second makes an exon short.
+_MOST_LOSS, _SHORT_EXON = 8, 60
+
 EXONIC_MOTIFS = Submodel("exonic motifs", "exonic_motif", None, "The bases of an internal exon change.")
 
 LOSS_DAMPED = Term(
     "loss of exonic motifs, damped",
     RAISES,
-    "The bits of enhancers lost and silencers gained, damped",
-    (0, np.log2(1 + 8)),
+    "The bits that the exon's enhancers less its silencers lose, damped",
+    (0, np.log2(1 + _MOST_LOSS)),
 )
 CONTEXTS_DROP = Term(
     "drop in the sites' contexts", RAISES, "The bits that the motifs around the exon's two sites lose", (-4, 4)
@@ -38,9 +44,17 @@ EXON_MOTIFS = Term(
 )
 SIGNALS = {site: signal_term(f"{site}'s signal", LOWERS, f"the exon's {site}") for site in CORES}
 CONTEXTS = {site: context_term(f"{site}'s context", LOWERS, f"the exon's {site}") for site in CORES}
-LENGTH = Term("exon's length, doublings", EITHER, "The exon's length, in doublings from 120 bases")
+LENGTH = Term(
+    "exon's length, doublings",
+    EITHER,
+    f"The exon's length, in doublings from {TYPICAL_LENGTH} bases",
+    (np.log2(LENGTH_LIMITS[0] / TYPICAL_LENGTH), np.log2(LENGTH_LIMITS[1] / TYPICAL_LENGTH)),
+)
 CUT_TO_60 = Term(
-    "exon is cut to under 60 bases, halvings", RAISES, "How far a deletion cuts the exon below 60 bases, in halvings"
+    "exon is cut to under 60 bases, halvings",
+    RAISES,
+    f"How far a deletion cuts the exon below {_SHORT_EXON} bases, in halvings",
+    (0, MOST_HALVINGS),
 )
 
 
@@ -59,7 +73,7 @@ def exonic_motif(context: VariantContext, tables: Tables) -> Evidence:
         CONTEXTS_DROP: context_drop,
         EXON_MOTIFS: body_words(context, tables.words, rows),
         LENGTH: length_doublings(length),
-        CUT_TO_60: np.maximum(shortness(new_length, 60) - shortness(length, 60), 0),
+        CUT_TO_60: np.maximum(shortness(new_length, _SHORT_EXON) - shortness(length, _SHORT_EXON), 0),
     }
     for site in CORES:
         terms[SIGNALS[site]], terms[CONTEXTS[site]] = site_bits(context, site, rows)

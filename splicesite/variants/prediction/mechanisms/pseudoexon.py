@@ -1,7 +1,7 @@
 """Deep in an intron, the allele completes or strengthens a pair of sites that looks like an exon.
 
-Every pair of an acceptor and a donor has a weight: 2 to the power of its sites' bits and its length's. What the allele
-takes from some pairs counts against what it gives to others.
+Every pair of an acceptor and a donor has a weight: 2 to the power of its sites' signals and contexts, and its length's
+bits. What the allele takes from some pairs counts against what it gives to others.
 """
 
 import numpy as np
@@ -30,7 +30,7 @@ _SHORTEST, _LONGEST = 20, 400
 _LEAST_INTRON = 60
 # A rise beyond this many bits is that of a site that was not there at all.
 _MOST_RISE = 10.0
-# An exon gains if this share of its weight is new.
+# The pairs gain if together they gain this share of the best one's weight.
 _LEAST_GAIN = 2.0**-8
 # One training pair in a hundred loses more. An allele that does has broken a real exon, and wakes no weaker one there.
 _MOST_LOSS = 2.0**4.5
@@ -38,22 +38,26 @@ _MOST_LOSS = 2.0**4.5
 _SHARE_OF_WEIGHT = 1 / 64
 
 _GAINS = (
-    "In an intron, each acceptor and donor 20 to 400 bases apart are a pair, whose weight is 2 to the power of their "
-    "bits. Together the pairs gain weight."
+    f"An acceptor and a donor are a pair if they lie {_SHORTEST} to {_LONGEST} bases apart, and leave {_LEAST_INTRON} "
+    "bases of their intron on each side. A pair's weight is 2 to the power of the bits of its sites, their motifs and "
+    "its length. Together the pairs gain weight. The best pair is the one that gains most, or else a strong one."
 )
+_TOUCHES = f"The change touches such a pair, and the pairs together lose less than a weight of {_MOST_LOSS:.1f}."
 PSEUDOEXON = Submodel("pseudoexon", "pseudoexon", None, _GAINS)
-LATENT = Submodel("latent pseudoexon", "pseudoexon", None, "The change touches such a pair, whether or not it gains.")
+LATENT = Submodel("latent pseudoexon", "pseudoexon", None, _TOUCHES)
 
 NEW_SHARE = Term(
     "share of its weight that is new, bits",
     RAISES,
-    "log2 of the share of the best pair's weight that is new",
+    "log2 of what all pairs gain together, as a share of the best pair's weight",
     (np.log2(_LEAST_GAIN), 0),
 )
 GAIN = Term(
     "weight gained by all such exons, bits", RAISES, "log2 of the weight that all pairs gain together", (-16, np.inf)
 )
-STRENGTH = Term("its strength as an exon", RAISES, "How much the pair and its motifs resemble an exon, in bits")
+STRENGTH = Term(
+    "its strength as an exon", RAISES, "How much the best pair resembles an exon, in bits from an arbitrary zero"
+)
 WEAKER_SITE = Term("signal of its weaker site", RAISES, "The bits of the weaker of its two sites")
 CONTEXTS = {site: Term(f"{site}'s context", RAISES, f"The bits of the motifs around its {site}") for site in CORES}
 RISES = {
@@ -67,7 +71,10 @@ RISES = {
 }
 CONTEXT_RISE = Term("rise in the contexts", RAISES, "The bits that the motifs around its sites gain", (-3, 3))
 MOTIF_GAIN = Term(
-    "gain of exonic motifs", RAISES, "The bits of enhancers gained and of silencers lost inside it", (-5, 5)
+    "gain of exonic motifs",
+    RAISES,
+    "The bits that its enhancers less its silencers gain, if the change is inside it",
+    (-5, 5),
 )
 # About one training pair in twenty passes one of these ceilings. A real exon of another transcript lies far beyond
 # both, where a straight line would make any change to it look harmful.

@@ -14,6 +14,7 @@ from splicesite.variants.prediction.mechanisms.evidence import (
     DONOR_USED,
     EITHER,
     LOWERS,
+    MOST_HALVINGS,
     RAISES,
     Evidence,
     Submodel,
@@ -24,29 +25,41 @@ from splicesite.variants.prediction.mechanisms.evidence import (
     shortness,
     signal_term,
 )
-from splicesite.variants.prediction.mechanisms.tables import Tables, words_gained
+from splicesite.variants.prediction.mechanisms.tables import MOST_WORDS_GAINED, Tables, words_gained
 
 # A smaller rise, in bits, is rounding. One beyond the second is that of a site that was not there at all.
 _LEAST_RISE, _MOST_RISE = 0.05, 10.0
 # A site further than this into the intron needs a partner of its own, and so is a pseudoexon's.
 _FURTHEST_IN_INTRON = 300
+# A rival that would leave the exon fewer bases than this is held back.
+_SHORT_EXON = 50
 
+_RULE = (
+    f"is made or gets stronger. It has at least −3 bits, and lies at most {_FURTHEST_IN_INTRON} bases into the intron."
+)
 RIVALS = {
-    site: Submodel(f"rival {site}", f"{site}_gain", site, f"Another {site}, the rival, is made or gets stronger.")
-    for site in CORES
+    site: Submodel(f"rival {site}", f"{site}_gain", site, f"Another {site}, the rival, {_RULE}") for site in CORES
 }
 
 RIVAL_SIGNAL = Term("rival's signal", RAISES, "The rival's bits with the variant")
 RISE = Term("its rise, damped", RAISES, "The bits that the rival gains, damped", (0, np.log2(1 + _MOST_RISE)))
 NORMAL_SIGNAL = signal_term("normal site's signal", LOWERS, "the normal site with the variant", (LEAST_SIGNAL, np.inf))
-RIVAL_CONTEXT = Term("rival's context", RAISES, "The bits of the motifs around the rival")
-NORMAL_CONTEXT = context_term("normal site's context", LOWERS, "the normal site")
+RIVAL_CONTEXT = Term("rival's context", RAISES, "The bits of the motifs around the rival with the variant")
+NORMAL_CONTEXT = context_term("normal site's context", LOWERS, "the normal site with the variant")
 IN_INTRON = Term("rival is in the intron", EITHER, "1 if the rival is in the intron")
 SHORT_EXON = Term(
-    "exon would be under 50 bases, doublings", LOWERS, "How far the rival cuts the exon below 50 bases, in halvings"
+    "exon would be under 50 bases, doublings",
+    LOWERS,
+    f"How far below {_SHORT_EXON} bases the exon would be with the rival, in halvings",
+    (0, MOST_HALVINGS),
 )
 FAR = Term("distance, hundreds of bases", LOWERS, "The bases between the two sites, in hundreds", (0, 10))
-MOTIFS_GAINED = Term("motifs that the exon would gain", RAISES, "The bits of exonic motifs that using the rival adds")
+MOTIFS_GAINED = Term(
+    "motifs that the exon would gain",
+    RAISES,
+    "The bits of enhancers less silencers that the exon would gain with the rival",
+    (-MOST_WORDS_GAINED, MOST_WORDS_GAINED),
+)
 IS_GC = Term("rival begins with GC", LOWERS, "1 if the rival has GC in place of GT")
 
 
@@ -68,7 +81,7 @@ def rival_site(context: VariantContext, tables: Tables, site: str) -> Evidence:
         NORMAL_SIGNAL: looked_up(known.alt_signal, normal, TYPICAL_SIGNAL),
         RIVAL_CONTEXT: rival.alt_context,
         NORMAL_CONTEXT: looked_up(known.alt_context, normal, TYPICAL_CONTEXT),
-        SHORT_EXON: shortness(new_length, 50),
+        SHORT_EXON: shortness(new_length, _SHORT_EXON),
         FAR: np.abs(into_intron) / 100,
         MOTIFS_GAINED: gained,
     }

@@ -33,7 +33,14 @@ BROKEN = {
     for site in CORES
 }
 WEAKENED = {
-    site: Submodel(f"weakened {site}", f"{site}_loss", site, f"The {site}'s other bases get worse.") for site in CORES
+    site: Submodel(f"weakened {site}", f"{site}_loss", site, rule)
+    for site, rule in (
+        ("donor", "The donor's other bases change, and it loses bits, alone or with its motifs."),
+        (
+            "acceptor",
+            "The acceptor's other bases change. It loses bits, alone or with its motifs, or some are deleted.",
+        ),
+    )
 }
 FLANKS = {
     site: Submodel(name, f"{site}_loss", site, f"The {site} stands, but intronic motifs that support it get worse.")
@@ -56,11 +63,17 @@ DONOR_SIGNAL = signal_term("signal of the exon's donor", LOWERS, "the exon's don
 DONOR_CONTEXT = context_term("context of the exon's donor", LOWERS, "the exon's donor")
 ACCEPTOR_CONTEXT = context_term("context of the exon's acceptor", LOWERS, "the exon's acceptor")
 RIVAL_LEAD = Term(
-    "strongest rival's lead", RAISES, "The best cryptic site's bits, less those left to the site", (-8, 4)
+    "strongest rival's lead",
+    RAISES,
+    "The best cryptic donor's lead over the site with the variant, counting the motifs around each",
+    (-8, 4),
 )
-IN_EXON = Term("change is in the exon", EITHER, "1 if the change is on the exon's side of the junction")
+IN_EXON = Term("change is in the exon", EITHER, "1 if the exon's bases change")
 SHORTENED = Term(
-    "bases deleted from the tract", RAISES, "The bases that a deletion takes from the pyrimidine tract", (0, 2)
+    "bases deleted from the tract",
+    RAISES,
+    "The bases of any kind that are deleted, if the exon stays as it was",
+    (0, 2),
 )
 
 

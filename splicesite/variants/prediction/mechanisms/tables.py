@@ -19,6 +19,8 @@ from splicesite.variants.prediction.context.windows import AlleleWindows
 from splicesite.variants.prediction.mechanisms.evidence import length_doublings
 
 WORD = 6
+# The words between two sites count for at most so many bits, or their sum would mostly measure the distance.
+MOST_WORDS_GAINED = 8
 
 
 def changed_words(windows: AlleleWindows, pair: Ints) -> list[tuple[Ints, Ints]]:
@@ -49,7 +51,8 @@ def words_gained(windows: AlleleWindows, bits: Floats, pair: Ints, normal: Ints,
         at + np.clip(place, 0, window_end) for place in (np.minimum(normal, other), np.maximum(normal, other))
     )
     is_longer = (other > normal) == (site == "donor")
-    return np.clip(np.where(is_longer, 1, -1) * sum_words(windows.words, windows.known, bits, WORD, first, end), -8, 8)
+    between = sum_words(windows.words, windows.known, bits, WORD, first, end)
+    return np.clip(np.where(is_longer, between, -between), -MOST_WORDS_GAINED, MOST_WORDS_GAINED)
 
 
 @kernel
@@ -67,6 +70,8 @@ def sum_words(words: Ints, known: Ints, bits: Floats, length: int, firsts: Ints,
 
 ZONE_WORD = 4
 _ACCEPTOR, _DONOR = 0, 1
+# In an exon of this length, each word of the whole exon counts once. Any other length would only rescale their table.
+_UNIT_LENGTH = 100
 # Each zone's words begin from one place up to another. A place is one of the exon's junctions, and an offset from it.
 ZONES = {
     "120 to 46 bases before": (_ACCEPTOR, -120, _ACCEPTOR, -45),
@@ -111,13 +116,13 @@ def zone_ranges(starts: Ints, ends: Ints) -> Iterator[tuple[Ints, Ints, Floats]]
     """For each zone: where its words begin and end, and what each counts for. A long exon's words count for less."""
     junctions = starts, ends
     for first_side, first, last_side, last in ZONES.values():
-        scale = np.ones(len(starts)) if first_side == last_side else np.sqrt(100 / (ends - starts))
+        scale = np.ones(len(starts)) if first_side == last_side else np.sqrt(_UNIT_LENGTH / (ends - starts))
         yield junctions[first_side] + first, junctions[last_side] + last, scale
 
 
 # Where a branch point may lie, counted from the junction. Its word is the 5 bases before it, itself and 2 after.
 BRANCH_PLACES = np.arange(-50, -14)
-BASES_BEFORE_BRANCH = 5
+BASES_BEFORE_BRANCH, _BRANCH_WORD = 5, 8
 
 
 class BranchPoints(NamedTuple):
@@ -131,7 +136,8 @@ class BranchPoints(NamedTuple):
     def bits(self, windows: AlleleWindows, junctions: Ints) -> Floats:
         """Junctions × BRANCH_PLACES."""
         starts = junctions[:, None] + BRANCH_PLACES - BASES_BEFORE_BRANCH
-        return np.where(windows.known[starts] >= 8, self.words[windows.words[starts]], self.average_word) + self.places
+        is_known = windows.known[starts] >= _BRANCH_WORD
+        return np.where(is_known, self.words[windows.words[starts]], self.average_word) + self.places
 
     def summed_bits(self, windows: AlleleWindows, junctions: Ints) -> Floats:
         """For each junction, of all its branch points together."""
