@@ -1,6 +1,7 @@
-"""Each mechanism's rule, on a change that was made to set it off. No fitted weight takes part."""
+"""Each term's value against one worked out apart, and each mechanism's rule. No coefficient takes part."""
 
-from itertools import pairwise
+import math
+from collections import defaultdict
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,150 +10,240 @@ import pytest
 import splicesite
 from splicesite.reference.reference import open_reference
 from splicesite.variants.defaults import FLANK
-from splicesite.variants.prediction.assessment import Assessment
+from splicesite.variants.prediction.assessment import gather_evidence
 from splicesite.variants.prediction.context.pairing import Pairer
 from splicesite.variants.prediction.model import shipped_variant_model
 from tests.helpers import fasta, normalised
+from tests.variants import naive_terms as naive
 from tests.variants.coding_gene import coding_gene, record, write_gene
 from tests.variants.made_up import overwritten, transcript_rows
 
 GENE = coding_gene()
-START, END = GENE.exons[1]
-PSEUDOEXON = "TACTAACTTTTTCTTTTTCCTTTCAGG" + "GACGAC" * 12 + "CTGATAAGT"
+# An exon of 121 bases, one of 9, and the intron of 725 before the first.
+EXON, TINY_EXON = GENE.exons[1:3]
+START, END = EXON
+INTRON = GENE.exons[0][1], START
+DONOR, ACCEPTOR = "CAG|GTAAGT", "TTTTCTTTTCTTTTTTCCAG|G"
+
+
+def planted(text, place, site):
+    """With a site whose junction, which is written as |, lies at that place."""
+    return overwritten(text, place - site.index("|"), site.replace("|", ""))
+
+
+def change(place, old, new, text=GENE.text):
+    return naive.Change(overwritten(text, place, old), place, place + len(old), new)
+
+
+def deletion(start, end, text=GENE.text):
+    return naive.Change(text, start, end, "")
+
+
+def with_pseudoexon(start, body, donor=DONOR):
+    """Its intron is otherwise all C, which makes no site."""
+    text = overwritten(GENE.text, INTRON[0] + 6, "C" * (INTRON[1] - INTRON[0] - 40))
+    text = planted(overwritten(text, start, body), start, "TACTAAC" + ACCEPTOR)
+    return planted(text, start + len(body), donor)
+
+
+# Two pseudoexons in the same place: one rich in enhancers, and one in silencers.
+FIRST, LAST = PSEUDOEXON = INTRON[0] + 300, INTRON[0] + 372
+RICH, POOR = with_pseudoexon(FIRST, "GACGAC" * 12), with_pseudoexon(FIRST, "TTAGGG" * 12, "AAG|GTAAGG")
+
+
+def new_donor(place, old="A", new="G", at=0):
+    return change(place + at, old, new, planted(GENE.text, place, DONOR))
+
+
+def new_acceptor(place, old="T", new="G", at=-1):
+    return change(place + at, old, new, planted(GENE.text, place, ACCEPTOR))
+
+
+# For each submodel: changes that set it off, each with what `naive` must be told of it.
+CASES = {
+    "weakened donor": {
+        "at +5": (change(END + 4, "G", "A"), {"in_exon": 0}),
+        "at −1": (change(END - 1, "G", "T"), {"in_exon": 1}),
+        "ruined": (change(END + 2, "AAGT", "CCCC", planted(GENE.text, END, "TTT|GT")), {"in_exon": 0}),
+        "beside a cryptic one": (change(END + 4, "G", "A", planted(GENE.text, END + 30, DONOR)), {"in_exon": 0}),
+    },
+    "weakened acceptor": {
+        "at −3": (change(START - 3, "C", "G"), {"in_exon": 0}),
+        "at +1": (change(START, "G", "T"), {"in_exon": 1}),
+        "one base deleted": (change(START - 9, "GTG", "GG"), {"in_exon": 0, "n_deleted": 1}),
+        "five deleted count as two": (deletion(START - 12, START - 7), {"in_exon": 0, "n_deleted": 2}),
+        "a base of the exon deleted": (change(START, "ATC", "TC"), {"in_exon": 1, "n_deleted": 0}),
+    },
+    "motifs after the donor": {"a run of G lost": (change(END + 20, "GGGGGTTTTT", "AGAAGAAGGA"), {})},
+    "motifs before the acceptor": {"a run of T lost": (change(START - 36, "TTTTTTTTTT", "AGAAGAAGGA"), {})},
+    "rival donor": {
+        "in the intron": (new_donor(END + 40), {"place": END + 40}),
+        "in the exon": (new_donor(END - 12), {"place": END - 12}),
+        "leaving 25 bases": (new_donor(START + 25), {"place": START + 25, "halvings": 1}),
+        "leaving 5 bases": (new_donor(START + 5), {"place": START + 5, "halvings": 3}),
+        "with GC": (new_donor(END + 12, "A", "C", at=1), {"place": END + 12}),
+        "of an exon that is short anyway": (
+            new_donor(TINY_EXON[0] + 25),
+            {"exon": TINY_EXON, "place": TINY_EXON[0] + 25, "halvings": 1},
+        ),
+    },
+    "rival acceptor": {
+        "in the intron": (new_acceptor(START - 60), {"place": START - 60}),
+        "in the tract": (new_acceptor(START - 8), {"place": START - 8}),
+        "leaving 25 bases": (new_acceptor(END - 25), {"place": END - 25, "halvings": 1}),
+        "that only gets stronger": (new_acceptor(START + 30, "G", "C", at=-3), {"place": START + 30}),
+    },
+    "branch point": {
+        "its adenine": (change(START - 25, "A", "G"), {}),
+        "deleted": (deletion(START - 30, START - 18), {}),
+    },
+    "exonic motifs": {
+        "one base": (change(START + 50, "GAAGAA", "GAATAA"), {}),
+        "an enhancer becomes a silencer": (change(START + 50, "GAAGAA", "TTAGGG"), {}),
+        "a silencer becomes an enhancer": (change(START + 50, "TTAGGG", "GAAGAA"), {}),
+        "cut to 60 bases": (deletion(START + 10, END - 50), {"halvings": 0}),
+        "cut to 30 bases": (deletion(START + 10, END - 20), {"halvings": 1}),
+        "in a longer exon": (change(GENE.exons[3][0] + 70, "GAAGAA", "GAATAA"), {"exon": GENE.exons[3]}),
+        "short anyway": (change(TINY_EXON[0] + 4, "A", "T"), {"exon": TINY_EXON, "halvings": 0}),
+    },
+    "pseudoexon": {
+        "a new donor": (change(LAST, "A", "G", RICH), {}),
+        "a new acceptor": (change(FIRST - 1, "T", "G", RICH), {}),
+        "a stronger donor": (change(LAST + 4, "A", "G", RICH), {}),
+        "a stronger acceptor": (change(FIRST - 3, "A", "C", RICH), {}),
+        "with two acceptors": (change(LAST + 5, "C", "T", planted(RICH, FIRST - 40, "TTCTTTCCAG|G")), {}),
+        "better motifs": (change(FIRST + 30, "TTAGGG", "GAAGAA", RICH), {}),
+    },
+    "latent pseudoexon": {
+        "one base inside": (change(FIRST + 32, "A", "C", POOR), {"is_inside": True}),
+        "an enhancer inside": (change(FIRST + 30, "TTAGGG", "GAAGAA", POOR), {"is_inside": True}),
+        "after it": (change(LAST + 4, "A", "G", POOR), {"is_inside": False}),
+        "as strong as an exon": (change(LAST, "A", "G", RICH), {"is_inside": False}),
+    },
+}
+
+
+def worked_out(submodel, name):
+    changed, facts = CASES[submodel][name]
+    where = {"exon": PSEUDOEXON if "pseudoexon" in submodel else EXON}
+    if submodel == "pseudoexon":
+        where["intron"] = INTRON
+    return getattr(naive, submodel.replace(" ", "_"))(changed, **where | facts)
+
+
+def evidence_for(changed, contig, folder):
+    gene = SimpleNamespace(**vars(GENE) | {"text": changed.ref})
+    _, pos, ref, alt = record(gene, (changed.start, changed.end, changed.new), contig)
+    with open_reference(**write_gene(folder, gene)) as reference:
+        _, valid = normalised(reference, [(contig, pos - 1, pos - 1 + len(ref), alt)], FLANK)
+        (pairs,) = Pairer(reference, np.arange(2), naive.CHAIN).contexts(valid)
+    return gather_evidence(pairs.context, shipped_variant_model().tables)
 
 
 @pytest.fixture(params=["plus", "minus"])
 def events(request, tmp_path):
-    """For an edit to the gene, or to another text with its exons: each submodel's events, as dicts of their terms."""
+    """For a change: each submodel's events, as dicts of their terms."""
 
-    def run(start, end, new, text=GENE.text):
-        gene = SimpleNamespace(**vars(GENE) | {"text": text})
-        contig, pos, ref, alt = record(gene, (start, end, new), request.param)
-        with open_reference(**write_gene(tmp_path, gene)) as reference:
-            _, valid = normalised(reference, [(contig, pos - 1, pos - 1 + len(ref), alt)], FLANK)
-            (pairs,) = Pairer(reference, np.arange(2), splicesite.load_model("human").chain).contexts(valid)
+    def run(changed):
         return {
-            submodel.name: [
+            found.submodel.name: [
                 {term.name: values[row] for term, values in found.terms.items()} for row in range(len(found.pair))
             ]
-            for submodel, found in Assessment.of(pairs, shipped_variant_model()).evidence.items()
+            for found in evidence_for(changed, request.param, tmp_path)
         }
 
     return run
 
 
+@pytest.fixture
+def declared(tmp_path):
+    """Each submodel's terms."""
+    return {found.submodel.name: found.terms for found in evidence_for(change(END, "G", "A"), "plus", tmp_path)}
+
+
+@pytest.mark.parametrize(("submodel", "name"), [(submodel, name) for submodel in CASES for name in CASES[submodel]])
+def test_each_term_has_the_value_that_is_worked_out_apart(events, submodel, name):
+    found = events(CASES[submodel][name][0])[submodel]
+    # A change may strengthen weaker rivals than the one that was planted.
+    (event,) = [max(found, key=lambda event: event["rival's signal"])] if "rival" in submodel else found
+    assert event == pytest.approx(worked_out(submodel, name), abs=1e-3)
+
+
+def test_each_declared_term_is_worked_out_where_neither_zero_nor_a_limit_hides_it(declared):
+    values = defaultdict(list)
+    for submodel, cases in CASES.items():
+        for name in cases:
+            for term, value in worked_out(submodel, name).items():
+                values[submodel, term].append(value)
+    for submodel, terms in declared.items():
+        for term in terms:
+            (least, most), found = term.clip, values[submodel, term.name]
+            assert any(least < value < most and abs(value) > 0.05 for value in found), (submodel, term.name)
+
+
+def test_the_model_has_a_coefficient_of_the_declared_sign_for_each_term_and_no_other(declared):
+    coefficients = shipped_variant_model().submodels
+    assert coefficients.keys() == declared.keys()
+    for submodel, terms in declared.items():
+        assert coefficients[submodel].keys() == {"constant", *(term.name for term in terms)}
+        assert [term.name for term in terms if coefficients[submodel][term.name] * term.sign < 0] == []
+
+
 def test_a_changed_core_is_broken_unless_it_becomes_the_usual_one(events):
-    assert events(END + 1, END + 2, "C")["broken donor"] and events(START - 2, START - 1, "G")["broken acceptor"]
-    mended = events(END + 1, END + 2, "T", overwritten(GENE.text, END, "GC"))
-    assert not mended["broken donor"] and mended["weakened donor"][0]["rise in the signal, damped"] > 0
+    for site, changed in (("donor", change(END + 1, "T", "C")), ("acceptor", change(START - 2, "A", "G"))):
+        found = events(changed)
+        assert found[f"broken {site}"] == [{}] and not found[f"weakened {site}"]
+    assert not events(change(END, "GC", "GT"))["broken donor"]
 
 
-def test_a_weakened_donor_has_the_drop_of_its_signal(events):
-    signal = splicesite.load_model("human").chain.donor.signal
-    first, changed = END - signal.window.junction, overwritten(GENE.text, END + 4, "A")
-    before, after = signal.score([text[first : first + signal.window.length] for text in (GENE.text, changed)])
-    (event,) = events(END + 4, END + 5, "A")["weakened donor"]
-    assert (event["drop in the signal"], event["signal that is left"]) == pytest.approx((before - after, after))
+def test_a_site_that_only_gets_better_is_not_weakened(events):
+    assert not events(change(END + 4, "A", "G"))["weakened donor"]
+    assert not events(change(START - 3, "G", "C"))["weakened acceptor"]
 
 
-@pytest.mark.parametrize(("old", "new", "lost"), [("TT", "AA", 2), ("TC", "GC", 1), ("A", "T", -1), ("T", "C", 0)])
-def test_pyrimidines_are_counted_as_lost_from_the_tract(events, old, new, lost):
-    (event,) = events(START - 12, START - 12 + len(old), new, overwritten(GENE.text, START - 12, old))[
-        "weakened acceptor"
-    ]
-    assert event["pyrimidines lost from the tract"] == lost
+@pytest.mark.parametrize("submodel", ["motifs after the donor", "motifs before the acceptor"])
+def test_motifs_in_the_flank_count_only_when_the_context_falls(events, submodel):
+    ((harm, _),) = CASES[submodel].values()
+    assert not events(change(harm.start, harm.new, harm.ref[harm.start : harm.end]))[submodel]
 
 
-@pytest.mark.parametrize(
-    ("site", "place", "in_intron"),
-    [("acceptor", START - 60, 1), ("acceptor", START + 50, 0), ("donor", END + 40, 1), ("donor", END - 40, 0)],
-)
-def test_a_rival_knows_its_side_and_distance(events, site, place, in_intron):
-    if site == "donor":
-        text, edit = overwritten(GENE.text, place - 3, "CAGATAAGT"), (place, place + 1, "G")
-    else:
-        text, edit = overwritten(GENE.text, place - 20, "TTTTCTTTTCTTTTTTCCATG"), (place - 1, place, "G")
-    best = max(events(*edit, text)[f"rival {site}"], key=lambda event: event["rival's signal"])
-    assert best["rival is in the intron"] == in_intron
-    assert best["distance, doublings"] == pytest.approx(np.log2(8 + abs(place - (END if site == "donor" else START))))
+def test_a_change_counts_as_exonic_motifs_only_inside_an_internal_exon(events):
+    for place in (END + 30, GENE.exons[0][0] + 50, GENE.exons[-1][0] + 50):
+        assert not events(change(place, "GAAGAA", "TTAGGG"))["exonic motifs"]
+    in_exon = events(change(END - 20, "GAAGAA", "TTAGGG"))
+    assert not in_exon["motifs after the donor"] and not in_exon["motifs before the acceptor"]
 
 
-@pytest.mark.parametrize(("margin", "is_found"), [(60, True), (59, False)])
-def test_a_pseudoexon_leaves_an_intron_that_can_be_spliced(events, margin, is_found):
-    intron_start, intron_end = max(
-        ((end, start) for (_, end), (start, _) in pairwise(GENE.exons)), key=lambda ends: ends[1] - ends[0]
-    )
-    text = overwritten(GENE.text, intron_start + 6, "C" * (intron_end - intron_start - 40))
-    first = intron_start + margin - PSEUDOEXON.index("AGG") - 2
-    core = first + len(PSEUDOEXON) - 6
-    assert bool(events(core, core + 1, "G", overwritten(text, first, PSEUDOEXON))["pseudoexon"]) == is_found
+@pytest.mark.parametrize(("distance", "is_rival"), [(300, True), (301, False)])
+def test_a_rival_lies_at_most_300_bases_into_the_intron(events, distance, is_rival):
+    found = events(new_donor(END + distance))["rival donor"]
+    assert any(math.isclose(event["distance, hundreds of bases"], distance / 100) for event in found) == is_rival
 
 
-def test_an_exon_that_gains_is_a_latent_one_too_with_its_strength_capped(events):
-    start, _ = max(pairwise(edge for exon in GENE.exons for edge in exon), key=lambda ends: ends[1] - ends[0])
-    core = start + 80 + len(PSEUDOEXON) - 6
-    found = events(core, core + 1, "G", overwritten(GENE.text, start + 80, PSEUDOEXON))
-    (gaining,), (latent,) = found["pseudoexon"], found["latent pseudoexon"]
-    assert latent["its strength as an exon"] == -29 < gaining["its strength as an exon"]
+def test_a_normal_site_that_is_out_of_reach_counts_as_a_typical_one(events):
+    (event,) = events(new_donor(END + 300, "C", "G", at=4))["rival donor"]
+    assert (event["normal site's signal"], event["normal site's context"]) == naive.TYPICAL_SITE
 
 
-def test_a_longer_tract_only_moves_the_branch_point(events):
-    assert not events(START - 8, START - 8, "TT")["branch point"]
-    (event,) = events(START - 12, START - 10, "", overwritten(GENE.text, START - 16, "GTTTTTTTTA"))["weakened acceptor"]
-    assert event["bases lost from the tract's run of T"] == 2
-
-
-def test_an_exon_counts_as_cut_short_only_below_sixty_bases(events):
-    lengths = [events(START + 10, END - kept + 10, "")["exonic motifs"][0] for kept in (60, 30)]
-    assert [event["exon is cut to under 60 bases, halvings"] for event in lengths] == [0, 1]
-
-
-def test_a_rival_donor_that_begins_with_gc_is_known_as_such(events):
-    text = overwritten(GENE.text, END + 37, "CAGGAAAGT")
-    found = [
-        max(events(END + 41, END + 42, base, text)["rival donor"], key=lambda event: event["rival's signal"])
-        for base in "CT"
-    ]
-    assert [event["rival begins with GC"] for event in found] == [1, 0]
-
-
-def test_a_new_ag_counts_only_between_the_branch_point_and_the_acceptor(events):
-    text = overwritten(overwritten(GENE.text, START - 12, "AT"), START - 70, "AT")
-    (event,) = events(START - 11, START - 10, "G", text)["new AG"]
-    assert event["distance from the acceptor, tens of bases"] == 1.2
-    assert event["share of the branch points that lie before it"] > 0.9
-    assert not events(START - 69, START - 68, "G", text)["new AG"]
-
-
-def test_the_branch_point_s_adenine_matters_more_than_a_base_before_its_motif(events):
-    adenine = START - 25
-    assert GENE.text[adenine - 5 : adenine + 2] == "TACTAAC"
-    (event,) = events(adenine, adenine + 1, "G")["branch point"]
-    assert event["drop in the branch points' bits, damped"] > 0.5
-    assert not events(START - 90, START - 89, "AC"[GENE.text[START - 90] == "A"])["branch point"]
-
-
-def test_an_enhancer_that_becomes_a_silencer_is_a_loss_of_motifs(events):
-    place = START + 50
-    (harm,) = events(place, place + 6, "TTAGGG", overwritten(GENE.text, place, "GAAGAA"))["exonic motifs"]
-    (help,) = events(place, place + 6, "GAAGAA", overwritten(GENE.text, place, "TTAGGG"))["exonic motifs"]
-    assert (
-        harm["loss of exonic motifs"] == pytest.approx(-help["loss of exonic motifs"])
-        and harm["loss of exonic motifs"] > 1
-    )
-    assert not events(END + 30, END + 31, "AC"[GENE.text[END + 30] == "A"])["exonic motifs"]
+def test_a_branch_point_is_not_harmed_by_a_small_move_or_a_change_beyond_its_reach(events):
+    assert not events(change(START - 8, "", "TT"))["branch point"]
+    assert not events(change(START - 90, "A", "C"))["branch point"]
+    assert events(change(START - 8, "", "T" * 20))["branch point"]
 
 
 @pytest.mark.parametrize(
-    ("name", "place", "motif"),
-    [("motifs after the donor", END + 20, "GGGGGTTTTT"), ("motifs before the acceptor", START - 36, "TTTTTTTTTT")],
+    ("start", "length", "is_found"),
+    [(60, 72, True), (59, 72, False), (300, 20, True), (300, 19, False), (593, 72, True), (594, 72, False)],
 )
-def test_motifs_in_the_flank_count_only_when_the_context_falls(events, name, place, motif):
-    texts = motif, "AGAAGAAGGA"
-    found = [
-        events(place, place + 10, new, overwritten(GENE.text, place, old))[name] for old, new in (texts, texts[::-1])
-    ]
-    assert list(map(len, found)) == [1, 0]
+def test_a_pseudoexon_has_twenty_bases_and_leaves_sixty_on_each_side(events, start, length, is_found):
+    text = with_pseudoexon(INTRON[0] + start, ("GAC" * 24)[:length], "CTG|GTAAAC")
+    assert bool(events(change(INTRON[0] + start + length, "A", "G", text))["pseudoexon"]) == is_found
+
+
+def test_a_pair_that_loses_weight_is_only_latent_and_not_even_that_if_it_was_as_strong_as_an_exon(events):
+    poor, rich = (events(change(LAST + 4, "G", "A", text)) for text in (POOR, with_pseudoexon(FIRST, "CCTCCC" * 12)))
+    assert poor["latent pseudoexon"] and not poor["pseudoexon"]
+    assert not rich["latent pseudoexon"] and not rich["pseudoexon"]
 
 
 @pytest.mark.parametrize(("distance", "status"), [(40, "minor_intron"), (41, "ok")])
