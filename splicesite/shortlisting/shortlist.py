@@ -2,12 +2,10 @@
 
 import logging
 import os
-from base64 import b64encode
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from hashlib import sha256
 from typing import TYPE_CHECKING, Any
 
 from splicesite.exon_model.loading import AnyModel
@@ -265,8 +263,6 @@ class Shortlist:
             samples=[family.names[sample] for sample in family.chosen] if family.names else [],
             files={title: [display_name(path) for path in paths if path] for title, paths in files.items()},
             command=command,
-            # The page may run its own script, by this digest, and no other.
-            digest=lambda script: b64encode(sha256(script.encode()).digest()).decode(),
         ).encode(errors="replace")
 
 

@@ -57,6 +57,7 @@ def test_the_page_sorts_explains_loads_nothing_and_keeps_text_as_text(genes, cal
             page.get_by_role("button", name="Frequency").click()
             assert page.locator("#candidates td:nth-child(8)").all_inner_texts() == order
         assert page.inner_text("h1").endswith(HOSTILE) and page.locator("section.variant").count() == 3
+        assert page.locator("button.copy:visible").count() == 3
         text = page.inner_text("main")
     assert not errors and [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
     for fact in ("not searched: ABSENT", "splicesite shortlist", splicesite.__version__, "gene.gtf", "PVS1", "4,321"):
