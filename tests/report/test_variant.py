@@ -8,8 +8,6 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from splicesite.report.variant import phrases as variant_phrases
-from splicesite.variants.prediction.model import shipped_variant_model
 from tests.variants.coding_gene import coding_gene, random_edits, record, write_gene
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -17,15 +15,14 @@ FILES = ["--genome", EXAMPLES / "genome.fa", "--annotation", EXAMPLES / "genes.g
 MARKUP = "<script>window.ran=1</script>$\\frac{$"
 
 
-def test_every_part_and_term_has_its_words():
-    typical = shipped_variant_model().typical
-    assert set(typical) == set(variant_phrases.PARTS)
-    assert {name for terms in typical.values() for name in terms} == set(variant_phrases.TERMS)
-
-
 def test_a_new_acceptor_is_told_in_one_step(cli):
     text = " ".join(cli("variant", "DEMO3:c.224-11G>A", *FILES).out.split())
-    for said in ("intron 2, 11 bases before exon 3 of 4", "Likely", "new acceptor at c.224-10", "gains 9 bases"):
+    for said in (
+        "intron 2, 11 bases before exon 3 of 4",
+        "is likely",
+        "creates an acceptor at c.224-10",
+        "gains 9 bases",
+    ):
         assert said in text
 
 
@@ -44,11 +41,9 @@ def test_any_variant_can_be_told_and_drawn(cli, tmp_path, coding):
     files = [f"--{key}={path}" for key, path in write_gene(tmp_path, gene, coding).items()]
     names = ["-".join(map(str, record(gene, edit, "minus"))) for edit in odd + edits]
     done = cli("variant", *names, *files)
-    assert (
-        done.code == 0
-        and done.out.count("the probability is") + done.out.count("No verdict") == len(names)
-        and "None" not in done.out
-    )
+    text = " ".join(done.out.split())
+    assert done.code == 0 and "None" not in text
+    assert text.count("splicing (probability") + text.count("No verdict") == len(names)
     assert cli("variant", *names[:10], *files, "--plot", tmp_path / "all.pdf").code == 0
     assert (tmp_path / "all.pdf").read_bytes().startswith(b"%PDF")
 
@@ -78,7 +73,7 @@ def test_what_has_no_verdict_is_said_and_a_wrong_name_fails(cli, tmp_path):
 def test_the_files_can_come_from_the_environment(cli, monkeypatch):
     monkeypatch.setenv("SPLICESITE_GENOME", str(FILES[1]))
     monkeypatch.setenv("SPLICESITE_ANNOTATION", str(FILES[3]))
-    assert "The mRNA loses 1 base" in " ".join(cli("variant", "DEMO3:c.300del").out.split())
+    assert "a frameshift change" in " ".join(cli("variant", "DEMO3:c.300del").out.split())
     assert "is also an input" in cli("variant", "DEMO3:c.300del", "--html", FILES[3]).err
 
 
@@ -97,7 +92,11 @@ def test_the_page_is_offline_keeps_text_as_text_and_prints_on_two_sheets(cli, pu
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
-        assert MARKUP in page.inner_text("h2") and page.evaluate("document.scripts.length") == 0
+        assert MARKUP in page.inner_text("h2") and page.evaluate("window.ran") is None
+        page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        page.click("text=Copy")
+        page.wait_for_selector("text=Copied")
+        assert page.evaluate("navigator.clipboard.readText()") == page.inner_text(".answer p")
         assert page.evaluate("document.images[0].naturalWidth") > 300
         assert "genes.gtf" in page.inner_text(".basis") and "research use" in page.inner_text(".basis")
         assert 1 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 2

@@ -108,4 +108,4 @@ def test_the_page_and_the_figure_use_the_same_shades():
     assert all(
         f".shade{number} {{ background: {colour}; }}" in css for number, (_, colour) in enumerate(sequence.SHADES)
     )
-    assert [sequence.shade(probability) for probability in (0.044, 0.046, 0.194, 0.196, 1)] == [0, 1, 1, 2, 4]
+    assert [sequence.shade(probability) for probability in (0.049, 0.05, 0.099, 0.1, 1)] == [0, 1, 1, 2, 4]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import pairwise
 from types import SimpleNamespace
 from unittest.mock import ANY
 
@@ -12,7 +13,7 @@ import splicesite
 from splicesite.variants.prediction.verdicts import CLAIMS, REGIONS
 from tests.helpers import fasta, random_dna, reverse_complement
 from tests.variants.coding_gene import random_edits, record
-from tests.variants.made_up import transcript_rows
+from tests.variants.made_up import overwritten, transcript_rows
 
 ACCEPTOR, DONOR = "TACTAACTTTTTCTTTTTCCTTTCAG", "GTAAGT"
 LENGTH = 1500
@@ -133,18 +134,64 @@ def test_breaking_the_donor_of_an_exon_that_this_transcript_skips_is_no_pseudoex
     assert found["call"] == "unlikely" and "loses a donor here: G.1" in found["note"]
 
 
-def test_the_call_agrees_with_the_evidence_and_its_ratio(gene, predict):
+def test_the_call_follows_the_probability_and_the_evidence_never_contradicts_it(gene, predict):
     rows = predict([record(gene, edit) for edit in random_edits(gene, 7, 400)])
     for row in (row for row in rows if row.call):
+        assert row.call == (
+            "likely" if row.probability >= 0.5 else "unlikely" if row.probability < 0.1 else "uncertain"
+        )
         if row.region == "core":
             assert (row.evidence, row.likelihood_ratio) == (None, None)
             continue
         ratio, claim = row.likelihood_ratio, CLAIMS[row.evidence]
-        assert {"likely": ratio >= claim > 1, "uncertain": ratio == claim == 1, "unlikely": ratio <= claim < 1}[
-            row.call
-        ]
+        assert ratio >= claim >= 1 or ratio <= claim < 1
+        assert {"likely": claim >= 1, "uncertain": True, "unlikely": claim <= 1}[row.call]
         assert (row.region == "deep") == (row.distance > 50)
     assert {row.region for row in rows} == set(REGIONS)
+
+
+@pytest.mark.parametrize(("first", "last"), [(1, 2), (2, 3), (1, 3)])
+@pytest.mark.parametrize("site", ["donor", "acceptor"])
+def test_a_junction_that_skips_several_exons_is_an_outcome(gene, ask, site, first, last):
+    """The third exon is the one whose site breaks."""
+    place = gene.exons[2][1] if site == "donor" else gene.exons[2][0] - 1
+    usual = [(end, start, 200) for (_, end), (start, _) in pairwise(gene.exons)]
+    skipping = gene.exons[first - 1][1], gene.exons[last + 1][0], 30
+    found = ask(gene.text, [gene.exons], (place, place + 1, "C"), [*usual, skipping, skipping])
+    (outcome,) = (outcome for outcome in found["outcomes"] if len(outcome["skipped_exons"]) > 1)
+    assert (outcome["skipped_exons"], outcome["reads"]) == (list(range(first + 1, last + 2)), 60)
+    assert outcome["length_change"] == -sum(end - start for start, end in gene.exons[first : last + 1])
+    assert found["coverage"] == {"intron": 3 if site == "donor" else 2, "reads": 200, "transcript_reads": 800}
+
+
+def test_no_read_is_said_only_where_the_usual_junction_has_some(gene, cli, put):
+    files = [f"--{key}={path}" for key, path in gene.files.items()]
+
+    def answer(contig, intron):
+        start, end = gene.exons[intron - 1][1], gene.exons[intron][0]
+        start, end = (start, end) if contig == "plus" else (len(gene.text) - end, len(gene.text) - start)
+        junctions = put("SJ.txt", f"{contig}\t{start + 1}\t{end}\t0\t1\t0\t500\t0\t30\n")
+        return " ".join(cli("variant", "PLUS:c.181+1G>A", *files, "--junctions", junctions).out.split())
+
+    covered, partly, not_at_all = answer("plus", 2), answer("plus", 4), answer("minus", 2)
+    assert "It has no read." in covered and "intron 2 is spliced as usual in 500 reads" in covered
+    assert "don't cover intron 2, though" in partly and "don't cover this transcript" in not_at_all
+    assert "no read" not in partly + not_at_all
+
+
+def test_a_rival_that_wins_is_the_site_that_is_used(gene, ask):
+    place = gene.exons[3][0] + 60
+    found = ask(overwritten(gene.text, place - 3, "CAGATAAGT"), [gene.exons], (place, place + 1, "G"))
+    assert found["reasons"][0]["kind"] == "creates_rival" and changes(found)[0] == place - gene.exons[3][1]
+    assert found["outcomes"][0]["share"] > 0.9
+
+
+def test_beside_a_broken_site_a_kept_intron_is_told(gene, ask):
+    (_, end), (start, _) = gene.exons[1:3]
+    for place in (end, start - 1):
+        found = ask(gene.text, [gene.exons], (place, place + 1, "C"))
+        told = [found["if_intron_retained"], *found["outcomes"]]
+        assert [one["length_change"] for one in told if one and one["outcome"] == "intron_retained"] == [start - end]
 
 
 def test_known_variants(shared):
