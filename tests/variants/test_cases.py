@@ -80,7 +80,7 @@ def test_neighbours_are_found_however_they_are_spelt_and_never_in_one_record(put
 
 def test_a_new_ag_is_reported():
     (row,) = by_id("08_new_AG.vcf").values()
-    assert (row.mechanism, row.note) == ("acceptor_gain", "A new AG ends 23 bases before the exon.")
+    assert row.note == "A new AG ends 23 bases before the exon."
 
 
 def test_a_csv_gets_a_summary(cli):

@@ -21,7 +21,6 @@ NO_SITE_BITS = -12.0
 LEAST_SIGNAL = -3.0
 # Inside a long change, new sites are looked for only this far from its ends.
 _DEPTH = 2500
-_REF_SIGNAL, _REF_CONTEXT, _ALT_SIGNAL, _ALT_CONTEXT = range(4)
 _Two = tuple[int, int]
 
 
@@ -43,7 +42,7 @@ class OtherSites(NamedTuple):
     alt_signal: Floats
     alt_context: Floats
 
-    def take(self, rows: Ints | Bools) -> "OtherSites":
+    def take(self, rows: Ints | Bools | slice) -> "OtherSites":
         return OtherSites(*(column[rows] for column in self))
 
 
@@ -64,8 +63,8 @@ def other_sites(windows: AlleleWindows, known: KnownSites, weights: SiteWeights)
     signal, context = site_tables(weights.signal), site_tables(weights.context)
     keys = in_lanes(windows.strand, windows.origin)
     listed = _list_reference(windows, keys, cores, signal, context)
-    places, bits, is_stale = _with_alleles(windows, keys, listed, is_known, cores, signal, context)
-    sites, stale = OtherSites(*map(np.ascontiguousarray, (*places, *bits))), np.flatnonzero(is_stale)
+    sites = _with_alleles(windows, keys, listed, is_known, cores, signal)
+    stale = np.flatnonzero(_update_contexts(windows, sites, context))
     at = windows.alt_at[sites.pair[stale]] + sites.alt_place[stale]
     sites.alt_context[stale] = score_junctions(context, windows.words, windows.known, at)
 
@@ -144,79 +143,94 @@ def _find_cores(windows: AlleleWindows, keys: Ints, order: Ints, cores: Cores, w
     return found[:count], indexes[:count]
 
 
-@kernel
 def _with_alleles(
+    windows: AlleleWindows, keys: Ints, listed: _ReferenceSites, is_known: Bools, cores: Cores, signal: SiteTables
+) -> OtherSites:
+    """With the reference's contexts. A site whose signal's window meets the change has NO_SITE_BITS before it."""
+    firsts = np.searchsorted(listed.keys, keys + FLANK - SITE_REACH)
+    ends = np.searchsorted(listed.keys, keys + windows.ref_end + SITE_REACH + 1)
+    # A row is written before it is known to count, so one is spare.
+    room = (ends - firsts + np.minimum(windows.alt_end - FLANK, 2 * _DEPTH) + signal.length).sum() + 1
+    found = OtherSites(*np.empty((2, room), np.int64), *np.empty((4, room)))
+    count = _list_sites(found, windows, keys, listed, firsts, ends, is_known, cores, signal)
+    return found.take(slice(count))
+
+
+@kernel
+def _list_sites(
+    found: OtherSites,
     windows: AlleleWindows,
     keys: Ints,
     listed: _ReferenceSites,
+    firsts: Ints,
+    ends: Ints,
     is_known: Bools,
     cores: Cores,
     signal: SiteTables,
-    context: SiteTables,
-) -> tuple[Ints, Floats, Bools]:
-    """The columns of `OtherSites`, and the rows whose context is still to be scored with the allele.
-
-    A site whose signal's window meets the change has NO_SITE_BITS before it.
-    """
-    words, known = windows.words, windows.known
+) -> int:
+    """Fills `found`, and returns its number of rows. Each pair has the listed sites from `firsts` to `ends` near it."""
+    words, known, (listed_keys, signals, contexts), count = windows.words, windows.known, listed, 0
     reads, cells, window = signal.reads, signal.cells, (signal.junction, signal.length)
-    listed_keys, listed_signal, listed_context = listed
-    firsts = np.searchsorted(listed_keys, keys + FLANK - SITE_REACH)
-    ends = np.searchsorted(listed_keys, keys + windows.ref_end + SITE_REACH + 1)
-    room = (ends - firsts + np.minimum(windows.alt_end - FLANK, 2 * _DEPTH) + signal.length).sum()
-    places, bits, count = np.empty((2, room), np.int64), np.empty((4, room)), 0
-    is_stale = np.zeros(room, np.bool_)
-    context_reads, context_cells, covering = context.reads, context.cells, context.covering
+    pairs, places, ref_signals, ref_contexts, alt_signals, alt_contexts = found
     for pair in range(len(keys)):
-        ref_end, alt_end, alt_at, first_site = windows.ref_end[pair], windows.alt_end[pair], windows.alt_at[pair], count
+        key, row, end, alt_at, alt_end = (
+            keys[pair],
+            firsts[pair],
+            ends[pair],
+            windows.alt_at[pair],
+            windows.alt_end[pair],
+        )
+        growth, first_site = alt_end - windows.ref_end[pair], count
         first_changed, end_changed = FLANK - signal.length + signal.junction + 1, alt_end + signal.junction
 
-        # The sites on either side of the change keep their signals, which the list has. Those between are read afresh.
-        row = firsts[pair]
-        while row < ends[pair] and listed_keys[row] - keys[pair] < first_changed:
-            place, kept = listed_keys[row] - keys[pair], listed_signal[row]
-            count = _add(places, bits, count, place, kept, listed_context[row], kept, is_known[alt_at + place])
+        # Before the change, the sites keep their places and their signals.
+        while row < end and listed_keys[row] - key < first_changed:
+            places[count], ref_contexts[count] = listed_keys[row] - key, contexts[row]
+            ref_signals[count] = alt_signals[count] = signals[row]
+            count += not is_known[alt_at + places[count]]
             row += 1
-        place = first_changed
-        while place < end_changed:
-            fresh = _signal_at(alt_at + place, words, known, cores, reads, cells, window)
-            former = keys[pair] + (place if place < FLANK else place + ref_end - alt_end)
-            while row < ends[pair] and listed_keys[row] < former:
-                row += 1
-            was, was_context = NO_SITE_BITS, np.nan
-            if fresh < LEAST_SIGNAL and row < ends[pair] and listed_keys[row] == former:  # the allele destroys it
-                was, was_context = listed_signal[row], listed_context[row]
-            count = _add(places, bits, count, place, was, was_context, fresh, is_known[alt_at + place])
-            place = max(place + 1, alt_end - _DEPTH) if place + 1 == FLANK + _DEPTH else place + 1
-        for later in range(row, ends[pair]):
-            place, kept = listed_keys[later] - keys[pair] + alt_end - ref_end, listed_signal[later]
-            if place >= end_changed:
-                count = _add(places, bits, count, place, kept, listed_context[later], kept, is_known[alt_at + place])
 
-        # After a one-base change, few words of a context differ.
-        ref_at, is_one_base = windows.ref_at[pair], ref_end == alt_end == FLANK + 1
+        # Those whose signal meets it are read afresh, at the two ends of a long change.
+        head_end = min(FLANK + _DEPTH, end_changed)
+        for first, last in ((first_changed, head_end), (max(head_end, alt_end - _DEPTH), end_changed)):
+            for place in range(first, last):
+                fresh = _signal_at(alt_at + place, words, known, cores, reads, cells, window)
+                former = key + (place if place < FLANK else place - growth)
+                while row < end and listed_keys[row] < former:
+                    row += 1
+                is_destroyed = fresh < LEAST_SIGNAL and row < end and listed_keys[row] == former
+                if is_destroyed or fresh >= LEAST_SIGNAL:
+                    places[count], alt_signals[count] = place, fresh
+                    ref_signals[count] = signals[row] if is_destroyed else NO_SITE_BITS
+                    ref_contexts[count] = contexts[row] if is_destroyed else np.nan
+                    count += not is_known[alt_at + place]
+
+        # After it, they move by its growth.
+        for later in range(row, end):
+            places[count], ref_contexts[count] = listed_keys[later] - key + growth, contexts[later]
+            ref_signals[count] = alt_signals[count] = signals[later]
+            count += places[count] >= end_changed and not is_known[alt_at + places[count]]
+
         for site in range(first_site, count):
-            places[0, site], start = pair, places[1, site] - context.junction
-            if not FLANK - context.length < start < alt_end:
-                continue
-            if is_one_base and bits[_REF_SIGNAL, site] != NO_SITE_BITS and known[ref_at + start] >= context.length:
-                rise = score_change(
-                    context_reads, context_cells, covering, FLANK - start, words, ref_at + start, alt_at + start
-                )
-                bits[_ALT_CONTEXT, site] += rise
-            else:
-                is_stale[site] = True
-    return places[:, :count], bits[:, :count], is_stale[:count]
+            pairs[site], alt_contexts[site] = pair, ref_contexts[site]
+    return count
 
 
-@inlined_kernel
-def _add(
-    places: Ints, bits: Floats, count: int, place: int, ref_signal: float, context: float, signal: float, is_known: bool
-) -> int:
-    """Keep a site unless it is too weak both before and after, or is the transcript's. Returns the new count."""
-    if max(signal, ref_signal) < LEAST_SIGNAL or is_known:
-        return count
-    places[1, count] = place
-    bits[_REF_SIGNAL, count], bits[_ALT_SIGNAL, count] = ref_signal, signal
-    bits[_REF_CONTEXT, count] = bits[_ALT_CONTEXT, count] = context
-    return count + 1
+@kernel
+def _update_contexts(windows: AlleleWindows, sites: OtherSites, context: SiteTables) -> Bools:
+    """After a one-base change, few words of a context differ. Returns the sites whose context must be scored whole."""
+    words, known, reads, cells, covering = windows.words, windows.known, context.reads, context.cells, context.covering
+    ref_at, alt_at, ref_end, alt_end = windows.ref_at, windows.alt_at, windows.ref_end, windows.alt_end
+    pairs, places, ref_signals, _, _, alt_contexts = sites
+    is_stale = np.zeros(len(pairs), np.bool_)
+    for site in range(len(pairs)):
+        pair, start = pairs[site], places[site] - context.junction
+        if not FLANK - context.length < start < alt_end[pair]:
+            continue
+        old, new = ref_at[pair] + start, alt_at[pair] + start
+        is_one_base = ref_end[pair] == alt_end[pair] == FLANK + 1
+        if is_one_base and ref_signals[site] != NO_SITE_BITS and known[old] >= context.length:
+            alt_contexts[site] += score_change(reads, cells, covering, FLANK - start, words, old, new)
+        else:
+            is_stale[site] = True
+    return is_stale

@@ -110,13 +110,14 @@ class CandidateLister:
         found = found.take(can_stay[found.doubt])
 
         # A rival that wins is the site that is used, so its event's share is its own. The other events pool theirs.
+        # So does a rival of a site that is lost, which any rival would beat.
         rivals = events.uses.max(axis=1, initial=-1)
         stand_in = np.full(len(context.others[site].pair) + 1, -1)
         serves_own_exon = exons[found.doubt] == context.exon_served(
             site, context.exons.pair[exons[found.doubt]], found.place
         )
         stand_in[found.other[serves_own_exon]] = np.flatnonzero(serves_own_exon)
-        wins = (rivals >= 0) & (stand_in[rivals] >= 0)
+        wins = (rivals >= 0) & (stand_in[rivals] >= 0) & ~is_lost[site][events.exon]
         side = "end" if site == "donor" else "start"
         own_sets, won = len(exons) + np.arange(wins.sum()), {side: found.place[stand_in[rivals[wins]]]}
         winners = OutcomeCandidates.of(own_sets, events.share[wins], f"cryptic_{site}", events.exon[wins], {}, **won)
