@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from data_scripts.variant_model.assays import Assays
 from splicesite.reference.junction_counts import JunctionCounts
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Bools, Floats, Ints
+from splicesite.support.arrays import Bools, Floats, Ints, joined_rows
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.model import VariantModel
@@ -82,9 +82,7 @@ def observed_outcomes(assays: Assays, model: VariantModel, junctions: pd.DataFra
         part.candidates._replace(outcome_set=len(parts) * part.candidates.outcome_set + rank)
         for rank, part in enumerate(parts)
     ]
-    return Observed(
-        OutcomeCandidates.joined(sets), *(np.concatenate(column) for column in list(zip(*parts, strict=True))[1:])
-    )
+    return Observed(joined_rows(sets), *(np.concatenate(column) for column in list(zip(*parts, strict=True))[1:]))
 
 
 def _visible(context: VariantContext, candidates: OutcomeCandidates, variants: pd.DataFrame) -> Bools:

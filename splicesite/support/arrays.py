@@ -1,6 +1,7 @@
 """Names for the kinds of array that the package passes around, and the reuse of their memory."""
 
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ Codes: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 Objects: TypeAlias = np.ndarray[Any, np.dtype[np.object_]]
 # UTF-8 strings of NumPy's fixed-width kind "S".
 Texts: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+# A named tuple of arrays, each with one entry a row.
+Table = TypeVar("Table", bound=tuple[Any, ...])
 
 
 def keep_freed_memory() -> None:
@@ -22,6 +25,14 @@ def keep_freed_memory() -> None:
     block is never touched, so it takes no memory.
     """
     np.empty(16 << 20, np.uint8)
+
+
+def rows_of(table: Table, rows: Ints | Bools | slice) -> Table:
+    return type(table)(*(column[rows] for column in table))
+
+
+def joined_rows(tables: Sequence[Table]) -> Table:
+    return type(tables[0])(*map(np.concatenate, zip(*tables, strict=True)))
 
 
 def is_among(numbers: Ints, count: int) -> Bools:
@@ -50,6 +61,11 @@ def blank_rows(blanks: dict[str, Any], count: int, fields: dict[str, Any]) -> In
 def sorted_rows(rows: Ints, *fields: str) -> Ints:
     """A structured array by the first field, then the second, and so on. Ties keep their order."""
     return rows.take(np.lexsort([rows[name] for name in reversed(fields)]))
+
+
+def sums_by(groups: Ints, values: Floats, count: int = 0) -> Floats:
+    """For each group from 0, and at least `count` of them."""
+    return np.asarray(np.bincount(groups, values, count), float)
 
 
 def distinct_order(*columns: Ints) -> tuple[Ints, Bools]:

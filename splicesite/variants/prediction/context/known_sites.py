@@ -10,7 +10,7 @@ from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.exon_model.weights import SiteWeights
 from splicesite.formats.spans import expand_ranges
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Bools, Floats, Ints
+from splicesite.support.arrays import Bools, Floats, Ints, rows_of
 from splicesite.variants.defaults import FLANK, SITE_REACH
 from splicesite.variants.prediction.context.windows import AlleleWindows
 
@@ -60,7 +60,7 @@ class KnownSites(NamedTuple):
     is_minor: Bools
 
     def take(self, rows: Ints | Bools) -> "KnownSites":
-        return KnownSites(*(column[rows] for column in self))
+        return rows_of(self, rows)
 
 
 def nearby_exons(reference: Reference, windows: AlleleWindows, transcripts: Ints) -> NearbyExons:
@@ -151,7 +151,7 @@ def known_sites(windows: AlleleWindows, exons: NearbyExons, weights: SiteWeights
         dinucleotide_at(windows.words, ref_at + core).astype(np.int64),
         np.where(exists, dinucleotide_at(windows.words, alt_at + core).astype(np.int64), -1),
         ~exists | (ref_bases != alt_bases).any(axis=1),
-        (ref_bases < 4).all(axis=1) & (alt_bases < 4).all(axis=1),
+        np.maximum(ref_bases, alt_bases).max(axis=1, initial=0) < 4,
         is_minor,
     )
 

@@ -10,7 +10,7 @@ from splicesite.exon_model.sites import AG, GC, GT
 from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.exon_model.weights import SiteWeights
 from splicesite.reference.intervals import in_lanes
-from splicesite.support.arrays import Bools, Floats, Ints
+from splicesite.support.arrays import Bools, Floats, Ints, rows_of
 from splicesite.support.compiled import inlined_kernel, kernel
 from splicesite.variants.defaults import FLANK, SITE_REACH
 from splicesite.variants.prediction.context.known_sites import DELETED, KnownSites
@@ -43,7 +43,7 @@ class OtherSites(NamedTuple):
     alt_context: Floats
 
     def take(self, rows: Ints | Bools | slice) -> "OtherSites":
-        return OtherSites(*(column[rows] for column in self))
+        return rows_of(self, rows)
 
 
 class _ReferenceSites(NamedTuple):

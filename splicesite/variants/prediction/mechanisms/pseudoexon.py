@@ -94,7 +94,7 @@ def pseudoexons(context: VariantContext, tables: Tables) -> tuple[Evidence, Evid
     rooms = context.exons.pair[exon], ends[exon] + _LEAST_INTRON, starts[exon + 1] - _LEAST_INTRON
     uses, gains = _best_exons(acceptors, donors, *rooms, length_weights)
     is_found = uses[:, 0] >= 0
-    exon, uses, pair, gains = (column[is_found] for column in (exon, uses, rooms[0], gains))
+    exon, uses, pair, gains = exon[is_found], uses[is_found], rooms[0][is_found], gains[is_found]
 
     acceptor, donor = acceptors.take(uses[:, ACCEPTOR_USED]), donors.take(uses[:, DONOR_USED])
     context_rise = donor.alt_context - donor.ref_context + acceptor.alt_context - acceptor.ref_context

@@ -10,7 +10,7 @@ from splicesite.formats.spans import expand_ranges
 from splicesite.reference.intervals import in_lanes
 from splicesite.reference.junction_counts import JunctionCounts
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Bools, Floats, Ints, distinct_order
+from splicesite.support.arrays import Bools, Floats, Ints, distinct_order, joined_rows, rows_of, sums_by
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.prediction.assessment import Assessment
 from splicesite.variants.prediction.context.known_sites import TYPICAL_SIGNAL
@@ -40,7 +40,7 @@ class _Events(NamedTuple):
     uses: Ints
 
     def take(self, rows: Ints | Bools) -> "_Events":
-        return _Events(*(column[rows] for column in self))
+        return rows_of(self, rows)
 
 
 class CandidateLister:
@@ -63,13 +63,13 @@ class CandidateLister:
                 self._in_place_of(context, transcripts, site, events.take(~is_settled & (events.site == number)))
             )
         # Each part numbers its sets from 0.
-        return OutcomeCandidates.joined(
+        return joined_rows(
             [part._replace(outcome_set=len(parts) * part.outcome_set + rank) for rank, part in enumerate(parts)]
         )
 
     def _pseudoexons(self, context: VariantContext, transcripts: Ints, events: _Events) -> OutcomeCandidates:
         """The best pair of sites, and each exon of another transcript that shares one of them."""
-        isoforms, exons, sets = self._reference.isoforms, events.exon, np.arange(len(events.exon))
+        isoforms, exons = self._reference.isoforms, events.exon
         starts = context.others["acceptor"].alt_place[events.uses[:, 0]]
         ends = context.others["donor"].alt_place[events.uses[:, 1]]
         pair, (alt_starts, alt_ends) = context.exons.pair[exons], context.alt_exons
@@ -88,7 +88,8 @@ class CandidateLister:
             fits &= ~np.isin(in_lanes(pair[ranks], places), in_lanes(others.pair, others.alt_place))
 
         sets, starts, ends = (
-            np.concatenate([known[fits], best]) for known, best in ((ranks, sets), (firsts, starts), (lasts, ends))
+            np.concatenate([known[fits], best])
+            for known, best in ((ranks, np.arange(len(exons))), (firsts, starts), (lasts, ends))
         )
         order, is_first = distinct_order(sets, starts, ends)
         rows = order[is_first]
@@ -121,7 +122,7 @@ class CandidateLister:
         side = "end" if site == "donor" else "start"
         own_sets, won = len(exons) + np.arange(wins.sum()), {side: found.place[stand_in[rivals[wins]]]}
         winners = OutcomeCandidates.of(own_sets, events.share[wins], f"cryptic_{site}", events.exon[wins], {}, **won)
-        sets, shares = np.arange(len(exons)), np.bincount(doubts, events.share * ~wins, len(exons))
+        sets, shares = np.arange(len(exons)), sums_by(doubts, events.share * ~wins, len(exons))
 
         skipped = OutcomeCandidates.of(sets, shares, "exon_skipped", exons, self._skipping(context, site, exons))
         before = np.minimum(exons, neighbours)
@@ -134,7 +135,7 @@ class CandidateLister:
         )
         several = self._skipping_several(context, transcripts, site, exons, shares)
         parts = [skipped.take(is_internal | ~can_be_kept), several, kept.take(can_be_kept), cryptic, winners]
-        return OutcomeCandidates.joined([part.take(part.share > 0) for part in parts])
+        return joined_rows([part.take(part.share > 0) for part in parts])
 
     def _skipping_several(
         self, context: VariantContext, transcripts: Ints, site: str, exons: Ints, shares: Floats
@@ -245,7 +246,7 @@ def _events(assessment: Assessment, is_wanted: Bools) -> _Events:
             np.full(len(rows), submodel.mechanism == "pseudoexon"),
         )
         parts.append(_Events(hazards, evidence.exon[rows], *kinds, evidence.uses[rows]))
-    events = _Events(*map(np.concatenate, zip(*parts, strict=True)))
+    events = joined_rows(parts)
     pair, leading = assessment.context.exons.pair[events.exon], np.zeros(len(is_wanted))
     np.maximum.at(leading, pair, events.share)
     shares = events.share / np.bincount(pair, events.share, len(is_wanted))[pair]
@@ -262,7 +263,7 @@ def _settled(context: VariantContext, events: _Events) -> tuple[OutcomeCandidate
         OutcomeCandidates.of(np.flatnonzero(rows), events.share[rows], kind, exons[rows], {})
         for kind, rows in (("exon_skipped", is_settled & ~is_kept), ("intron_retained", is_kept))
     ]
-    return OutcomeCandidates.joined(parts), is_settled
+    return joined_rows(parts), is_settled
 
 
 def _forced_outcome(context: VariantContext, exon: int, site: str | None) -> Outcome | None:

@@ -1,12 +1,12 @@
 """The candidate outcomes of many pairs as arrays, and from them each pair's outcomes, the likeliest first."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from splicesite.support.arrays import Bools, Floats, Ints, distinct_order
+from splicesite.support.arrays import Bools, Floats, Ints, distinct_order, rows_of, sums_by
 from splicesite.variants.prediction.context.variant_context import VariantContext
 from splicesite.variants.prediction.mrna import Outcome
 from splicesite.variants.prediction.verdicts import OUTCOMES
@@ -69,12 +69,8 @@ class OutcomeCandidates(NamedTuple):
         kinds, none = np.full(len(sets), OUTCOMES.index(kind)), np.zeros(len(sets), np.int64)
         return cls(sets, shares, kinds, exons, start, end, none, none, matrix)
 
-    @classmethod
-    def joined(cls, parts: Sequence["OutcomeCandidates"]) -> "OutcomeCandidates":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
-
     def take(self, rows: Ints | Bools) -> "OutcomeCandidates":
-        return OutcomeCandidates(*(column[rows] for column in self))
+        return rows_of(self, rows)
 
 
 # Outcomes with less than this share get no mRNA.
@@ -98,7 +94,7 @@ def rank_outcomes(
     keys = candidates.kind, candidates.exon, candidates.start, candidates.end, candidates.n_before, candidates.n_after
     order, is_first = distinct_order(*keys)
     shares = (candidates.share * shares_within_sets(candidates, weights))[order]
-    rows, shares = order[is_first], np.bincount(np.cumsum(is_first) - 1, shares)
+    rows, shares = order[is_first], sums_by(np.cumsum(is_first) - 1, shares)
     pairs = context.exons.pair[candidates.exon[rows]]
     shares = shares / np.bincount(pairs, shares)[pairs]
     order = np.lexsort((-shares, pairs))

@@ -18,7 +18,7 @@ from splicesite.formats.spans import expand_ranges
 from splicesite.reference.intervals import in_lanes
 from splicesite.reference.junction_counts import JunctionCounts
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Bools, Floats, Ints, distinct_order
+from splicesite.support.arrays import Bools, Floats, Ints, distinct_order, joined_rows, rows_of
 from splicesite.variants.defaults import FLANK, SITE_REACH
 from splicesite.variants.prediction.context.other_sites import LEAST_SIGNAL
 from splicesite.variants.prediction.context.variant_context import PARTNER, SHORTEST_INTRON, VariantContext
@@ -43,7 +43,7 @@ class StandIns(NamedTuple):
     is_in_isoform: Bools
 
     def take(self, rows: Ints | Bools) -> "StandIns":
-        return StandIns(*(column[rows] for column in self))
+        return rows_of(self, rows)
 
 
 class StandInFinder:
@@ -58,7 +58,7 @@ class StandInFinder:
             np.concatenate(column) for column in zip(in_isoforms, self._of_junctions(context, site, exons), strict=True)
         ]
         parts = _near_allele(context, site, exons), self._distant(context, site, exons, *named)
-        found = StandIns(*map(np.concatenate, zip(*parts, strict=True)))
+        found = joined_rows(parts)
         order, is_first = distinct_order(found.doubt, found.place)
         found = found.take(order[is_first])
 
@@ -121,19 +121,20 @@ class StandInFinder:
         is_before = places + window.length - window.junction <= windows.prefix_end[pair[doubts]]
         stands = is_before | (places - window.junction >= windows.suffix_start[pair[doubts]])
         doubts, places, (signal, bits, is_gc) = doubts[stands], places[stands], found[2:, stands]
-        nothing = np.zeros(len(doubts), np.int64)
         return StandIns(
             doubts,
             with_allele(context, exons[doubts], places),
             signal,
             bits,
             is_gc > 0,
-            nothing,
-            nothing - 1,
-            nothing > 0,
+            rise=np.zeros(len(doubts)),
+            other=np.full(len(doubts), -1),
+            is_in_isoform=np.zeros(len(doubts), bool),
         )
 
-    def _score_stretch(self, site: str, strand: int, first: int, end: int, least: float) -> tuple[Floats, ...]:
+    def _score_stretch(
+        self, site: str, strand: int, first: int, end: int, least: float
+    ) -> tuple[Ints, Floats, Floats, Bools]:
         """The places of the sites from `first` up to `end` along a strand, their two scores, and which are GC."""
         (contig, is_minus), weights, margin = divmod(strand, 2), self._weights.site(site), FLANK - SITE_REACH
         span = (-end - margin, -first + margin) if is_minus else (first - margin, end + margin)
