@@ -15,6 +15,7 @@ from splicesite.reference.assemblies import assembly_in
 from splicesite.reference.defaults import INTRONS_TO_CHECK
 from splicesite.reference.junction_counts import load_junctions
 from splicesite.reference.reference import Reference, open_reference
+from splicesite.support.arrays import Ints
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress
 from splicesite.variants.allele_columns import key_readers
@@ -116,6 +117,8 @@ class Job:
 class OpenJob:
     def __init__(self, job: Job, reference: Reference, reader: VcfReader | ListReader) -> None:
         self._job, self.reference, self.reader = job, reference, reader
+        # The rows of the transcripts that alleles are judged in, once there is a predictor.
+        self._transcripts: Ints | None = None
         self.checks = RunChecks(reader.name, reference, job.strict)
         if isinstance(reader, VcfReader):
             self.checks.check_header(reader.contig_lengths(), assembly_in(" ".join(reader.genome_names())))
@@ -132,7 +135,9 @@ class OpenJob:
         return SiteComparer(self.reference, self._job.models, self._job.cutoffs)
 
     def predictor(self) -> "Predictor":
-        return make_predictor(self.reference, self._job.models, self._job.transcripts, self._job.junctions)
+        predictor = make_predictor(self.reference, self._job.models, self._job.transcripts, self._job.junctions)
+        self._transcripts = predictor.judge.transcripts
+        return predictor
 
     def prediction_writer(self) -> PredictionWriter:
         titles = self.reader.kept_titles if isinstance(self.reader, ListReader) else ()
@@ -151,7 +156,14 @@ class OpenJob:
         checker = AlleleChecker(self.reference, job.models.reach, FLANK if with_predictions else 0)
         batches = with_margins(batches) if with_predictions else batches
         return run_batches(
-            batches, checker, self.checks, finish, region=job.region, jobs=job.jobs, progress=job.progress
+            batches,
+            checker,
+            self.checks,
+            finish,
+            transcripts=self._transcripts,
+            region=job.region,
+            jobs=job.jobs,
+            progress=job.progress,
         )
 
 
