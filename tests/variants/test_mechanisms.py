@@ -4,60 +4,35 @@ import math
 from collections import defaultdict
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 import splicesite
-from splicesite.reference.reference import open_reference
-from splicesite.variants.defaults import FLANK
-from splicesite.variants.prediction.assessment import gather_evidence
-from splicesite.variants.prediction.context.pairing import Pairer
 from splicesite.variants.prediction.model import shipped_variant_model
-from tests.helpers import fasta, normalised
+from tests.helpers import fasta
 from tests.variants import naive_terms as naive
-from tests.variants.coding_gene import coding_gene, record, write_gene
+from tests.variants.coding_gene import record, write_gene
+from tests.variants.designed import (
+    DONOR,
+    END,
+    EXON,
+    FIRST,
+    GENE,
+    INTRON,
+    LAST,
+    POOR,
+    PSEUDOEXON,
+    RICH,
+    START,
+    TINY_EXON,
+    assessed,
+    change,
+    deletion,
+    new_acceptor,
+    new_donor,
+    planted,
+    with_pseudoexon,
+)
 from tests.variants.made_up import overwritten, transcript_rows
-
-GENE = coding_gene()
-# An exon of 121 bases, one of 9, and the intron of 725 before the first.
-EXON, TINY_EXON = GENE.exons[1:3]
-START, END = EXON
-INTRON = GENE.exons[0][1], START
-DONOR, ACCEPTOR = "CAG|GTAAGT", "TTTTCTTTTCTTTTTTCCAG|G"
-
-
-def planted(text, place, site):
-    """With a site whose junction, which is written as |, lies at that place."""
-    return overwritten(text, place - site.index("|"), site.replace("|", ""))
-
-
-def change(place, old, new, text=GENE.text):
-    return naive.Change(overwritten(text, place, old), place, place + len(old), new)
-
-
-def deletion(start, end, text=GENE.text):
-    return naive.Change(text, start, end, "")
-
-
-def with_pseudoexon(start, body, donor=DONOR):
-    """Its intron is otherwise all C, which makes no site."""
-    text = overwritten(GENE.text, INTRON[0] + 6, "C" * (INTRON[1] - INTRON[0] - 40))
-    text = planted(overwritten(text, start, body), start, "TACTAAC" + ACCEPTOR)
-    return planted(text, start + len(body), donor)
-
-
-# Two pseudoexons in the same place: one rich in enhancers, and one in silencers.
-FIRST, LAST = PSEUDOEXON = INTRON[0] + 300, INTRON[0] + 372
-RICH, POOR = with_pseudoexon(FIRST, "GACGAC" * 12), with_pseudoexon(FIRST, "TTAGGG" * 12, "AAG|GTAAGG")
-
-
-def new_donor(place, old="A", new="G", at=0):
-    return change(place + at, old, new, planted(GENE.text, place, DONOR))
-
-
-def new_acceptor(place, old="T", new="G", at=-1):
-    return change(place + at, old, new, planted(GENE.text, place, ACCEPTOR))
-
 
 # For each submodel: changes that set it off, each with what `naive` must be told of it.
 CASES = {
@@ -132,12 +107,8 @@ def worked_out(submodel, name):
 
 
 def evidence_for(changed, contig, folder):
-    gene = SimpleNamespace(**vars(GENE) | {"text": changed.ref})
-    _, pos, ref, alt = record(gene, (changed.start, changed.end, changed.new), contig)
-    with open_reference(**write_gene(folder, gene)) as reference:
-        _, valid = normalised(reference, [(contig, pos - 1, pos - 1 + len(ref), alt)], FLANK)
-        (pairs,) = Pairer(reference, np.arange(2), naive.CHAIN).contexts(valid)
-    return gather_evidence(pairs.context, shipped_variant_model().tables)
+    with assessed(changed, contig, folder) as (_, assessment):
+        return assessment.evidence.values()
 
 
 @pytest.fixture(params=["plus", "minus"])
