@@ -42,8 +42,11 @@ WEAKENED = {
         ),
     )
 }
+_ACROSS = "They may lie beyond the other end of a short exon."
 FLANKS = {
-    site: Submodel(name, f"{site}_loss", site, f"The {site} stands, but intronic motifs that support it get worse.")
+    site: Submodel(
+        name, f"{site}_loss", site, f"The {site} stands, but intronic motifs that support it get worse. {_ACROSS}"
+    )
     for site, name in (("donor", "motifs after the donor"), ("acceptor", "motifs before the acceptor"))
 }
 
