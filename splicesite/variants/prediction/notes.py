@@ -37,7 +37,7 @@ def notes_of(assessment: Assessment, reference: Reference) -> _Notes:
 
 def _whole_exons(context: VariantContext) -> _Notes:
     exons = context.exons
-    changes = {"deletes": context.is_gone, "duplicates": context.is_duplicated, "inverts": _are_inverted(context)}
+    changes = {"deletes": context.is_erased, "duplicates": context.is_duplicated, "inverts": _are_inverted(context)}
     for verb, is_whole in changes.items():
         for pair in np.unique(exons.pair[is_whole]).tolist():
             rows = is_whole & (exons.pair == pair)
@@ -82,8 +82,11 @@ def _new_ags(context: VariantContext) -> _Notes:
     ref, alt = ((dinucleotide_at(windows.words, at) == AG) & (windows.known[at] >= 2) for at in places)
     ref_nearest, alt_nearest = (np.where(is_ag, _AG_PLACES, -99).max(axis=1, initial=-99) for is_ag in (ref, alt))
     is_new = (alt_nearest > ref_nearest) & (alt.sum(axis=1) > ref.sum(axis=1))
-    for pair, place in zip(known.pair[is_new].tolist(), alt_nearest[is_new].tolist(), strict=True):
-        yield pair, f"A new AG ends {-place - 1} bases before the exon."
+    last_base = known.alt_place + alt_nearest + 1
+    is_made = (last_base >= FLANK) & (last_base <= windows.alt_end[known.pair])
+    for row in np.flatnonzero(is_new).tolist():
+        subject = "A new AG" if is_made[row] else "An AG now"
+        yield int(known.pair[row]), f"{subject} ends {-alt_nearest[row] - 1} bases before the exon."
 
 
 def _minor_sites(context: VariantContext) -> _Notes:

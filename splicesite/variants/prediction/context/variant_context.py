@@ -59,6 +59,13 @@ class VariantContext:
         return (self._followed[0] == DELETED) & (self._followed[1] == DELETED)
 
     @cached_property
+    def is_erased(self) -> Bools:
+        """The same, with the exons whose every base goes in some spelling of a deletion, though a site stays."""
+        exons, windows = self.exons, self.windows
+        is_within = (exons.start >= FLANK) & (exons.end <= windows.ref_end[exons.pair])
+        return self.is_gone | (is_within & (exons.end - exons.start <= -windows.growth[exons.pair]))
+
+    @cached_property
     def is_spanned(self) -> dict[str, Bools]:
         """For each nearby exon's "start" and "end": whether the allele deletes or replaces the bases on both sides."""
         first, last = self.windows.prefix_end[self.exons.pair], self.windows.suffix_start[self.exons.pair]
