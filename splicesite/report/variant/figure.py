@@ -91,7 +91,7 @@ def _stacked(panels: list[_Panel], width: float) -> Figure:
 def _draw_title(axes: Axes, told: Told) -> None:
     title = textwrap.shorten("".join(filter(str.isprintable, told.title))[:200], 80, placeholder="…")
     axes.text(0, 0.55, title, weight="bold", fontsize=10.5)
-    axes.text(0, 0.15, f"{capitalised(told.found.call)} (probability {probability_of(told.found)})", fontsize=10.5)
+    axes.text(0, 0.15, f"Altered splicing is {told.found.call} (probability {probability_of(told.found)})", fontsize=10.5)
     axes.set_axis_off()
 
 
