@@ -23,6 +23,7 @@ from splicesite.variants.explanation.facts import (
     ListedOutcome,
     Location,
     Site,
+    Span,
 )
 
 # In inches. The page's figure is narrow, so that it can be read on a phone.
@@ -91,7 +92,9 @@ def _stacked(panels: list[_Panel], width: float) -> Figure:
 def _draw_title(axes: Axes, told: Told) -> None:
     title = textwrap.shorten("".join(filter(str.isprintable, told.title))[:200], 80, placeholder="…")
     axes.text(0, 0.55, title, weight="bold", fontsize=10.5)
-    axes.text(0, 0.15, f"Altered splicing is {told.found.call} (probability {probability_of(told.found)})", fontsize=10.5)
+    axes.text(
+        0, 0.15, f"Altered splicing is {told.found.call} (probability {probability_of(told.found)})", fontsize=10.5
+    )
     axes.set_axis_off()
 
 
@@ -149,7 +152,7 @@ def _draw_lanes(axes: Axes, told: Told) -> None:
 
     labels, outcomes = {0.0: "Reference, not to scale"}, _drawn_outcomes(told)
     for number, outcome in enumerate(outcomes, 1):
-        _draw_mrna(axes, number + _FIRST_GAP, list(map(placed, outcome.exons)), usual)
+        _draw_mrna(axes, number + _FIRST_GAP, list(map(placed, _exons_of(outcome, location))), usual)
         labels[number + _FIRST_GAP] = _lane_label(outcome)
     for lane, label in labels.items():
         axes.text(0, lane - 0.57, label, va="center", fontsize=9, zorder=6)
@@ -167,6 +170,14 @@ def _draw_lanes(axes: Axes, told: Told) -> None:
     )
     axes.set(xlim=(-0.005, 1.005), ylim=(lanes[-1] + 0.3, -0.85))
     axes.set_axis_off()
+
+
+def _exons_of(outcome: ListedOutcome, location: Location) -> list[Span]:
+    """Another outcome may bring more exons into view than this one lists, and this one keeps those."""
+    listed = [edge for span in outcome.exons for edge in span]
+    kept = [exon.span for exon in location.exons if exon.number not in outcome.skipped_exons]
+    outside = [span for span in kept if not listed or max(span) < min(listed) or min(span) > max(listed)]
+    return sorted([*outcome.exons, *outside], reverse=location.strand == "-")
 
 
 def _lane_label(outcome: ListedOutcome) -> str:
