@@ -9,7 +9,7 @@ import numpy as np
 from splicesite.exon_model.kinds import LENGTH_KNOTS, LONGEST_EXON
 from splicesite.site_model.model import Model
 from splicesite.site_model.scale import ScoreScale
-from splicesite.support.arrays import Floats
+from splicesite.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class ExonWeights:
     provenance: dict[str, Any] = field(repr=False)
 
 
-def length_basis(lengths: Floats) -> Floats:
+def length_basis(lengths: Ints | Floats) -> Floats:
     """Lengths × LENGTH_KNOTS: the share that each knot has in each length's weight."""
     places, knots = np.log(np.maximum(lengths, 1)), np.log(LENGTH_KNOTS)
     return np.column_stack([np.interp(places, knots, unit) for unit in np.eye(len(knots))])

@@ -13,7 +13,7 @@ from splicesite.features.alphabet import BASES
 from splicesite.features.strand import Windows, as_runs
 from splicesite.features.terms import Bases, Motif, OpenFrames, Term, stretch
 from splicesite.features.window import Window
-from splicesite.support.arrays import Ints
+from splicesite.support.arrays import Floats, Ints
 
 _MOST_AXES = 7
 _BLOCK = 3
@@ -37,9 +37,9 @@ class Lookup:
     def selector(self, levels: dict[int, int]) -> tuple[Any, ...]:
         return tuple(levels.get(axis, slice(None)) for axis in range(self.n_axes))
 
-    def table(self, coef: Sequence[float]) -> Ints:
+    def table(self, coef: Sequence[float]) -> Floats:
         # Terms on the same axes are summed in a small table first, which is then broadcast once.
-        small: dict[tuple[int, ...], Ints] = {}
+        small: dict[tuple[int, ...], Floats] = {}
         for number, levels in self.entries:
             axes = tuple(levels)
             if axes not in small:

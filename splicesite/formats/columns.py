@@ -11,7 +11,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from splicesite.support.arrays import Floats, Ints, Texts
+from splicesite.support.arrays import Codes, Floats, Ints, Texts
 
 Cell = list[Texts | bytes]
 
@@ -143,5 +143,5 @@ def safe_cells(texts: Texts) -> Cell:
     return [texts]
 
 
-def byte_matrix(texts: Texts) -> Ints:
+def byte_matrix(texts: Texts) -> Codes:
     return np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), texts.itemsize)

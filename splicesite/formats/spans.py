@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from splicesite.formats.columns import byte_matrix
-from splicesite.support.arrays import Ints, Texts
+from splicesite.support.arrays import Bools, Codes, Ints, Texts
 
 _BYTES_AT_ONCE = 4 << 20
 
@@ -19,7 +19,7 @@ def expand_ranges(firsts: Ints, ends: Ints) -> tuple[Ints, Ints]:
     return owners, np.arange(len(owners)) + (firsts - np.cumsum(sizes) + sizes)[owners]
 
 
-def places_of(buffer: Ints, character: str) -> Ints:
+def places_of(buffer: Codes, character: str) -> Ints:
     """Where a character occurs. A long buffer is searched in parts, so that no mask of its size is made."""
     if len(buffer) <= _BYTES_AT_ONCE:
         return np.flatnonzero(buffer == ord(character))
@@ -30,7 +30,7 @@ def places_of(buffer: Ints, character: str) -> Ints:
 class Spans(NamedTuple):
     """Piece k is the bytes `buffer[starts[k]:ends[k]]`."""
 
-    buffer: Ints
+    buffer: Codes
     starts: Ints
     ends: Ints
 
@@ -54,7 +54,7 @@ class Spans(NamedTuple):
     def lengths(self) -> Ints:
         return self.ends - self.starts
 
-    def take(self, rows: Ints | slice) -> "Spans":
+    def take(self, rows: Ints | Bools | slice) -> "Spans":
         return Spans(self.buffer, self.starts[rows], self.ends[rows])
 
     def text(self, row: int) -> bytes:
@@ -64,12 +64,23 @@ class Spans(NamedTuple):
         whole = self.buffer.tobytes()
         return [whole[start:end] for start, end in zip(self.starts.tolist(), self.ends.tolist(), strict=True)]
 
-    def joined(self) -> Ints:
+    def joined(self) -> Codes:
         """The bytes of every piece, end to end."""
         lengths = self.lengths
         places = np.repeat(self.starts - np.cumsum(lengths) + lengths, lengths)
         places += np.arange(len(places))
         return self.buffer.take(places)
+
+    def whole_numbers(self, most_digits: int) -> Ints:
+        """−1 for a piece that is anything but so many digits, or fewer."""
+        lengths = self.lengths
+        width = min(int(lengths.max()), most_digits)
+        # (width, pieces), with the units first.
+        powers = np.arange(width)[:, None]
+        digits = self.buffer.take(self.ends - 1 - powers, mode="clip") - np.uint8(ord("0"))
+        digits *= powers < lengths
+        is_number = (digits.max(axis=0, initial=0) <= 9) & (lengths > 0) & (lengths <= width)
+        return np.where(is_number, np.einsum("i,ij", 10 ** np.arange(width), digits), -1)
 
     def padded(self) -> Texts:
         """As wide as the longest piece, which the caller must keep within reason."""

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from splicesite.lasso.metrics import METRICS, Ranking, rank, ranking_levels
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Floats, Ints, sums_by
 from splicesite.support.compiled import kernel
 
 _TAILS = 0.025
@@ -118,7 +118,7 @@ class _Cases:
         for row_levels in levels:
             pairs = cell_of_row * (row_levels.max() + 1) + row_levels[rows]
             _, one_of_each, cell_of_row = np.unique(pairs, return_index=True, return_inverse=True)
-        return cls(np.bincount(cell_of_row, counts[rows]), [row_levels[rows[one_of_each]] for row_levels in levels])
+        return cls(sums_by(cell_of_row, counts[rows]), [row_levels[rows[one_of_each]] for row_levels in levels])
 
     def resample(self, random: np.random.Generator) -> Floats:
         """Draws × cells."""
@@ -141,7 +141,7 @@ def _sums_by_level(levels: Ints, drawn: Floats, n_levels: int) -> Floats:
     return sums
 
 
-def _padded(ranking: Ranking, extra_true: Floats, extra_false: Floats) -> Ranking:
+def _padded(ranking: Ranking, extra_true: Ints, extra_false: Floats) -> Ranking:
     """Add cases above and below all the scores. Each `extra` is draws × (top, bottom)."""
     n_draws, n_levels = ranking.positive.shape
     # Two more levels at each end keep the positives on odd ones.

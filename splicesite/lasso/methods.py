@@ -12,7 +12,7 @@ from splicesite.lasso.orthonormal import OrthonormalSolver, orthonormal_bases
 from splicesite.lasso.penalties import Penalty, group_penalty, lasso_penalty
 from splicesite.lasso.selection import Fold, Grid, Trace, trace_path
 from splicesite.lasso.solver import PathSolver, Solution, SolverSettings
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Floats, Ints, sums_by
 from splicesite.support.blas import one_blas_thread
 
 OVERLAP_RULES = ("min", "sum", "overlap-norm")
@@ -39,7 +39,7 @@ class WeightRule:
         with np.errstate(divide="ignore"):
             group_weights = self._mean_squares(values**2, group) ** -0.5
         if self.overlap == "sum":
-            return np.bincount(column, group_weights[group], len(coef))
+            return sums_by(column, group_weights[group], len(coef))
         weights = np.full(len(coef), np.inf)
         np.minimum.at(weights, column, group_weights[group])
         return weights
@@ -160,7 +160,7 @@ class Fitter:
 
     @one_blas_thread()
     def fit(self, method: Method, one_standard_error: bool = False, weights_in_folds: bool = True) -> list[Stage]:
-        weights = np.ones(self.sample.matrix.shape[1] if method.l1_ratio == 1 else len(self.groups))
+        weights: Floats = np.ones(self.sample.matrix.shape[1] if method.l1_ratio == 1 else len(self.groups))
         start = method.l1_ratio, method.orthonormalize
         if start not in self._first_traces:
             self._first_traces[start] = self._trace(method, 0, weights, [weights] * len(self.folds))

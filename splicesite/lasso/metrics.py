@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Floats, Ints, sums_by
 from splicesite.support.compiled import inlined_kernel, kernel, plain_or_inlined
 
 METRICS = ("cor_max", "average_precision", "roc_auc", "top_k_accuracy")
@@ -129,7 +129,7 @@ def rank(scores: Floats, positive: Floats, negative: Floats) -> Ranking:
     """`positive` and `negative` are each row's weight in the two classes."""
     levels, marks = ranking_levels(scores, positive)
     size = 2 * len(marks) + 1
-    return Ranking(np.bincount(levels, positive, size), np.bincount(levels, negative, size))
+    return Ranking(sums_by(levels, positive, size), sums_by(levels, negative, size))
 
 
 def cor_max(y_true: Floats, y_score: Floats, *, sample_weight: Floats | None = None) -> float:

@@ -70,7 +70,8 @@ def orthonormal_bases(sample: Sample, groups: Sequence[Ints], within: Sequence[F
     """
     share = sample.weight / sample.weight.sum()
     means = sample.matrix.tdot(share, np.arange(sample.matrix.shape[1]))
-    products, bases = sample.matrix.gram(share), []
+    products = sample.matrix.gram(share)
+    bases: list[Floats] = []
     for number, group in enumerate(groups):
         deviations = sample.deviations[group]
         varies = deviations > 0

@@ -12,7 +12,7 @@ from splicesite.formats.genome.contigs import some_names
 from splicesite.formats.junctions import read_junctions
 from splicesite.reference.intervals import Intervals, in_lanes
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Floats, Ints, sums_by
 from splicesite.support.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -44,7 +44,7 @@ class JunctionCounts:
     def reads(self, strands: Ints, donors: Ints, acceptors: Ints) -> Floats:
         """Summed over the files."""
         ranks, ends, reads = self.partners("donor", strands, donors)
-        return np.bincount(ranks, reads * (ends == acceptors[ranks]), len(donors))
+        return sums_by(ranks, reads * (ends == acceptors[ranks]), len(donors))
 
 
 def load_junctions(paths: Sequence[StrPath], reference: Reference) -> JunctionCounts | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from splicesite.formats.annotation.transcript import merge_sorted
 from splicesite.reference.genes.transcripts import TranscriptTable
-from splicesite.support.arrays import Ints, distinct_order
+from splicesite.support.arrays import Bools, Ints, distinct_order
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def intron_cores(introns: Ints, site: str, strand: str) -> Ints:
     return introns[:, 0] if (site == "donor") == (strand == "+") else introns[:, 1] - 2
 
 
-def distinct_rows(*columns: Ints) -> Ints:
+def distinct_rows(*columns: Ints | Bools) -> Ints:
     """Sorted, as (rows, columns). np.unique does the same many times more slowly."""
     order, is_first = distinct_order(*columns)
     return np.column_stack([column[order[is_first]] for column in columns])

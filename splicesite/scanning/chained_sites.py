@@ -43,7 +43,7 @@ class ChainFinder:
     def _search_strand(
         self, tile: Tile, offset: int, posterior: Posterior, counts: Counter[str]
     ) -> dict[Search, Reported]:
-        reported = {}
+        reported: dict[Search, Reported] = {}
         for site, scale in self._model.scales.items():
             junctions, scores = posterior.candidates.sites(site).junctions, posterior.scores(scale)
             cores = posterior.cores(site, junctions) + int(offset)

@@ -10,7 +10,7 @@ from splicesite.formats.columns import Cell, choice, decimal, integer, join_rows
 from splicesite.formats.files.output import Table
 from splicesite.scanning.sites import Found, FoundExons, Scale, Search
 from splicesite.site_model.duplex import intron_is_right
-from splicesite.support.arrays import Floats
+from splicesite.support.arrays import Bools, Floats
 from splicesite.support.public import public
 
 TSV_HEADER = b"chrom\tstart\tend\tsite\tstrand\tcore\tmodel\tscore\tprobability\tpercentile\tcall\n"
@@ -103,7 +103,7 @@ class SiteFormatter:
     def _words(self, found: Found, word_of: Callable[[Search], str]) -> Cell:
         return choice([word_of(search) for search in self._searches], found.searches)
 
-    def _per_model(self, found: Found, convert: Callable[[Scale, Floats], Floats]) -> Floats:
+    def _per_model(self, found: Found, convert: Callable[[Scale, Floats], Floats | Bools]) -> Floats:
         values = np.empty(len(found.scores))
         for number, search in enumerate(self._searches):
             rows = np.flatnonzero(found.searches == number)

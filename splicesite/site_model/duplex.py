@@ -9,7 +9,7 @@ from splicesite.features.strand import Strand
 from splicesite.features.window import Window
 from splicesite.site_model.linear import score_at
 from splicesite.site_model.model import Model
-from splicesite.support.arrays import Codes, Floats, Ints
+from splicesite.support.arrays import Bools, Codes, Floats, Ints
 
 
 def reach_left(window: Window, strand: str) -> int:
@@ -65,6 +65,6 @@ class Duplex:
         letters = np.frombuffer(BASES.encode(), np.uint8).take(codes if strand == "+" else reverse_complement(codes))
         return letters.view(f"S{window.length}").ravel().tolist()
 
-    def runs_off(self, window: Window, strand: str, cores: Ints) -> Ints:
+    def runs_off(self, window: Window, strand: str, cores: Ints) -> Bools:
         lefts = cores - reach_left(window, strand)
         return (self.codes[lefts] == OUTSIDE) | (self.codes[lefts + window.length - 1] == OUTSIDE)

@@ -5,15 +5,17 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-Floats: TypeAlias = np.ndarray[Any, np.dtype[Any]]
-Ints: TypeAlias = np.ndarray[Any, np.dtype[Any]]
-Bools: TypeAlias = np.ndarray[Any, np.dtype[Any]]
-# Bases as the small numbers of `features.alphabet`.
-Codes: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+Floats: TypeAlias = np.ndarray[Any, np.dtype[np.floating[Any]]]
+Ints: TypeAlias = np.ndarray[Any, np.dtype[np.integer[Any]]]
+Bools: TypeAlias = np.ndarray[Any, np.dtype[np.bool_]]
+# Bases as the small numbers of `features.alphabet`, or the bytes of a text.
+Codes: TypeAlias = np.ndarray[Any, np.dtype[np.uint8]]
 # Python's own objects, one a row.
 Objects: TypeAlias = np.ndarray[Any, np.dtype[np.object_]]
 # UTF-8 strings of NumPy's fixed-width kind "S".
-Texts: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+Texts: TypeAlias = np.ndarray[Any, np.dtype[np.bytes_]]
+# Rows of a structured type, for kernels that read a whole row at a time.
+Records: TypeAlias = np.ndarray[Any, np.dtype[np.void]]
 # A named tuple of arrays, each with one entry a row.
 Table = TypeVar("Table", bound=tuple[Any, ...])
 
@@ -49,26 +51,12 @@ def unique_pairs(firsts: Ints, seconds: Ints) -> tuple[Ints, Ints]:
     return np.divmod(keys[np.diff(keys, prepend=-1) > 0], span)
 
 
-def blank_rows(blanks: dict[str, Any], count: int, fields: dict[str, Any]) -> Ints:
-    """A structured array with the values of `blanks`, but for the fields given."""
-    blank = np.array([tuple(blanks.values())], [(name, type(value)) for name, value in blanks.items()])
-    rows = blank.repeat(count)
-    for name, values in fields.items():
-        rows[name] = values
-    return rows
-
-
-def sorted_rows(rows: Ints, *fields: str) -> Ints:
-    """A structured array by the first field, then the second, and so on. Ties keep their order."""
-    return rows.take(np.lexsort([rows[name] for name in reversed(fields)]))
-
-
 def sums_by(groups: Ints, values: Floats, count: int = 0) -> Floats:
     """For each group from 0, and at least `count` of them."""
     return np.asarray(np.bincount(groups, values, count), float)
 
 
-def distinct_order(*columns: Ints) -> tuple[Ints, Bools]:
+def distinct_order(*columns: Ints | Bools | Texts) -> tuple[Ints, Bools]:
     """The order that sorts rows by their columns, and which in that order differ from the one before."""
     order = np.lexsort(columns[::-1])
     is_first = np.arange(len(order)) == 0

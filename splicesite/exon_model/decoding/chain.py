@@ -12,7 +12,7 @@ import numpy as np
 from splicesite.exon_model.kinds import BETWEEN_GENES, GAPS, N_INTRON_GAPS, SHORT_INTRON
 from splicesite.exon_model.strand import marked_places, marks_before, pack_marks
 from splicesite.exon_model.weights import IntronLengths
-from splicesite.support.arrays import Bools, Floats, Ints
+from splicesite.support.arrays import Bools, Floats, Ints, Records
 from splicesite.support.compiled import kernel
 
 # The odds that a strand begins inside one kind of intron, rather than between genes.
@@ -62,7 +62,7 @@ class _Sweep(NamedTuple):
     total_bits: Floats
 
 
-def make_graph(exons: Ints, length: int, contigs: Ints | None = None) -> Graph:
+def make_graph(exons: Records, length: int, contigs: Ints | None = None) -> Graph:
     """`contigs` is as in `IndexedStrand`. By default, the strand is one."""
     is_node = np.zeros(length + 1, np.bool_)
     _mark_nodes(exons, is_node)
@@ -86,13 +86,13 @@ def open_end_weights(introns: IntronLengths) -> Floats:
 
 
 @kernel
-def _mark_nodes(exons: Ints, is_node: Bools) -> None:
+def _mark_nodes(exons: Records, is_node: Bools) -> None:
     for row in range(len(exons)):
         is_node[exons[row]["start"]] = is_node[exons[row]["end"]] = True
 
 
 @kernel
-def _link(exons: Ints, nodes: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+def _link(exons: Records, nodes: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     first, last = np.empty(len(exons), np.uint32), np.empty(len(exons), np.uint32)
     before, after = np.empty(len(exons), np.uint8), np.empty(len(exons), np.uint8)
     for row in range(len(exons)):

@@ -6,7 +6,7 @@ from splicesite.exon_model import kinds
 from splicesite.exon_model.kinds import BETWEEN_GENES, LEADER, NON_CODING, SHORTEST_EXON
 from splicesite.exon_model.strand import PADDING, IndexedStrand, composition, mark_places, marks_before, word_at
 from splicesite.exon_model.weights import Codons
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Codes, Floats, Ints, Records
 from splicesite.support.compiled import inlined_kernel, kernel
 
 # `acceptor` and `donor` are indexes among the chained sites, or −1. `before` and `after` are the gaps on each side.
@@ -37,7 +37,7 @@ _START_CONTEXT = np.array(kinds.START_CONTEXT)
 _Two = tuple[int | np.int64, int | np.int64]
 
 
-def list_exons(strand: IndexedStrand, acceptors: Ints, donors: Ints, codons: Codons) -> Ints:
+def list_exons(strand: IndexedStrand, acceptors: Ints, donors: Ints, codons: Codons) -> Records:
     """Rows of EXON, given the junctions of the chained sites."""
     room = 14 * (len(acceptors) + len(donors)) + 100
     acceptor_marks, donor_marks = (mark_places(len(strand.codes), junctions) for junctions in (acceptors, donors))
@@ -52,7 +52,7 @@ def list_exons(strand: IndexedStrand, acceptors: Ints, donors: Ints, codons: Cod
 
 @inlined_kernel
 def _add(
-    exons: Ints,
+    exons: Records,
     count: int,
     kind: int,
     span: _Two,
@@ -72,7 +72,7 @@ def _add(
 
 
 @kernel
-def _list_non_coding(exons: Ints, acceptors: Ints, donors: Ints) -> int:
+def _list_non_coding(exons: Records, acceptors: Ints, donors: Ints) -> int:
     count = partners_end = 0
     none = 0.0, 0.0
     for acceptor in range(len(acceptors)):
@@ -117,7 +117,7 @@ def _open_frames(words: Ints, known: Ints, contigs: Ints) -> Ints:
 
 @kernel
 def _list_coding(
-    exons: Ints,
+    exons: Records,
     count: int,
     strand: IndexedStrand,
     acceptors: Ints,
@@ -198,7 +198,7 @@ def _list_coding(
 
 
 @inlined_kernel
-def _weigh_start(codes: Ints, place: int, start_context: Floats) -> float:
+def _weigh_start(codes: Codes, place: int, start_context: Floats) -> float:
     bits = 0.0
     for row in range(len(_START_CONTEXT)):
         base = codes[place + _START_CONTEXT[row]]

@@ -6,7 +6,7 @@ from splicesite.exon_model.decoding.weighing import CandidateExons
 from splicesite.exon_model.kinds import KINDS, NON_CODING_INTERNAL, SITE_EVIDENCE
 from splicesite.exon_model.sites import GC
 from splicesite.exon_model.strand import IndexedStrand, compositions, dinucleotide_at, mark_places, marks_before
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Floats, Ints, Records, sums_by
 from splicesite.support.compiled import kernel
 
 # The chain's log odds are kept within this many bits of even, where rounding can't reach them.
@@ -25,7 +25,7 @@ def chain_bits(probabilities: Floats) -> Floats:
 
 def site_probabilities(candidates: CandidateExons, site: str, probabilities: Floats) -> Floats:
     """For each chained site, the sum over its exons."""
-    return np.bincount(candidates.exons[site] + 1, probabilities, len(candidates.sites(site).chained) + 1)[1:]
+    return sums_by(candidates.exons[site] + 1, probabilities, len(candidates.sites(site).chained) + 1)[1:]
 
 
 def site_evidence(
@@ -61,7 +61,7 @@ def site_evidence(
 
 @kernel
 def _sum_exons(
-    exons: Ints, sites: Ints, partners: Ints, bits: Floats, probabilities: Floats, junction_marks: Ints
+    exons: Records, sites: Ints, partners: Ints, bits: Floats, probabilities: Floats, junction_marks: Ints
 ) -> Floats:
     """Five rows, with a sum for each site: the probability that it is used; the weight of its internal exons with no
     frame; and the probabilities that it belongs to a first or last exon, to a coding one, and that it lies inside one.

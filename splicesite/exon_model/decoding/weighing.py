@@ -9,7 +9,7 @@ from splicesite.exon_model.kinds import EXON_EVIDENCE
 from splicesite.exon_model.sites import StrandSites, find_sites
 from splicesite.exon_model.strand import IndexedStrand, composition
 from splicesite.exon_model.weights import ChainWeights
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Floats, Records
 from splicesite.support.compiled import kernel
 
 _N_EVIDENCE = len(EXON_EVIDENCE)
@@ -20,7 +20,7 @@ class CandidateExons(NamedTuple):
     donors: StrandSites
     acceptors: StrandSites
     # Rows of `listing.EXON`, and exons × EXON_EVIDENCE.
-    exons: Ints
+    exons: Records
     evidence: Floats
 
     def sites(self, name: str) -> StrandSites:
@@ -42,7 +42,7 @@ def weigh_exons(candidates: CandidateExons, weights: ChainWeights) -> Floats:
 
 
 @kernel
-def _gather_evidence(strand: IndexedStrand, exons: Ints, acceptor_bits: Floats, donor_bits: Floats) -> Floats:
+def _gather_evidence(strand: IndexedStrand, exons: Records, acceptor_bits: Floats, donor_bits: Floats) -> Floats:
     """The columns are those of EXON_EVIDENCE, in order."""
     gc_marks, cpg_marks, known_marks = strand.gc_marks, strand.cpg_marks, strand.known_marks
     evidence = np.zeros((len(exons), _N_EVIDENCE), np.float32)
@@ -63,7 +63,7 @@ def _gather_evidence(strand: IndexedStrand, exons: Ints, acceptor_bits: Floats, 
 
 
 @kernel
-def _weigh(exons: Ints, evidence: Floats, evidence_weights: Floats, length_table: Floats) -> Floats:
+def _weigh(exons: Records, evidence: Floats, evidence_weights: Floats, length_table: Floats) -> Floats:
     bits = np.empty(len(exons))
     for row in range(len(exons)):
         kind = exons[row]["kind"]

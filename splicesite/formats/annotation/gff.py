@@ -22,7 +22,7 @@ from splicesite.formats.annotation.transcript_columns import (
     number_texts,
 )
 from splicesite.formats.spans import expand_ranges
-from splicesite.support.arrays import Bools, Ints, keep_freed_memory
+from splicesite.support.arrays import Bools, Ints, joined_rows, keep_freed_memory, rows_of
 from splicesite.support.errors import quote
 
 _NO_PARENT = "passed over {} exon or CDS row(s) with no parent"
@@ -109,7 +109,7 @@ class _Owned(NamedTuple):
     label: Ints
 
     def take(self, chosen: Ints | Bools) -> "_Owned":
-        return _Owned(*(column[chosen] for column in self))
+        return rows_of(self, chosen)
 
 
 def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptColumns:
@@ -128,7 +128,7 @@ def read_gff(blocks: Iterator[tuple[int, bytes]], notes: Notes) -> TranscriptCol
     empty = "there are no exon or CDS rows in this annotation"
     if not any(len(rows.owner) for rows in found):
         notes.refuse_if_unusable(0, 0, empty)
-    owned = _Owned(*map(np.concatenate, zip(*found, strict=True)))
+    owned = joined_rows(found)
     found.clear()
     owned = _without_strays(_with_true_owners(owned, features), features, notes)
     parts, owners, is_minus, cds_names = _transcripts(owned, features)

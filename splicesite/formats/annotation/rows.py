@@ -11,7 +11,7 @@ from splicesite.formats.annotation.kinds import IGNORED, STOP, kind_of
 from splicesite.formats.annotation.notes import Notes, is_comment
 from splicesite.formats.annotation.transcript import MAX_POSITION
 from splicesite.formats.spans import Spans
-from splicesite.support.arrays import Bools, Ints
+from splicesite.support.arrays import Bools, Codes, Ints, rows_of
 from splicesite.support.errors import quote
 
 PLUS, MINUS, UNSTRANDED, _NOT_A_STRAND = range(4)
@@ -40,7 +40,7 @@ class GffRows(NamedTuple):
     newline: Ints
 
     def take(self, chosen: Ints) -> "GffRows":
-        return GffRows(*(column[chosen] for column in self))
+        return rows_of(self, chosen)
 
 
 class _Meanings(dict[bytes, int]):
@@ -108,8 +108,8 @@ class RowReader:
             contig=self._contigs.of(column(0)),
             kind=kinds,
             is_pseudogenic=is_pseudogenic > 0,
-            start=_whole_numbers(column(3)) - 1,
-            end=_whole_numbers(column(4)),
+            start=column(3).whole_numbers(_MOST_DIGITS) - 1,
+            end=column(4).whole_numbers(_MOST_DIGITS),
             strand=strands,
             phase=_PHASES[buffer[column(7).starts]],
             tab=edges[8],
@@ -121,7 +121,7 @@ class RowReader:
             is_wanted[row] = self._read_slowly(rows, row, block[edges[0, row] + 1 : edges[8, row]].decode())
         return rows.take(np.flatnonzero(is_wanted)) if is_wanted.any() else None
 
-    def _split(self, first_line: int, block: bytes, buffer: Ints) -> tuple[Ints, Ints]:
+    def _split(self, first_line: int, block: bytes, buffer: Codes) -> tuple[Ints, Ints]:
         """The lines that have nine columns, and the places of the ten separators around those: (10, lines)."""
         marks = np.flatnonzero(buffer <= ord("\n"))
         signs = buffer[marks]
@@ -177,15 +177,3 @@ class RowReader:
         # A gene or a transcript is wanted for its name. Its exons say where it is.
         rows.strand[row] = UNSTRANDED
         return True
-
-
-def _whole_numbers(fields: Spans) -> Ints:
-    """−1 for a field that is anything but digits."""
-    lengths = fields.lengths
-    width = min(int(lengths.max()), _MOST_DIGITS)
-    # (width, fields), with the units first.
-    powers = np.arange(width)[:, None]
-    digits = fields.buffer.take(fields.ends - 1 - powers, mode="clip") - np.uint8(ord("0"))
-    digits *= powers < lengths
-    is_number = (digits.max(axis=0, initial=0) <= 9) & (lengths > 0) & (lengths <= width)
-    return np.where(is_number, np.einsum("i,ij", 10 ** np.arange(width), digits), -1)

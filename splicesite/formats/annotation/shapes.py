@@ -15,7 +15,7 @@ from splicesite.formats.annotation.features import Feature
 from splicesite.formats.annotation.kinds import CDS, EXON, EXON_OF_A_KIND, RNA, STOP
 from splicesite.formats.annotation.notes import Notes
 from splicesite.formats.annotation.transcript import merge_sorted, merged
-from splicesite.support.arrays import Bools, Ints
+from splicesite.support.arrays import Bools, Ints, rows_of
 from splicesite.support.errors import quote
 
 # Where nothing else tells two copies apart, a gap longer than this does.
@@ -140,8 +140,7 @@ class Parts(NamedTuple):
     phase: Ints
 
     def take(self, chosen: Ints | Bools) -> "Parts":
-        places = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
-        return Parts(*(column[places] for column in self))
+        return rows_of(self, np.flatnonzero(chosen) if chosen.dtype == bool else chosen)
 
 
 class Shapes(NamedTuple):

@@ -150,7 +150,7 @@ class _Reader:
         if delimiter == BLANKS or not block or not _has_none(block, b'"# \t'.replace(delimiter.encode(), b"")):
             return None
         buffer, starts, ends = Spans.of_lines(block)
-        edges = np.empty((len(starts), 0), np.int64)
+        edges: Ints = np.empty((len(starts), 0), np.int64)
         if delimiter != NO_DELIMITER:
             marks = places_of(buffer, delimiter)
             if len(marks) != len(starts) * (layout.n_columns - 1) or not len(marks):

@@ -177,8 +177,8 @@ def _parse_regular(text: bytes, first_line: int) -> VcfRecords | None:
     line_ends = breaks[lasts] + 1
     line_starts = np.concatenate([[0], line_ends[:-1]])
     chrom = Spans(buffer, line_starts, breaks[firsts])
-    positions = _whole_numbers(column(_POS))
-    if positions is None or (buffer[line_starts] == ord("#")).any() or chrom.lengths.max() > _MAX_CONTIG_NAME:
+    positions = column(_POS).whole_numbers(_MAX_DIGITS)
+    if positions.min() < 0 or (buffer[line_starts] == ord("#")).any() or chrom.lengths.max() > _MAX_CONTIG_NAME:
         return None
     alts = column(_ALT)
     if any(alts.text(row).count(b",") >= MAX_ALTS for row in np.flatnonzero(alts.lengths >= MAX_ALTS).tolist()):
@@ -200,21 +200,6 @@ def _parse_regular(text: bytes, first_line: int) -> VcfRecords | None:
         ref=column(_REF).take(record),
         alt=alt,
     )
-
-
-def _whole_numbers(texts: Spans) -> Ints | None:
-    """None if any text is not one."""
-    lengths = texts.lengths
-    if lengths.min() < 1 or lengths.max() > _MAX_DIGITS:
-        return None
-    numbers = np.zeros(len(lengths), np.int64)
-    for place in range(lengths.max(), 0, -1):
-        digits = texts.buffer.take(texts.ends - place, mode="clip") - np.uint8(ord("0"))
-        digits[lengths < place] = 0
-        if digits.max() > 9:
-            return None
-        numbers = numbers * 10 + digits
-    return numbers
 
 
 def _distinct(texts: Spans) -> tuple[list[str], Ints]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from splicesite.features.alphabet import pack, unpack
 from splicesite.features.window import Window
-from splicesite.support.arrays import Bools, Codes, Floats, Ints
+from splicesite.support.arrays import Bools, Codes, Floats, Ints, sums_by
 from splicesite.support.errors import InputError
 
 LEAST_TO_TRAIN = 30
@@ -120,6 +120,6 @@ class Counts:
         if windows.shape[1] > LONGEST_SHORT_WINDOW:
             return cls(windows, true, decoys)
         cells = pack(windows)
-        true, decoys = np.bincount(cells, true), np.bincount(cells, decoys)
+        true, decoys = sums_by(cells, true), sums_by(cells, decoys)
         present = np.flatnonzero(true + decoys)
         return cls(unpack(present, windows.shape[1]), true[present], decoys[present])

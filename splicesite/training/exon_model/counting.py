@@ -28,9 +28,9 @@ _LONGEST_MEAN = 20_000.0
 class CodonCounts(NamedTuple):
     """Classes × 4,096 pairs of codons in coding sequence and of triplets anywhere; START_CONTEXT × ACGT."""
 
-    coding: Floats
-    background: Floats
-    start_context: Floats
+    coding: Ints
+    background: Ints
+    start_context: Ints
 
 
 def gc_edges(pieces: Sequence[TrainingPiece]) -> Floats:
@@ -53,7 +53,7 @@ def _coding_places(piece: TrainingPiece) -> Ints:
 def count_codons(piece: TrainingPiece, edges: Floats) -> CodonCounts:
     strand = index_strand(piece.codes)
 
-    def by_class(places: Ints, pairs: Ints) -> Floats:
+    def by_class(places: Ints, pairs: Ints) -> Ints:
         classes = np.searchsorted(edges, compositions(strand, places, GC_REACH)[0])
         return np.bincount(classes * 4096 + pairs, minlength=_N_GC_CLASSES * 4096).reshape(-1, 4096)
 

@@ -17,7 +17,7 @@ from splicesite.exon_model.weights import ChainWeights, SiteScale
 from splicesite.features.window import CORES
 from splicesite.lasso.metrics import best_threshold, rank
 from splicesite.site_model.scale import true_site_quantiles
-from splicesite.support.arrays import Bools, Floats
+from splicesite.support.arrays import Bools, Floats, joined_rows
 from splicesite.training.exon_model.pieces import TrainingPiece
 
 _UNCHAINED_STEP = 20
@@ -51,8 +51,8 @@ class LastFit(NamedTuple):
 def fit_scale(
     name: str, site: str, pieces: Sequence[TrainingPiece], found: Sequence[CandidateExons], weights: ChainWeights
 ) -> LastFit:
-    parts = [_rows_of(site, piece, candidates, weights) for piece, candidates in zip(pieces, found, strict=True)]
-    chained, unchained = (_Rows(*map(np.concatenate, zip(*rows, strict=True))) for rows in zip(*parts, strict=True))
+    parts = [_site_rows(site, piece, candidates, weights) for piece, candidates in zip(pieces, found, strict=True)]
+    chained, unchained = map(joined_rows, zip(*parts, strict=True))
     is_true, weight, is_usual = (np.concatenate(pair) for pair in zip(chained[1:], unchained[1:], strict=True))
     true, decoys = (weight * is_true)[is_usual], (weight * ~is_true)[is_usual]
     prior = float(true.sum() / (true.sum() + decoys.sum()))
@@ -76,7 +76,7 @@ def fit_scale(
     return LastFit(scale, steps)
 
 
-def _rows_of(site: str, piece: TrainingPiece, found: CandidateExons, weights: ChainWeights) -> tuple[_Rows, _Rows]:
+def _site_rows(site: str, piece: TrainingPiece, found: CandidateExons, weights: ChainWeights) -> tuple[_Rows, _Rows]:
     """The piece's chained sites, and a sample of the others."""
     strand, sites, bits = index_strand(piece.codes), found.sites(site), weigh_exons(found, weights)
     probabilities = sum_chains(make_graph(found.exons, piece.padded_length), bits, weights.introns).probabilities

@@ -21,7 +21,7 @@ from splicesite.lasso.solver import Solution, SolverSettings
 from splicesite.site_model.linear import score_rows
 from splicesite.site_model.model import Model
 from splicesite.site_model.scale import N_QUANTILES, true_site_quantiles
-from splicesite.support.arrays import Bools, Codes, Floats, Ints
+from splicesite.support.arrays import Bools, Codes, Floats, Ints, rows_of
 from splicesite.training.datasets.sites import Counts
 from splicesite.training.exon_model.pieces import N_FOLDS
 from splicesite.training.finishing import base_shares
@@ -45,7 +45,7 @@ class SiteRows(NamedTuple):
     given: Floats
 
     def take(self, rows: Ints | Bools) -> "SiteRows":
-        return SiteRows(*(column[rows] for column in self))
+        return rows_of(self, rows)
 
 
 class FittedTerms(NamedTuple):

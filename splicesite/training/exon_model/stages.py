@@ -20,7 +20,7 @@ from splicesite.exon_model.weights import ChainWeights, SiteWeights
 from splicesite.features.alphabet import encode, pack
 from splicesite.features.window import CORES, STANDARD_WINDOWS, Window
 from splicesite.site_model.model import Model
-from splicesite.support.arrays import Floats, Ints
+from splicesite.support.arrays import Bools, Floats, Ints, joined_rows
 from splicesite.support.parallel import ordered_map
 from splicesite.training.datasets.example import human_core_counts
 from splicesite.training.datasets.sites import Sites
@@ -155,7 +155,7 @@ class Stages:
                 np.empty((is_kept.sum(), 0)),
             )
             parts.append(rows.take(window.has_core(rows.windows)))
-        rows = _joined(parts)
+        rows = joined_rows(parts)
         if not design.is_short:
             sites = Sites(rows.windows, rows.is_true, 1 / rate)
             thinning = thinning_weights(sites, window.free_indexes, _SIGNAL_DECOYS, self.random)
@@ -198,18 +198,14 @@ class Stages:
                     given[kept],
                 )
             )
-        return _joined(parts)
+        return joined_rows(parts)
 
 
 def _rows(
-    strand: IndexedStrand, window: Window, fold: int, junctions: Ints, is_true: Ints, weight: Floats, given: Floats
+    strand: IndexedStrand, window: Window, fold: int, junctions: Ints, is_true: Bools, weight: Floats, given: Floats
 ) -> SiteRows:
     """Without the sites whose window holds an unknown base."""
     starts = junctions - window.junction
     windows = np.lib.stride_tricks.sliding_window_view(strand.codes, window.length)[starts]
     rows = SiteRows(windows, is_true, weight, np.full(len(starts), fold), given)
     return rows.take(strand.known[starts] >= window.length)
-
-
-def _joined(parts: list[SiteRows]) -> SiteRows:
-    return SiteRows(*(np.concatenate(column) for column in zip(*parts, strict=True)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from splicesite.formats.vcf.info import info_value
 from splicesite.formats.vcf.records import VcfRecords
-from splicesite.support.arrays import Bools, Codes, Ints
+from splicesite.support.arrays import Bools, Codes, Ints, rows_of
 from splicesite.variants.defaults import MAX_ALLELE
 
 # What a gVCF writes for "any other allele".
@@ -70,7 +70,7 @@ class UnspeltAlleles(NamedTuple):
         )
 
     def take(self, rows: Ints | Bools) -> "UnspeltAlleles":
-        return UnspeltAlleles(*(column[rows] for column in self))
+        return rows_of(self, rows)
 
 
 def find_extents(records: VcfRecords) -> dict[int, Extent]:

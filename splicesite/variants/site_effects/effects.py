@@ -9,9 +9,9 @@ from splicesite.features.strand import STRANDS
 from splicesite.reference.index import GeneIndex
 from splicesite.site_model.duplex import core_number, intron_is_right
 from splicesite.site_model.model import Model
-from splicesite.support.arrays import Bools, Floats, Ints
+from splicesite.support.arrays import Bools, Floats, Ints, joined_rows, rows_of
 from splicesite.variants.alleles.statuses import OK, STATUS
-from splicesite.variants.site_effects.rows import GAIN, LOSS, MISSING, NONE, SITES, WEAKENED, new_rows
+from splicesite.variants.site_effects.rows import GAIN, LOSS, MISSING, NONE, SITES, WEAKENED, EffectRows
 from splicesite.variants.site_effects.sites import HaplotypeSites, Side
 
 # A score that rises by less than this has only been rounded differently.
@@ -60,12 +60,10 @@ class Comparison:
         # From a core's leftmost base to the intron's end base, which is the G of GT or of AG.
         self._to_intron_end = 0 if intron_is_right(ref.model.site, ref.strand) else 1
 
-    def rows(self) -> Ints:
-        rows = np.concatenate([self._known_site_rows(), self._new_site_rows()])
-        rows["site"], rows["strand"] = SITES.index(self._model.site), STRANDS.index(self._strand)
-        return rows
+    def rows(self) -> EffectRows:
+        return joined_rows([self._known_site_rows(), self._new_site_rows()])
 
-    def _known_site_rows(self) -> Ints:
+    def _known_site_rows(self) -> EffectRows:
         """A row for each known site whose window changes. It is lost if no counterpart has a core that works."""
         before, genes = self._known_sites()
         counterparts = self._ref.counterparts(before, self._alt)
@@ -87,13 +85,10 @@ class Comparison:
         is_unreadable = np.isnan(before.scores) | (np.isnan(after.scores) & counterparts.exist.any(axis=0))
         runs_off = self._ref.runs_off_contig(before.rows, before.columns)
         reasons = np.where(runs_off, STATUS["contig_end"], STATUS["ambiguous_base"])
-        return self._rows(
-            before,
-            after,
+        return self._rows(before, after, is_annotated=self._index is not None)._replace(
             place=places + self._to_intron_end,
-            inserted=0,
+            inserted=np.zeros(len(places), np.int64),
             gene=genes,
-            annotated=self._index is not None,
             effect=effects,
             status=np.select([is_unreadable, is_minor & (effects != LOSS)], [reasons, STATUS["minor_intron"]], OK),
         )
@@ -113,7 +108,7 @@ class Comparison:
         rows, places, genes = self._index.sites_within(self._model.site, self._strand, origin + firsts, origin + ends)
         return self._ref.scored(rows, places - origin[rows]), genes
 
-    def _new_site_rows(self) -> Ints:
+    def _new_site_rows(self) -> EffectRows:
         """For each allele and gene, the best other site that the allele creates or strengthens."""
         after = self._alt.changed_sites(self._floor)
         counterparts = self._alt.counterparts(after, self._ref)
@@ -121,23 +116,22 @@ class Comparison:
         before = counterparts.best(after.rows, preferred=had_core)
         places, inserted = self._places_on_reference(after)
         effects = self._cutoffs.effects(self._model, before.scores, after.scores)
-        rows = self._rows(before, after, place=places, inserted=inserted, annotated=False, effect=effects)
+        rows = self._rows(before, after, is_annotated=False)._replace(place=places, inserted=inserted, effect=effects)
 
         # A site whose core was there already, but which has no score there, can't be said to be stronger.
         is_created = np.isnan(before.scores) & ~had_core.any(axis=0)
         is_better = is_created | (after.scores > before.scores + _LEAST_RISE)
         if self._index is None:
             was_known = (had_core & (counterparts.scores >= self._floor)).any(axis=0)
-            return _best_of_each_gene(rows[is_better & ~was_known])
+            return _best_of_each_gene(rows_of(rows, is_better & ~was_known))
 
         # A site in two genes becomes two rows, since it may be known in only one of them.
         sites, genes = self._index.genes_at(self._strand, places)
-        rows = rows[sites]
-        rows["gene"] = genes
         former_places = self._haplotypes.origin[after.rows[sites]] + counterparts.columns[:, sites]
         is_annotated = self._index.is_site(self._model.site, self._strand, former_places, genes)
         was_known = (is_annotated & counterparts.exist[:, sites]).any(axis=0)
-        return _best_of_each_gene(rows[is_better[sites] & ~was_known])
+        is_new = is_better[sites] & ~was_known
+        return _best_of_each_gene(rows_of(rows, sites[is_new])._replace(gene=genes[is_new]))
 
     def _places_on_reference(self, sites: HaplotypeSites) -> tuple[Ints, Ints]:
         """Where the intron's end base of each ALT site lies on the reference, and 0.
@@ -152,14 +146,16 @@ class Comparison:
         ref_columns = np.where(is_past_change, columns - haplotypes.growth[sites.rows], columns - inserted)
         return haplotypes.origin[sites.rows] + ref_columns, inserted
 
-    def _rows(self, before: HaplotypeSites, after: HaplotypeSites, **fields: object) -> Ints:
-        return new_rows(
-            self._haplotypes.alleles[before.rows],
+    def _rows(self, before: HaplotypeSites, after: HaplotypeSites, is_annotated: bool) -> EffectRows:
+        count = len(before.rows)
+        return EffectRows.blank(self._haplotypes.alleles[before.rows])._replace(
+            site=np.full(count, SITES.index(self._model.site)),
+            strand=np.full(count, STRANDS.index(self._strand)),
+            annotated=np.full(count, int(is_annotated)),
             ref_score=before.scores,
             alt_score=after.scores,
             ref_window=self._keep_windows(self._ref, before),
             alt_window=self._keep_windows(self._alt, after),
-            **fields,
         )
 
     def _keep_windows(self, side: Side, sites: HaplotypeSites) -> Ints:
@@ -171,10 +167,10 @@ class Comparison:
         return numbers
 
 
-def _best_of_each_gene(rows: Ints) -> Ints:
+def _best_of_each_gene(rows: EffectRows) -> EffectRows:
     """One row for each allele and gene: a gain before any other, then the highest score, then the leftmost."""
-    keys = [rows["allele"], rows["gene"], rows["effect"] != GAIN, -rows["alt_score"], rows["place"], rows["inserted"]]
-    rows = rows[np.lexsort(keys[::-1])]
-    is_first = np.ones(len(rows), bool)
-    is_first[1:] = (np.diff(rows["allele"]) != 0) | (np.diff(rows["gene"]) != 0)
-    return rows[is_first]
+    keys = [rows.allele, rows.gene, rows.effect != GAIN, -rows.alt_score, rows.place, rows.inserted]
+    order = np.lexsort(keys[::-1])
+    is_first = np.ones(len(order), bool)
+    is_first[1:] = (np.diff(rows.allele[order]) != 0) | (np.diff(rows.gene[order]) != 0)
+    return rows_of(rows, order[is_first])

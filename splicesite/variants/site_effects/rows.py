@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from splicesite.support.arrays import Ints, blank_rows
+from splicesite.support.arrays import Floats, Ints
 from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.statuses import OK
 
@@ -14,22 +14,48 @@ NONE, LOSS, WEAKENED, GAIN = range(len(EFFECTS))
 SITES = ("donor", "acceptor")
 MISSING = -1
 
-# Each field of a row, with its value where it doesn't apply.
-_BLANKS = {
-    "allele": MISSING,  # its number in the batch
-    "site": MISSING,  # in SITES
-    "strand": MISSING,  # in STRANDS
-    "place": MISSING,  # of the intron's end base, in `Coordinates`
-    "inserted": MISSING,  # how far that base lies into inserted bases
-    "gene": MISSING,  # in the transcript table's `gene_names`
-    "annotated": MISSING,  # 0 or 1
-    "effect": NONE,  # in EFFECTS
-    "status": OK,  # in STATUSES
-    "ref_window": MISSING,  # in `SiteEffects.windows`
-    "alt_window": MISSING,
-    "ref_score": np.nan,
-    "alt_score": np.nan,
-}
+
+class EffectRows(NamedTuple):
+    """One row for each allele and site. What doesn't apply is MISSING or NaN, as in `blank`."""
+
+    # The allele's number in its batch.
+    allele: Ints
+    # Places in SITES and STRANDS.
+    site: Ints
+    strand: Ints
+    # Of the intron's end base: its place in `Coordinates`, and how far it lies into inserted bases.
+    place: Ints
+    inserted: Ints
+    # The gene's place in the transcript table's `gene_names`, and 1 or 0 for whether the gene has this site.
+    gene: Ints
+    annotated: Ints
+    # Places in EFFECTS, STATUSES and `SiteEffects.windows`.
+    effect: Ints
+    status: Ints
+    ref_window: Ints
+    alt_window: Ints
+    ref_score: Floats
+    alt_score: Floats
+
+    @classmethod
+    def blank(cls, alleles: Ints) -> "EffectRows":
+        """Several fields share one array, so change them with `_replace`, and never in place."""
+        missing, no_score = np.full(len(alleles), MISSING), np.full(len(alleles), np.nan)
+        return cls(
+            allele=alleles,
+            site=missing,
+            strand=missing,
+            place=missing,
+            inserted=missing,
+            gene=missing,
+            annotated=missing,
+            effect=np.full(len(alleles), NONE),
+            status=np.full(len(alleles), OK),
+            ref_window=missing,
+            alt_window=missing,
+            ref_score=no_score,
+            alt_score=no_score,
+        )
 
 
 class SiteEffects(NamedTuple):
@@ -37,18 +63,13 @@ class SiteEffects(NamedTuple):
 
     batch: Batch
     # In the alleles' order. Every allele has at least one.
-    rows: Ints
+    rows: EffectRows
     # The last is an empty text, which is where MISSING points.
     windows: list[bytes]
 
     def count_effects(self) -> Counter[str]:
         """The alleles with each effect."""
-        alleles, effects = self.rows["allele"], self.rows["effect"]
+        alleles, effects = self.rows.allele, self.rows.effect
         return +Counter(
             {EFFECTS[effect]: len(np.unique(alleles[effects == effect])) for effect in (LOSS, WEAKENED, GAIN)}
         )
-
-
-def new_rows(alleles: Ints, **fields: object) -> Ints:
-    """A row for each of `alleles`, blank but for the fields given."""
-    return blank_rows(_BLANKS, len(alleles), {"allele": alleles, **fields})

@@ -20,11 +20,10 @@ from splicesite.formats.typed_columns import (
 )
 from splicesite.formats.vcf.info import InfoEntries, info_definition
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Ints
 from splicesite.support.public import public
 from splicesite.variants.allele_columns import allele_columns, as_info_entries
 from splicesite.variants.alleles.statuses import OK, STATUSES
-from splicesite.variants.site_effects.rows import EFFECTS, MISSING, NONE, SITES, SiteEffects
+from splicesite.variants.site_effects.rows import EFFECTS, MISSING, NONE, SITES, EffectRows, SiteEffects
 
 INFO_KEY = b"SPLICESITE"
 
@@ -114,34 +113,35 @@ class EffectWriter:
 
     def info(self, effects: SiteEffects) -> InfoEntries:
         columns = self._site_columns(effects.rows)
-        return as_info_entries(INFO_KEY, effects.batch.records, effects.rows["allele"], columns.values(), ".")
+        return as_info_entries(INFO_KEY, effects.batch.records, effects.rows.allele, columns.values(), ".")
 
     def tsv(self, effects: SiteEffects) -> bytes:
-        return as_lines(self._columns(effects), len(effects.rows), IN_TSV)
+        return as_lines(self._columns(effects), len(effects.rows.allele), IN_TSV)
 
     def tuples(self, effects: SiteEffects) -> list[Effect]:
         return list(map(Effect._make, as_rows(self._columns(effects))))
 
     def _columns(self, effects: SiteEffects) -> list[Column]:
         rows, windows = effects.rows, Spans.of(effects.windows)
-        columns = allele_columns(effects.batch, rows["allele"], blank_unplaced=False) | self._site_columns(rows)
-        columns |= {name: TextColumn.unless_empty(windows.take(rows[name])) for name in ("ref_window", "alt_window")}
+        columns = allele_columns(effects.batch, rows.allele, blank_unplaced=False) | self._site_columns(rows)
+        columns["ref_window"] = TextColumn.unless_empty(windows.take(rows.ref_window))
+        columns["alt_window"] = TextColumn.unless_empty(windows.take(rows.alt_window))
         return [columns[name] for name in Effect._fields]
 
-    def _site_columns(self, rows: Ints) -> dict[str, Column]:
-        has_no_site = rows["site"] == MISSING
+    def _site_columns(self, rows: EffectRows) -> dict[str, Column]:
+        has_no_site = rows.site == MISSING
         # The effect "none" is a finding, so a row that was not judged has no effect at all.
-        is_unjudged = (rows["status"] != OK) & (rows["effect"] == NONE)
+        is_unjudged = (rows.status != OK) & (rows.effect == NONE)
         return {
-            "site": WordColumn(SITES, rows["site"]),
-            "strand": WordColumn(STRANDS, rows["strand"]),
-            "position": IntegerColumn(self._coordinates.on_contigs(rows["place"])[1] + 1, has_no_site),
-            "gene": WordColumn(self._genes, rows["gene"]),
-            "ref_score": DecimalColumn(rows["ref_score"]),
-            "alt_score": DecimalColumn(rows["alt_score"]),
-            "delta": DecimalColumn(rows["alt_score"] - rows["ref_score"]),
-            "effect": WordColumn(EFFECTS, np.where(is_unjudged, MISSING, rows["effect"])),
-            "status": WordColumn(STATUSES, rows["status"]),
-            "annotated": FlagColumn(rows["annotated"]),
-            "inserted": IntegerColumn(rows["inserted"], has_no_site),
+            "site": WordColumn(SITES, rows.site),
+            "strand": WordColumn(STRANDS, rows.strand),
+            "position": IntegerColumn(self._coordinates.on_contigs(rows.place)[1] + 1, has_no_site),
+            "gene": WordColumn(self._genes, rows.gene),
+            "ref_score": DecimalColumn(rows.ref_score),
+            "alt_score": DecimalColumn(rows.alt_score),
+            "delta": DecimalColumn(rows.alt_score - rows.ref_score),
+            "effect": WordColumn(EFFECTS, np.where(is_unjudged, MISSING, rows.effect)),
+            "status": WordColumn(STATUSES, rows.status),
+            "annotated": FlagColumn(rows.annotated),
+            "inserted": IntegerColumn(rows.inserted, has_no_site),
         }

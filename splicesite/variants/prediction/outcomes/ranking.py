@@ -93,7 +93,7 @@ def rank_outcomes(
     least_shares = np.where(n_lost > 1, LEAST_SHARE / 20, LEAST_SHARE)
     keys = candidates.kind, candidates.exon, candidates.start, candidates.end, candidates.n_before, candidates.n_after
     order, is_first = distinct_order(*keys)
-    shares = (candidates.share * shares_within_sets(candidates, weights))[order]
+    shares: Floats = (candidates.share * shares_within_sets(candidates, weights))[order]
     rows, shares = order[is_first], sums_by(np.cumsum(is_first) - 1, shares)
     pairs = context.exons.pair[candidates.exon[rows]]
     shares = shares / np.bincount(pairs, shares)[pairs]
