@@ -38,6 +38,7 @@ plugins:
 
 nav:
   - Home: index.md
+  - contents.md
   - Tutorials:
       - tutorials/first-variant.md
       - tutorials/first-vcf.md
@@ -72,6 +73,7 @@ nav:
       - method/shipped-models.md
       - method/exon-model.md
       - method/variant-model.md
+      - method/variant-model-terms.md
       - method/evidence-strength.md
       - method/benchmarks.md
   - Project:

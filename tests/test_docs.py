@@ -60,11 +60,18 @@ def test_the_readme_shows_the_memset_run_that_is_kept(cli):
     assert cli("score", "CAGGTAAGT", "--model", run).out.splitlines()[1] in readme
 
 
-def test_the_public_interface_is_listed(cli):
-    python, commands = ((ROOT / "docs/reference" / name).read_text("utf-8") for name in ("python.md", "commands.md"))
+def test_the_public_names_are_listed():
+    python = (ROOT / "docs/reference/python.md").read_text("utf-8")
     assert [name for name in splicesite.__all__ if f"`{name}" not in python or not getattr(splicesite, name)] == []
-    flags = {flag for command in COMMANDS for flag in re.findall(r"--[a-z][a-z-]+", cli(command, "--help").out)}
-    assert [flag for flag in flags if not re.search(f"{flag}(?![a-z-])", commands)] == []
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_commands_options_are_listed(cli, command):
+    table = (ROOT / "docs/reference/commands.md").read_text("utf-8").partition("## All options")[2]
+    rows = [row for row in table.splitlines() if f"`{command}`" in row]
+    flag = r"--[a-z][a-z-]+"
+    listed = {"--help", "--quiet", *re.findall(flag, " ".join(rows))}
+    assert rows and listed == set(re.findall(flag, cli(command, "--help").out))
 
 
 def anchors(page):
@@ -93,9 +100,10 @@ def test_the_source_names_pages_that_exist():
 
 
 def test_every_page_is_in_the_contents():
-    navigation, readme = ((ROOT / name).read_text("utf-8") for name in ("mkdocs.yml", "README.md"))
-    paths = [page.relative_to(ROOT / "docs").as_posix() for page in MANUAL]
-    assert [path for path in paths if f"- {path}\n" not in navigation or f"(docs/{path})" not in readme] == []
+    navigation, contents = ((ROOT / name).read_text("utf-8") for name in ("mkdocs.yml", "docs/README.md"))
+    paths = [page.relative_to(ROOT / "docs").as_posix() for page in MANUAL if page != ROOT / "docs/README.md"]
+    assert [path for path in paths if f"- {path}\n" not in navigation] == []
+    assert [path for path in paths if f"({path})" not in contents] == []
 
 
 def test_the_citation_and_the_changelog_have_this_version():

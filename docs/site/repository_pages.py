@@ -12,12 +12,17 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 from mkdocs.structure.pages import Page
 
 ROOT = Path(__file__).parents[2]
+_CONTENTS = "docs/README.md"
+# MkDocs would make a home page of both READMEs. With no ending, a browser would save the licence, not show it.
+_RENAMED = {"README.md": "index.md", _CONTENTS: "contents.md", "LICENSE": "LICENSE.txt"}
 # The path of a relative link or of an <img>, without its anchor.
 _LINK = re.compile(r'(?:(?<=\]\()|(?<=<img src="))(?![a-z]+:)[^)"#\s]+')
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     waiting = ["README.md", *(f"docs/{file.src_uri}" for file in files.documentation_pages())]
+    files.remove(files.src_uris["README.md"])
+    files.append(File.generated(config, _in_site(_CONTENTS), abs_src_path=str(ROOT / _CONTENTS)))
     seen = set()
     while waiting:
         path = waiting.pop()
@@ -48,5 +53,4 @@ def _target(page: str, link: str) -> str:
 
 
 def _in_site(path: str) -> str:
-    # With no ending, a browser would save the licence in place of showing it.
-    return {"README.md": "index.md", "LICENSE": "LICENSE.txt"}.get(path, path.removeprefix("docs/"))
+    return _RENAMED.get(path, path.removeprefix("docs/"))
