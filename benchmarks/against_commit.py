@@ -18,8 +18,8 @@ WORKS = {
     "score": "score 9mers",
     "scan": "scan data/chr20/20.fa.gz",
     "scan-human": "scan data/chr20/20.fa.gz --model human",
-    # Only a release that predicts has this format, so none is timed on less work than the other side.
-    "annotate": f"annotate snvs.vcf {CHR20} --format summary",
+    "annotate": f"annotate snvs.vcf {CHR20}",
+    "summary": f"annotate snvs.vcf {CHR20} --format summary",
     "variant": "variant 'PLCB1:c.177+1G>A' --genome data/chr20/20.fa.gz --annotation data/chr20/refseq.gtf.gz",
 }
 
