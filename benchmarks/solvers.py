@@ -21,8 +21,8 @@ from splicesite.features.alphabet import pack
 from splicesite.features.design import make_design
 from splicesite.features.window import STANDARD_WINDOWS
 from splicesite.support.progress import silent
+from splicesite.training.datasets.sites import paper_split
 from splicesite.training.datasets.sources import load_dataset
-from splicesite.training.datasets.splits import paper_split
 
 ACCURACY = 1e-6
 # The exponent of the first tolerance to try.

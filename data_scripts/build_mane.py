@@ -8,7 +8,7 @@ import csv
 import gzip
 from pathlib import Path
 
-from splicesite.reference.genes.mane import MANE_FILE
+from splicesite.reference.genes.name_index import MANE_FILE
 
 _CREDIT = "# MANE Select (NCBI and EMBL-EBI), as tagged in GENCODE 50 and listed by pzweuj/ManeSelectBed (MIT)\n"
 

@@ -6,7 +6,7 @@ scikit-learn or matplotlib.
 
 import lazy_loader
 
-from splicesite.support.released_paths import keep_released_paths as _keep_released_paths
+from splicesite.support.public import keep_released_paths as _keep_released_paths
 from splicesite.support.version import __version__ as __version__
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

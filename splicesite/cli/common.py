@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from splicesite.formats.files.output import write_standard_output
-from splicesite.formats.files.output_names import split_name
+from splicesite.formats.files.output import split_name, write_standard_output
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.site_model.shipped import SHIPPED_MODELS, SITE_MODELS
 from splicesite.support.progress import Advance, Progress, silent

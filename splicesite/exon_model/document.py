@@ -23,8 +23,8 @@ from splicesite.features.wide import wide_window
 from splicesite.features.window import CORES, STANDARD_WINDOWS
 from splicesite.formats.files.documents import checked_numbers, damage_reported, readable_json
 from splicesite.site_model import document as site_document
+from splicesite.site_model.linear import N_QUANTILES
 from splicesite.site_model.model import Model
-from splicesite.site_model.scale import N_QUANTILES
 from splicesite.support.arrays import Floats
 
 FORMAT, VERSION = "splicesite-exon-model", 1

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from splicesite.exon_model.kinds import LENGTH_KNOTS, LONGEST_EXON
+from splicesite.site_model.linear import ScoreScale
 from splicesite.site_model.model import Model
-from splicesite.site_model.scale import ScoreScale
 from splicesite.support.arrays import Floats, Ints
 
 

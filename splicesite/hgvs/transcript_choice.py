@@ -4,7 +4,7 @@ import re
 
 from splicesite.formats.genome.contigs import plain_name
 from splicesite.hgvs.changes import Unplaced
-from splicesite.reference.genes.mane import mane_accessions
+from splicesite.reference.genes.name_index import mane_accessions
 from splicesite.reference.genes.transcripts import PLUS_CLINICAL, TranscriptTable
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import quote

@@ -17,7 +17,7 @@ from splicesite.scanning.site_text import TSV_HEADER, TSV_TABLE, Site, SiteForma
 from splicesite.scanning.sites import Finder, Found, WindowFinder, find_sites
 from splicesite.scanning.tiles import Tile, read_tiles
 from splicesite.site_model.model import Model
-from splicesite.support.arrays import keep_freed_memory
+from splicesite.support.allocator import keep_freed_memory
 from splicesite.support.errors import UsageError
 from splicesite.support.frames import to_frame
 from splicesite.support.parallel import Result, forked, ordered_map

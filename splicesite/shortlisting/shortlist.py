@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from splicesite.exon_model.loading import AnyModel
 from splicesite.formats.columns import safe_cell
-from splicesite.formats.files.output import Table, open_output
-from splicesite.formats.files.output_names import split_name
+from splicesite.formats.files.output import Table, open_output, split_name
 from splicesite.formats.files.text import StrPath, display_name
 from splicesite.formats.vcf.reader import VcfReader
 from splicesite.hgvs.placing import Placed, place

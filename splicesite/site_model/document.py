@@ -10,8 +10,7 @@ from splicesite.features.alphabet import BASES
 from splicesite.features.terms import Bases, parse_term
 from splicesite.features.window import Window
 from splicesite.formats.files.documents import checked_numbers, damage_reported
-from splicesite.site_model.linear import LinearModel
-from splicesite.site_model.scale import N_QUANTILES
+from splicesite.site_model.linear import N_QUANTILES, LinearModel
 
 FORMAT, VERSION = "splicesite-model", 1
 MAX_TERMS = 20_000

@@ -1,4 +1,4 @@
-"""Names for the kinds of array that the package passes around, and the reuse of their memory."""
+"""Names for the kinds of array that the package passes around, and small helpers for them."""
 
 from collections.abc import Sequence
 from typing import Any, TypeAlias, TypeVar
@@ -18,15 +18,6 @@ Texts: TypeAlias = np.ndarray[Any, np.dtype[np.bytes_]]
 Records: TypeAlias = np.ndarray[Any, np.dtype[np.void]]
 # A named tuple of arrays, each with one entry a row.
 Table = TypeVar("Table", bound=tuple[Any, ...])
-
-
-def keep_freed_memory() -> None:
-    """Spare a loop over arrays of a few megabytes from asking the system for fresh pages at each turn.
-
-    glibc's allocator keeps freed blocks up to the size of the largest that it has freed, to a limit of 32 MB. This
-    block is never touched, so it takes no memory.
-    """
-    np.empty(16 << 20, np.uint8)
 
 
 def rows_of(table: Table, rows: Ints | Bools | slice) -> Table:

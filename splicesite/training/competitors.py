@@ -20,7 +20,7 @@ from splicesite.formats.tables.sequence_layout import TRUE_LABELS, plain_label
 from splicesite.lasso.losses import LogisticLoss
 from splicesite.lasso.metrics import rank
 from splicesite.lasso.names import METHOD_TITLES
-from splicesite.site_model.scale import ScoreScale
+from splicesite.site_model.linear import ScoreScale
 from splicesite.support.arrays import Codes, Floats, Ints
 from splicesite.support.errors import UsageError
 from splicesite.training.datasets.sites import Counts

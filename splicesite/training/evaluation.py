@@ -18,9 +18,8 @@ from splicesite.lasso.intervals import Bootstrap, bootstrap
 from splicesite.lasso.metrics import METRICS, rank
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.reference.reference import Reference, open_reference
-from splicesite.site_model.linear import score_rows
+from splicesite.site_model.linear import ScoreScale, score_rows
 from splicesite.site_model.model import Model
-from splicesite.site_model.scale import ScoreScale
 from splicesite.support.arrays import Codes, Floats
 from splicesite.support.errors import UsageError
 from splicesite.support.progress import Progress, silent

@@ -13,9 +13,8 @@ from splicesite.features.terms import Bases
 from splicesite.lasso.losses import LogisticLoss
 from splicesite.lasso.methods import Fitter, Stage
 from splicesite.lasso.metrics import best_threshold
-from splicesite.site_model.linear import score_rows
+from splicesite.site_model.linear import N_QUANTILES, score_rows, true_site_quantiles
 from splicesite.site_model.model import Model
-from splicesite.site_model.scale import N_QUANTILES, true_site_quantiles
 from splicesite.support.arrays import Codes, Floats
 from splicesite.training.datasets.example import human_core_counts
 from splicesite.training.datasets.sites import Dataset

@@ -13,8 +13,7 @@ from splicesite.lasso.methods import Fitter
 from splicesite.lasso.selection import Grid, judged_fold
 from splicesite.lasso.solver import SolverSettings
 from splicesite.support.arrays import Floats, Ints
-from splicesite.training.datasets.sites import Counts, Dataset, Sites
-from splicesite.training.datasets.splits import fold_numbers, paper_split, thinning_weights
+from splicesite.training.datasets.sites import Counts, Dataset, Sites, fold_numbers, paper_split, thinning_weights
 
 _LOSS = LogisticLoss()
 # Long windows cost time for each row, so their decoys are thinned to this many.

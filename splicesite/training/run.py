@@ -21,9 +21,8 @@ from splicesite.lasso.methods import Stage
 from splicesite.lasso.names import PAPER_COR_MAX, method_title
 from splicesite.report.comparison import SIZES, mean_size
 from splicesite.site_model.document import to_json
-from splicesite.site_model.linear import score_rows
+from splicesite.site_model.linear import ScoreScale, score_rows
 from splicesite.site_model.model import Model
-from splicesite.site_model.scale import ScoreScale
 from splicesite.support.blas import one_blas_thread
 from splicesite.support.progress import Progress
 from splicesite.support.public import public

@@ -9,8 +9,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from splicesite.exon_model.loading import AnyModel
-from splicesite.formats.files.output import open_output, refuse_inputs
-from splicesite.formats.files.output_names import refuse_unwritable, split_name
+from splicesite.formats.files.output import open_output, refuse_inputs, refuse_unwritable, split_name
 from splicesite.formats.files.text import Source, StrPath
 from splicesite.formats.genome.contigs import Region
 from splicesite.reference.defaults import MIN_INTRON

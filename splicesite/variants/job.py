@@ -31,8 +31,7 @@ from splicesite.variants.model_choice import Models
 from splicesite.variants.pipeline import Finish, run_batches
 from splicesite.variants.prediction.chosen_transcripts import choose_transcripts
 from splicesite.variants.prediction.writing import PredictionWriter
-from splicesite.variants.site_effects.comparer import SiteComparer
-from splicesite.variants.site_effects.effects import Cutoffs
+from splicesite.variants.site_effects.effects import Cutoffs, SiteComparer
 
 if TYPE_CHECKING:
     from splicesite.variants.prediction.predictor import Predictor

@@ -9,14 +9,14 @@ import numpy as np
 from splicesite.formats.genome.contigs import Region
 from splicesite.reference.intervals import cut_by_size, in_lanes
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Ints, is_among, keep_freed_memory
+from splicesite.support.allocator import keep_freed_memory
+from splicesite.support.arrays import Ints, is_among
 from splicesite.support.errors import InputError
 from splicesite.support.parallel import forked, ordered_map
 from splicesite.support.progress import Progress, silent
 from splicesite.variants.alleles.batch import Batch
 from splicesite.variants.alleles.checker import AlleleChecker, CheckedAlleles
-from splicesite.variants.alleles.checks import RunChecks
-from splicesite.variants.alleles.counts import BatchCounts, count_alleles
+from splicesite.variants.alleles.checks import BatchCounts, RunChecks, count_alleles
 from splicesite.variants.alleles.symbolic import spelt_sizes
 
 Result = TypeVar("Result")

@@ -13,7 +13,7 @@ from splicesite.features.window import STANDARD_WINDOWS
 from splicesite.lasso.methods import METHODS
 from splicesite.training.contrasts import ContrastFitter, contrast_mix
 from splicesite.training.datasets.example import read_example
-from splicesite.training.datasets.splits import paper_split
+from splicesite.training.datasets.sites import paper_split
 from splicesite.training.protocols import paper_protocol
 
 # R's contr.sum: each of A, C and G against T.

@@ -14,8 +14,7 @@ from splicesite.site_model.document import to_json
 from splicesite.site_model.linear import score_rows
 from splicesite.support.progress import silent
 from splicesite.training.datasets.example import read_example
-from splicesite.training.datasets.sites import Dataset, Sites
-from splicesite.training.datasets.splits import paper_split
+from splicesite.training.datasets.sites import Dataset, Sites, paper_split
 from splicesite.training.fitting import Settings
 from splicesite.training.run import fit_run
 

@@ -6,7 +6,7 @@ import pytest
 import splicesite
 from splicesite.formats.files import text as text_module
 from splicesite.formats.vcf import reader as vcf_module
-from splicesite.variants.site_effects.comparer import SiteComparer
+from splicesite.variants.site_effects.effects import SiteComparer
 from tests.helpers import fasta, gtf, random_dna, vcf
 from tests.variants.toy_gene import GENE
 

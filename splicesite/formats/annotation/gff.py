@@ -22,7 +22,8 @@ from splicesite.formats.annotation.transcript_columns import (
     number_texts,
 )
 from splicesite.formats.spans import expand_ranges
-from splicesite.support.arrays import Bools, Ints, joined_rows, keep_freed_memory, rows_of
+from splicesite.support.allocator import keep_freed_memory
+from splicesite.support.arrays import Bools, Ints, joined_rows, rows_of
 from splicesite.support.errors import quote
 
 _NO_PARENT = "passed over {} exon or CDS row(s) with no parent"

@@ -1,8 +1,13 @@
-"""Finding a name among hundreds of thousands, with or without its version."""
+"""Finding a name among hundreds of thousands, with or without its version, or as the twin of a MANE transcript.
 
+The MANE Select transcripts are those on which RefSeq and Ensembl agree as each human gene's main one.
+"""
+
+import gzip
 import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 from string import ascii_uppercase, digits
 
 import numpy as np
@@ -11,6 +16,7 @@ from splicesite.support.arrays import Ints
 
 _SEARCHES_WORTH_AN_INDEX = 10
 _VERSION = re.compile(r"\.\d+(_\w+)?$")
+MANE_FILE = Path(__file__).with_name("mane_select.tsv.gz")
 
 
 def unversioned(name: str) -> str:
@@ -68,3 +74,21 @@ class NameIndex:
         hashes = np.fromiter(map(hash, map(_stem, self._names)), np.int64, len(self._names))
         order = np.argsort(hashes)
         return hashes[order], order
+
+
+@cache
+def _twins() -> dict[str, tuple[str, str]]:
+    """For an accession without its version: itself with MANE's version, and the other database's."""
+    pairs = [line.split() for line in gzip.decompress(MANE_FILE.read_bytes()).decode().splitlines() if line[0] != "#"]
+    return {one.partition(".")[0]: (one, other) for pair in pairs for one, other in (pair, pair[::-1])}
+
+
+def mane_accessions(accession: str) -> tuple[str, str] | None:
+    """For any version of a MANE Select transcript: MANE's version of it, and its twin in the other database."""
+    return _twins().get(accession.partition(".")[0].upper())
+
+
+def mane_likeness(accession: str) -> int:
+    """2 for a MANE Select transcript, 1 for another version of one, and otherwise 0."""
+    found = _twins().get(accession.partition(".")[0])
+    return 0 if found is None else 1 + (found[0] == accession.partition("_PAR")[0])

@@ -9,8 +9,7 @@ import numpy as np
 from splicesite.formats.annotation.transcript import Transcript, without_copy_number
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
 from splicesite.formats.spans import expand_ranges
-from splicesite.reference.genes.mane import mane_likeness
-from splicesite.reference.genes.name_index import NameIndex, unversioned
+from splicesite.reference.genes.name_index import NameIndex, mane_likeness, unversioned
 from splicesite.reference.intervals import Intervals, in_lanes
 from splicesite.support.arrays import Bools, Ints
 

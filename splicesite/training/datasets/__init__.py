@@ -2,5 +2,5 @@
 
 1. `sources` finds out what `--data` names.
 2. One reader gives its `sites`: `memset` (which `download` fetches), `example`, `labelled` or `annotated`.
-3. `splits` divides them for fitting and selection, and thins the decoys that teach little.
+3. `sites` also divides them for fitting and selection, and thins the decoys that teach little.
 """

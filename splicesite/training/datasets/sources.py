@@ -16,8 +16,7 @@ from splicesite.support.progress import Progress
 from splicesite.training.datasets import memset
 from splicesite.training.datasets.example import read_example
 from splicesite.training.datasets.labelled import checksum, read_sites
-from splicesite.training.datasets.sites import LEAST_TO_TEST, LEAST_TO_TRAIN, Dataset, Sites
-from splicesite.training.datasets.splits import holdout_split
+from splicesite.training.datasets.sites import LEAST_TO_TEST, LEAST_TO_TRAIN, Dataset, Sites, holdout_split
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -16,7 +16,7 @@ from splicesite.exon_model.strand import dinucleotide_at, index_strand
 from splicesite.exon_model.weights import ChainWeights, SiteScale
 from splicesite.features.window import CORES
 from splicesite.lasso.metrics import best_threshold, rank
-from splicesite.site_model.scale import true_site_quantiles
+from splicesite.site_model.linear import true_site_quantiles
 from splicesite.support.arrays import Bools, Floats, joined_rows
 from splicesite.training.exon_model.pieces import TrainingPiece
 

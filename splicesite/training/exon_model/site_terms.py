@@ -18,9 +18,8 @@ from splicesite.lasso.methods import METHODS, Fitter, Stage
 from splicesite.lasso.metrics import rank
 from splicesite.lasso.selection import Grid, judged_fold
 from splicesite.lasso.solver import Solution, SolverSettings
-from splicesite.site_model.linear import score_rows
+from splicesite.site_model.linear import N_QUANTILES, score_rows, true_site_quantiles
 from splicesite.site_model.model import Model
-from splicesite.site_model.scale import N_QUANTILES, true_site_quantiles
 from splicesite.support.arrays import Bools, Codes, Floats, Ints, rows_of
 from splicesite.training.datasets.sites import Counts
 from splicesite.training.exon_model.pieces import N_FOLDS

@@ -23,8 +23,7 @@ from splicesite.site_model.model import Model
 from splicesite.support.arrays import Bools, Floats, Ints, joined_rows
 from splicesite.support.parallel import ordered_map
 from splicesite.training.datasets.example import human_core_counts
-from splicesite.training.datasets.sites import Sites
-from splicesite.training.datasets.splits import thinning_weights
+from splicesite.training.datasets.sites import Sites, thinning_weights
 from splicesite.training.exon_model import counting
 from splicesite.training.exon_model.chain_fit import first_evidence_weights, fit_chain
 from splicesite.training.exon_model.pieces import N_FOLDS, TrainingPiece

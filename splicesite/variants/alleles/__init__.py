@@ -4,5 +4,5 @@
    them on the genome.
 2. `checker` turns the batch's text into numbers, and takes it through `normalising`, which checks each allele against
    the genome and forgets its spelling.
-3. `counts` sums up the batch for `checks`, which stops a run whose files don't belong together.
+3. `checks` sums up the batch, and stops a run whose files don't belong together.
 """

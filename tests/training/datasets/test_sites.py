@@ -15,8 +15,8 @@ from splicesite.support.progress import silent
 from splicesite.training.datasets import annotated
 from splicesite.training.datasets.example import read_example
 from splicesite.training.datasets.labelled import read_sites
+from splicesite.training.datasets.sites import paper_split, thinning_weights
 from splicesite.training.datasets.sources import load_dataset
-from splicesite.training.datasets.splits import paper_split, thinning_weights
 from tests.helpers import reverse_complement
 from tests.naive import window_at
 

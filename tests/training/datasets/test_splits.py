@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import splicesite
-from splicesite.training.datasets.sites import Sites
-from splicesite.training.datasets.splits import fold_numbers, holdout_split, paper_split
+from splicesite.training.datasets.sites import Sites, fold_numbers, holdout_split, paper_split
 from tests.helpers import random_dna
 
 
