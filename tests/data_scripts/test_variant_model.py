@@ -19,6 +19,7 @@ from data_scripts.variant_model.submodels import SubmodelRows, fit_submodels
 from data_scripts.variant_model.tables import read_genes
 from data_scripts.variant_model.words import fit_random_exons
 from splicesite.features.alphabet import encode, pack
+from splicesite.support.blas import one_blas_thread
 from splicesite.variants.minor_introns import shipped_minor_donors
 from splicesite.variants.prediction.model import shipped_variant_model
 from splicesite.variants.prediction.outcomes.ranking import OUTCOME_TERMS, OutcomeCandidates
@@ -171,10 +172,13 @@ def test_the_words_of_random_exons_are_recovered(monkeypatch):
 def test_the_shipped_model_is_rebuilt_from_the_data(shared):
     """All but its tables, which take minutes."""
     shipped = shipped_variant_model()
-    with open_assays(shared, ASSAYS, splicesite.load_model("human").chain) as assays:
+    with one_blas_thread(), open_assays(shared, ASSAYS, splicesite.load_model("human").chain) as assays:
         rebuilt = fit_variant_model(shared, assays, shipped)
     for among, bands in shipped.evidence_bands.items():
-        assert [band[:2] for band in rebuilt.evidence_bands[among]] == [band[:2] for band in bands]
+        found = rebuilt.evidence_bands[among]
+        assert [band.strength for band in found] == [band.strength for band in bands]
+        # A band that is barely earned can move by a step with another machine's order of sums.
+        assert [band.least for band in found] == pytest.approx([band.least for band in bands], rel=0.45)
     assert rebuilt.regions == pytest.approx(shipped.regions, abs=0.05)
     assert rebuilt.outcomes == pytest.approx(shipped.outcomes, abs=0.05)
     for submodel, weights in shipped.submodels.items():
