@@ -11,16 +11,17 @@ from splicesite.variants.alleles.named import NamedVariant, as_batch
 from splicesite.variants.defaults import FLANK
 from splicesite.variants.explanation.sites import describe_sites
 from splicesite.variants.explanation.view import View
+from splicesite.variants.prediction.context.known_sites import TYPICAL_CONTEXT, TYPICAL_SIGNAL
+from splicesite.variants.prediction.context.other_sites import NO_SITE_BITS
 from splicesite.variants.prediction.judge import Judge
-from splicesite.variants.prediction.mechanisms.evidence import EITHER, LOWERS, RAISES, Evidence, Term
+from splicesite.variants.prediction.mechanisms.evidence import EITHER, Evidence, Term
 from splicesite.variants.prediction.model import CONSTANT, VariantModel
 from splicesite.variants.prediction.verdicts import CALLS, REGIONS
 
 CHECKOUT = Path(__file__).parents[2]
 PAGE = CHECKOUT / "docs/method/variant-model-terms.md"
 EXAMPLE = "DEMO3:c.223G>T"
-_SIGNS = {RAISES: "+", LOWERS: "−", EITHER: "free"}
-_OPENING = """# Every term of the variant model
+_OPENING = f"""# Every term of the variant model
 
 This page has all the numbers that turn a variant's scores into a probability. It is written from the model itself
 by `data_scripts/build_variant_model.py`. [The variant model](variant-model.md) says how the parts fit together.
@@ -28,7 +29,9 @@ by `data_scripts/build_variant_model.py`. [The variant model](variant-model.md) 
 An event's *bits* are log2 of its odds. They are its submodel's constant, plus its region's constant, plus each term's
 value times its coefficient. A site's bits are its [signal](../glossary.md), and those of the motifs around it are its
 context. *Damped* means log2(1 + x) of what is above zero, so the first bits of a change count for most. A value beyond
-a term's limits counts as the limit. The fit held each coefficient to the sign shown, except where it is free."""
+a term's limits, which are in brackets, counts as the limit. The fit held each coefficient to its sign, unless the term
+is marked *free*. A site that is absent or out of reach counts as a signal of {TYPICAL_SIGNAL:g} bits with a context of
+{TYPICAL_CONTEXT:g}, and a new site as having had −{-NO_SITE_BITS:g}."""
 
 
 def page(model: VariantModel) -> str:
@@ -47,8 +50,8 @@ def page(model: VariantModel) -> str:
 def _submodel(model: VariantModel, evidence: Evidence) -> str:
     submodel, weights = evidence.submodel, model.submodels[evidence.submodel.name]
     text = f"## {submodel.name.capitalize()}\n\n{submodel.rule} The constant is {_number(weights[CONSTANT])}."
-    rows = [[term.meaning, _SIGNS[term.sign], _limits(term), _number(weights[term.name])] for term in evidence.terms]
-    return f"{text}\n\n{_table(rows, ['Term', 'Sign', 'Limits', 'Coefficient'])}" if rows else text
+    rows = [[_described(term), _number(weights[term.name])] for term in evidence.terms]
+    return f"{text}\n\n{_table(rows, ['Term', 'Coefficient'])}" if rows else text
 
 
 def _worked_example(view: View) -> str:
@@ -74,6 +77,11 @@ def _worked_example(view: View) -> str:
 The bits add up to {_number(bits)}, so the event's probability is 1 / (1 + 2^{_number(-bits)}) = {chance:.3f}.
 The chance that no other event happens is {none_other:.3f}. So the variant's probability is
 1 − {1 - chance:.3f} × {none_other:.3f} = {view.probability:.3f}, and its call is `{call}`."""
+
+
+def _described(term: Term) -> str:
+    remarks = list(filter(None, [_limits(term), "free" * (term.sign == EITHER)]))
+    return f"{term.meaning} ({', '.join(remarks)})" if remarks else term.meaning
 
 
 def _limits(term: Term) -> str:

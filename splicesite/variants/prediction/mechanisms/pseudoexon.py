@@ -102,11 +102,11 @@ def pseudoexons(context: VariantContext, tables: Tables) -> tuple[Evidence, Evid
     site_bits = acceptor.alt_signal, donor.alt_signal, acceptor.alt_context, donor.alt_context
     start_at, end_at = windows.alt_at[pair] + acceptor.alt_place, windows.alt_at[pair] + donor.alt_place
     weight = np.exp2(np.sum(site_bits, axis=0)) * length_weights[end_at - start_at]
-    gained = np.maximum(gains, np.finfo(float).tiny)
+    gained = np.log2(np.maximum(gains, np.finfo(float).tiny))
     strength = tables.exon_strength.bits(windows.words, windows.known, start_at, end_at, site_bits)
     terms = {
-        NEW_SHARE: np.log2(gained / weight),
-        GAIN: np.log2(gained),
+        NEW_SHARE: gained - np.log2(weight),
+        GAIN: gained,
         STRENGTH: strength,
         WEAKER_SITE: np.minimum(donor.alt_signal, acceptor.alt_signal),
         CONTEXTS["donor"]: donor.alt_context,
