@@ -65,10 +65,8 @@ def add_seed(parser: ArgumentParser, purpose: str) -> None:
     parser.add_argument("--seed", type=whole(0), default=0, metavar="N", help=f"seed of {purpose}")
 
 
-def add_genome(parser: ArgumentParser, required: bool = False) -> None:
-    parser.add_argument(
-        "--genome", metavar="FASTA", required=required, help="FASTA or 2bit, or GenBank or EMBL with its genes"
-    )
+def add_genome(parser: ArgumentParser) -> None:
+    parser.add_argument("--genome", metavar="FASTA", help="FASTA or 2bit, or GenBank or EMBL with its genes")
     parser.add_argument("--annotation", metavar="FILE", help="the genome's genes, as GTF, GFF3, BED12 or genePred")
     parser.add_argument(
         "--min-intron", type=whole(4), default=MIN_INTRON, metavar="N", help="shorter gaps between exons are ignored"

@@ -54,6 +54,10 @@ class Placed(NamedTuple):
     message: str = ""
     warning: str = ""
 
+    @property
+    def allele(self) -> tuple[str | None, int | None, str | None, str | None]:
+        return self.contig, self.pos, self.ref, self.alt
+
 
 def place(name: str, reference: Reference, assembly: str | None = None) -> Placed:
     """Any text gets an answer. Only a genome that can't be read raises an error.

@@ -1,9 +1,8 @@
 """The public function, and its results as rows, a table or a page."""
 
 import logging
-import os
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from splicesite.exon_model.loading import AnyModel
 from splicesite.formats.columns import safe_cell
 from splicesite.formats.files.output import Table, open_output, split_name
-from splicesite.formats.files.text import StrPath, display_name
+from splicesite.formats.files.text import StrPath, as_list, display_name
 from splicesite.formats.vcf.reader import VcfReader
 from splicesite.hgvs.placing import Placed, place
 from splicesite.reference.defaults import MIN_INTRON
@@ -119,13 +118,9 @@ def shortlist(
         jobs=jobs,
         progress=progress,
     )
-    panel = None if genes is None else _as_list(genes)
-    case = _Case(known, ped, _as_list(samples), panel, _as_list(frequency_fields), max_frequency, keep_filtered)
+    panel = None if genes is None else as_list(genes)
+    case = _Case(known, ped, as_list(samples), panel, as_list(frequency_fields), max_frequency, keep_filtered)
     return Shortlist(predictions._job, case)
-
-
-def _as_list(given: StrPath | Iterable[StrPath]) -> list[Any]:
-    return [given] if isinstance(given, str | os.PathLike) else list(given)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from splicesite.features.alphabet import encode, pack
 from splicesite.features.design import Design
 from splicesite.features.terms import Bases
 from splicesite.lasso.losses import LogisticLoss
@@ -16,11 +15,9 @@ from splicesite.lasso.metrics import best_threshold
 from splicesite.site_model.linear import N_QUANTILES, score_rows, true_site_quantiles
 from splicesite.site_model.model import Model
 from splicesite.support.arrays import Codes, Floats
-from splicesite.training.datasets.example import human_core_counts
+from splicesite.training.datasets.example import core_offsets
 from splicesite.training.datasets.sites import Dataset
 
-# A small annotation has seen few rare cores, so it borrows this many introns' worth of human shares.
-_BORROWED_INTRONS = 1000
 _BACKGROUND_DECOYS = 200_000
 
 
@@ -58,7 +55,7 @@ class Finisher:
             intercept=round(slope * solution.intercept + level, 7),
             threshold=round(slope * best_threshold(predictor, true, decoys) + level, 7),
             prior=self.dataset.train.prior,
-            core_offsets=self._core_offsets,
+            core_offsets=core_offsets(self.design.window, self.dataset.core_counts),
             quantiles=np.zeros(N_QUANTILES),
             base_background=self._base_background,
             term_background=np.round(means * is_context, 6),
@@ -66,15 +63,6 @@ class Finisher:
         )
         scores = score_rows(model, self.dataset.train.windows[self.dataset.train.is_true])
         return replace(model, quantiles=true_site_quantiles(scores))
-
-    @cached_property
-    def _core_offsets(self) -> Floats:
-        """log2 of each dinucleotide's share of annotated introns, over the usual core's."""
-        window = self.design.window
-        counts = human_core_counts(window.site) + 0.5
-        if self.dataset.core_counts is not None:
-            counts = self.dataset.core_counts + _BORROWED_INTRONS * counts / counts.sum()
-        return np.round(np.log2(counts / counts[pack(encode(window.core))]), 4)
 
     @cached_property
     def _base_background(self) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 from splicesite.features.alphabet import decode_rows
 from splicesite.features.design import Design, requested_design
 from splicesite.features.window import STANDARD_WINDOWS
-from splicesite.formats.files.text import StrPath
+from splicesite.formats.files.text import StrPath, as_list
 from splicesite.formats.tables.sequence_layout import TableOptions
 from splicesite.lasso.names import METHOD_TITLES, PAPER_COR_MAX
 from splicesite.reference.defaults import MIN_INTRON
@@ -127,7 +127,7 @@ def train(
     InputError
         If an input can't be read, or has too few sites.
     """
-    methods, test_regions = _as_list(methods), _as_list(test_regions)
+    methods, test_regions = as_list(methods), as_list(test_regions)
     _require_known(site, STANDARD_WINDOWS)
     if protocol:
         _require_known(protocol, PROTOCOLS)
@@ -227,12 +227,6 @@ def load_memset(data: "Data | None" = None, *, site: str = "donor", seed: int = 
 def _frame(sites: Sites) -> Any:
     rows = zip(decode_rows(sites.windows), sites.is_true.astype(int).tolist(), strict=True)
     return to_frame(rows, ["sequence", "label"])
-
-
-def _as_list(names: str | Sequence[str] | None) -> list[str]:
-    if isinstance(names, str):
-        return [names]
-    return list(names or [])
 
 
 def _require_known(name: str, known: Collection[str]) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from splicesite.exon_model.loading import AnyModel
 from splicesite.formats.files.output import open_output, refuse_inputs, refuse_unwritable, split_name
-from splicesite.formats.files.text import Source, StrPath
+from splicesite.formats.files.text import Source, StrPath, as_list
 from splicesite.formats.genome.contigs import Region
 from splicesite.reference.defaults import MIN_INTRON
 from splicesite.support.errors import UsageError, quote
@@ -113,7 +113,7 @@ def annotate(
     """
     if not (0 < min_drop < math.inf and 0 < min_gain < math.inf and 0 <= min_percentile <= 100):
         raise UsageError("the least drop and gain must be above 0, and the percentile from 0 to 100")
-    keys = list(dict.fromkeys([keep_info] if isinstance(keep_info, str) else keep_info))
+    keys = list(dict.fromkeys(as_list(keep_info)))
     if taken := set(keys) & set(Prediction._fields):
         raise UsageError(f"the summary has a column {min(taken)} of its own, so that INFO key can't be kept")
     job = Job(
@@ -122,7 +122,7 @@ def annotate(
         annotation=annotation,
         aliases=aliases,
         transcripts=transcripts,
-        junctions=[junctions] if isinstance(junctions, str | os.PathLike) else list(junctions),
+        junctions=as_list(junctions),
         sheet=sheet,
         columns=_by_role(columns or {}),
         encoding=encoding,

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from splicesite.formats.annotation.notes import TRANS_SPLICED, Notes, numbered_lines, utf8_blocks
+from splicesite.formats.annotation.notes import TRANS_SPLICED, Notes, utf8_blocks
 from splicesite.formats.annotation.transcript import MAX_POSITION, PSEUDOGENE, Transcript, exception_text, merged
-from splicesite.formats.files.text import Source
+from splicesite.formats.files.text import Source, numbered_lines
 from splicesite.formats.genome.fasta import INVALID, Piece
 from splicesite.support.errors import InputError, quote
 

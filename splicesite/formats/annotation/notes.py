@@ -1,7 +1,7 @@
 """What a reader passed over or had to guess. It is kept as text, so that a run from the cache can say it again."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from splicesite.formats.files.text import Source
 from splicesite.support.errors import InputError
@@ -55,11 +55,6 @@ def utf8_blocks(source: Source, notes: Notes) -> Iterator[tuple[int, bytes]]:
                     lines[at] = line.decode("cp1252", "replace").encode()
             block = b"\n".join(lines)
         yield first, block
-
-
-def numbered_lines(blocks: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, str]]:
-    for first, block in blocks:
-        yield from enumerate(block[:-1].decode().split("\n"), first)
 
 
 def is_comment(line: str) -> bool:

@@ -9,11 +9,11 @@ from itertools import chain, islice
 
 from splicesite.formats.annotation.flatfile import flat_format, read_features
 from splicesite.formats.annotation.gff import read_gff
-from splicesite.formats.annotation.notes import Notes, is_comment, numbered_lines, utf8_blocks
+from splicesite.formats.annotation.notes import Notes, is_comment, utf8_blocks
 from splicesite.formats.annotation.tables import ReadRow, read_table, row_reader
 from splicesite.formats.annotation.transcript import Transcript
 from splicesite.formats.annotation.transcript_columns import TranscriptColumns
-from splicesite.formats.files.text import Source, describe_format
+from splicesite.formats.files.text import Source, describe_format, numbered_lines
 from splicesite.support.errors import InputError
 
 log = logging.getLogger(__name__)

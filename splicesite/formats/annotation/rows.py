@@ -1,7 +1,6 @@
 """The first eight columns of GTF or GFF, a block of lines at a time. A human annotation has three million."""
 
 from collections.abc import Callable
-from functools import reduce
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -21,7 +20,6 @@ _PHASES = np.zeros(256, np.int8)
 _PHASES[list(b"12")] = 1, 2
 _LONGEST_NAME = 1000
 _MOST_DIGITS = 12
-_FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 
 
 class GffRows(NamedTuple):
@@ -55,29 +53,9 @@ class _Meanings(dict[bytes, int]):
 
     def of(self, words: Spans) -> Ints:
         """Only one of each set of like words is looked up, in order of first appearance."""
-        eights = _in_eights(words)
-        hashes = reduce(lambda mixed, eight: mixed * np.uint64(1_000_003) + eight, eights)
-        ordered = np.sort(hashes)  # np.unique takes several times as long
-        distinct = ordered[np.append(True, ordered[1:] != ordered[:-1])]
-        which, firsts = distinct.searchsorted(hashes), np.full(len(distinct), len(hashes))
-        np.minimum.at(firsts, which, np.arange(len(hashes)))
-        if any((eight != eight[firsts][which]).any() for eight in eights[1:]):  # two words share a hash
-            _, firsts, which = np.unique(words.padded(), return_index=True, return_inverse=True)
+        _, firsts, which = np.unique(words.padded(), return_index=True, return_inverse=True)
         meanings = {first: self[words.text(first)] for first in sorted(firsts.tolist())}
         return np.array([meanings[first] for first in firsts.tolist()], np.int32)[which]
-
-
-def _in_eights(words: Spans) -> list[Ints]:
-    """Each word's first eight bytes as one number, then its next eight, and so on, with zeros after its end.
-
-    At least seven bytes of the buffer must follow each word, as a row's later tabs do.
-    """
-    numbers = np.ndarray(len(words.buffer) - 7, "<u8", words.buffer, strides=(1,))
-    lengths, last = words.lengths, len(numbers) - 1
-    return [
-        numbers[np.minimum(words.starts + skipped, last)] & _FIRST_BYTES.take(lengths - skipped, mode="clip")
-        for skipped in range(0, max(int(lengths.max()), 1), 8)
-    ]
 
 
 class RowReader:

@@ -6,7 +6,7 @@ import logging
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
@@ -29,6 +29,13 @@ _BYTE_ORDER_MARKS = (
 # The DOS end-of-file mark, and the byte-order marks that concatenating files leaves at the start of a line.
 _DEBRIS = re.compile(rb"\x1a\n*\Z|^\xef\xbb\xbf", re.MULTILINE)
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+
+
+def as_list(given: StrPath | Iterable[StrPath] | None) -> list[Any]:
+    """For an argument that takes one name or path, or several."""
+    if given is None:
+        return []
+    return [given] if isinstance(given, str | os.PathLike) else list(given)
 
 
 def display_name(path: StrPath) -> str:
@@ -230,9 +237,13 @@ class Source:
             return text.decode(errors="surrogateescape").translate(_WINDOWS_1252)
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        for first, block in self.blocks():
-            text = str(memoryview(block)[:-1], "utf-8")
-            yield from enumerate(text.split("\n"), first)
+        return numbered_lines(self.blocks())
+
+
+def numbered_lines(blocks: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, str]]:
+    for first, block in blocks:
+        if block:
+            yield from enumerate(str(memoryview(block)[:-1], "utf-8").split("\n"), first)
 
 
 def _count_lines(block: bytes) -> int:

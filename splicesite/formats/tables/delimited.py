@@ -4,13 +4,13 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from splicesite.formats.columns import plain_cell
-from splicesite.formats.files.text import Source
+from splicesite.formats.files.text import Source, numbered_lines
 from splicesite.formats.tables.workbook import is_workbook, workbook_as_text
 from splicesite.support.errors import InputError, quote
 
@@ -18,7 +18,7 @@ from splicesite.support.errors import InputError, quote
 BLANKS, NO_DELIMITER = " ", "\n"
 _MARKS = "\t;,"
 MAX_COMMENT_LINES, MAX_COMMENT_BYTES = 100_000, 16 << 20
-_HEAD_ROWS, _MAX_HEAD_BYTES, _MOST_LINES_IN_A_CELL = 200, 32 << 20, 1000
+HEAD_ROWS, _MAX_HEAD_BYTES, _MOST_LINES_IN_A_CELL = 200, 32 << 20, 1000
 # Ids such as #12, and a spreadsheet's #N/A, start rows and not comments.
 _COMMENT = r"[ \t]*#(?!\d+[\t,;]|(?:N/A|[A-Z/0]+[!?])(?:[\t,;]|$))"
 # Commas and semicolons that belong to a number or a name, as in chr1:1,234,567 and c.[a;b].
@@ -107,7 +107,7 @@ class TextTable:
             if line.strip():
                 lines.append((number, line))
                 n_rows, size = n_rows + (not is_comment(line)), size + len(line)
-                if n_rows == _HEAD_ROWS or size > _MAX_HEAD_BYTES:
+                if n_rows == HEAD_ROWS or size > _MAX_HEAD_BYTES:
                     break
         return lines
 
@@ -163,11 +163,6 @@ def _limiting_comments(source: Source) -> Blocks:
             raise InputError(f"its comments pass the limit of {limit}; take them out", source.name)
         if not block.isspace():
             yield first, block
-
-
-def numbered_lines(blocks: Iterable[tuple[int, bytes]]) -> Lines:
-    for first, block in blocks:
-        yield from enumerate(block.decode().split("\n")[:-1], first)
 
 
 def is_comment(line: str) -> bool:

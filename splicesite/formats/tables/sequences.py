@@ -9,9 +9,9 @@ from itertools import islice
 
 import numpy as np
 
-from splicesite.formats.files.text import Source, describe_format
+from splicesite.formats.files.text import Source, describe_format, numbered_lines
 from splicesite.formats.spans import Spans, places_of
-from splicesite.formats.tables.delimited import BLANKS, NO_DELIMITER, Blocks, Lines, TextTable, numbered_lines
+from splicesite.formats.tables.delimited import BLANKS, NO_DELIMITER, Blocks, Lines, TextTable
 from splicesite.formats.tables.sequence_layout import (
     SEQUENCES,
     SequenceLayout,

@@ -6,7 +6,7 @@ The MANE Select transcripts are those on which RefSeq and Ensembl agree as each 
 import gzip
 import re
 from collections.abc import Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from string import ascii_uppercase, digits
 
@@ -14,7 +14,6 @@ import numpy as np
 
 from splicesite.support.arrays import Ints
 
-_SEARCHES_WORTH_AN_INDEX = 10
 _VERSION = re.compile(r"\.\d+(_\w+)?$")
 MANE_FILE = Path(__file__).with_name("mane_select.tsv.gz")
 
@@ -40,40 +39,21 @@ def _stem(name: str) -> str:
 
 
 class NameIndex:
-    """The first few look-ups search the names as one text. Later ones use a hash of each name's stem."""
+    """Keeps the sorted hashes of the names' stems, which take far less memory than a dict."""
 
     def __init__(self, names: Sequence[str], owners: Ints) -> None:
         self._names, self._owners = names, owners
-        self._text = "\n".join(["", *names, ""]).casefold()
-        has_line_for_each = self._text.count("\n") == len(names) + 1
-        self._n_searches_left = _SEARCHES_WORTH_AN_INDEX if has_line_for_each else 0
+        hashes = np.fromiter(map(hash, map(_stem, names)), np.int64, len(names))
+        self._order = np.argsort(hashes)
+        self._hashes = hashes[self._order]
 
     def like(self, name: str) -> list[tuple[str, int]]:
         """Names with their owners: all that equal `name` but for case and version, and perhaps some others."""
-        self._n_searches_left -= 1
-        find = self._search if self._n_searches_left >= 0 else self._look_up
         stems = {name.casefold(), _stem(name), _stem(unversioned(name))}
-        return [(self._names[number], int(self._owners[number])) for stem in stems for number in find(stem)]
+        return [(self._names[number], int(self._owners[number])) for stem in stems for number in self._find(stem)]
 
-    def _search(self, stem: str) -> list[int]:
-        numbers, number, place = [], 0, 0
-        while (found := self._text.find(f"\n{stem}", place, len(self._text) - 1)) >= 0:
-            number += self._text.count("\n", place, found) + 1
-            place = found + 1
-            if _stem(self._names[number - 1]) == stem:
-                numbers.append(number - 1)
-        return numbers
-
-    def _look_up(self, stem: str) -> list[int]:
-        hashes, order = self._sorted_hashes
-        numbers: list[int] = order[hashes.searchsorted(hash(stem)) : hashes.searchsorted(hash(stem), "right")].tolist()
-        return numbers
-
-    @cached_property
-    def _sorted_hashes(self) -> tuple[Ints, Ints]:
-        hashes = np.fromiter(map(hash, map(_stem, self._names)), np.int64, len(self._names))
-        order = np.argsort(hashes)
-        return hashes[order], order
+    def _find(self, stem: str) -> Ints:
+        return self._order[self._hashes.searchsorted(hash(stem)) : self._hashes.searchsorted(hash(stem), "right")]
 
 
 @cache

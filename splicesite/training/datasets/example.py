@@ -6,14 +6,16 @@ from importlib.resources import files
 
 import numpy as np
 
-from splicesite.features.alphabet import encode
-from splicesite.features.window import STANDARD_WINDOWS
-from splicesite.support.arrays import Ints
+from splicesite.features.alphabet import encode, pack
+from splicesite.features.window import STANDARD_WINDOWS, Window
+from splicesite.support.arrays import Floats, Ints
 from splicesite.training.datasets.labelled import checksum
 from splicesite.training.datasets.sites import Dataset, Sites
 
 DESCRIPTION = "the bundled example (donors of GRCh37 chromosome 20, annotated by GENCODE)"
 _FOLDER = files("splicesite.training.datasets") / "bundled"
+# A small annotation has seen few rare cores, so it borrows this many introns' worth of human shares.
+_BORROWED_INTRONS = 1000
 
 
 def read_example() -> Dataset:
@@ -31,6 +33,9 @@ def read_example() -> Dataset:
     return Dataset("example", DESCRIPTION, window, train, test, checksum(train, test))
 
 
-def human_core_counts(site: str) -> Ints:
-    """How often each dinucleotide, AA to TT, is this site's core in the example's training region."""
-    return np.array(list(json.loads((_FOLDER / "cores.json").read_text())[site].values()))
+def core_offsets(window: Window, core_counts: Ints | Floats | None) -> Floats:
+    """For AA to TT, log2 of its share of annotated introns over the usual core's. With no counts, the example's."""
+    counts = np.array(list(json.loads((_FOLDER / "cores.json").read_text())[window.site].values())) + 0.5
+    if core_counts is not None:
+        counts = core_counts + _BORROWED_INTRONS * counts / counts.sum()
+    return np.round(np.log2(counts / counts[pack(encode(window.core))]), 4)

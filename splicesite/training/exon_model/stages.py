@@ -17,12 +17,11 @@ from splicesite.exon_model.site_tables import score_junctions, site_tables
 from splicesite.exon_model.sites import find_junctions
 from splicesite.exon_model.strand import IndexedStrand, compositions, dinucleotide_at, index_strand
 from splicesite.exon_model.weights import ChainWeights, SiteWeights
-from splicesite.features.alphabet import encode, pack
 from splicesite.features.window import CORES, STANDARD_WINDOWS, Window
 from splicesite.site_model.model import Model
 from splicesite.support.arrays import Bools, Floats, Ints, joined_rows
 from splicesite.support.parallel import ordered_map
-from splicesite.training.datasets.example import human_core_counts
+from splicesite.training.datasets.example import core_offsets
 from splicesite.training.datasets.sites import Sites, thinning_weights
 from splicesite.training.exon_model import counting
 from splicesite.training.exon_model.chain_fit import first_evidence_weights, fit_chain
@@ -41,7 +40,6 @@ _LOST_BY_SIGNAL, _LOST_BY_TOTAL = 0.012, 0.02
 # Until there is a context, the signal alone must keep it as small.
 _LOST_AT_FIRST = 0.05
 _LISTED_DECOYS, _SIGNAL_DECOYS, _CONTEXT_DECOYS = 1_500_000, 100_000, 50_000
-_BORROWED_INTRONS = 1000
 _LEAST_FOR_CONTEXT = 10
 _COMPOSITION_REACHES = (400, 3000)
 
@@ -160,9 +158,7 @@ class Stages:
             thinning = thinning_weights(sites, window.free_indexes, _SIGNAL_DECOYS, self.random)
             rows = rows._replace(weight=rows.weight * thinning).take(thinning > 0)
         self.paths[f"{site} signal"] = fitted = fit_terms(f"{site} signal", design, rows, self.jobs)
-        human = human_core_counts(site) + 0.5
-        core_counts += _BORROWED_INTRONS * human / human.sum()
-        offsets = np.round(np.log2(core_counts / core_counts[pack(encode(window.core))]), 4)
+        offsets = core_offsets(window, core_counts)
         signals = [replace(model, core_offsets=offsets) for model in fitted.models]
         floors = np.quantile(self._held_out_scores(site, signals), [_LOST_BY_SIGNAL, _LOST_AT_FIRST])
         nothing = empty_context(signals[-1])

@@ -114,9 +114,6 @@ class ListReader:
         self.kept_titles, self._is_for_vcf = kept_titles, is_for_vcf
         self.n_placed = 0
 
-    def info_numbers(self) -> dict[bytes, str]:
-        return {}
-
     def header_with(self, definitions: Sequence[bytes]) -> bytes:
         lengths = self._reference.genome.lengths
         contigs = (f"##contig=<ID={name},length={length}>".encode() for name, length in lengths.items())

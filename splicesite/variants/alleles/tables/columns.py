@@ -242,7 +242,7 @@ class _ColumnChoice:
     def _name_the_same(self, columns: list[int]) -> bool:
         """As RefSeq's and Ensembl's names of a variant do."""
         rows = zip(*(self._layout.cells(column)[:_ROWS_TO_COMPARE] for column in columns), strict=True)
-        placed = [[place(cell, self._known.reference)[1:5] for cell in cells] for cells in rows]
+        placed = [[place(cell, self._known.reference).allele for cell in cells] for cells in rows]
         compared = [len(set(alleles)) == 1 for alleles in placed if all(contig for contig, *_ in alleles)]
         return bool(compared) and all(compared)
 

@@ -70,7 +70,7 @@ class Reconciler:
         if isinstance(given, WrittenAlleles):
             placed = place_alleles(given, self._reference, record.assembly)
             other = record.if_on_minus and place_alleles(record.if_on_minus, self._reference, record.assembly)
-            is_in_doubt = other and other.status == "ok" and other[1:5] != placed[1:5]
+            is_in_doubt = other and other.status == "ok" and other.allele != placed.allele
             return _warned(placed, _STRAND_IN_DOUBT) if is_in_doubt else placed
         if isinstance(given, Unplaced):
             return Placed(record.id, status=given.status, message=given.message)
@@ -97,7 +97,7 @@ class Reconciler:
             )
         for name in (name for name in names if name.status in _SAYS_NOTHING and not record.has_headed_names):
             position = _warned(position, f"The row's {quote(name.name, 100)} could not be placed, and was not used.")
-        agreeing = [name.transcript for name in names if name[1:5] == position[1:5] and name.transcript is not None]
+        agreeing = [name.transcript for name in names if name.allele == position.allele and name.transcript is not None]
         return self._in_its_transcript(position, record, agreeing)
 
     def _may_be_right(self, name: Placed, position: Placed, record: VariantRecord) -> bool:
@@ -203,9 +203,9 @@ class Reconciler:
 def _disagreeing(placed: Placed, names: list[Placed]) -> list[Placed]:
     """Of names on a contig, which may be for several assemblies, it is enough that one agrees."""
     on_contig = [name for name in names if name.transcript is None]
-    if any(name[1:5] == placed[1:5] for name in on_contig):
+    if any(name.allele == placed.allele for name in on_contig):
         names = [name for name in names if name.transcript is not None]
-    return [name for name in names if name.status in ("ok", *_IS_WRONG) and name[1:5] != placed[1:5]]
+    return [name for name in names if name.status in ("ok", *_IS_WRONG) and name.allele != placed.allele]
 
 
 def _is_at(name: Placed) -> str:

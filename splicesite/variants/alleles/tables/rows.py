@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from splicesite.formats.files.text import Source, describe_format
-from splicesite.formats.tables.delimited import CellTest, Contents, Layout, Row, TextTable, with_row_names
+from splicesite.formats.tables.delimited import HEAD_ROWS, CellTest, Contents, Layout, Row, TextTable, with_row_names
 from splicesite.reference.assemblies import assembly_in
 from splicesite.support.errors import InputError
 from splicesite.variants.alleles.tables.cells import (
@@ -50,7 +50,7 @@ def read_rows(source: Source, sheet: str | None, stated: Collection[str]) -> tup
         raise InputError(f"this is {kind}, not a list or table of variants", source.name, 1)
     if re.match(rb"[^#]{0,20}###.{1,2}LOVD-version", source.head):
         rows = list(_lovd_rows(source))
-        return rows[:200], iter(rows)
+        return rows[:HEAD_ROWS], iter(rows)
     table = TextTable(source, sheet, Contents(holds_variant, lambda cells: n_known_headers(cells, stated)))
     return table.head(), table.rows(table.blocks())
 
