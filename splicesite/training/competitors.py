@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from splicesite.features.alphabet import decode_rows
-from splicesite.features.design import requested_design
+from splicesite.features.design import Design, requested_design
 from splicesite.features.window import Window
 from splicesite.formats.tables.sequence_layout import TRUE_LABELS, plain_label
 from splicesite.lasso.losses import LogisticLoss
@@ -44,7 +44,7 @@ class Competitor:
             warnings.simplefilter("always")
             fitted = self._fit_on(split.fit_rows, experiment, split)
             held_out, held_scores = self._held_out(fitted, experiment, split)
-            X = design.sparse_matrix(experiment.test_counts.windows)
+            X = _columns(design, experiment.test_counts.windows)
             test_scores = [_scores(model, _readable(X, model)) for model in fitted]
         notes = [str(warning.message).strip().partition("\n")[0] for warning in caught]
         columns = [_used_columns(model, len(design.terms)) for model in fitted]
@@ -68,7 +68,7 @@ class Competitor:
         from sklearn.utils.validation import has_fit_parameter
 
         sites, weight, fitted = experiment.dataset.train, split.weight[rows], []
-        X, y = experiment.design.sparse_matrix(sites.windows[rows]), sites.is_true[rows].astype(int)
+        X, y = _columns(experiment.design, sites.windows[rows]), sites.is_true[rows].astype(int)
         for model in map(clone, self.path):
             options = model.get_params()
             unseeded = [key for key in options if key.endswith("random_state") and options[key] is None]
@@ -90,7 +90,7 @@ class Competitor:
             windows, is_true, weight = sites.windows[held], sites.is_true[held], split.weight[held]
             counts, squares = Counts.of(windows, is_true, weight), Counts.of(windows, is_true, weight**2)
             weights.append([counts.true, counts.decoys, squares.decoys])
-            X = experiment.design.sparse_matrix(counts.windows)
+            X = _columns(experiment.design, counts.windows)
             scores.append([_scores(model, _readable(X, model)) for model in models])
         return HeldOut(*np.hstack(weights)), np.hstack(scores)
 
@@ -158,6 +158,16 @@ def _blamed_on(title: str) -> Iterator[None]:
         yield
     except (ValueError, TypeError, AttributeError, LookupError) as error:
         raise UsageError(f"{title} failed: {error}") from error
+
+
+def _columns(design: Design, windows: Codes) -> Any:
+    """With their names and groups, as `InteractionEncoder` gives them, for those of our estimators that have none."""
+    from splicesite.features.encoder import GroupedMatrix
+
+    X = GroupedMatrix(design.sparse_matrix(windows))
+    X.column_names = np.array([str(term) for term in design.terms], object)
+    X.column_groups = np.array([term.group for term in design.terms], object)
+    return X
 
 
 def _readable(X: Any, model: Any) -> Any:

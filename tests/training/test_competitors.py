@@ -262,3 +262,14 @@ def test_evaluate_says_why_it_cannot_measure_an_estimator(frame):
         splicesite.evaluate(pipeline.fit(frame.sequence, frame.label.map({1: "real", 0: "spurious"})), data=frame)
     with pytest.raises(UsageError, match="given sequences of 9 bases, failed"):
         splicesite.evaluate(pipeline.fit(frame.sequence, frame.label)[-1], data=frame)
+
+
+def test_our_estimators_get_the_columns_groups_unless_they_have_their_own(frame):
+    grouped = splicesite.GroupLassoClassifier(alpha=0.03)
+    stated = splicesite.GroupLassoClassifier(alpha=0.03, groups=InteractionEncoder(1).fit([]).groups_)
+    competitors = {"grouped": grouped, "stated": stated, "piped": make_pipeline(grouped)}
+    competitors["ungrouped"] = splicesite.GroupLassoClassifier(alpha=0.03, groups=False)
+    methods = splicesite.train(frame, **QUICK, competitors=competitors).results["methods"]
+    found = {name: methods[name]["test"]["cor_max"] for name in competitors}
+    assert found["grouped"] == found["stated"] == found["piped"]
+    assert methods["grouped"]["n_variables"] == methods["stated"]["n_variables"] != methods["ungrouped"]["n_variables"]
