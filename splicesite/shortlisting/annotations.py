@@ -2,7 +2,6 @@
 
 import math
 import re
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -23,8 +22,9 @@ from splicesite.formats.vcf.info import (
 from splicesite.formats.vcf.reader import VcfReader
 from splicesite.formats.vcf.records import VcfRecords
 from splicesite.hgvs.edits import Edit, as_in_vcf
+from splicesite.reference.intervals import in_lanes
 from splicesite.reference.reference import Reference
-from splicesite.support.arrays import Bools, Floats
+from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.support.errors import InputError, UsageError, quote
 from splicesite.variants.explanation.known_variants import KnownVariant, KnownVariants
 
@@ -163,21 +163,38 @@ class Classifications:
         self._known, self._reference = known, reference
         self._window = lru_cache(8)(self._read_window)
 
-    def of(self, contig: str, pos: int, ref: str, alt: str) -> str | None:
-        """`contig` is the genome's name."""
-        variants, positions = self._window(contig, pos // _WINDOW)
-        reach = 0 if len(ref) == len(alt) == 1 else _LONGEST_SLIDE
-        near = variants[bisect_left(positions, pos - reach) : bisect_left(positions, pos + reach + 1)]
-        alike = [known for known in near if len(known.alt) - len(known.ref) == len(alt) - len(ref)]
-        if not alike or not alt.isalpha():
-            return None
-        ours = self._normalised(contig, pos, ref.upper(), alt.upper())
-        same = (known for known in alike if self._normalised(contig, known.pos, known.ref, known.alt) == ours)
-        return "; ".join(dict.fromkeys(known.classification for known in same)) or None
+    def among(self, records: VcfRecords, alleles: Ints, contigs: list[str]) -> dict[int, str]:
+        """The classification of each of the alleles that has one. `contigs` are the genome's names for the records'."""
+        keys = in_lanes(records.alt.lengths - records.ref.lengths, records.pos)
+        reach = np.where((records.ref.lengths == 1) & (records.alt.lengths == 1), 0, _LONGEST_SLIDE)
+        windows = in_lanes(records.contig[alleles], records.pos[alleles] // _WINDOW)
+        order = np.argsort(windows, kind="stable")
+        found = {}
+        for group in filter(len, np.split(alleles[order], np.flatnonzero(np.diff(windows[order])) + 1)):
+            contig = contigs[records.contig[group[0]]]
+            variants, known_keys = self._window(contig, int(records.pos[group[0]]) // _WINDOW)
+            firsts = np.searchsorted(known_keys, keys[group] - reach[group])
+            ends = np.searchsorted(known_keys, keys[group] + reach[group], "right")
+            for allele, first, end in np.column_stack([group, firsts, ends])[firsts < ends].tolist():
+                ref, alt = (column.text(allele).decode("latin-1").upper() for column in (records.ref, records.alt))
+                if classification := self._of(contig, int(records.pos[allele]), ref, alt, variants[first:end]):
+                    found[allele] = classification
+        return found
 
-    def _read_window(self, contig: str, number: int) -> tuple[list[KnownVariant], list[int]]:
+    def _of(self, contig: str, pos: int, ref: str, alt: str, alike: list[KnownVariant]) -> str:
+        if not alt.isalpha():
+            return ""
+        ours = self._normalised(contig, pos, ref, alt)
+        same = (known for known in alike if self._normalised(contig, known.pos, known.ref, known.alt) == ours)
+        return "; ".join(dict.fromkeys(known.classification for known in same))
+
+    def _read_window(self, contig: str, number: int) -> tuple[list[KnownVariant], Ints]:
+        """In the order of their keys: by the change in length, which all spellings share, and then by position."""
         variants = self._known.near(contig, number * _WINDOW - _LONGEST_SLIDE, (number + 1) * _WINDOW + _LONGEST_SLIDE)
-        return variants, [variant.pos for variant in variants]
+        changes = np.array([len(variant.alt) - len(variant.ref) for variant in variants], np.int64)
+        keys = in_lanes(changes, np.array([variant.pos for variant in variants], np.int64))
+        order = np.argsort(keys, kind="stable")
+        return [variants[rank] for rank in order.tolist()], keys[order]
 
     def _normalised(self, contig: str, pos: int, ref: str, alt: str) -> tuple[int, str, str]:
         if len(ref) == len(alt) == 1 or ref == alt or not alt.isalpha():

@@ -1,11 +1,12 @@
 """Whose alleles are listed, how each person carries one, and from which parent it came."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from splicesite.formats.files.text import StrPath, display_name, open_source
 from splicesite.formats.genome.contigs import plain_name
-from splicesite.formats.tables.delimited import split_line
+from splicesite.formats.tables.delimited import header_key, split_line
 from splicesite.formats.vcf.genotypes import Alleles, Carrier, Genotype, SampleColumns
 from splicesite.formats.vcf.reader import VcfReader
 from splicesite.reference.assemblies import assembly_of_genome
@@ -17,6 +18,14 @@ _MOST_NAMED = 20
 _UNKNOWN = ("0", "-9", ".", "na", "unknown", "other", "")
 _SEXES = {"1": "male", "m": "male", "male": "male", "2": "female", "f": "female", "female": "female"}
 _IS_AFFECTED = {"2": True, "affected": True, "1": False, "unaffected": False}
+# How a header names a PED file's third to sixth columns.
+_PED_TITLES = (
+    r"(father|dad|pat(ernal)?)(id)?",
+    r"(mother|mum|mom|mat(ernal)?)(id)?",
+    r"sex|gender",
+    r"(affect(ed|ion)|disease)?status|aff(ected|ection)?|pheno(type)?",
+)
+_PED_COLUMNS = "family, person, father, mother, sex, affected"
 # The first and last positions of the parts of X that Y has too.
 _PSEUDOAUTOSOMAL = {
     "GRCh37": [(60_001, 2_699_520), (154_931_044, 155_260_560)],
@@ -172,26 +181,49 @@ def read_ped(path: StrPath) -> dict[str, Person]:
         for number, line in source.lines():
             ways = (split_line(line, delimiter) for delimiter in ("\t", ",", ";"))
             cells = next((cells for cells in ways if len(cells) >= 6), line.split())
-            if not any(cells) or cells[0].startswith("#"):
+            if not any(cells):
+                continue
+            if cells[0].startswith("#") or {"sex", "gender"} & set(map(header_key, cells[2:6])):
+                if _is_out_of_order(cells):
+                    cause = f"the header's columns are not in a PED file's order, which is {_PED_COLUMNS}"
+                    raise InputError(cause, source.name, number)
                 continue
             if len(cells) < 6:
-                cause = f"it needs 6 columns (family, person, father, mother, sex, affected), and has {len(cells)}"
+                cause = f"it needs 6 columns ({_PED_COLUMNS}), and has {len(cells)}"
                 raise InputError(cause, source.name, number)
             name, father, mother, sex, status = *cells[1:4], cells[4].lower(), cells[5].lower()
-            if sex in ("sex", "gender"):
-                continue
             if sex not in (*_SEXES, *_UNKNOWN) or status not in (*_IS_AFFECTED, *_UNKNOWN):
                 cause = f"sex and affected status must each be 1, 2 or 0, and are {quote(sex)} and {quote(status)}"
                 raise InputError(cause, source.name, number)
             person = Person(_parent(father), _parent(mother), _SEXES.get(sex), _IS_AFFECTED.get(status, False))
             if people.setdefault(name, person) != person:
                 raise InputError(f"{quote(name)} is listed twice, with other details", source.name, number)
+    _check_parents(people, source.name)
+    return people
+
+
+def _is_out_of_order(header: list[str]) -> bool:
+    """A comment that names few of the columns is no header. With spaces between titles, "Father ID" is two cells."""
+    titles = [title for title in map(header_key, header) if title != "id"]
+    shifts = []
+    for rank, pattern in enumerate(_PED_TITLES):
+        shifts += [place - rank for place, title in enumerate(titles) if re.fullmatch(pattern, title)][:1]
+    return len(shifts) >= 3 and len(set(shifts)) > 1
+
+
+def _check_parents(people: dict[str, Person], file: str) -> None:
+    roles: dict[str, str] = {}
     for name, person in people.items():
         for role, parent, wrong in (("father", person.father, "female"), ("mother", person.mother, "male")):
-            if parent in people and people[parent].sex == wrong:
-                cause = f"the {role} of {quote(name)} is {wrong}; the father is column 3, and the mother column 4"
-                raise InputError(cause, source.name)
-    return people
+            if parent == name:
+                cause = f"{quote(name)} is their own {role}"
+            elif parent in people and people[parent].sex == wrong:
+                cause = f"the {role} of {quote(name)} is {wrong}"
+            elif parent and roles.setdefault(parent, role) != role:
+                cause = f"{quote(parent)} is both a father and a mother"
+            else:
+                continue
+            raise InputError(f"{cause}; the father is column 3, and the mother column 4", file)
 
 
 def _parent(cell: str) -> str | None:

@@ -59,11 +59,19 @@ class Panel:
             names = ", ".join(dict.fromkeys(self._missing))
             self.warnings.append(f"The reference lacks these of the panel, which were not searched: {names}.")
         self._regions, self._all = _intervals(self.regions), _intervals(self.regions + self._gene_spans)
+        self._genes_of_regions = self._whole_genes(self._regions)
 
-    def overlaps(self, starts: Ints, ends: Ints) -> tuple[Bools, Bools]:
-        """Whether each range touches the panel at all, and whether it touches one of its regions."""
-        anywhere, in_region = (spans.overlapping(starts, ends)[0] for spans in (self._all, self._regions))
-        return is_among(anywhere, len(starts)), is_among(in_region, len(starts))
+    def overlaps(self, starts: Ints, ends: Ints) -> list[Bools]:
+        """Whether each range touches the panel at all, one of its regions, and a gene that a region touches."""
+        parts = self._all, self._regions, self._genes_of_regions
+        return [is_among(spans.overlapping(starts, ends)[0], len(starts)) for spans in parts]
+
+    def _whole_genes(self, regions: Intervals) -> Intervals:
+        table = self._reference.transcripts
+        assert table is not None
+        starts, ends = in_lanes(table.contig, table.start), in_lanes(table.contig, table.end)
+        is_touched = np.isin(table.gene, table.gene[regions.overlapping(starts, ends)[0]])
+        return Intervals(starts[is_touched], ends[is_touched])
 
     def _read(self, path: StrPath) -> list[str]:
         """The names in a file. A BED file has none, and adds its regions."""
@@ -140,6 +148,8 @@ class RareAllele:
     carriers: list[int]
     frequency: float | None
     known: str | None
+    # One outside the panel is kept only as a second allele, in a gene that a region touches.
+    is_in_panel: bool
     is_in_region: bool
 
 
@@ -186,23 +196,25 @@ class Filters:
         self.counts["alleles"] += len(records.pos)
         is_kept = (_passes_filter(records) | self.keep_filtered)[records.record]
         self.counts["passed"] += int(is_kept.sum())
-        is_in_region = np.zeros(len(is_kept), bool)
+        is_in_panel, is_in_region = np.ones_like(is_kept), np.zeros_like(is_kept)
         if self.panel:
-            is_in_panel, is_in_region = self.panel.overlaps(*self._places(records))
-            is_kept &= is_in_panel
-        self.counts["in_panel"] += int(is_kept.sum())
+            is_in_panel, is_in_region, is_in_regions_gene = self.panel.overlaps(*self._places(records))
+            is_kept &= is_in_panel | is_in_regions_gene
+        self.counts["in_panel"] += int((is_kept & is_in_panel).sum())
 
         contigs = [self.reference.coordinates.contig_named(name) or name for name in records.contigs]
-        known = self._classified(records, np.flatnonzero(is_kept), contigs)
+        known = self.known.among(records, np.flatnonzero(is_kept), contigs) if self.known else {}
         is_spared = np.zeros(len(is_kept), bool)
         is_spared[[allele for allele, classification in known.items() if is_pathogenic(classification)]] = True
         is_common = self.annotations.are_surely_common(records, self.max_frequency)
         is_read = is_among(records.record[is_kept & (is_spared | ~is_common)], records.n_records)
+        self.has_frequencies |= bool(is_common.any())
+        is_read |= not self.has_frequencies  # until one is found, those of dropped records are looked at too
         frequencies = np.full(len(is_kept), np.nan)
         frequencies[is_read[records.record]] = self.annotations.frequencies(records.keep_records(is_read))
-        self.has_frequencies |= bool(is_common.any() or not np.isnan(frequencies).all())
+        self.has_frequencies |= not np.isnan(frequencies).all()
         is_kept &= is_spared | ~(is_common | (frequencies > self.max_frequency))
-        self.counts["rare"] += int(is_kept.sum())
+        self.counts["rare"] += int((is_kept & is_in_panel).sum())
 
         firsts = records.first_alleles().tolist()
         for allele, record in zip(np.flatnonzero(is_kept).tolist(), records.record[is_kept].tolist(), strict=True):
@@ -210,8 +222,9 @@ class Filters:
             line, after_info = int(records.line[record]), records.after_info.text(record)
             if carriers := self.family.carriers(SampleColumns(after_info), rank + 1, n_alts, line):
                 frequency = float(frequencies[allele])
-                self.counts["carried"] += 1
-                self.counts["without_frequency"] += math.isnan(frequency)
+                if is_in_panel[allele]:
+                    self.counts["carried"] += 1
+                    self.counts["without_frequency"] += math.isnan(frequency)
                 rare = RareAllele(
                     contig=contigs[records.contig[allele]],
                     before_info=records.before_info.text(record),
@@ -221,6 +234,7 @@ class Filters:
                     carriers=carriers,
                     frequency=None if math.isnan(frequency) else frequency,
                     known=known.get(allele),
+                    is_in_panel=bool(is_in_panel[allele]),
                     is_in_region=bool(is_in_region[allele]),
                 )
                 yield line, records.alt.text(allele).decode(errors="replace"), rare
@@ -232,17 +246,6 @@ class Filters:
             lengths[allele] = 1 + extent.length
         starts = in_lanes(self.reference.coordinates.contig_numbers(records.contigs)[records.contig], records.pos - 1)
         return starts, starts + lengths
-
-    def _classified(self, records: VcfRecords, alleles: Ints, contigs: list[str]) -> dict[int, str]:
-        if self.known is None:
-            return {}
-        numbers = (column.tolist() for column in (alleles, records.contig[alleles], records.pos[alleles]))
-        texts = (column.take(alleles).listed() for column in (records.ref, records.alt))
-        return {
-            allele: found
-            for allele, contig, pos, ref, alt in zip(*numbers, *texts, strict=True)
-            if (found := self.known.of(contigs[contig], pos, ref.decode("latin-1"), alt.decode("latin-1")))
-        }
 
 
 def _passes_filter(records: VcfRecords) -> Bools:

@@ -135,8 +135,11 @@ class Findings:
         line, panel = predictions[0].line or 0, self._filters.panel
         scores, impacts = self._filters.annotations.by_gene(allele.info, ref, alts.split(b","), allele.rank, line)
         by_gene = _by_gene(predictions, scores)
-        genes = [gene for gene in by_gene if gene and (not panel or allele.is_in_region or gene in panel.genes)]
-        self.counts["in_gene"] += bool(genes)
+        genes = [gene for gene in by_gene if gene]
+        searched = genes if allele.is_in_panel else []
+        if panel and not allele.is_in_region:
+            searched = [gene for gene in searched if gene in panel.genes]
+        self.counts["in_gene"] += bool(searched)
         findings = []
         for gene in genes:
             scored_as = _name_in(scores, gene, by_gene)
@@ -155,9 +158,10 @@ class Findings:
                 known=allele.known,
                 filter=passed.decode(errors="replace"),
                 note=_sentences(best.note, renamed),
-                reason=reason,
+                reason=reason if gene in searched else "",
             )
-            merits = [allele.known, IMPACTS.get(impact), reason and "shortlisted"]
+            listing = reason and ("shortlisted" if gene in searched else "would be shortlisted")
+            merits = [allele.known, IMPACTS.get(impact), listing, "" if gene in searched else "outside the panel"]
             precedence = not is_pathogenic(allele.known), -impact, -(row.probability or 0)
             findings.append(_Finding(row, line, ", ".join(filter(None, merits)), precedence))
         if reasons := {finding.row.reason for finding in findings} - {""}:
@@ -176,12 +180,13 @@ class Findings:
             listed = [pair for pair in self._by_sample[sample] if pair[0].row.reason]
             listed.sort(key=lambda pair: _rank_key(pair[0].row))
             for rank, (finding, carried) in enumerate(listed, 1):
+                others = dict.fromkeys(_second_alleles(finding, carried, in_gene[finding.row.gene]))
                 yield finding.row._replace(
                     sample=self._family.names[sample] if self._family.names else None,
                     rank=rank,
                     zygosity=carried.zygosity,
                     inheritance=carried.inheritance,
-                    second_allele="; ".join(_second_alleles(finding, carried, in_gene[finding.row.gene])) or None,
+                    second_allele="; ".join(others) or None,
                     genotype=carried.genotype,
                     note=_sentences(finding.row.note, carried.note),
                 )
@@ -197,6 +202,8 @@ def _by_gene(predictions: Sequence[Prediction], scores: ByGene) -> dict[str, lis
         first = predictions[0]
         bare = Prediction._make([None] * len(Prediction._fields))
         bare = bare._replace(chrom=first.chrom, pos=first.pos, ref=first.ref, alt=first.alt)
+        ours = f"The annotation puts the allele in {', '.join(by_gene)}." if by_gene else first.note
+        bare = bare._replace(note=_sentences("The gene and the score are SpliceAI's.", ours))
         for gene, score in scores.items():
             if gene not in by_gene and score >= _MIN_SPLICEAI:
                 by_gene[gene].append(bare._replace(status="no_gene" if first.gene else first.status))
@@ -235,7 +242,11 @@ def _second_alleles(ours: _Finding, carried: Carried, in_gene: list[tuple[_Findi
             return
         other = finding.row
         is_same_place = (one.chrom, one.pos, one.ref) == (other.chrom, other.pos, other.ref)
-        if is_same_place and one.alt == other.alt and (finding.line == ours.line or one.alt.isalpha()):
+        is_repeated = is_same_place and one.alt == other.alt and (finding.line == ours.line or one.alt.isalpha())
+        # All spellings of an allele have one name. Two of them are two alleles only if each has a copy to itself.
+        is_respelt = one.hgvs_c and (one.transcript, one.hgvs_c) == (other.transcript, other.hgvs_c)
+        is_opposite = carried.zygosity == other_carried.zygosity == "het" and phase(carried, other_carried) == "trans"
+        if (is_repeated or is_respelt) and not is_opposite:
             continue
         # Two ALTs of one record, even if it has been split, can't be on one copy.
         are_rivals = finding.line == ours.line or (is_same_place and len(one.ref) == len(one.alt) == len(other.alt))

@@ -4,7 +4,7 @@ from itertools import combinations_with_replacement, product
 
 import pytest
 
-from splicesite import InputError
+from splicesite import InputError, shortlist
 from splicesite.shortlisting import family
 from tests.helpers import vcf
 from tests.shortlisting.conftest import PED
@@ -70,6 +70,12 @@ def test_y_comes_from_the_father_and_mitochondria_from_the_mother(genes, listed,
         ("GT:PS 0|1:5 . .", "GT:PS 1|0:9 . .", "unphased"),
         ("GT:PS 0|1:5 . .", "GT:PS 0/1:5 . .", "unphased"),
         ("GT:PGT:PID 0/1:0|1:5_G_A . .", "GT:PGT:PID 0/1:1|0:5_G_A . .", "trans"),
+        ("GT:PGT:PID 0|1:0|1:5_G_A . .", "GT:PGT:PID 0|1:0|1:9_G_A . .", "unphased"),
+        ("GT:PID:PS 0|1:5_G_A:. . .", "GT:PID 1|0:9_G_A . .", "unphased"),
+        ("GT:PGT:PID 0|1:0|1:5_G_A . .", "GT 0|1 . .", "unphased"),
+        ("GT:PGT:PID 0|1:0|1:5_G_A . .", "GT:PGT:PID 0/1:0|1:5_G_A . .", "cis"),
+        ("GT:PID:PS 0|1:5_G_A:5 . .", "GT:PID:PS 1|0:9_G_A:5 . .", "trans"),
+        ("GT:PGT:PID 0/1:0|1:. . .", "GT:PGT:PID 0/1:0|1:. . .", "unphased"),
     ],
 )
 def test_phase(genes, listed, one, other, expected):
@@ -84,6 +90,47 @@ def test_two_alts_at_one_base_are_in_trans_even_if_their_record_was_split(genes,
         [f"{start} A PASS . GT 1/0 . .", f"{start} C PASS . GT 0/1 . ."],
     ):
         assert [row.second_allele.split()[1] for row in listed(records)] == ["(trans,"] * 2
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "# Family ID Individual ID Paternal ID Maternal ID Sex Affected status",
+        "#FID\tIID\tPAT\tMAT\tSEX\tPHENO\tPhenotype",
+        "# The mother and the father are cousins",
+    ],
+)
+def test_a_header_in_the_usual_order_or_a_comment_is_passed_over(genes, listed, header):
+    (row,) = listed([f"1 {genes.donors[1]} G A PASS . GT 0/1 0/1 0/0"], ped=f"{header}\n{PED}")
+    assert row.inheritance == "maternal"
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_second"), [("0/1", "0/1", False), ("1/1", "1/1", False), ("0|1", "1|0", True)]
+)
+def test_an_allele_that_is_spelt_twice_is_not_its_own_second_allele(genes, listed, one, other, is_second):
+    donor = genes.donors[0]  # the intron starts GTAAGT
+    spellings = [f"1 {donor} GTAAG GAG PASS . GT {one} . .", f"1 {donor} GTA G PASS . GT {other} . ."]
+    rows = listed([*spellings, f"1 {genes.donors[1]} G A PASS . GT 0/1 . ."])
+    assert [row.hgvs_c in row.second_allele for row in rows if row.pos == donor] == [is_second] * 2
+    assert [row.second_allele.count("del") for row in rows if row.pos != donor] == [1]
+
+
+def test_a_second_allele_may_lie_outside_the_panels_regions(genes, calls, put):
+    first, second, third = genes.donors[:3]
+    records = [f"1 {first} G A PASS gnomAD_AF=0.2 GT 0/1 0/1 0/0", f"1 {second} G A PASS . GT 0/1 0/0 0/1"]
+    records += [f"1 {third} G A PASS gnomAD_AF=0.2 GT 0/1 0/1 0/0", f"chrX {genes.x_donor} C T PASS . GT 1 0/1 0"]
+    found = shortlist(
+        calls(records),
+        ped=put("family.ped", PED),
+        genes=put("panel.bed", f"1\t{second - 1}\t{second}\n"),
+        known=put("known.vcf", vcf([("1", first, "G", "A", "CLNSIG=Pathogenic")])),
+        **genes.files,
+    )
+    (row,) = found
+    assert row.pos == second
+    assert row.second_allele.partition(" ")[2] == "(trans, Pathogenic, would be shortlisted, outside the panel)"
+    assert [found.counts[step] for step in ("in_panel", "rare", "carried", "in_gene", "listed")] == [1] * 5
 
 
 def test_what_counts_as_a_second_allele(genes, listed, put):
@@ -127,6 +174,14 @@ def test_whose_alleles_are_listed(genes, listed, caplog):
         ({"ped": PED.replace("kid", "x")}, "no affected person is a sample: they are 'x'"),
         ({"ped": "f mum 0 0 2 2", "samples": "kid"}, "the sample 'kid' is not in it; it has 'mum'"),
         ({"ped": PED.replace("dad mum", "mum dad")}, "the father of 'kid' is female"),
+        ({"ped": "#family id mother father sex affected\nf kid mum dad 1 2"}, "line 1: the header's columns are not"),
+        ({"ped": "FID,IID,MAT,PAT,SEX,PHENO\nf,kid,mum,dad,1,2"}, "line 1: the header's columns are not"),
+        ({"ped": "# Family ID Sample ID Maternal ID Paternal ID Sex Status\n" + PED}, "header's columns are not"),
+        ({"ped": "family id father mother status sex\nf kid dad mum 2 1"}, "header's columns are not"),
+        ({"ped": "family id father mother sex twin affected\nf kid dad mum 1 1 2"}, "header's columns are not"),
+        ({"ped": "f kid dad dad 1 2"}, "'dad' is both a father and a mother"),
+        ({"ped": "f kid dad mum 1 2\nf sib mum dad 1 1"}, "'mum' is both a father and a mother"),
+        ({"ped": "f kid kid mum 1 2"}, "'kid' is their own father"),
         ({"ped": PED + "f kid 0 0 1 2"}, "line 4: 'kid' is listed twice"),
         ({"ped": "f kid dad mum 1"}, "line 1: it needs 6 columns"),
         (

@@ -106,6 +106,13 @@ def test_frequencies_that_cover_few_alleles_get_a_warning(genes, listed, caplog)
     assert listed(records) == [] and "51 of the 100 alleles that were kept have no frequency" in caplog.text
 
 
+@pytest.mark.parametrize("info", ["gnomAD_AF=.,0.001", "CSQ=T|||0.001", "gnomAD_AF=.,."])
+def test_a_frequency_outside_the_panel_shows_that_the_vcf_has_them(genes, listed, caplog, info):
+    records = [f"1 {genes.donors[1]} G A PASS . GT 0/1 0/0 0/0", f"chrX {genes.x_donor} C A,T PASS {info} GT 1 0/0 0"]
+    assert len(listed(records, genes="PLUS")) == 1
+    assert ("No population frequencies" in caplog.text) == ("0.001" not in info)
+
+
 def test_alleles_with_no_verdict_come_last_with_their_reason(genes, listed):
     deep = genes.donors[0] + 40
     base = genes.text[deep - 1]
@@ -135,6 +142,7 @@ def test_a_score_under_an_old_symbol_or_outside_our_genes_is_not_lost(genes, lis
     assert (row.gene, row.spliceai, row.note) == ("PLUS", 0.5, "SpliceAI's score is for C1orf1.")
     (row,) = listed([f"1 {deep} {ref} {alt} PASS {both} GT 0/1 0/0 0/0"])
     assert (row.gene, row.status, row.probability, row.reason) == ("OTHER", "no_gene", None, "spliceai")
+    assert row.note == "The gene and the score are SpliceAI's. The annotation puts the allele in PLUS."
 
 
 def test_a_known_pathogenic_allele_is_never_too_common_however_it_is_spelt(genes, listed, put):

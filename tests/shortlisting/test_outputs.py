@@ -59,6 +59,9 @@ def test_the_page_sorts_explains_loads_nothing_and_keeps_text_as_text(genes, cal
         assert page.inner_text("h1").endswith(HOSTILE) and page.locator("section.variant").count() == 3
         assert page.locator("button.copy:visible").count() == 3
         text = page.inner_text("main")
+        page.set_viewport_size({"width": 390, "height": 800})
+        assert max(cell.bounding_box()["x"] for cell in page.locator("#candidates td").all()) < 350
+        assert page.locator("#candidates").bounding_box()["width"] <= 390
     assert not errors and [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
     for fact in ("not searched: ABSENT", "splicesite shortlist", splicesite.__version__, "gene.gtf", "PVS1", "4,321"):
         assert fact in text

@@ -8,6 +8,8 @@ from typing import NamedTuple
 _SAMPLES_FROM = 2  # of the columns after INFO, the first of which is empty
 # How most columns of a cohort start.
 _REFERENCE_ONLY = frozenset([b"0/0", b"0|0", b"0/0:", b"0|0:"])
+# Phased genotypes that name no phase set are all in one.
+_UNNAMED = b"."
 
 
 class Carrier(NamedTuple):
@@ -51,12 +53,14 @@ class SampleColumns:
             return None
         copies = frozenset(copy for copy, allele in enumerate(genotype.alleles) if allele == alt_number)
         values = dict(zip(self._keys, self.columns[sample].split(b":"), strict=False))
-        if "/" not in genotype.text:
-            return Carrier(copies, values.get(b"PS", b"."))
-        # GATK leaves GT unphased, and tells of reads that span two variants in PGT and PID.
-        if 0 in genotype.alleles and values.get(b"PGT") in (b"0|1", b"1|0") and b"PID" in values:
-            return Carrier(frozenset([_genotype(values[b"PGT"]).alleles.index(1)]), values[b"PID"])
-        return Carrier(copies, None)
+        is_phased = "/" not in genotype.text
+        phase_set, read_set = (values.get(key) or _UNNAMED for key in (b"PS", b"PID"))
+        if is_phased and phase_set != _UNNAMED:
+            return Carrier(copies, phase_set)
+        # GATK tells of reads that span two variants in PGT and PID, whether or not it phases GT by them.
+        if 0 in genotype.alleles and values.get(b"PGT") in (b"0|1", b"1|0") and read_set != _UNNAMED:
+            return Carrier(frozenset([_genotype(values[b"PGT"]).alleles.index(1)]), read_set)
+        return Carrier(copies, read_set if is_phased else None)
 
 
 @lru_cache(1024)
