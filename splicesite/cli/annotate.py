@@ -123,6 +123,8 @@ def run(options: Namespace) -> None:
     statuses = ", ".join(f"{counts[name]:,} {name}" for name in STATUSES if counts[name]) or "none"
     found = ", ".join(f"{counts[name]:,} {name}" for name in EFFECTS[1:])
     found = "" if effects._lacks_effects else f" Alleles with an effect: {found}."
+    if counts["symbolic_allele"] + counts["allele_too_long"] and any(counts[call] for call in CALLS):
+        statuses += ". A symbolic or long allele is counted as such even if it has a verdict"
     has_faults = sum(counts[name] for name in HARMLESS) < counts["alleles"]
     level = logging.WARNING if options.quiet and has_faults else logging.INFO
     log.log(level, "%s alleles: %s.%s", f"{counts['alleles']:,}", statuses, found)

@@ -227,3 +227,10 @@ def test_a_breakend_or_an_allele_with_no_end_lies_where_an_insertion_would(gene,
     assert [(row.exon, row.distance) for row in rows] == [(2, far) for far in (2, 91, 2, -31) for _ in range(8)]
     assert all(row.transcript and row.call is None and "no verdict" in row.note for row in rows)
     assert [row.status for row in rows[:8]] == ["breakend"] * 3 + ["symbolic_allele"] * 2 + ["breakend"] * 3
+
+
+def test_the_closing_count_says_that_a_symbolic_allele_may_have_a_verdict(gene, cli, put):
+    path = put("v.vcf", vcf([("plus", gene.exons[1][1] + 1, "G", "<INS>")]))
+    said = cli("annotate", path, "--format=summary", *(f"--{key}={file}" for key, file in gene.files.items())).err
+    assert "1 symbolic_allele. A symbolic or long allele is counted as such even if it has a verdict." in said
+    assert "1 likely" in said
