@@ -283,6 +283,8 @@ class ComparedVariant:
     is_same_outcome: bool | None
     is_ours_as_strong: bool
     changes_protein: bool
+    # Its call is likely, or else its prediction is evidence for an effect.
+    alters_splicing: bool = False
 
 
 @dataclass

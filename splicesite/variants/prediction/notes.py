@@ -92,7 +92,7 @@ def _new_ags(context: VariantContext) -> _Notes:
 def _minor_sites(context: VariantContext) -> _Notes:
     for site, known in context.known.items():
         for pair in np.unique(known.pair[known.is_minor & known.is_touched]).tolist():
-            yield pair, f"The {site} is a minor (U12) intron's."
+            yield pair, f"The {site} is that of a minor (U12) or AT-AC intron."
 
 
 def _lost_by_isoforms(context: VariantContext, reference: Reference, transcripts: Ints) -> _Notes:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from splicesite.hgvs.edits import Edit, n_alike, span_name
+from splicesite.hgvs.edits import Edit, difference, n_alike, span_name
 from splicesite.hgvs.products import STOP, as_rna, predicted, protein_change, rna_change, rna_edits
 from splicesite.variants.prediction.mrna import Mrna, Outcome, Spliced, as_letters
 
@@ -121,6 +121,9 @@ def rounded_parts(products: list[AlteredProduct], probability: float, digits: in
 
 def product_of(mrna: Mrna, spliced: Spliced) -> Product:
     product = Product(mrna, spliced, rna_edits(mrna.letters, as_letters(spliced.bases)))
+    # A deleted start codon is not kept by a chance likeness in the bases that take its place.
+    if len(product.edits) > 1 and _deletes_start_codon(mrna, spliced):
+        product.edits = [difference(mrna.letters, as_letters(spliced.bases))]
     if not product.edits:
         product.reach = "nothing"
     if mrna.coding is None:
@@ -135,6 +138,14 @@ def product_of(mrna: Mrna, spliced: Spliced) -> Product:
     if not mrna.has_sound_cds or spliced.lost_end:
         product.decay = product.protein_lost = product.consequence = product.new_stop_codon = None
     return product
+
+
+def _deletes_start_codon(mrna: Mrna, spliced: Spliced) -> bool:
+    if not mrna.transcript.cds:
+        return False
+    allele, (first, _) = spliced.allele, mrna.numbering.along(*mrna.transcript.cds)
+    is_deletion = allele.start == allele.end
+    return is_deletion and 0 <= first - allele.origin - allele.start < -allele.growth
 
 
 def _growth(edit: Edit) -> int:
