@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -22,7 +23,7 @@ from splicesite.formats.vcf.info import (
 from splicesite.formats.vcf.reader import VcfReader
 from splicesite.formats.vcf.records import VcfRecords
 from splicesite.hgvs.edits import Edit, as_in_vcf
-from splicesite.reference.intervals import in_lanes
+from splicesite.reference.intervals import Intervals, in_lanes
 from splicesite.reference.reference import Reference
 from splicesite.support.arrays import Bools, Floats, Ints
 from splicesite.support.errors import InputError, UsageError, quote
@@ -40,7 +41,7 @@ _DELTAS = ("DS_AG", "DS_AL", "DS_DG", "DS_DL")
 _IMPACT_RANKS = {b"MODERATE": 1, b"HIGH": 2}
 IMPACTS = {rank: f"{name.decode()} impact" for name, rank in _IMPACT_RANKS.items()}
 # Known variants are read a window at a time. Two spellings of one indel are looked for this far apart.
-_WINDOW, _LONGEST_SLIDE = 200_000, 200
+_WINDOW, _LONGEST_SLIDE = 2_000_000, 200
 
 # By the gene's name, as the VCF has it.
 ByGene = dict[str, float]
@@ -161,24 +162,32 @@ class Classifications:
 
     def __init__(self, known: KnownVariants, reference: Reference) -> None:
         self._known, self._reference = known, reference
-        self._window = lru_cache(8)(self._read_window)
 
     def among(self, records: VcfRecords, alleles: Ints, contigs: list[str]) -> dict[int, str]:
         """The classification of each of the alleles that has one. `contigs` are the genome's names for the records'."""
-        keys = in_lanes(records.alt.lengths - records.ref.lengths, records.pos)
-        reach = np.where((records.ref.lengths == 1) & (records.alt.lengths == 1), 0, _LONGEST_SLIDE)
         windows = in_lanes(records.contig[alleles], records.pos[alleles] // _WINDOW)
-        order = np.argsort(windows, kind="stable")
+        found: dict[int, str] = {}
+        for window in np.unique(windows):
+            group = alleles[windows == window]
+            found |= self._in_window(records, group, contigs[records.contig[group[0]]])
+        return found
+
+    def _in_window(self, records: VcfRecords, alleles: Ints, contig: str) -> dict[int, str]:
+        positions, keys = records.pos[alleles], _keys(records)[alleles]
+        reach = np.where((records.ref.lengths[alleles] == 1) & (records.alt.lengths[alleles] == 1), 0, _LONGEST_SLIDE)
+        sought = Intervals(keys - reach, keys + reach + 1)
+        first, last = int(positions.min()) - _LONGEST_SLIDE, int(positions.max()) + _LONGEST_SLIDE
+        variants = self._known.near(contig, first, last, lambda known: sought.count(_keys(known), _keys(known) + 1) > 0)
+        changes = np.array([len(variant.alt) - len(variant.ref) for variant in variants], np.int64)
+        known_keys = in_lanes(changes, np.array([variant.pos for variant in variants], np.int64))
+        alike = defaultdict(list)
+        for number, rank in zip(*sought.overlapping(known_keys, known_keys + 1), strict=True):
+            alike[int(alleles[rank])].append(variants[number])
         found = {}
-        for group in filter(len, np.split(alleles[order], np.flatnonzero(np.diff(windows[order])) + 1)):
-            contig = contigs[records.contig[group[0]]]
-            variants, known_keys = self._window(contig, int(records.pos[group[0]]) // _WINDOW)
-            firsts = np.searchsorted(known_keys, keys[group] - reach[group])
-            ends = np.searchsorted(known_keys, keys[group] + reach[group], "right")
-            for allele, first, end in np.column_stack([group, firsts, ends])[firsts < ends].tolist():
-                ref, alt = (column.text(allele).decode("latin-1").upper() for column in (records.ref, records.alt))
-                if classification := self._of(contig, int(records.pos[allele]), ref, alt, variants[first:end]):
-                    found[allele] = classification
+        for allele, candidates in alike.items():
+            ref, alt = (column.text(allele).decode("latin-1").upper() for column in (records.ref, records.alt))
+            if classification := self._of(contig, int(records.pos[allele]), ref, alt, candidates):
+                found[allele] = classification
         return found
 
     def _of(self, contig: str, pos: int, ref: str, alt: str, alike: list[KnownVariant]) -> str:
@@ -188,18 +197,15 @@ class Classifications:
         same = (known for known in alike if self._normalised(contig, known.pos, known.ref, known.alt) == ours)
         return "; ".join(dict.fromkeys(known.classification for known in same))
 
-    def _read_window(self, contig: str, number: int) -> tuple[list[KnownVariant], Ints]:
-        """In the order of their keys: by the change in length, which all spellings share, and then by position."""
-        variants = self._known.near(contig, number * _WINDOW - _LONGEST_SLIDE, (number + 1) * _WINDOW + _LONGEST_SLIDE)
-        changes = np.array([len(variant.alt) - len(variant.ref) for variant in variants], np.int64)
-        keys = in_lanes(changes, np.array([variant.pos for variant in variants], np.int64))
-        order = np.argsort(keys, kind="stable")
-        return [variants[rank] for rank in order.tolist()], keys[order]
-
     def _normalised(self, contig: str, pos: int, ref: str, alt: str) -> tuple[int, str, str]:
         if len(ref) == len(alt) == 1 or ref == alt or not alt.isalpha():
             return pos, ref, alt
         return as_in_vcf(self._reference, contig, Edit(pos - 1, pos - 1 + len(ref), alt))
+
+
+def _keys(records: VcfRecords) -> Ints:
+    """Each allele's position among those with its change in length, which all its spellings share."""
+    return in_lanes(records.alt.lengths - records.ref.lengths, records.pos)
 
 
 def is_pathogenic(classification: str | None) -> bool:

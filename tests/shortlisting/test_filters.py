@@ -145,16 +145,20 @@ def test_a_score_under_an_old_symbol_or_outside_our_genes_is_not_lost(genes, lis
     assert row.note == "The gene and the score are SpliceAI's. The annotation puts the allele in PLUS."
 
 
-def test_a_known_pathogenic_allele_is_never_too_common_however_it_is_spelt(genes, listed, put):
+@pytest.mark.parametrize("is_indexed", [False, True])
+def test_a_known_pathogenic_allele_is_never_too_common_however_it_is_spelt(genes, listed, put, tool, is_indexed):
     first, second, third = genes.donors[:3]
     # The intron starts GTAAGT, and these are the same loss of an A.
     known = [("chr1", first + 1, "TA", "T", "CLNSIG=Likely_pathogenic"), ("chr1", second, "G", "A", "CLNSIG=Benign")]
     known += [("chr1", third, "G", "C", "CLNSIG=Pathogenic")]
     records = [f"1 {first + 2} AAG AG", f"1 {second} G A", f"1 {third} G A"]
     records = [f"{record} PASS gnomAD_AF=0.2;SpliceAI=AG|PLUS|1|0|0|0 GT 0/1 0/0 0/0" for record in records]
-    assert [(row.alt, row.known) for row in listed(records, known=put("known.vcf", vcf(known)))] == [
-        ("AG", "Likely pathogenic")
-    ]
+    path = put("known.vcf", vcf(known))
+    if is_indexed:
+        subprocess.run([tool("bgzip"), path], check=True)
+        subprocess.run([tool("tabix"), path := f"{path}.gz"], check=True)
+    assert [(row.alt, row.known) for row in listed(records, known=path)] == [("AG", "Likely pathogenic")]
+    assert listed([records[0].replace("AAG AG", "AAG A")], known=path) == []
     classes = ["Pathogenic/Likely pathogenic", "Conflicting classifications of pathogenicity", "non-pathogenic", None]
     assert list(map(is_pathogenic, classes)) == [True, False, False, False]
 

@@ -5,7 +5,7 @@ import logging
 import os
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -18,6 +18,7 @@ from splicesite.formats.vcf.records import VcfRecords
 from splicesite.formats.vcf.tabix import TabixIndex
 from splicesite.reference.assemblies import assembly_in, assembly_of_genome
 from splicesite.reference.reference import Reference
+from splicesite.support.arrays import Bools, is_among
 from splicesite.support.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -27,6 +28,9 @@ _REVIEW_KEYS, _CONFLICT_KEYS = (b"CLNREVSTAT", b"REVIEW_STATUS"), (b"CLNSIGCONF"
 # A record that starts further than this before a place is not looked at.
 _LONGEST_DELETION = 1000
 _MANY_RECORDS = 200_000
+
+# Whether each allele is of any interest.
+Sieve = Callable[[VcfRecords], Bools]
 
 
 class KnownVariant(NamedTuple):
@@ -71,8 +75,11 @@ class KnownVariants:
             log.warning("%s was read whole. With bgzip and tabix -p vcf, it opens at once.", self.name)
         self._spellings = self._match_contigs(self._index.contigs if self._index else list(self._variants))
 
-    def near(self, contig: str, first: int, last: int) -> list[KnownVariant]:
-        """Those whose REF holds a position from `first` to `last` of one of the genome's contigs."""
+    def near(self, contig: str, first: int, last: int, sieve: Sieve | None = None) -> list[KnownVariant]:
+        """Those whose REF holds a position from `first` to `last` of one of the genome's contigs.
+
+        Those that fail the `sieve` may be left out, which saves most of the time of reading them.
+        """
         found: list[KnownVariant] = []
         for spelling in self._spellings.get(contig, []):
             if self._index is None:
@@ -80,12 +87,15 @@ class KnownVariants:
                 start, end = (bisect_left(variants, (pos,)) for pos in (first - _LONGEST_DELETION, last + 1))
                 found += variants[start:end]
             else:
-                found += self._parsed(self._index.lines(spelling, first - _LONGEST_DELETION, last), f"{contig}:{first}")
+                lines = self._index.lines(spelling, first - _LONGEST_DELETION, last)
+                found += self._parsed(lines, f"{contig}:{first}", sieve)
         return sorted(variant for variant in found if variant.pos + len(variant.ref) > first)
 
-    def _parsed(self, lines: bytes, place: str) -> list[KnownVariant]:
+    def _parsed(self, lines: bytes, place: str, sieve: Sieve | None) -> list[KnownVariant]:
         try:
             batches = VcfReader(Source(io.BytesIO(self._header + lines), self.name)).batches()
+            if sieve:
+                batches = (part.keep_records(is_among(part.record[sieve(part)], part.n_records)) for part in batches)
             return [variant for records in batches for _, variant in self._classified(records)]
         except InputError:  # its line's number would be that among these few
             raise InputError(f"a record near {place} is not valid VCF", self.name) from None
