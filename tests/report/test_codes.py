@@ -124,7 +124,7 @@ PLUS_1, PLUS_5 = (END, END + 1, "A"), (END + 4, END + 5, "C")
 @pytest.mark.parametrize(
     ("ours", "other", "if_pathogenic", "if_likely"),
     [
-        (PLUS_1, (END, END + 1, "T"), "supporting", None),
+        (PLUS_1, (END, END + 1, "C"), "supporting", None),
         (PLUS_1, (END + 1, END + 2, "A"), "supporting", None),
         (PLUS_1, PLUS_5, "supporting", "supporting"),
         (PLUS_5, (END + 4, END + 5, "A"), "strong", "moderate"),
@@ -147,6 +147,17 @@ def test_ps1_needs_a_prediction_of_ours_that_is_as_strong(ask):
     deep = substitution(GENE, END + 60)
     assert verdict(ask(deep, known={substitution(GENE, END + 60, "N"): "Pathogenic"})[0], "PS1") == ("not_met", None)
     assert verdict(ask(PLUS_5, text=WEAK, known={PLUS_1: "Pathogenic"})[0], "PS1") == ("not_met", None)
+
+
+def test_ps1_needs_the_other_variant_to_alter_splicing(cli, shared, put):
+    """The other is a missense variant at the same base, whose prediction is no evidence either way."""
+    files = ["--genome", shared / "genes/genes.fa.gz", "--annotation", shared / "genes/genes.gtf.gz", "--json"]
+    (other,) = json.loads(cli("variant", "BRCA1:c.5095C>T", *files).out)["variants"]
+    assert (other["transcripts"][0]["call"], other["transcripts"][0]["strength"]) == ("uncertain", "none")
+    rows = [(other["chrom"], other["pos"], other["ref"], other["alt"], "CLNSIG=Pathogenic")]
+    run = cli("variant", "BRCA1:c.5095C>A", *files, "--known", put("known.vcf", known_vcf(rows)))
+    found = json.loads(run.out)["variants"][0]["transcripts"][0]
+    assert (verdict(found, "PP3"), verdict(found, "PS1")) == (("met", "supporting"), ("not_met", None))
 
 
 def test_both_sides_of_a_conflict_are_shown(ask):

@@ -85,11 +85,9 @@ def _pp3_and_bp4(found: Explanation, evidence: str | None, kind: str | None, is_
 
     is_for = CLAIMS[evidence] > 1
     side = f"The prediction is evidence {'for' if is_for else 'against'} an effect on splicing"
-    code = Code(
-        "met", "supporting", f"{side} (likelihood ratio {ratio.value:g} among variants {ratio.among}).{warning}"
-    )
-    if found.call == "uncertain":
-        code.reason += " The call is still uncertain, since few such variants alter splicing."
+    doubt = " The call is still uncertain, since the prior probability is low." * (found.call == "uncertain")
+    measured = f"likelihood ratio {ratio.value:g} among variants {ratio.among}"
+    code = Code("met", "supporting", f"{side} ({measured}).{doubt}{warning}")
     if is_long:
         code.status, code.reason = "needs_review", f"{code.reason} The ratio was measured on much shorter changes."
     if kind in _NULL_CHANGES and is_for:
@@ -117,6 +115,8 @@ def _bp7(found: Explanation, bp4: Code) -> Code:
 def _pvs1(finding: Finding, found: Explanation, kind: str | None) -> Code | None:
     """Never simply met, since only a curator knows whether loss of the gene's function causes the disease."""
     facts = found.guideline.pvs1
+    if "no_cds" in facts.cautions and (facts.is_in_core or found.call == "likely"):
+        return Code("not_met", None, "The transcript is non-coding, and the tree is for those that code.")
     if facts.is_in_core and found.call != "unlikely" and found.altered:
         is_deletion = found.reasons[0].kind == "deletes_exons"
         outcome, branch = found.altered[0], "exon deletion" if is_deletion else "GT–AG site"
@@ -130,25 +130,25 @@ def _pvs1(finding: Finding, found: Explanation, kind: str | None) -> Code | None
         return None
 
     assert finding.location is not None
-    strength, way, left = _way_through_tree(outcome, finding.location.n_exons)
+    deletes_all = any((one.exon, one.last_exon) == (1, finding.location.n_exons) for one in found.reasons)
+    strength, way, left = _way_through_tree(outcome, deletes_all)
     sentences = [f"Branch: {branch}, {way}."]
     if outcome is not found.usual:
         sentences += _other_branches(found, outcome)
         sentences += [] if branch == "exon deletion" else [_rescue_sites(found)]
         sentences += [_CAUTIONS[caution] for caution in facts.cautions if caution in _CAUTIONS]
     if lacking := facts.transcripts_without_exon:
-        others = count(facts.n_other_transcripts, "other transcript")
-        sentences.append(
-            f"Exon {facts.exon} is absent from {len(lacking):,} of the gene's {others}: {some_of(lacking)}."
-        )
+        others = f"{len(lacking):,} of the gene's {facts.n_other_transcripts:,} other transcripts"
+        others = others if facts.n_other_transcripts > 1 else "the gene's other transcript"
+        sentences.append(f"Exon {facts.exon} is absent from {others}: {some_of(lacking)}.")
     left = ["that loss of function causes the disease", *left]
     return Code("needs_review", strength, " ".join([*sentences, f"Left to confirm: {in_a_row(left)}."]))
 
 
-def _way_through_tree(outcome: SplicedAs, n_exons: int) -> tuple[Strength | None, str, list[str]]:
+def _way_through_tree(outcome: SplicedAs, deletes_all: bool) -> tuple[Strength | None, str, list[str]]:
     """The strength where the tree ends, the turns that lead there, and the questions that are left for a curator."""
     protein, relevant = outcome.protein, "that the exon is in the relevant transcripts"
-    if len(outcome.skipped_exons) == n_exons:
+    if deletes_all:
         return "very_strong", "of the whole transcript", []
     if protein.consequence == "decay":
         return "very_strong", "with nonsense-mediated decay", [relevant]
@@ -207,9 +207,7 @@ def _ps1(found: Explanation, facts: Ps1Facts, codes: dict[str, Code]) -> Code:
     if not pathogenic:
         return Code("not_met", None, "No other variant at this site is classified as pathogenic or likely pathogenic.")
     alike = [
-        other
-        for other in pathogenic
-        if other.is_same_outcome and other.is_ours_as_strong and other.probability >= CUTOFFS["uncertain"]
+        other for other in pathogenic if other.alters_splicing and other.is_same_outcome and other.is_ours_as_strong
     ]
     if not alike:
         return Code("not_met", None, "No pathogenic variant here has the same predicted effect, with ours as strong.")

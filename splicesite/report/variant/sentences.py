@@ -1,6 +1,7 @@
 """The sentences of an answer. Each is made from typed facts, and says one thing about them."""
 
 from splicesite.report.variant.wording import (
+    at,
     capitalised,
     chance,
     count,
@@ -33,20 +34,23 @@ _LONGEST_ALLELE = 20
 _REASONS: dict[ReasonKind, str] = {
     "deletes_exons": "deletes {exons}",
     "abolishes_site": "abolishes the {site} of exon {exon}",
+    "shifts_site": "shifts the {site} of exon {exon}",
     "donor_becomes_gc": "changes the donor of exon {exon} from GT to GC",
     "weakens_site": "weakens the {site} of exon {exon}",
     "shortens_tract": "shortens the pyrimidine tract before exon {exon}",
     "weakens_site_motifs": "weakens motifs that support the {site} of exon {exon}",
-    "weakens_branch_point": "weakens the branch point at {at}",
-    "creates_rival": "creates {a_site} at {at} that competes with that of exon {exon}",
-    "strengthens_rival": "strengthens a cryptic {site} at {at} that competes with that of exon {exon}",
+    "near_site": "changes the sequence near the {site} of exon {exon}",
+    "weakens_branch_point": "weakens the branch point {at}",
+    "moves_branch_point": "changes the distance from the branch point {at} to exon {exon}",
+    "creates_rival": "creates {a_site} {at} that competes with that of exon {exon}",
+    "strengthens_rival": "strengthens a cryptic {site} {at} that competes with that of exon {exon}",
     "removes_enhancer": "removes a splicing enhancer, {motif}, from exon {exon}",
     "creates_silencer": "creates a splicing silencer, {motif}, in exon {exon}",
-    "shortens_exon": "cuts exon {exon} to under 60 bases",
+    "shortens_exon": "shortens exon {exon}, leaving it under 60 bases",
     "weakens_exon_motifs": "weakens the splicing motifs of exon {exon}",
     "in_weak_exon": "changes exon {exon}, which the model rates as easily skipped",
-    "creates_pseudoexon_site": "creates {a_site} at {at} that completes a pseudoexon",
-    "strengthens_pseudoexon_site": "strengthens the {site} of a possible pseudoexon at {at}",
+    "creates_pseudoexon_site": "creates {a_site} {at} that completes a pseudoexon",
+    "strengthens_pseudoexon_site": "strengthens the {site} of a possible pseudoexon {at}",
     "in_pseudoexon": "lies inside a possible pseudoexon in intron {exon}",
     "near_pseudoexon": "changes the sequence around a possible pseudoexon in intron {exon}",
 }
@@ -64,37 +68,66 @@ def title_of(answer: Answer, finding: Finding) -> str:
 
 def paragraph(title: str, finding: Finding, found: Explanation, setting: Setting) -> str:
     """For a report. It has at most 80 words."""
-    does = what_it_does(found.reasons[0]) if found.reasons else f"lies in {_part_of_gene(finding)}"
+    does = what_it_does(found.reasons[0]) if found.reasons else _part_of_gene(finding)
     figure = f"{'' if setting.is_calibrated else 'uncalibrated '}probability {probability_of(found)}"
     sentences = [f"{title} {does}, and {_CALLS[found.call]} ({figure})."]
     usual, kind = found.usual, kind_of_change(found.usual)
-    if found.call != "unlikely" and found.altered:
+    if side := found.outcomes[0].lost_end:
+        names = ", ".join(filter(None, [found.outcomes[0].hgvs_r, found.outcomes[0].protein.hgvs_p]))
+        sentences.append(f"It removes the transcript's {side}, so the product can't be foreseen: {names}.")
+    elif found.call != "unlikely" and found.altered:
         likeliest = found.altered[0]
         opening = "The" if found.call == "likely" else "If it does, the"
-        result = [outcome_label(likeliest), likeliest.hgvs_r, f"which {_effect(likeliest)}", likeliest.protein.hgvs_p]
-        sentences += [f"{opening} likeliest result is {', '.join(filter(None, result))}.", _decay(likeliest)]
+        aside = ", without that site," * _passes_over_site(finding, found)
+        result = [label_in(finding, likeliest), likeliest.hgvs_r + _which(likeliest), likeliest.protein.hgvs_p]
+        sentences += [f"{opening} likeliest result{aside} is {', '.join(filter(None, result))}.", _decay(likeliest)]
         if usual and kind:
             sentences.append(f"With splicing as usual, it is {with_article(kind)}, {usual.protein.hgvs_p}.")
     elif usual and kind:
         sentences += [f"It is {with_article(kind)}, {usual.hgvs_r}, {usual.protein.hgvs_p}.", _decay(usual)]
     elif usual and usual.protein.reach != "nothing":
-        sentences.append(f"Its own change to the mRNA is {usual.hgvs_r}, which {_effect(usual)}.")
+        sentences.append(f"The change to the RNA is {usual.hgvs_r}{_which(usual)}.")
     elif usual:
         sentences.append("No change to the mRNA is expected.")
     sentences.append(f"This is a prediction by splicesite {setting.version}, not an RNA result.")
     return " ".join(filter(None, sentences))
 
 
+def _passes_over_site(finding: Finding, found: Explanation) -> bool:
+    """Whether the first reason names another site, which the likeliest outcome doesn't use."""
+    assert finding.location is not None
+    reason, (low, high) = found.reasons[0], sorted(finding.location.changed)
+    named = [site for site in found.sites if site.exon is None and (site.site, site.hgvs) == (reason.site, reason.at)]
+    if not named or reason.kind.endswith("branch_point"):
+        return False
+    # Beside an insertion or a deletion, a site and its exon's end may be counted from different sides.
+    blurred = range(0) if ">" in str(finding.row.hgvs_c) else range(low - 2, high + 3)
+    edges = [span.last if reason.site == "donor" else span.first for span in found.altered[0].exons]
+    position = named[0].position
+    return not any(abs(position - edge) == 1 or (position in blurred and edge in blurred) for edge in edges)
+
+
 def what_it_does(reason: Reason) -> str:
     exons = exons_label(reason.exon, reason.last_exon or reason.exon)
-    return _REASONS[reason.kind].format(**vars(reason), exons=exons, a_site=with_article(reason.site or "site"))
+    words = {"exons": exons, "a_site": with_article(reason.site or "site"), "at": at(reason.at)}
+    return _REASONS[reason.kind].format(**vars(reason) | words)
+
+
+def label_in(finding: Finding, outcome: SplicedAs) -> str:
+    """Neither a deleted exon nor the last one can be skipped."""
+    assert finding.location is not None and finding.explanation is not None
+    first = finding.explanation.reasons[0]
+    return outcome_label(outcome, [finding.location.n_exons, *range(first.exon, (first.last_exon or 0) + 1)])
+
+
+def _which(outcome: SplicedAs) -> str:
+    """A transcript that codes for nothing has no p. name, and no more to tell."""
+    return "" if outcome.protein.reach == "non-coding" and not outcome.protein.hgvs_p else f", which {_effect(outcome)}"
 
 
 def _effect(outcome: SplicedAs) -> str:
     """What an mRNA does to the protein, as a verb phrase."""
     protein = outcome.protein
-    if outcome.lost_end:
-        return f"lacks the transcript's {outcome.lost_end}"
     if protein.reach == "nothing":
         return "leaves the mRNA as it was"
     if protein.reach == "non-coding":
@@ -124,9 +157,9 @@ def _decay(outcome: SplicedAs) -> str:
     return "It should escape nonsense-mediated decay." if outcome.protein.consequence == "escapes_decay" else ""
 
 
-def tell_outcome(outcome: ListedOutcome, coverage: Coverage | None, is_likeliest: bool) -> str:
+def tell_outcome(label: str, outcome: ListedOutcome, coverage: Coverage | None, is_likeliest: bool) -> str:
     """The paragraph has told what the likeliest does to the protein."""
-    sentences = [f"{capitalised(outcome_label(outcome))} (share {chance(outcome.share or 0)})."]
+    sentences = [f"{capitalised(label)} (share {chance(outcome.share or 0)})."]
     sentences.append(f"{_length(outcome)}." if is_likeliest else _product(outcome))
     if outcome.isoforms:
         sentences.append(f"The annotation has this splicing in {some_of(outcome.isoforms)}.")
@@ -140,7 +173,7 @@ def tell_retention(outcome: SplicedAs) -> str:
 
 
 def _product(outcome: SplicedAs) -> str:
-    return f"{_length(outcome)}, which {_effect(outcome)}. {_decay(outcome)}".strip()
+    return f"{_length(outcome)}{_which(outcome)}. {_decay(outcome)}".strip()
 
 
 def _length(outcome: SplicedAs) -> str:
@@ -159,19 +192,22 @@ def tell_coverage(coverage: Coverage) -> str:
 
 def tell_site(site: Site, reasons: list[Reason]) -> str:
     """A score that doesn't fall must not seem to deny a reason."""
-    unseen = ("weakens_site_motifs", "shortens_tract", "weakens_branch_point")
+    unseen = ("weakens_site_motifs", "shortens_tract", "near_site", "weakens_branch_point", "moves_branch_point")
     is_harmed = any(
         reason.kind in unseen and (reason.site, reason.exon) == (site.site, site.exon) for reason in reasons
     )
-    return _site(site) + " That score is of the site's own bases alone." * is_harmed
+    falls = round(site.bits_after or 0, 1) < round(site.bits_before or 0, 1)
+    return _site(site) + " That score is of the site's own bases alone." * (is_harmed and not falls)
 
 
 def _site(site: Site) -> str:
-    name, before, after = f"The {site_label(site)} at {site.hgvs}", site.before, site.after
+    name, before, after = f"The {site_label(site)} {at(site.hgvs)}", site.before, site.after
     if after is None:
         return f"{name} is deleted."
     if after.bits is None or (before and before.bits is None):
-        return f"{name} has no score: {'its intron is a minor one' if site.role == 'minor' else 'a base is unknown'}."
+        return (
+            f"{name} has no score: {'its intron is minor or AT-AC' if site.role == 'minor' else 'a base is unknown'}."
+        )
     if before is None or before.bits is None:
         return f"{name} scores {_score(after)}."
     if before.sequence == after.sequence:
@@ -194,12 +230,12 @@ def tell_place(answer: Answer, finding: Finding) -> str:
         _is_at_end(location, row.exon),
     )
     exon, changed = f"exon {row.exon} of {location.n_exons} ({' to '.join(nearest.hgvs)})", location.changed
-    if row.distance > 0:
-        side = "after" if is_at_end else "before"
-        place = f"lies in {_part_of_gene(finding)}, {count(row.distance, 'base')} {side} {exon}"
-    elif row.distance == 0:
+    if _is_at_junction(finding):
         covers = min(changed) <= min(nearest.span) and max(nearest.span) <= max(changed)
         place = f"{'covers' if covers else 'reaches an end of'} {exon}"
+    elif row.distance > 0:
+        side = "after" if is_at_end else "before"
+        place = f"{_part_of_gene(finding)}, {count(row.distance, 'base')} {side} {exon}"
     elif changed.first != changed.last or ">" not in str(row.hgvs_c):
         place = f"lies in {exon}, within {count(-row.distance, 'base')} of its {'end' if is_at_end else 'start'}"
     elif row.distance == -1:
@@ -219,9 +255,18 @@ def _is_at_end(location: Location, number: int) -> bool:
 def _part_of_gene(finding: Finding) -> str:
     exon, distance, location = finding.row.exon, finding.row.distance, finding.location
     assert exon is not None and distance is not None and location is not None
-    if distance <= 0:
-        return f"exon {exon}" if distance else f"or at an end of exon {exon}"
-    return f"intron {exon if _is_at_end(location, exon) else exon - 1}"
+    if _is_at_junction(finding):
+        return f"reaches an end of exon {exon}"
+    return f"lies in exon {exon}" if distance < 0 else f"lies in intron {exon - (not _is_at_end(location, exon))}"
+
+
+def _is_at_junction(finding: Finding) -> bool:
+    """Bases that are put in between an exon and its intron have a distance of 1, but lie in no intron."""
+    assert finding.location is not None and finding.row.distance is not None
+    span = next(exon.span for exon in finding.location.exons if exon.number == finding.row.exon)
+    return finding.row.distance == 0 or (
+        finding.row.distance == 1 and not set(span).isdisjoint(finding.location.changed)
+    )
 
 
 def _ordinal(number: int) -> str:

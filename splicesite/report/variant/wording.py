@@ -1,7 +1,7 @@
 """Numbers and names as every sentence and figure shows them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from splicesite.variants.explanation.facts import Explanation, Site, SplicedAs
 from splicesite.variants.prediction.verdicts import CUTOFFS
@@ -63,27 +63,34 @@ def exons_label(first: int, last: int) -> str:
     return f"exon {first}" if first == last else f"exons {first} to {last}"
 
 
+def at(name: str | None) -> str:
+    """As in "at c.88+1", or "in the inserted bases"."""
+    return f"{'at' if str(name).startswith(('c.', 'n.')) else 'in'} {name}"
+
+
 def site_label(site: Site) -> str:
     if site.exon:
         return f"{site.site} of exon {site.exon}"
     return f"{'new' if site.role == 'new' else 'cryptic'} {site.site}"
 
 
-def outcome_label(outcome: SplicedAs) -> str:
-    """A noun phrase."""
+def outcome_label(outcome: SplicedAs, unskippable: Collection[int] = ()) -> str:
+    """A noun phrase. An mRNA that lacks one of the `unskippable` exons has lost it."""
     exon, ends, lost = outcome.exon, outcome.new_ends, outcome.skipped_exons
     if outcome.outcome == "exon_skipped":
-        return f"{'loss' if outcome.lost_end else 'skipping'} of {exons_label(lost[0], lost[-1])}"
+        is_lost = outcome.lost_end or any(number in unskippable for number in lost)
+        return f"{'loss' if is_lost else 'skipping'} of {exons_label(lost[0], lost[-1])}"
     if outcome.outcome == "intron_retained":
-        return (
-            f"retention of intron {exon}"
-            if outcome.length_change > 0
-            else f"fusion of exon {exon} with the next that is left"
-        )
+        assert exon is not None
+        following = min(set(range(exon + 1, exon + len(lost) + 2)) - set(lost))
+        is_whole = outcome.length_change > 0 and following == exon + 1
+        return f"retention of intron {exon}" if is_whole else f"fusion of exons {exon} and {following}"
+    if outcome.outcome == "pseudoexon" and ends["acceptor"] == ends["donor"]:
+        return f"a pseudoexon {at(ends['donor'])}"
     return {
         "normal": "splicing as usual",
-        "cryptic_donor": f"a new end of exon {exon} at {ends.get('donor')}",
-        "cryptic_acceptor": f"a new start of exon {exon} at {ends.get('acceptor')}",
+        "cryptic_donor": f"a new end of exon {exon} {at(ends.get('donor'))}",
+        "cryptic_acceptor": f"a new start of exon {exon} {at(ends.get('acceptor'))}",
         "pseudoexon": f"a pseudoexon from {ends.get('acceptor')} to {ends.get('donor')}",
     }[outcome.outcome]
 
@@ -94,7 +101,7 @@ def kind_of_change(usual: SplicedAs | None) -> str | None:
         return None
     protein = usual.protein
     if protein.consequence == "protein_unchanged":
-        return "silent change"
+        return None if usual.length_change else "silent change"
     if protein.reach == "start codon":
         return "start-loss change"
     if usual.frame == "stop_gained":
@@ -105,4 +112,4 @@ def kind_of_change(usual: SplicedAs | None) -> str | None:
         return "frameshift change"
     if usual.length_change:
         return f"in-frame {'insertion' if usual.length_change > 0 else 'deletion'}"
-    return "missense change"
+    return "in-frame deletion-insertion" if "delins" in str(protein.hgvs_p) else "missense change"

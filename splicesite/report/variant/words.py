@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from splicesite.report.variant.codes import Code, codes_of, tell_known
 from splicesite.report.variant.sentences import (
+    label_in,
     paragraph,
     tell_coverage,
     tell_outcome,
@@ -29,7 +30,7 @@ _STATUSES = {
     "no_gene": "it lies in no gene of the annotation",
     "outside_transcript": "it lies outside the transcripts that were chosen; --transcripts all judges the others",
     "no_intron": "the transcript has no intron",
-    "minor_intron": "it is near the end of a minor (U12) intron, whose signals the model doesn't know",
+    "minor_intron": "it is near the end of a minor (U12) or AT-AC intron, whose signals the model doesn't know",
     "exon_duplicated": "it repeats a donor and an acceptor, and the model can't tell if the extra exon is used",
     "transcript_inverted": "the whole transcript lies inside an inversion",
     "ambiguous_base": "the genome has an unknown base in the site",
@@ -86,14 +87,15 @@ def tell(answer: Answer, setting: Setting) -> list[Told]:
 
 def _tell(answer: Answer, finding: Finding, setting: Setting) -> Told:
     title, row, found = title_of(answer, finding), finding.row, finding.explanation
-    notes, given = list(filter(None, [answer.warning, row.note])), answer.name.strip()[:_LONGEST_NAME]
+    notes, given = list(filter(None, [answer.warning, row.note])), answer.name.strip()
+    given = given if len(given) <= _LONGEST_NAME else f"{given[:_LONGEST_NAME]}…"
     where = f"{'' if title.endswith(given) else f'Given as {given}. '}{tell_place(answer, finding)}".strip()
     if found is None:
         return Told(title, f"No verdict: {_STATUSES.get(row.status, row.status)}.", finding, notes, where)
     codes, known = codes_of(answer, finding, found, setting.is_calibrated), found.guideline.ps1
     sections = {
         "Other reasons": [Item(f"It {what_it_does(reason)}.") for reason in found.reasons[1:]],
-        "If splicing is altered": [] if found.call == "unlikely" else _outcome_items(found),
+        "If splicing is altered": _outcome_items(finding, found),
         "Sites": [Item(tell_site(site, found.reasons), bases=_bases(site)) for site in found.sites if site.matters],
         "ACMG/AMP codes (not a classification)": _code_items(codes),
         "Classified variants at this site": list(map(Item, tell_known(known))) if known else [],
@@ -102,11 +104,13 @@ def _tell(answer: Answer, finding: Finding, setting: Setting) -> Told:
     return Told(title, paragraph(title, finding, found, setting), finding, notes, where, codes, sections)
 
 
-def _outcome_items(found: Explanation) -> list[Item]:
-    items = [
-        Item(tell_outcome(outcome, found.coverage, is_likeliest=rank == 0), _names(outcome) if rank else ())
-        for rank, outcome in enumerate(found.altered)
-    ]
+def _outcome_items(finding: Finding, found: Explanation) -> list[Item]:
+    if found.call == "unlikely" or found.outcomes[0].lost_end:
+        return []
+    items = []
+    for rank, outcome in enumerate(found.altered):
+        told = tell_outcome(label_in(finding, outcome), outcome, found.coverage, is_likeliest=rank == 0)
+        items.append(Item(told, _names(outcome) if rank else ()))
     if retained := found.if_intron_retained:
         items.append(Item(tell_retention(retained), _names(retained)))
     if any(outcome.isoforms for outcome in found.altered):

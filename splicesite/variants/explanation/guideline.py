@@ -126,19 +126,19 @@ def _cautions(view: View, likeliest: Product | None) -> list[str]:
 def rescue_sites(view: View) -> list[RescueSite]:
     """For each site whose core changes: the other GTs or AGs nearby with which its exon would keep the frame."""
     context, windows, found = view.context, view.context.windows, []
-    alt_at, window_end = int(windows.alt_at[view.pair]), int(windows.alt_end[view.pair]) + FLANK
+    alt_at = int(windows.alt_at[view.pair])
     for site, known in context.known.items():
         sign, (core, offset) = (1, (GT, 0)) if site == "donor" else (-1, (AG, -2))
         for row in np.flatnonzero((known.pair == view.pair) & (known.alt_core != known.ref_core)).tolist():
             exon = known.exon[row]
-            if context.is_gone[exon] or context.is_deleted[PARTNER[site]][exon]:
+            if context.is_erased[exon] or context.is_deleted[PARTNER[site]][exon]:
                 continue
-            other_end = int(context.alt_exons[0 if site == "donor" else 1][exon])
+            other_end, own_end = [int(edges[exon]) for edges in context.alt_exons][::sign]
             length = int(context.exons.end[exon] - context.exons.start[exon])
-            for change in range(-(_RESCUE_REACH // 3) * 3, _RESCUE_REACH + 1, 3):
-                place = other_end + sign * (length + change)
-                is_other = length + change > 0 and place != known.alt_place[row] and 2 <= place < window_end - 2
-                at = alt_at + place + offset
+            for step in range(-_RESCUE_REACH, _RESCUE_REACH + 1):
+                place = own_end + sign * step
+                change, at = sign * (place - other_end) - length, alt_at + place + offset
+                is_other = change % 3 == 0 and length + change > 0 and place != known.alt_place[row]
                 if is_other and windows.known[at] >= 2 and dinucleotide_at(windows.words, at) == core:
                     score = scored(view, context.weights.site(site).signal, "alt", place)
                     found.append(RescueSite(change, score.bits))

@@ -7,7 +7,9 @@ import numpy as np
 
 from splicesite.features.window import CORES
 from splicesite.reference.junction_counts import JunctionCounts
+from splicesite.variants.defaults import FLANK
 from splicesite.variants.explanation.facts import Coverage, ListedOutcome, Protein, Span, SplicedAs
+from splicesite.variants.explanation.sites import new_end_name
 from splicesite.variants.explanation.view import View
 from splicesite.variants.prediction.assessment import Event
 from splicesite.variants.prediction.judge import Judge
@@ -18,13 +20,12 @@ from splicesite.variants.prediction.splicing import Splicer
 
 
 def describe_outcome(view: View, outcome: Outcome, product: Product, probability: float) -> SplicedAs:
-    ends = {"acceptor": outcome.start, "donor": None if outcome.end is None else outcome.end - 1}
-    places = {site: place for site, place in ends.items() if place is not None}
+    ends = {"acceptor": outcome.start, "donor": outcome.end}
     return SplicedAs(
         outcome=outcome.kind,
         probability=round(probability, 4),
         exon=None if outcome.exon < 0 else view.exon_number(outcome.exon),
-        new_ends={site: view.name(view.position(view.on_reference(place))) for site, place in places.items()},
+        new_ends={site: new_end_name(view, site, place) for site, place in ends.items() if place is not None},
         length_change=product.length_change,
         frame=product.frame,
         lost_end=product.spliced.lost_end,
@@ -37,9 +38,12 @@ def describe_outcome(view: View, outcome: Outcome, product: Product, probability
 
 def list_outcomes(view: View, altered: list[AlteredProduct], judge: Judge) -> list[ListedOutcome]:
     """The altered ones that are worth telling, and then splicing as usual."""
-    shown, outcomes, context = listed(altered), [], view.context
+    shown, context = listed(altered), view.context
+    outcomes: list[ListedOutcome] = []
     for one, probability in zip(shown, rounded_parts(shown, view.probability, 4), strict=True):
         described = describe_outcome(view, one.outcome, one.product, probability)
+        if outcomes and _splits_fused_exon(view, described):
+            continue
         isoforms, reads = _support(view, one, judge)
         outcomes.append(ListedOutcome(**vars(described), isoforms=isoforms, reads=reads, share=round(one.share, 4)))
     # With a site deleted, there is no splicing as usual.
@@ -49,6 +53,13 @@ def list_outcomes(view: View, altered: list[AlteredProduct], judge: Judge) -> li
     return outcomes
 
 
+def _splits_fused_exon(view: View, outcome: SplicedAs) -> bool:
+    """Two exons with no intron left between them can only be skipped together."""
+    context, skipped = view.context, outcome.skipped_exons
+    fused = [(row, context.next_exon[row]) for row in view.exon_rows if context.is_joined[row]]
+    return any((view.exon_number(one) in skipped) != (view.exon_number(other) in skipped) for one, other in fused)
+
+
 def if_intron_retained(view: View, outcomes: list[ListedOutcome]) -> SplicedAs | None:
     """The assays report too few kept introns to rank them, so beside one broken site the product is told anyway."""
     context = view.context
@@ -56,6 +67,8 @@ def if_intron_retained(view: View, outcomes: list[ListedOutcome]) -> SplicedAs |
     if len(lost) != 1 or any(outcome.outcome == "intron_retained" for outcome in outcomes):
         return None
     site, row = lost[0]
+    if view.pair in context.lost_ends or context.is_erased[row]:
+        return None
     outcome = Outcome("intron_retained", row if site == "donor" else row - 1)
     return describe_outcome(view, outcome, product_of(view.mrna, Splicer(view.mrna, context, view.pair)(outcome)), 0.0)
 
@@ -118,14 +131,18 @@ def _spans(view: View, spliced: Spliced) -> list[Span]:
 
 def _support(view: View, altered: AlteredProduct, judge: Judge) -> tuple[list[str], int | None]:
     """The isoforms that have every junction that an outcome makes, and the reads of its least seen one."""
-    introns = _new_introns(view, altered.spliced)
+    windows, introns = view.context.windows, _new_introns(view, altered.spliced)
+    # A site that is inserted, copied or shifted has no counterpart in the reference.
+    places = [place for place in (altered.outcome.start, altered.outcome.end) if place is not None]
+    if windows.growth[view.pair] and any(FLANK <= place <= windows.alt_end[view.pair] for place in places):
+        return [], None
     if not introns:
         return _keeping_intron(view, altered.outcome, judge), None
     exons = np.full(len(introns), altered.outcome.exon)
     donors, acceptors = (without_allele(view.context, exons, places) for places in np.array(introns).T)
     _, rows = judge.reference.isoforms.with_intron(np.full(len(introns), view.transcript_row), donors, acceptors)
     isoforms = [judge.table.ids[row] for row, count in Counter(rows.tolist()).items() if count == len(introns)]
-    strands = np.full(len(introns), view.context.windows.strand[view.pair])
+    strands = np.full(len(introns), windows.strand[view.pair])
     return isoforms, None if judge.junctions is None else int(judge.junctions.reads(strands, donors, acceptors).min())
 
 

@@ -17,6 +17,7 @@ from splicesite.variants.explanation.facts import (
 from splicesite.variants.explanation.guideline import SPLICE_REGIONS, reaches, regions_reached
 from splicesite.variants.explanation.known_variants import KnownVariant, KnownVariants
 from splicesite.variants.explanation.view import View
+from splicesite.variants.prediction.verdicts import LIKELY, STRENGTHS, grade
 
 # A VCF puts an insertion or a deletion at the left end of its repeat, which may lie so far from the site.
 _LONGEST_SLIDE = 40
@@ -70,12 +71,20 @@ def describe_same_site(
                     # In hundredths, as the two are shown.
                     is_ours_as_strong=_hundredths(view.probability) >= _hundredths(other.probability) - _SIMILAR,
                     changes_protein=other.usual_product().changes_protein,
+                    alters_splicing=_alters_splicing(other),
                 )
             )
     listed.sort(
         key=lambda one: (one.relation != "same_variant", not _is_pathogenic(one), RELATIONS.index(one.relation))
     )
     return Ps1Facts(known.name, listed, len(near) - len(fitting))
+
+
+def _alters_splicing(view: View) -> bool:
+    """Whether the call is likely, or else the prediction is evidence for an effect."""
+    assessment, pair = view.assessment, [view.pair]
+    graded = grade(assessment.model.evidence_bands, assessment.regions[pair], assessment.probabilities[pair])
+    return bool(graded.call[0] == LIKELY or graded.strength[0] > STRENGTHS.index("none"))
 
 
 def _hundredths(probability: float) -> int:

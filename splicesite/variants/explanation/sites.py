@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from splicesite.exon_model.sites import AG, GT
+from splicesite.exon_model.strand import dinucleotide_at
 from splicesite.features.alphabet import decode
 from splicesite.features.window import CORES
 from splicesite.site_model.linear import score_rows
 from splicesite.site_model.model import Model
 from splicesite.support.arrays import Codes
-from splicesite.variants.explanation.facts import (
-    Score,
-    Site,
-)
+from splicesite.variants.defaults import FLANK
+from splicesite.variants.explanation.facts import Score, Site
 from splicesite.variants.explanation.view import View
 from splicesite.variants.prediction.assessment import Event
 from splicesite.variants.prediction.context.known_sites import DELETED
@@ -21,6 +21,8 @@ from splicesite.variants.prediction.mrna import Outcome
 
 # Besides those that are told, only the leading events bring their sites into the list.
 _MOST_EVENTS, _LEAST_PROBABILITY = 3, 0.02
+# It stands for the name of a base that the reference lacks.
+INSERTED = "the inserted bases"
 
 
 def describe_sites(view: View, events: list[Event], told: list[Event], outcomes: list[Outcome]) -> list[Site]:
@@ -62,13 +64,11 @@ def _others(
         place = int(others.alt_place[row])
         if row not in used and place not in places:
             continue
-        is_new = others.ref_signal[row] == NO_SITE_BITS
-        former = _former_place(view, model.site, row)
-        position = _position(view, model.site, former)
+        is_new, former = is_new_site(view, model.site, row), _former_place(view, model.site, row)
         yield Site(
             model.site,
-            position,
-            view.name(position),
+            _position(view, model.site, former),
+            other_site_name(view, model.site, row),
             role="new" if is_new else "cryptic",
             exon=None,
             before=None if is_new else scored(view, model, "ref", former),
@@ -79,7 +79,46 @@ def _others(
 
 def other_site_name(view: View, site: str, row: int) -> str:
     """As in c.88+12, for a row of the context's other sites."""
+    junction = int(view.context.others[site].alt_place[row])
+    if _is_inserted(view, site, junction, junction - (site == "acceptor")):
+        return INSERTED
     return view.name(_position(view, site, _former_place(view, site, row)))
+
+
+def is_new_site(view: View, site: str, row: int) -> bool:
+    """A GT or AG that scored under NO_SITE_BITS was there all the same."""
+    windows, (core, offset) = view.context.windows, (GT, 0) if site == "donor" else (AG, -2)
+    was_there = (
+        dinucleotide_at(windows.words, windows.ref_at[view.pair] + _former_place(view, site, row) + offset) == core
+    )
+    had_score = view.context.others[site].ref_signal[row] != NO_SITE_BITS
+    return not (was_there or had_score) or other_site_name(view, site, row) == INSERTED
+
+
+def new_end_name(view: View, site: str, junction: int) -> str:
+    """Of the exon's base beside a junction of the allele's window."""
+    base = junction - (site == "donor")
+    if _is_inserted(view, site, junction, base):
+        return INSERTED
+    return view.name(
+        view.position(_on_reference(view, site, junction) if site == "acceptor" else view.on_reference(base))
+    )
+
+
+def _on_reference(view: View, site: str, junction: int) -> int:
+    """A deletion that takes an acceptor's G is read as the intron's, so an AG that forms in its place lies after it."""
+    known, growth = view.context.known[site], int(view.context.windows.growth[view.pair])
+    is_formed_again = site == "acceptor" and growth < 0 and junction in known.ref_place[known.pair == view.pair]
+    return junction - growth if is_formed_again and junction > FLANK else view.on_reference(junction)
+
+
+def _is_inserted(view: View, site: str, junction: int, base: int) -> bool:
+    """As the variant's name has it. A copy of an annotated site counts as inserted too, or two would share a name."""
+    windows, known = view.context.windows, view.context.known[site]
+    growth, end = windows.growth[view.pair], windows.alt_end[view.pair]
+    is_insertion = growth > 0 and windows.suffix_start[view.pair] <= windows.prefix_end[view.pair]
+    is_copy = is_insertion and np.isin([junction, junction - growth], known.ref_place[known.pair == view.pair]).any()
+    return bool((growth and windows.prefix_end[view.pair] <= base < end) or (is_copy and FLANK <= junction <= end))
 
 
 def _former_place(view: View, site: str, row: int) -> int:
@@ -87,7 +126,7 @@ def _former_place(view: View, site: str, row: int) -> int:
     others, signal = view.context.others[site], view.context.weights.site(site).signal
     place, ref_signal = int(others.alt_place[row]), others.ref_signal[row]
     if ref_signal == NO_SITE_BITS:
-        return view.on_reference(place)
+        return _on_reference(view, site, place)
 
     def gap(former: int) -> float:
         window = _window(view, signal, "ref", former)
