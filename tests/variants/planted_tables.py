@@ -23,6 +23,8 @@ HEADERS = {
     "transcript": ["Transcript", "RefSeq", "Isoform"],
     "second transcript": ["Transcript 2", "RefSeq.1", "Other isoform"],
     "gene": ["Gene", "Gen"],
+    "partner's gene": ["Partner gene", "Gene 2"],
+    "result": ["Result"],
     "sample": ["Sample", "Patient ID", "Index patient", "Fall"],
     "age": ["Age"],
     "note": ["Note", "Comment"],
@@ -36,6 +38,9 @@ SPELLINGS = {
     "bare names": ["gene", "transcript", "name"],
     "two bare names": ["transcript", "name", "second transcript", "second"],
     "headings": ["name"],
+    "headings among samples": ["sample", "name", "note"],
+    "a column for each gene": ["name", "second"],
+    "a partner": ["gene", "name", "partner's gene", "second"],
 }
 
 
@@ -80,34 +85,53 @@ def _cells(random, spelling, first, second):
         "transcript": first.transcript,
         "second transcript": second.transcript,
         "gene": first.gene,
+        "partner's gene": second.gene,
+        "result": random.choice("+-"),
         "sample": first.sample,
         "age": str(random.randint(1, 90)),
         "note": random.choice(["de novo", "seen twice; mild", 'the "usual", again', "NA"]),
     }
 
 
+def _heading(random, transcript, roles, form):
+    """As a comment or a row. A gene alone means its coding transcript."""
+    _, gene, name, is_coding = transcript
+    titles = [f"# {name}", f"# {gene} ({name})", f"#Variants of {gene}, on {name}", f"{gene} {name}", name]
+    title = random.choice(titles + [gene, f"# {gene}", f"# {gene.lower()}", f"{gene.title()} gene"] * is_coding)
+    if form == "R" or title.startswith("#"):
+        return [title if title.startswith("#") else f"# {title}"]
+    return [title, *(random.choice(["", "tested 2021"]) if role == "note" else "" for role in roles[1:])]
+
+
 def planted_table(random):
     """A file's bytes, and what was planted in it."""
     spelling, form = random.choice(list(SPELLINGS)), random.choice(["\t", ",", ";", "R", "workbook"])
-    roles = SPELLINGS[spelling] + [role for role in ("sample", "age", "note") if random.random() < 0.6]
-    has_header = random.random() < 0.85 or form == "R"
-    if has_header:
+    extras = ["sample", "age", "note"] + ["result"] * ("name" in SPELLINGS[spelling])
+    roles = list(dict.fromkeys(SPELLINGS[spelling] + [role for role in extras if random.random() < 0.6]))
+    is_by_gene, has_headings = spelling == "a column for each gene", spelling.startswith("headings")
+    has_header = random.random() < 0.85 or form == "R" or is_by_gene
+    if has_header and spelling != "headings among samples":
         random.shuffle(roles)
     header = [random.choice(HEADERS[role]) for role in roles]
+    coding = [transcript for transcript in TRANSCRIPTS if transcript[3]]
+    choices = coding if is_by_gene or spelling == "a partner" else TRANSCRIPTS
+    if is_by_gene:
+        for role, transcript in zip(("name", "second"), coding, strict=True):
+            header[roles.index(role)] = random.choice(["{1}", "{1} ({2})", "{1} variant"]).format(*transcript)
     called = {role: repr(header[n]) if has_header else f"column {n + 1}" for n, role in enumerate(roles)}
     rows = [["Findings of the second cohort"]] * (has_header and form != "R" and random.random() < 0.3)
     rows += [header] * has_header
     planted, offsets = [], iter(random.sample(range(75), 75))
-    for transcript in random.sample(TRANSCRIPTS, random.randint(1, 3)):
-        if spelling == "headings":
-            title = random.choice(["# {2}", "# {1} ({2})", "#Variants of {1}, on {2}", "{1} {2}"]).format(*transcript)
-            rows.append([f"# {title}" if form == "R" else title])
+    for transcript in coding[:1] if is_by_gene else random.sample(choices, random.randint(1, len(choices) - 1)):
+        if has_headings:
+            rows.append(_heading(random, transcript, roles, form))
         if has_header and form != "R" and random.random() < 0.15:
             rows.append(header)
         for _ in range(random.randint(1, 4)):
-            first, second, aside = (
-                _variant(random, on, next(offsets)) for on in (transcript, *random.choices(TRANSCRIPTS, k=2))
-            )
+            if has_headings and has_header and "sample" in roles and random.random() < 0.15:  # initials spell a gene
+                rows.append([random.choice(coding)[1] if role == "sample" else "" for role in roles])
+            others = [coding[1]] * 2 if is_by_gene else random.choices(choices, k=2)
+            first, second, aside = (_variant(random, on, next(offsets)) for on in (transcript, *others))
             first.sample = second.sample = f"P{random.randint(1, 2)}" * ("sample" in roles)
             cells = _cells(random, spelling, first, second)
             first.line = second.line = aside.line = len(rows) + 1

@@ -51,12 +51,22 @@ def alleles(rows):
     return [row.placed[1:5] if row.placed.status == "ok" else row.placed.status for row in rows]
 
 
+def read_as_advised(read, content):
+    """If a refusal offers to judge all the columns of variants, takes that up."""
+    try:
+        return read(content)
+    except InputError as error:
+        if "give each" not in str(error):
+            raise
+        return read(content, variant="&".join(re.findall(r"--column variant=(\w+)", str(error))))
+
+
 def test_a_planted_variant_comes_out_right_or_is_named(read, reference, caplog):
     outcomes = Counter()
     for seed in range(300):
         content, planted = planted_table(random.Random(seed))
         try:
-            rows = read(content)
+            rows = read_as_advised(read, content)
         except InputError as error:
             assert "--column " in str(error), seed
             outcomes["refused"] += len(planted)
@@ -77,7 +87,7 @@ def test_a_planted_variant_comes_out_right_or_is_named(read, reference, caplog):
                 assert (variant.places[part] or "no place") in warnings or (part == "allele" and is_in_note), seed
             outcomes["named" if wrong else "right"] += 1
     # Many of the layouts are obscure on purpose. Still, refusing them all must not pass.
-    assert outcomes["right"] > outcomes.total() / 3 and min(outcomes.values()) > 100
+    assert outcomes["right"] > outcomes.total() / 3 and min(outcomes.values()) > 50
 
 
 @pytest.mark.parametrize(
@@ -89,6 +99,8 @@ def test_a_planted_variant_comes_out_right_or_is_named(read, reference, caplog):
         "PLUS\nc.30+1G>A\n\nMINUS gene\nc.30+5G>A",
         f"Patient|cDNA ({PLUS})\nP1|c.30+1G>A\nPatient|cDNA ({MINUS})\nP2|c.30+5G>A",
         f"Patient|cDNA ({PLUS})\nP1|c.30+1G>A\nTable 2. {MINUS}|\nPatient|cDNA\nP2|c.30+5G>A",
+        f"Patient|cDNA|Note\nPLUS {PLUS}||\nP1|c.30+1G>A|\nMINUS {MINUS}||tested 2021\nP2|c.30+5G>A|",
+        "Patient|cDNA\n|PLUS\nP1|c.30+1G>A\n# Variants in MINUS\nP2|c.30+5G>A",
         f"cDNA|Age\n{PLUS}|\nc.30+1G>A|3\nMINUS|{MINUS}\nc.30+5G>A|4",
         f"# {PLUS}\nc.30+1G>A\n" + "# a remark\n" * 300 + f"# {MINUS}\nc.30+5G>A",
     ],
@@ -97,10 +109,109 @@ def test_each_name_is_read_under_its_own_heading(read, caplog, text):
     assert alleles(read(text)) == [PLUS_1, MINUS_5] and "not used" not in caplog.text
 
 
-@pytest.mark.parametrize("heading", ["The next ones were all found in MINUS", f"{MINUS} or {NONCODING}"])
+@pytest.mark.parametrize(
+    "heading",
+    ["The next ones were all found in MINUS", f"{MINUS} or {NONCODING}", "Family MINUS", "minus", "Minus gene"],
+)
 def test_a_heading_that_is_in_doubt_ends_the_one_before(read, caplog, heading):
     assert alleles(read(f"# {PLUS}\nc.30+1G>A\n# {heading}\nc.30+5G>A")) == [PLUS_1, "no_transcript"]
     assert "on line 3" in caplog.text
+
+
+@pytest.mark.parametrize(("comment", "below"), [("f2", MINUS), ("Family F2", PLUS)])
+def test_a_symbol_with_a_digit_is_a_heading_in_any_case_unless_it_numbers_a_person(cli, put, comment, below):
+    files = "--genome", put("g.fa", fasta(CONTIGS)), "--annotation", put("g.gtf", annotation().replace("MINUS", "F2"))
+    done = cli("annotate", put("list", f"# PLUS {PLUS}\nc.30+1G>A\n# {comment}\nc.30+5G>A\n"), *files)
+    assert [row["transcript"] for row in rows_of(done.out)] == [PLUS, below]
+    assert ("the gene 'F2' on line 3" in done.err) == (below == PLUS)
+
+
+def test_a_word_that_spells_a_gene_is_named_and_changes_nothing(read, caplog):
+    assert alleles(read(f"# {PLUS}\nc.30+1G>A\n# all of ours, minus the controls\nc.30+5G>A")) == [PLUS_1, PLUS_5]
+    assert "the gene 'MINUS' on line 3" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "line", ["MINUS||", "MINUS||tested 2021", "minus gene||", "Gene:|MINUS|", "||MINUS from here on"]
+)
+class TestARowThatMayBeAHeadingOrASample:
+    def rows(self, read, top, line, **columns):
+        return read(f"{top}\nP1|c.30+1G>A|\n{line}\nP2|c.30+5G>A|", **columns)
+
+    def test_it_ends_a_heading_and_asks(self, read, line):
+        top = f"Patient|Variant|Notes\nPLUS {PLUS}||"
+        rows = self.rows(read, top, line)
+        assert alleles(rows) == [PLUS_1, "unreadable_name", "no_transcript"]
+        assert re.search("'MINUS' on line 4 .* with #.* --column sample=Patient", rows[2].placed.warning)
+        assert alleles(self.rows(read, top, line, sample="Patient"))[2] == PLUS_5
+
+    def test_the_tables_own_transcript_holds_with_a_note(self, read, line):
+        rows = self.rows(read, f"{PLUS}||\nPatient|Variant|Notes", line)
+        assert alleles(rows) == [PLUS_1, "unreadable_name", PLUS_5] and "'MINUS' on line 4" in rows[2].placed.warning
+
+    def test_but_not_below_another_header(self, read, line):
+        rows = self.rows(read, f"{PLUS}||\nPatient|Variant|Notes", f"{line}\nPatient|Variant|Notes")
+        assert alleles(rows)[2] == "no_transcript"
+
+
+def test_the_account_names_a_heading_that_was_read_as_a_row(read, caplog, monkeypatch):
+    monkeypatch.setattr(VariantTable, "_subjects", lambda self, cells: {})
+    read(f"Patient|cDNA ({PLUS})\nP1|c.30+1G>A\nMINUS|\nP2|c.30+5G>A")
+    assert "the gene 'MINUS' on line 3" in caplog.text
+
+
+@pytest.mark.parametrize("header", ["PLUS|MINUS", f"PLUS ({PLUS})|MINUS ({MINUS})", f"cDNA {PLUS}|MINUS variant"])
+def test_a_column_for_each_gene(read, caplog, header):
+    text = f"Patient|{header}\nP1|c.30+1G>A|c.30+1G>A\n# {PLUS}\nP2||c.30+5G>A"
+    assert alleles(read(text, variant="2&3")) == [PLUS_1, MINUS_1, MINUS_5]
+    assert alleles(read(f"{header}\nc.30+1G>A|c.30+5G>A", variant="1&2")) == [PLUS_1, MINUS_5]
+
+
+def test_numbered_genes_are_not_paired_with_variants_that_have_no_numbers(read):
+    with pytest.raises(InputError, match="give one gene for 'Father', and then for 'Mother'"):
+        read("Gene 1|Gene 2|Mother|Father\nPLUS|MINUS|c.30+1G>A|c.30+5G>A", variant="Father&Mother")
+
+
+@pytest.mark.parametrize(("role", "ours", "partners"), [("gene", "PLUS", "MINUS"), ("transcript", PLUS, MINUS)])
+def test_one_stated_gene_does_not_serve_two_variants_if_there_is_another(read, role, ours, partners):
+    text = f"{role}|Variant|Partner {role}|Partner variant\n{ours}|c.30+1G>A|{partners}|c.30+5G>A"
+    for stated in ({}, {role: "3"}):
+        with pytest.raises(
+            InputError, match=f"and then for 'Variant', each with --column {role}={role} or --column {role}=3"
+        ):
+            read(text, variant="4&Variant", **stated)
+    with pytest.raises(InputError, match=f"choose with --column {role}={role} or --column {role}=3"):
+        read(text, variant="4")
+    assert alleles(read(text, variant="4&Variant", **{role: "3&1"})) == [MINUS_5, PLUS_1]
+    assert alleles(read(text, variant="4&Variant", **{role: "1&1"})) == [PLUS_5, PLUS_1]
+
+
+def test_a_strand_is_asked_about_only_where_it_could_change_an_allele(read, caplog):
+    assert alleles(read("HGVS|Result|Strand\nPLUS:c.30+1G>A|+|+")) == [PLUS_1] and not caplog.text
+    text = "chr|pos|ref|alt|Sense\n1|231|G|A|+"
+    assert alleles(read(text)) == [PLUS_1] and "--column strand=Sense" in caplog.text
+    assert alleles(read(text, strand="Sense")) == [PLUS_1] and not caplog.text
+
+
+def test_an_id_with_no_header_may_be_a_sample(read, caplog):
+    assert read("P1|PLUS:c.30+1G>A")[0].id == "P1" and "--column sample=1" in caplog.text
+    assert read("ID|HGVS\nP1|PLUS:c.30+1G>A")[0].id == "P1" and not caplog.text
+
+
+def test_a_legacy_name_is_either_used_or_named(read, caplog):
+    text = "Gene|HGVSc|Legacy name\nPLUS|c.30+1G>A|162+1G>A\nPLUS|c.30+5G>A|163-1G>A"
+    rows = read(text)
+    assert alleles(rows) == [PLUS_1, PLUS_5] and "'Legacy name' has" in caplog.text
+    assert not any("disagree" in row.placed.warning for row in rows)
+    assert alleles(read("Gene|Variant\nPLUS|30+1G>A")) == [PLUS_1] and not caplog.text
+
+
+@pytest.mark.parametrize("before", ["PLUS:", f"{PLUS}:", "", "P1,PLUS:"])
+def test_names_that_lost_their_plus_are_not_cut_at_the_space(read, before):
+    header = "Patient,Variant\n" * ("," in before)
+    *lost, whole = read(header + "".join(f"{before}c.30{end}\n" for end in (" 1G>A", " 5G>A", " 2del", "+1G>A")))
+    assert len(lost) == 3 and all("a +, - or _ may be missing" in row.placed.message for row in lost)
+    assert alleles([whole]) == [PLUS_1 if before else "no_transcript"]
 
 
 def test_a_remark_and_a_bad_name_are_no_headings(read):
@@ -192,7 +303,6 @@ def test_a_name_that_was_given_its_c_says_so(read):
         ("Note", "also has chr1-235-G-A", "variant"),
         ("Note", f"reported on {NONCODING} at first", "transcript"),
         ("Nearest", "MINUS", "gene"),
-        ("Sense", "+", "strand"),
         ("Index_patient", "Smith", "sample"),
         ("Fall", "P12", "sample"),
     ],

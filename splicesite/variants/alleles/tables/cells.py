@@ -15,6 +15,9 @@ from splicesite.reference.reference import Reference
 _MISSING = {"", ".", "?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n", "c.?", "g.?"}
 ACCESSION = re.compile(r"\b(?:[NX][MR]_\d+|ENS[A-Z]*T\d+|LRG_\d+t\d+)(?:\.\d+)?", re.IGNORECASE)
 _LOCATION = re.compile(r"([^\s:]+):(\d[\d,]*)(?:-(\d[\d,]*))?")
+PERSON = "sample|patient|proband|individual|subject|participant|case|family|specimen"
+NUMBERED_PERSON = re.compile(rf"\b(?:{PERSON})[-_ #]*[A-Z]?\d+\b", re.IGNORECASE)
+NAME_WITHOUT_C = re.compile(r"[-*]?\d[-+*_\d]*(del|dup|ins|inv|[ACGT]>)")
 # For each role, headers without case or punctuation. One of an earlier group is preferred; those of a group are rivals.
 _HEADERS = {
     "chrom": ["chrom chr chromosome chromosomename chrname contig seqname seqnames"],
@@ -86,6 +89,7 @@ KEYS = {role: set().union(*groups) for role, groups in GROUPS.items()}
 # A title or a row may well have a word such as "genome" or "case", so the lesser roles don't show a header.
 _TELLING = ("chrom", "pos", "end", "ref", "alt", "ref_and_alt", "vcf_pos", "vcf_ref", "vcf_alt")
 _KNOWN = set().union(*(KEYS[role] for role in (*_TELLING, "variant", "transcript", "gene", "id")))
+_BESIDE_A_GENE = KEYS["variant"] | KEYS["gene"] | {"", "in", "of", "the", "result", "results"}
 ASSEMBLY_WORD = re.compile(r"grch\d\d|hg\d\d|b3[78]|t2t|chm13")
 # As in Second variant, Variant 2 and pandas' cDNA.1. It passes over the numbers of an accession.
 _ORDINAL = re.compile(rf"({ACCESSION.pattern})|(?<![a-z])(?:first|second|third|1st|2nd|3rd)|(?<!\d)\d(?!\d)", re.I)
@@ -109,7 +113,13 @@ def text_or_empty(cell: str) -> str:
 
 def holds_variant(cells: list[str]) -> bool:
     has_alleles = len(list(islice(filter(is_allele, cells), 2))) == 2 and any(map(is_number, cells))
-    return has_alleles or any(map(as_name, cells)) or (len(cells) > 1 and any(map(as_location, cells)))
+    return has_alleles or any(map(_is_whole_name, cells)) or (len(cells) > 1 and any(map(as_location, cells)))
+
+
+def _is_whole_name(cell: str) -> bool:
+    """A place with no change, as c.223 is, may be what is left of a name that was cut at a space."""
+    name = as_name(cell)
+    return bool(name.description.strip("0123456789+-*_()[]")) if isinstance(name, HgvsName) else name is not None
 
 
 @lru_cache(4096)
@@ -205,7 +215,8 @@ class KnownNames:
         self.reference = reference
         self._table = table = reference.transcripts
         self.rows = lru_cache(4096)(table.named if table is not None else lambda name: [])
-        self.symbols = {name for name in table.gene_names if not name.isdigit()} if table is not None else set()
+        symbols = [name for name in table.gene_names if not name.isdigit()] if table is not None else []
+        self._symbols, self._by_upper_case = set(symbols), {name.upper(): name for name in symbols}
 
     def gene_of(self, word: str) -> str:
         rows = self.rows(word)
@@ -222,7 +233,14 @@ class KnownNames:
     def is_gene(self, word: str) -> bool:
         return not accessions_in(word) and bool(self.rows(word)) and not self.is_transcript(word)
 
-    def genes_among(self, text: str) -> list[str]:
-        """Only in the annotation's own case, since many symbols are English words."""
+    def genes_among(self, text: str, in_any_case: bool = False) -> list[str]:
+        """As the annotation spells them. Many symbols are English words, so case counts unless there is a digit."""
         words = re.findall(r"\w[\w.-]*\w", text) + re.findall(r"[^\W_]{2,}", text)
-        return [word for word in dict.fromkeys(words) if word in self.symbols]
+        words = [word for word in words if in_any_case or word in self._symbols or not word.isalpha()]
+        genes = (word if word in self._symbols else self._by_upper_case.get(word.upper()) for word in words)
+        return list(dict.fromkeys(filter(None, genes)))
+
+    def gene_alone(self, text: str) -> list[str]:
+        """In any case, if the text says no more than "Variants in BRCA2" does."""
+        words = [word for word in re.findall(r"[^\W_]+(?:[.-][^\W_]+)*", text) if key_of(word) not in _BESIDE_A_GENE]
+        return self.genes_among(words[0], in_any_case=True)[:1] if len(words) == 1 else []

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
 from splicesite.formats.tables.delimited import CellTest, Layout, header_key
-from splicesite.hgvs.names import HgvsName, read_position
+from splicesite.hgvs.names import HgvsName, WrittenAlleles, read_position
 from splicesite.hgvs.placing import place
 from splicesite.reference.assemblies import assembly_in, assembly_named, assembly_of_genome
 from splicesite.support.errors import InputError, quote
@@ -13,6 +13,7 @@ from splicesite.variants.alleles.tables.cells import (
     CONTENT,
     GROUPS,
     KEYS,
+    NAME_WITHOUT_C,
     KnownNames,
     accessions_in,
     allele_or_empty,
@@ -51,6 +52,14 @@ class VariantColumns(NamedTuple):
     is_on_rows_strand: bool | None = None
 
 
+class _Several(NamedTuple):
+    """Of a row's variants. `stems` stand in for the headers. A `shared` role is stated, but not for each variant."""
+
+    stems: list[str]
+    variants: list[int]
+    shared: list[str]
+
+
 def find_stated(columns: Mapping[str, Sequence[str]], layout: Layout) -> Roles:
     """The columns that `--column` names."""
     for role, text in ((role, text) for role, texts in columns.items() for text in texts):
@@ -72,10 +81,12 @@ def choose_columns(layout: Layout, stated: Roles, known: KnownNames) -> list[Var
     choices = []
     for turn, variant in enumerate(variants):
         ours = {role: [found[turn]] if len(found) == len(variants) else found for role, found in stated.items()}
-        kin = next((found for found in alike if variant in found and len(found) > 1), variants)
+        kin = next((found for found in alike if variant in found), [variant])
         hidden = [n for found in alike if len(found) == len(kin) for n in found if n != found[kin.index(variant)]]
         ours |= {"variant": [variant], "ignore": [n for found in stated.values() for n in found] + hidden}
-        choices.append(_ColumnChoice(layout, ours, known, stems if len(kin) > 1 else None).choose())
+        shared = [role for role, found in stated.items() if len(found) != len(variants) > 1]
+        several = _Several(stems, variants, shared) if len(kin) > 1 or len(variants) > 1 else None
+        choices.append(_ColumnChoice(layout, ours, known, several).choose())
     return choices or [_ColumnChoice(layout, stated, known).choose()]
 
 
@@ -94,11 +105,11 @@ def _repeated_names(layout: Layout, stems: list[str], alike: list[list[int]], st
 
 
 class _ColumnChoice:
-    def __init__(self, layout: Layout, stated: Roles, known: KnownNames, stems: list[str] | None = None) -> None:
-        """`stems` stand in for the headers, if a row holds several variants."""
+    def __init__(self, layout: Layout, stated: Roles, known: KnownNames, several: _Several | None = None) -> None:
         self._layout, self._stated, self._known = layout, stated, known
+        stems, self._variants, shared = several or _Several([], [], [])
         self._keys = [key_of(title) for title in stems or map(layout.title, range(layout.width))]
-        self._is_one_of_several = bool(stems)
+        self._settled = stated.keys() - shared
         taken = {column for columns in stated.values() for column in columns}
         self._all = [column for column in range(layout.width) if column not in taken]
         self._assembly = assembly_of_genome(known.reference.genome.lengths)
@@ -121,7 +132,9 @@ class _ColumnChoice:
         used = {column for position in positions for column in position.values()}
         is_bare = not has_alleles and bool(self._mostly(lacks_reference, names))
         transcripts = roles["transcript"] = self._transcripts(used.union(names), is_bare)
-        roles["gene"] = self._genes(used.union(names, transcripts), is_bare and not transcripts)
+        roles["gene"] = self._genes(
+            used.union(names, transcripts), is_bare and (bool(self._variants) or not transcripts)
+        )
         if is_bare and not (self._layout.header or transcripts or roles["gene"]) and names[0] - 1 in self._all:
             roles["gene"] = [names[0] - 1] if any(map(self._known.rows, self._layout.cells(names[0] - 1))) else []
         roles["chrom"] = self._best("chrom")[:1]
@@ -209,7 +222,7 @@ class _ColumnChoice:
 
     def _names(self, is_needed: bool) -> list[int]:
         """The best column of names on a transcript and the best of names on a contig, with the better first."""
-        holding = self._mostly(as_name)
+        holding = self._mostly(self._is_name)
         if not is_needed:  # VEP makes up an id such as 1_101_G/A, whose alleles need not start at that position
             spelt = self._mostly(lambda cell: isinstance(as_name(cell), HgvsName))
             holding = [column for column in holding if column in spelt or self._keys[column] != "uploadedvariation"]
@@ -232,6 +245,13 @@ class _ColumnChoice:
             chosen += self._one_of(genomic, may_pass=bool(chosen) or not is_needed)
         return list(dict.fromkeys(self._ranked("variant", chosen) + chosen))
 
+    def _is_name(self, cell: str) -> bool:
+        """1717-1G>A is spelt like coordinates, but is an intron's base unless there is such a contig."""
+        name = as_name(cell)
+        if isinstance(name, WrittenAlleles) and NAME_WITHOUT_C.match(cell):
+            return self._known.reference.coordinates.contig_named(name.contig) is not None
+        return name is not None
+
     def _one_of(self, columns: list[int], may_pass: bool) -> list[int]:
         """Of columns of names. Rivals are an error, unless the table can do without them and so `may_pass`."""
         best = self._best("variant", columns) or columns
@@ -249,7 +269,7 @@ class _ColumnChoice:
     def _transcripts(self, taken: set[int], is_needed: bool) -> list[int]:
         free = [column for column in self._all if column not in taken]
         holding = self._mostly(lambda cell: accessions_in(cell) or self._known.is_transcript(cell), free)
-        if "transcript" in self._stated or not holding:
+        if "transcript" in self._settled or not holding:
             return self._ranked("transcript", free)
         if is_needed:
             best = self._rivals("transcript", holding)
@@ -260,19 +280,23 @@ class _ColumnChoice:
 
     def _series(self, column: int) -> str:
         """RefSeq's accessions and Ensembl's are not rivals."""
-        return next(filter(text_or_empty, self._layout.cells(column)))[0].upper()
+        return next(filter(text_or_empty, self._layout.cells(column)), "")[:1].upper()
 
     def _genes(self, taken: set[int], is_needed: bool) -> list[int]:
         free = [column for column in self._all if column not in taken]
-        if "gene" in self._stated or not is_needed:
+        if "gene" in self._settled or not is_needed:
             return self._ranked("gene", free)
-        holding = self._mostly(lambda cell: not is_number(cell) and self._known.rows(cell), free)
+        holding = self._mostly(lambda cell: not is_number(cell) and self._known.is_gene(cell), free)
         best = self._rivals("gene", holding) or self._best("gene", free)
-        return [self._only(best, "gene")] if best else []
+        # A column of symbols and one of ids may say the same.
+        distinct = {tuple(map(self._known.gene_of, self._layout.cells(column))): column for column in reversed(best)}
+        return [self._only(sorted(distinct.values()), "gene")] if best else []
 
     def _rivals(self, role: str, holding: list[int]) -> list[int]:
         """A better header doesn't say which of a row's variants the column is about."""
-        return holding if self._is_one_of_several else self._best(role, holding) or holding
+        if self._variants or ("variant" in self._stated and self._mostly(lacks_reference)):
+            return sorted(self._stated.get(role, []) + holding)
+        return self._best(role, holding) or holding
 
     def _assemblies(self) -> list[int]:
         """One that tells what the variant was on before it was converted is not of its position."""
@@ -333,9 +357,12 @@ class _ColumnChoice:
             return found[0]
         option = role if role in ROLES else {"location": "pos"}.get(role, "ignore")
         options = " or ".join(f"--column {option}={layout.handle(column)}" for column in found[:4])
-        several = ", or give each to judge them all" if role == "variant" else ""
+        remedy = f"choose with {options}" + (", or give each to judge them all" if role == "variant" else "")
+        if len(self._variants) > 1 and role in ("gene", "transcript"):
+            variants = ", and then for ".join(map(layout.called, self._variants))
+            remedy = f"give one {role} for {variants}, each with {options}"
         cause = f"{' and '.join(map(layout.called, found[:4]))} could each hold the {role}"
-        raise InputError(f"{cause}; choose with {options}{several}", layout.file, layout.line)
+        raise InputError(f"{cause}; {remedy}", layout.file, layout.line)
 
     def _refuse(self) -> NoReturn:
         missing = [role for role in _COORDINATES if not self._best(role)] or _COORDINATES

@@ -12,6 +12,7 @@ from splicesite.hgvs.names import HgvsName, WrittenAlleles, plain_text, read_pos
 from splicesite.reference.assemblies import assembly_in
 from splicesite.support.errors import quote
 from splicesite.variants.alleles.tables.cells import (
+    NAME_WITHOUT_C,
     KnownNames,
     Location,
     accessions_in,
@@ -35,7 +36,6 @@ _AFTER_GENE = re.compile(r"_(ENST\d+|\d{6})$")
 _NO_TRANSCRIPT = re.compile(r"ENS[A-Z]*[RM]\d+|MA\d{4}\.\d+")
 _STRUCTURAL = re.compile(r"deletion|(tandem.)?duplication|inversion|copy.number.(loss|gain)", re.IGNORECASE)
 _MINUS = re.compile(r"-(1(\.0)?)?|minus|neg(ative)?|r(ev(erse)?)?", re.IGNORECASE)
-_NAME_WITHOUT_C = re.compile(r"[-*]?\d[-+*_\d]*(del|dup|ins|inv|[ACGT]>)")
 _WITHOUT_C = 'The name has no "c.", and was read as if it had.'
 
 # Its alleles, or its g. name; a place with no alleles; or why the cells give none of these.
@@ -72,6 +72,7 @@ class RecordReader:
         self._layout, self._columns, self._roles, self._known = layout, columns, columns.roles, known
         self._labels = {column: assembly_in(layout.title(column)) for column in range(layout.width)}
         self._keys = [key_of(layout.title(column)) for column in range(layout.width)]
+        self.header_of_names = " ".join(map(layout.title, columns.roles["variant"]))
 
     def records(self, line: int, cells: list[str], heading: Heading) -> list[VariantRecord]:
         """One for each allele of the row, however bad it is."""
@@ -79,9 +80,15 @@ class RecordReader:
 
     def _under(self, heading: Heading, record: VariantRecord) -> VariantRecord:
         """A heading's transcript serves a c. name that has none, unless the row is of another gene."""
-        name = as_name(record.names[0][0]) if record.names and (heading.transcript or heading.gene) else None
+        name = (
+            as_name(record.names[0][0])
+            if record.names and (heading.transcript or heading.gene or heading.note)
+            else None
+        )
         if record.transcripts or not isinstance(name, HgvsName) or name.kind in "gm":
             return record
+        if heading.note and not (name.references or record.gene):
+            record = record._replace(note=f"{record.note} {heading.note}".strip())
         gene = [*name.references, record.gene or heading.gene][0]
         if gene is None or not all(map(self._known.is_gene, name.references)):
             return record
@@ -215,7 +222,7 @@ def _contig(cell: str) -> str:
 
 
 def _lacks_its_c(name: str) -> bool:
-    return bool(_NAME_WITHOUT_C.match(plain_text(name))) and not as_name(name)
+    return bool(NAME_WITHOUT_C.match(plain_text(name))) and not as_name(name)
 
 
 def _turned(position: GivenPosition) -> WrittenAlleles | None:

@@ -13,8 +13,10 @@ from splicesite.variants.alleles.tables.cells import (
     ASSEMBLY_WORD,
     CONTENT,
     KEYS,
+    NUMBERED_PERSON,
     KnownNames,
     accessions_among,
+    as_name,
     holds_variant,
     is_number,
     key_of,
@@ -72,7 +74,7 @@ def _promised(title: str) -> CellTest | None:
 
 
 def _header_row(rows: list[Row], start: int, stated: Collection[str]) -> int | None:
-    """Of the rows before the first variant: the one with most known headers, or else the last made only of words."""
+    """Of the rows before the first variant: the one with most known headers, or else the fullest made of words."""
 
     def is_wordy(cells: list[str]) -> bool:
         cells = [ASSEMBLY_WORD.sub("", cell.lower()) for cell in cells]
@@ -82,9 +84,14 @@ def _header_row(rows: list[Row], start: int, stated: Collection[str]) -> int | N
     candidates = [n for n in range(start) if not rows[n].is_comment or len(rows[n].cells) >= width]
     if known := [n for n in candidates if n_known_headers(rows[n].cells, stated)]:
         return max(known, key=lambda n: (n_known_headers(rows[n].cells, stated), not rows[n].is_comment, n))
-    wordy = [n for n in candidates if not rows[n].is_comment and is_wordy(rows[n].cells) and start < len(rows)]
-    # In a plain list, a later line of words is more likely a bad name than a header.
-    return (wordy[0] if width == 1 else wordy[-1]) if wordy and (width > 1 or wordy[0] == candidates[0]) else None
+    n_filled = {n: sum(map(bool, rows[n].cells)) for n in candidates if not rows[n].is_comment and start < len(rows)}
+    # Several columns of names may be headed by their transcripts, which are no words.
+    of_names = {n for row in rows[start:] if not row.is_comment for n, cell in enumerate(row.cells) if as_name(cell)}
+    heads_names = {n: all(cell for at, cell in enumerate(rows[n].cells) if at in of_names) for n in n_filled}
+    wordy = [n for n in n_filled if is_wordy(rows[n].cells) or (heads_names[n] and n_filled[n] >= len(of_names) > 1)]
+    if width == 1:  # in a plain list, a later line of words is more likely a bad name than a header
+        return wordy[0] if wordy and wordy[0] == candidates[0] else None
+    return max(reversed(wordy), key=n_filled.__getitem__, default=None)
 
 
 class Heading(NamedTuple):
@@ -93,25 +100,29 @@ class Heading(NamedTuple):
     transcript: str = ""
     gene: str | None = ""
     assembly: str | None = None
+    # For the names that depend on it, if a row above them could have been read another way.
+    note: str = ""
 
-    def after(self, lines: list[str], header_of_names: str, known: KnownNames) -> "Heading":
+    def after(self, lines: list[str], known: KnownNames) -> "Heading":
         """The same below some more such lines."""
-        lines = [*lines, header_of_names]
-        now = self._replace(assembly=_stated_assembly(lines[:-1]) or self.assembly)
-        if accessions := accessions_among(header_of_names) or accessions_among(" ".join(lines)):
-            return now._replace(transcript=accessions[0] if len(accessions) == 1 else "", gene="")
-        genes = known.genes_among(" ".join(lines))
-        if len(genes) == 1 and any(genes[0] in line and len(re.findall(r"\w+", line)) <= 3 for line in lines):
-            return now._replace(gene=genes[0])
-        # A sentence that names another gene may be a heading, or only a remark.
-        return now._replace(gene=None) if set(genes) - {self.gene or known.gene_of(self.transcript)} else now
+        if accessions := accessions_among(" ".join(lines)):
+            return Heading(accessions[0] if len(accessions) == 1 else "", "", self.assembly)
+        genes = known.genes_among(NUMBERED_PERSON.sub("", " ".join(lines)))
+        alone = [gene for line in lines for gene in known.gene_alone(line)]
+        if len(genes) == 1 and set(alone) == set(genes):
+            return self._replace(gene=genes[0], note="")
+        # A sentence that names another gene may be a heading, or only a remark. So may a word such as "rest".
+        return self._replace(gene=None, note="") if self.others_among(genes + alone, known) else self
 
+    def others_among(self, names: list[str], known: KnownNames) -> list[str]:
+        """The genes and transcripts that are not this heading's."""
+        return [name for name in names if name not in (self.transcript, self.gene or known.gene_of(self.transcript))]
 
-def _stated_assembly(lines: list[str]) -> str | None:
-    """A line that is about the assembly counts first. One that tells of a conversion may name the old assembly."""
-    lines = [line for line in lines if not re.search(r"lift|convert|remap|\bfrom\b|\bnot\b", line, re.IGNORECASE)]
-    about = [line for line in lines if re.match(r"\W*(ncbi.?|genome.?)?(assembly|build|reference)", line, re.I)]
-    return assembly_in(" ".join(about)) or assembly_in(" ".join(lines))
+    def on_assembly_of(self, lines: list[str]) -> "Heading":
+        """A line that is about the assembly counts first. One that tells of a conversion may name the old assembly."""
+        lines = [line for line in lines if not re.search(r"lift|convert|remap|\bfrom\b|\bnot\b", line, re.IGNORECASE)]
+        about = [line for line in lines if re.match(r"\W*(ncbi.?|genome.?)?(assembly|build|reference)", line, re.I)]
+        return self._replace(assembly=assembly_in(" ".join(about)) or assembly_in(" ".join(lines)) or self.assembly)
 
 
 def _lovd_rows(source: Source) -> Iterator[Row]:
