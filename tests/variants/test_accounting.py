@@ -132,7 +132,15 @@ def test_a_word_that_spells_a_gene_is_named_and_changes_nothing(read, caplog):
 
 
 @pytest.mark.parametrize(
-    "line", ["MINUS||", "MINUS||tested 2021", "minus gene||", "Gene:|MINUS|", "||MINUS from here on"]
+    "line",
+    [
+        "MINUS||",
+        "MINUS||tested 2021",
+        "minus gene||",
+        "MINUS||age >50, e.g. P2",
+        "Gene:|MINUS|",
+        "||MINUS from here on",
+    ],
 )
 class TestARowThatMayBeAHeadingOrASample:
     def rows(self, read, top, line, **columns):

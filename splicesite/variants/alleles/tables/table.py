@@ -45,7 +45,7 @@ class VariantTable:
         head, self._rows = read_rows(source, sheet, named)
         self._layout, self._known = find_layout(head, named, source.name), KnownNames(reference)
         # A heading's words would pass for what its column holds.
-        if body := [cells for cells in self._layout.body if not self._subjects(cells)]:
+        if body := [cells for cells in self._layout.body if _tells_of_change(cells) or not self._subjects(cells)]:
             self._layout = self._layout._replace(body=body)
         self._stated = find_stated(columns or {}, self._layout)
         self._columns = choose_columns(self._layout, self._stated, self._known)
@@ -95,8 +95,9 @@ class VariantTable:
                 records = self._records_of(row)
                 account.add_row(row, records)
                 yield from records
-                if not are_headings and (subjects := self._subjects(row.cells)):
-                    self._headings = [self._in_doubt(heading, row, subjects) for heading in self._headings]
+                has_variant = any(record.names or record.position for record in records) and _tells_of_change(row.cells)
+                if not (are_headings or has_variant):
+                    self._headings = [self._in_doubt(heading, row) for heading in self._headings]
         account.warn()
 
     def _records_of(self, row: Row) -> list[VariantRecord]:
@@ -108,9 +109,7 @@ class VariantTable:
         return [record for n, record in enumerate(filled) if record not in filled[:n]]
 
     def _subjects(self, cells: list[str]) -> dict[int, list[str]]:
-        """By column, the transcripts or genes that a row with no variant names."""
-        if _tells_of_change(cells):
-            return {}
+        """By column, the transcripts or genes that a row names."""
         named = (
             accessions_among(cell) or self._known.genes_among(cell) or self._known.gene_alone(cell) for cell in cells
         )
@@ -131,9 +130,10 @@ class VariantTable:
         opening = " ".join(row.cells) if has_only_subjects else row.cells[filled[0]]
         return filled[0] in (0, *self._naming) and bool(accessions_among(opening))
 
-    def _in_doubt(self, heading: Heading, row: Row, subjects: dict[int, list[str]]) -> Heading:
+    def _in_doubt(self, heading: Heading, row: Row) -> Heading:
         """Below a row that may be a heading, or a sample with no variant: a patient's initials may spell a gene."""
-        others = heading.others_among([name for names in subjects.values() for name in names], self._known)
+        subjects = [name for names in self._subjects(row.cells).values() for name in names]
+        others = heading.others_among(subjects, self._known)
         if not others:
             return heading
         remedy = f"If {quote(others[0])} on line {row.line} is a heading, start that line with #"
