@@ -101,7 +101,7 @@ def genome_starts(server):
 def verdict(cli, *flags):
     done = cli("variant", NAME, *flags)
     assert done.code == 0, done.err
-    return done.out.partition("\n\n")[2]
+    return done.out.partition("\n\n")[0]
 
 
 def is_ready(cli):

@@ -31,7 +31,7 @@ def test_one_query_by_keyboard_without_javascript(server, tool):
         page.keyboard.press("Tab")
         with page.expect_navigation():
             page.keyboard.press("Enter")
-        assert "Likely to alter splicing" in page.inner_text(".answer")
+        assert "is likely to alter splicing" in page.inner_text(".answer")
         assert page.url == f"{server.address}?as=variants&q=DEMO3%3Ac.224-11G%3EA"
 
 

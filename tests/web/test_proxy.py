@@ -62,7 +62,7 @@ def test_the_page_works_under_a_prefix(proxy, tool, keeps_prefix):
             with page.expect_download() as download:
                 page.locator(".save a").first.click()
             assert download.value.path().stat().st_size > 50
-        assert "Likely to alter splicing" in page.inner_text("main")
+        assert "is likely to alter splicing" in page.inner_text("main")
 
 
 def test_a_site_model_scores_sequences_beside_a_genome(proxy):
