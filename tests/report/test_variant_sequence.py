@@ -29,14 +29,14 @@ def describe(cli, tmp_path, request):
         return [variant["transcripts"][0] for variant in json.loads(done.out)["variants"]]
 
     def layout(edit):
-        with open_reference(**files) as reference:
-            models = choose_models([])
-            describer = Describer(reference, models, make_predictor(reference, models, "mane"))
-            answer = describer.describe(placing.place("-".join(map(str, record(GENE, edit, request.param))), reference))
-            return sequence.lay_out(tell(answer, describer.setting())[0])
+        answer = describer.describe(placing.place("-".join(map(str, record(GENE, edit, request.param))), reference))
+        return sequence.lay_out(tell(answer, describer.setting())[0])
 
     entries.contig, entries.files, entries.layout = request.param, files, layout
-    return entries
+    with open_reference(**files) as reference:
+        models = choose_models([])
+        describer = Describer(reference, models, make_predictor(reference, models, "mane"))
+        yield entries
 
 
 def place_of(found, position):
