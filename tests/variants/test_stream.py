@@ -1,3 +1,4 @@
+import gc
 import tracemalloc
 
 import numpy as np
@@ -6,8 +7,15 @@ import pytest
 import splicesite
 from splicesite.formats.files import text as text_module
 from splicesite.formats.vcf import reader as vcf_module
+from splicesite.hgvs.placing import place
+from splicesite.reference.reference import open_reference
+from splicesite.variants.alleles.named import NamedVariant
+from splicesite.variants.explanation.describer import Describer
+from splicesite.variants.job import make_predictor
+from splicesite.variants.model_choice import choose_models
 from splicesite.variants.site_effects.effects import SiteComparer
 from tests.helpers import fasta, gtf, random_dna, vcf
+from tests.variants.coding_gene import random_edits, record
 from tests.variants.toy_gene import GENE
 
 
@@ -105,3 +113,20 @@ def test_to_frame(arguments):
     frame, rows = effects.to_frame(), list(effects)
     assert tuple(frame.columns) == rows[0]._fields and len(frame) == len(rows)
     assert frame["position"].dropna().tolist() == [row.position for row in rows if row.site]
+
+
+def test_a_batch_leaves_no_garbage_for_the_collector(gene):
+    """The command seldom collects, so a batch that is caught in a cycle of references stays in memory."""
+    names = ["-".join(map(str, record(gene, edit))) for edit in random_edits(gene, 0, 60)]
+    with open_reference(**gene.files) as reference:
+        models = choose_models([])
+        describer = Describer(reference, models, make_predictor(reference, models, "mane"))
+        rows = [NamedVariant(line, "", place(name, reference)) for line, name in enumerate(names, 1)]
+        describer.summary(rows)
+        gc.collect()
+        gc.disable()
+        try:
+            describer.summary(rows)
+            assert gc.collect() == 0
+        finally:
+            gc.enable()

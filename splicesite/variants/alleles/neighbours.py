@@ -160,7 +160,8 @@ class _DistinctAlleles:
         self.number = np.empty(len(is_first), np.int64)
         self.number[self._order] = np.cumsum(is_first) - 1
         self._carriers = cache(lambda row: carriers_of(pool.after_info.text(row), int(pool.alt_number[row])))
-        self._listings = cache(self._find_listings)
+        # A cached method would refer to its object, and so keep each batch in memory until garbage is next collected.
+        self._listings: dict[int, list[tuple[Carriers | None, set[int]]]] = {}
 
     def close_pairs(self, asking: Ints, reaches: Ints) -> Iterator[tuple[Ints, Ints]]:
         """Rows of the pool, on one contig and in one sample, a bounded number at a time."""
@@ -181,9 +182,11 @@ class _DistinctAlleles:
 
     def _may_share_copy(self, row: int, allele: int) -> bool:
         own_line = {int(self._pool.line[row])}
+        if allele not in self._listings:
+            self._listings[allele] = self._find_listings(allele)
         return any(
             lines != own_line and may_be_in_cis(self._carriers(row), carriers)
-            for carriers, lines in self._listings(allele)
+            for carriers, lines in self._listings[allele]
         )
 
     def _find_listings(self, allele: int) -> list[tuple[Carriers | None, set[int]]]:
