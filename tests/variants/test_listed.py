@@ -4,6 +4,7 @@ import io
 import pytest
 from openpyxl import Workbook
 
+import splicesite
 from splicesite import InputError
 from splicesite.formats.files.text import Source
 from splicesite.variants.alleles.named import read_named_variants
@@ -141,3 +142,9 @@ def test_a_vcf_is_told_from_a_table():
     heads += [whole.partition("\n")[2].lower().encode(), b"##source=x\n" * 400, b"BCF\x02\x02"]
     assert all(map(is_vcf, heads))
     assert not any(map(is_vcf, [b"", MAF.encode(), b"## mine\nchr1-231-G-A\n", b"PK\x03\x04"]))
+
+
+def test_a_garbled_name_that_holds_a_gene_is_a_row_and_no_heading(gene, put):
+    names = ["PLUS:c.60+1G>A", "plus-600-Z-A", "PLUS:xyz", "MINUS:60", "PLUS:c.60+2T>A"]
+    rows = splicesite.predict(put("names.txt", "\n".join(names)), **gene.files)
+    assert [(row.id, row.status == "ok") for row in rows] == [(name, "c." in name) for name in names]

@@ -179,6 +179,12 @@ def test_no_read_is_said_only_where_the_usual_junction_has_some(gene, cli, put):
     assert "no read" not in partly + not_at_all
 
 
+def test_half_of_a_fused_exon_is_never_skipped(shared):
+    files = {"genome": shared / "genes/genes.fa.gz", "annotation": shared / "genes/genes.gtf.gz"}
+    (row,) = splicesite.predict(["NM_001354244.2:c.609_726del"], **files)
+    assert row.outcome == "intron_retained" and "exon_skipped" not in row.outcomes
+
+
 def test_a_rival_that_wins_is_the_site_that_is_used(gene, ask):
     place = gene.exons[3][0] + 60
     found = ask(overwritten(gene.text, place - 3, "CAGATAAGT"), [gene.exons], (place, place + 1, "G"))

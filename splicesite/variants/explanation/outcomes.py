@@ -42,8 +42,6 @@ def list_outcomes(view: View, altered: list[AlteredProduct], judge: Judge) -> li
     outcomes: list[ListedOutcome] = []
     for one, probability in zip(shown, rounded_parts(shown, view.probability, 4), strict=True):
         described = describe_outcome(view, one.outcome, one.product, probability)
-        if outcomes and _splits_fused_exon(view, described):
-            continue
         isoforms, reads = _support(view, one, judge)
         outcomes.append(ListedOutcome(**vars(described), isoforms=isoforms, reads=reads, share=round(one.share, 4)))
     # With a site deleted, there is no splicing as usual.
@@ -51,13 +49,6 @@ def list_outcomes(view: View, altered: list[AlteredProduct], judge: Judge) -> li
         usual = describe_outcome(view, NORMAL, view.usual_product(), 1 - view.probability)
         outcomes.append(ListedOutcome(**vars(usual), isoforms=[], reads=None, share=None))
     return outcomes
-
-
-def _splits_fused_exon(view: View, outcome: SplicedAs) -> bool:
-    """Two exons with no intron left between them can only be skipped together."""
-    context, skipped = view.context, outcome.skipped_exons
-    fused = [(row, context.next_exon[row]) for row in view.exon_rows if context.is_joined[row]]
-    return any((view.exon_number(one) in skipped) != (view.exon_number(other) in skipped) for one, other in fused)
 
 
 def if_intron_retained(view: View, outcomes: list[ListedOutcome]) -> SplicedAs | None:

@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 _TOLD_ROLES = ("variant", "strand", "transcript", "gene", "assembly", "id", "sample")
 _SUBJECTS = ("gene", "transcript")
 # Even a name that can't be read is no heading.
-_CHANGE = re.compile(r"\b[cgnmpr]\.|IVS|>|\brs\d|\d ?(del|dup|ins|inv)")
+_CHANGE = re.compile(r"\b[cgnmpr]\.|IVS|>|\brs\d|\d ?(del|dup|ins|inv)|-\d+-[A-Za-z]|\b[A-Z][A-Z\d]+:[a-z\d]")
 
 
 class VariantTable:

@@ -107,6 +107,8 @@ class CandidateLister:
         can_stay = (starts[exons] < ends[exons]) & ~is_lost[PARTNER[site]][exons]
         is_internal = (context.exons.intron_before[exons] > 0) & (context.exons.intron_after[exons] > 0)
         can_be_kept = can_stay & ~context.is_gone[neighbours] & ~is_lost[site][neighbours]
+        # Of two exons with no intron left between them, neither can be skipped alone.
+        can_be_skipped = (is_internal | ~can_be_kept) & ~context.is_joined[exons] & (context.joined_to[exons] < 0)
         found = self._stand_ins(context, transcripts, site, exons)
         found = found.take(can_stay[found.doubt])
 
@@ -134,7 +136,7 @@ class CandidateLister:
             found.doubt, shares[found.doubt], f"cryptic_{site}", exons[found.doubt], terms, **{side: found.place}
         )
         several = self._skipping_several(context, transcripts, site, exons, shares)
-        parts = [skipped.take(is_internal | ~can_be_kept), several, kept.take(can_be_kept), cryptic, winners]
+        parts = [skipped.take(can_be_skipped), several, kept.take(can_be_kept), cryptic, winners]
         return joined_rows([part.take(part.share > 0) for part in parts])
 
     def _skipping_several(
