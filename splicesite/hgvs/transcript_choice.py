@@ -9,6 +9,12 @@ from splicesite.reference.genes.transcripts import PLUS_CLINICAL, TranscriptTabl
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import quote
 
+# A list says this once, in place of the warning that `READ_ON_DEFAULT` finds in each row.
+DEFAULT_RULE = (
+    "A name with only a gene was read on its MANE Select transcript or, if the annotation has none, on its canonical "
+    "or longest coding one."
+)
+READ_ON_DEFAULT = re.compile(r"'[^']*' has \d+ transcripts, and the name was read on '[^']*'\. ?")
 _MOST_REFERENCES = 4
 # In these, what follows the full stop is a version. In other ids, such as AT1G01010.2, it tells isoforms apart.
 _ACCESSION = re.compile(r"([NX][MR]_\d+|ENS[A-Z]*T\d+|LRG_\d+t\d+)(?:\.(\d+)(?:_\w+)?)?", re.IGNORECASE)

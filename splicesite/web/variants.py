@@ -10,6 +10,7 @@ import numpy as np
 
 from splicesite.features.alphabet import decode
 from splicesite.hgvs.placing import place
+from splicesite.hgvs.transcript_choice import DEFAULT_RULE, READ_ON_DEFAULT
 from splicesite.hgvs.writing import hgvs_name
 from splicesite.reference.reference import Reference
 from splicesite.report.variant.page import page_values, variant_page
@@ -31,8 +32,6 @@ from splicesite.web.query import (
 
 _MOST_FIGURES = 2
 _LEAST_EXONS = 3
-# A list says this once, below its table.
-_READ_ON_DEFAULT = re.compile(r"'[^']*' has \d+ transcripts, and the name was read on '[^']*'\. ?")
 
 
 class ListedVariant(NamedTuple):
@@ -60,7 +59,7 @@ def answer(query: Query, describer: Describer) -> dict[str, Any]:
     rows = [_listed_variant(listed[number], prediction, listed) for number, prediction in predictions]
     return values | {
         "variants": [rows[index] for index in _order(query, predictions)],
-        "names_genes": any(_READ_ON_DEFAULT.search(row.prediction.note or "") for row in rows),
+        "default_rule": DEFAULT_RULE * any(READ_ON_DEFAULT.search(row.prediction.note or "") for row in rows),
     }
 
 
@@ -125,7 +124,7 @@ def _order(query: Query, predictions: list[tuple[int, Any]]) -> list[int]:
 def _listed_variant(variant: NamedVariant, prediction: Any, listed: list[NamedVariant]) -> ListedVariant:
     alone = Query(_name_alone(variant, prediction.transcript, prediction.hgvs_c), "variants")
     neighbour = prediction.nearby and _as_typed(prediction.nearby, variant, listed)
-    return ListedVariant(prediction, alone, _READ_ON_DEFAULT.sub("", prediction.note or ""), neighbour or "")
+    return ListedVariant(prediction, alone, READ_ON_DEFAULT.sub("", prediction.note or ""), neighbour or "")
 
 
 def _as_typed(nearby: str, variant: NamedVariant, listed: list[NamedVariant]) -> str:

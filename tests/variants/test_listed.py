@@ -11,6 +11,7 @@ from splicesite.variants.alleles.named import read_named_variants
 from splicesite.variants.alleles.tables.rows import is_vcf
 from tests.helpers import vcf
 from tests.hgvs.toy_reference import opened
+from tests.variants.made_up import made_up
 
 SNV, DELETION, INSERTION = ("chr1", 231, "G", "A"), ("chr1", 231, "GT", "G"), ("chr1", 232, "T", "TCC")
 MAF = """#version 2.4
@@ -148,3 +149,11 @@ def test_a_garbled_name_that_holds_a_gene_is_a_row_and_no_heading(gene, put):
     names = ["PLUS:c.60+1G>A", "plus-600-Z-A", "PLUS:xyz", "MINUS:60", "PLUS:c.60+2T>A"]
     rows = splicesite.predict(put("names.txt", "\n".join(names)), **gene.files)
     assert [(row.id, row.status == "ok") for row in rows] == [(name, "c." in name) for name in names]
+
+
+def test_a_list_says_once_which_transcript_a_gene_stands_for(cli, put):
+    genome, genes, *_ = made_up()
+    names = put("names.txt", "PLUS:c.60+1G>A\nMINUS:c.60+1G>A\nPLUS:c.60+2T>A\n")
+    done = cli("annotate", names, "--genome", put("g.fa", genome), "--annotation", put("g.gtf", genes))
+    assert (done.err.count("MANE Select"), done.err.count("the name was read on")) == (1, 0)
+    assert done.out.count("the name was read on") == 3

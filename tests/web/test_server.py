@@ -110,7 +110,7 @@ def test_a_list_says_once_which_transcript_a_gene_stands_for(tmp_path):
     with opened(tmp_path) as reference:
         options = Namespace(model=[], known=None, transcripts="mane", junctions=[])
         found = variants.answer(Query("PLUS:c.5del\nMINUS:c.30+1G>A", "variants"), make_describer(reference, options))
-    assert found["names_genes"] and len(found["variants"]) == 2
+    assert found["default_rule"] and len(found["variants"]) == 2
     assert not any("2 transcripts" in row.note for row in found["variants"])
 
 

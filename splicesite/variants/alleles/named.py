@@ -11,6 +11,7 @@ from splicesite.formats.files.text import Source
 from splicesite.formats.spans import Spans
 from splicesite.formats.vcf.records import VcfRecords
 from splicesite.hgvs.placing import Placed
+from splicesite.hgvs.transcript_choice import DEFAULT_RULE, READ_ON_DEFAULT
 from splicesite.reference.reference import Reference
 from splicesite.support.errors import InputError, quote
 from splicesite.variants.alleles.batch import BY_POSITION, BY_TRANSCRIPT, NO_TRANSCRIPT, Batch
@@ -120,13 +121,14 @@ class ListReader:
         return b"\n".join(chain([b"##fileformat=VCFv4.2"], contigs, definitions, [_COLUMNS, b""]))
 
     def batches(self) -> Iterator[Batch]:
-        n_remarks = n_unplaced = 0
+        n_remarks = n_unplaced = n_on_default = 0
         while rows := list(islice(self._rows, _ROWS_AT_ONCE)):
             for line, _, placed, *_ in rows:
                 if self._strict and placed.status != "ok":
                     raise InputError(f"{quote(placed.name)}: {placed.message}", self.name, line)
                 self.n_placed += placed.status == "ok"
-                remark = _remark(placed)
+                remark, is_on_default = READ_ON_DEFAULT.subn("", _remark(placed))
+                n_on_default += is_on_default
                 if self._is_for_vcf and placed.status != "ok":
                     n_unplaced += 1
                     log.warning("%s, line %d: %s: %s", self.name, line, quote(placed.name, _LONGEST_ID), remark)
@@ -135,6 +137,8 @@ class ListReader:
                     if n_remarks <= _MOST_WARNINGS:
                         log.warning("%s, line %d: %s: %s", self.name, line, quote(placed.name), remark)
             yield as_batch(rows, len(self.kept_titles))
+        if n_on_default:
+            log.warning("%s: %s", self.name, DEFAULT_RULE)
         if n_unplaced:
             log.warning(
                 "%s: variants with no place, told above and left out of the VCF: %s.", self.name, f"{n_unplaced:,}"
