@@ -1,4 +1,5 @@
 import sys
+from argparse import ArgumentParser
 from collections import Counter
 from pathlib import Path
 
@@ -32,4 +33,8 @@ def main(data, count):
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 20_000))
+    parser = ArgumentParser(description="Holds each sentence of `variant` against the genome and the annotation.")
+    parser.add_argument("data", type=Path, help="the data folder that CONTRIBUTING.md describes")
+    parser.add_argument("count", type=int, nargs="?", default=20_000, help="how many variants to draw")
+    options = parser.parse_args()
+    sys.exit(main(options.data, options.count))
