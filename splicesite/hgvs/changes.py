@@ -21,8 +21,8 @@ _PLACE = rf"{_END}(?:_{_END})?"
 _LETTERS = "[ACGTBDHKMNRSVWY]++"
 _COUNT = rf"\[{_VAGUE_NUMBER}(?:_{_VAGUE_NUMBER})?\]"
 _UNIT = rf"(?:{_LETTERS}|{_PLACE}|\({_VAGUE_NUMBER}\))"
-_PIECE = rf"(?:(?:{_UNIT}{_COUNT})++|{_UNIT})(?:inv)?"
-_SEQUENCE = rf"(?:{_PIECE}|\[{_PIECE}(?:;{_PIECE})*+\])"
+_PIECE = rf"(?:(?>{_UNIT}{_COUNT})++|{_UNIT})(?:inv)?"
+_SEQUENCE = rf"(?:{_PIECE}|\[{_PIECE}(?>;{_PIECE})*+\])"
 _EDITS = {
     ">": rf"(?P<stated>{_LETTERS})?>(?P<inserted>{_SEQUENCE})",
     "del": rf"del(?P<stated>{_SEQUENCE})?",
@@ -126,7 +126,7 @@ def _read_change(text: str) -> Change:
         raise Unplaced("no_change", f"{quote(text)} says that nothing has changed; give the altered bases.")
     if re.fullmatch(rf"con{_SEQUENCE}", edit):
         raise _unsupported(text, "is a conversion", "write it as a delins")
-    if text.endswith("?") or re.fullmatch(rf"(?:{_UNIT}?{_COUNT})++", edit):
+    if text.endswith("?") or re.fullmatch(rf"(?>{_UNIT}?{_COUNT})++", edit):
         remedy = "write it as a del, dup, ins or delins, with exact positions and bases"
         raise _unsupported(text, "is a form that is not read", remedy)
     raise _unreadable(text)

@@ -129,7 +129,7 @@ def end_of_repeat(strand: ContigStrand, start: int, end: int, units: Sequence[st
     if strand.read(start - len(units[0]), start) == units[0] or "." in units[0]:
         return None
     ahead = strand.read(start, start + 2 * _LONGEST_REPEAT)
-    run = re.match("".join(f"(?:{unit})++" for unit in units), ahead)
+    run = re.match("".join(f"(?>{unit})++" for unit in units), ahead)
     if run and run.end() < _LONGEST_REPEAT and end - start in (1, len(units[0]), run.end()):
         return start + run.end()
     # Over a stated range, the reference may mix the units in another order than the allele does, as in FMR1.

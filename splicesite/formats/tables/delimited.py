@@ -25,12 +25,12 @@ _COMMENT = r"[ \t]*#(?!\d+[\t,;]|(?:N/A|[A-Z/0]+[!?])(?:[\t,;]|$))"
 _INNER_MARKS = re.compile(r"(?<=[:.\-_ ])\d{1,3}(?:,\d{3})+(?![\d,])|\[[^\[\]]*\]|\(;\)|&gt;")
 # A quoted cell, or a bare one. In `"a" b` the marks are part of the text, which the csv module would drop.
 _CELL = {
-    mark: re.compile(rf'{mark} *(?:"((?:[^"]|"")*+)" *(?![^{mark}])|((?:"(?:[^"]|"")*+")?[^{mark}]*))')
+    mark: re.compile(rf'{mark} *(?:"((?>[^"]|"")*+)" *(?![^{mark}])|((?:"(?>[^"]|"")*+")?[^{mark}]*))')
     for mark in (*_MARKS, NO_DELIMITER)
-} | {BLANKS: re.compile(r'"((?:\\"|""|[^"])*+)"(?!\S)|(\S+)')}  # R writes \" for a quotation mark in a cell
+} | {BLANKS: re.compile(r'"((?>\\"|""|[^"])*+)"(?!\S)|(\S+)')}  # R writes \" for a quotation mark in a cell
 # A row whose last cell is quoted, and goes on in the next line.
 _OPEN_ROW = {
-    mark: re.compile(rf'(?: *+(?:"(?:[^"]|"")*+"|(?!"))[^{mark}]*+{mark})*+ *"(?:[^"]|"")*+') for mark in _MARKS
+    mark: re.compile(rf'(?> *+(?:"(?>[^"]|"")*+"|(?!"))[^{mark}]*+{mark})*+ *"(?>[^"]|"")*+') for mark in _MARKS
 }
 
 Blocks = Iterator[tuple[int, bytes]]
